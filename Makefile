@@ -1,0 +1,141 @@
+# Builds liballoc and wsort. `make help` lists the targets; docs/building.md has the rest.
+
+VERSION := 1.0.0
+SONAME  := liballoc.so.1
+
+BUILD  ?= build
+CFLAGS ?= -O2 -g
+
+MAKEFLAGS += --no-builtin-rules
+.DELETE_ON_ERROR:
+.PHONY: all tools test-programs test tidy clean help FORCE
+
+all: $(BUILD)/wsort $(BUILD)/liballoc.a $(BUILD)/liballoc.so ## build all that ships (the default)
+
+# ---- Helpers
+
+# What the code needs comes first, so that the user's flags have the last word. Each part below
+# sets PART_FLAGS for its own objects, and sees only the headers that those flags name.
+compile_flags = -std=c11 -D_GNU_SOURCE -pthread -Wall -Wextra $(PART_FLAGS) $(CPPFLAGS) $(CFLAGS)
+link          = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
+
+# $(call objects,PATTERNS): the objects of the sources that match.
+objects = $(patsubst %.c,$(OBJ)/%.o,$(sort $(wildcard $1)))
+
+# $(call record,COMMAND): keeps the command's output in the target, whose time changes only when
+# its text does. That is how a setting becomes a prerequisite.
+record = mkdir -p $(@D) && text=$$($1) && \
+         { [ -f $@ ] && [ "$$text" = "$$(cat $@)" ] || printf '%s\n' "$$text" >$@; }
+quote  = '$(subst ','\'',$1)'
+
+# $(call library,NAME,cflags or libs): what scripts/find-library.sh found.
+library = $(shell sed -n 's/^$2: *//p' $(CONFIG)/$1)
+
+OBJ     := $(BUILD)/obj
+CONFIG  := $(BUILD)/config
+SOURCES := $(sort $(wildcard $(foreach top,alloc wsort data bench tests,$(top)/*.c $(top)/*/*.c)))
+
+export BUILD CC
+
+# ---- Settings that cause a rebuild when they change
+
+$(CONFIG)/flags: FORCE
+	@$(call record,printf '%s\n' $(call quote,$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(LDLIBS)))
+
+$(CONFIG)/sources: FORCE
+	@$(call record,echo $(SOURCES))
+
+$(CONFIG)/liburing $(CONFIG)/criterion: FORCE
+	@$(call record,scripts/find-library.sh $(@F) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS))
+
+$(OBJ)/%.o: %.c Makefile $(CONFIG)/flags
+	@mkdir -p $(@D)
+	$(CC) $(compile_flags) -MMD -MP -c -o $@ $<
+
+-include $(SOURCES:%.c=$(OBJ)/%.d)
+
+# ---- liballoc
+
+ALLOC_OBJECTS := $(call objects,alloc/*.c)
+
+$(OBJ)/alloc/%: PART_FLAGS = -Iinclude -fPIC -fvisibility=hidden
+
+$(BUILD)/liballoc.a: $(ALLOC_OBJECTS) $(CONFIG)/sources
+	@rm -f $@
+	$(AR) rcs $@ $(ALLOC_OBJECTS)
+
+# nodelete: a thread may end, and so run the library's destructor for it, after dlclose.
+$(BUILD)/$(SONAME): $(ALLOC_OBJECTS) $(CONFIG)/sources
+	$(link) -shared -Wl,-soname,$(SONAME) -Wl,-z,nodelete $(LDLIBS)
+
+$(BUILD)/liballoc.so: $(BUILD)/$(SONAME)
+	ln -sf $(SONAME) $@
+
+# ---- wsort
+
+WSORT_OBJECTS := $(call objects,wsort/*.c wsort/*/*.c)
+WSORT_FLAGS    = -Iinclude -Iwsort -DWSORT_VERSION='"$(VERSION)"' $(call library,liburing,cflags)
+
+$(OBJ)/wsort/%: PART_FLAGS = $(WSORT_FLAGS)
+$(WSORT_OBJECTS): $(CONFIG)/liburing
+
+$(BUILD)/wsort: $(WSORT_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
+	$(link) $(call library,liburing,libs) $(LDLIBS)
+
+# ---- The tools of runtest.sh
+
+BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
+
+tools: $(BUILD)/mklist $(BENCH_PROGRAMS) ## build the list generator and the programs in bench/
+
+$(BUILD)/mklist: $(call objects,data/*.c) $(CONFIG)/sources
+	$(link) -lm $(LDLIBS)
+
+$(BENCH_PROGRAMS): $(BUILD)/%: $(OBJ)/%.o
+	@mkdir -p $(@D)
+	$(link) -lm $(LDLIBS)
+
+# ---- Tests: one Criterion program for each folder of tests/ that is named here
+
+SUITES := $(BUILD)/tests/alloc $(BUILD)/tests/wsort
+TEST_FLAGS = -Itests $(call library,criterion,cflags)
+
+$(OBJ)/tests/%: PART_FLAGS = $(TEST_FLAGS)
+$(call objects,tests/*/*.c): $(CONFIG)/criterion
+
+$(OBJ)/tests/alloc/%: PART_FLAGS = $(TEST_FLAGS) -Iinclude -Ialloc
+$(BUILD)/tests/alloc: $(call objects,tests/alloc/*.c) $(ALLOC_OBJECTS)
+
+$(OBJ)/tests/wsort/%: PART_FLAGS = $(TEST_FLAGS) $(WSORT_FLAGS)
+$(call objects,tests/wsort/*.c): $(CONFIG)/liburing
+$(BUILD)/tests/wsort: SUITE_LIBS = $(call library,liburing,libs)
+$(BUILD)/tests/wsort: $(call objects,tests/wsort/*.c) $(ALLOC_OBJECTS) \
+                      $(filter-out $(OBJ)/wsort/main.o,$(WSORT_OBJECTS))
+
+$(SUITES): $(call objects,tests/support/*.c) $(CONFIG)/sources
+	@mkdir -p $(@D)
+	$(link) $(SUITE_LIBS) $(call library,criterion,libs) -lm $(LDLIBS)
+
+TESTS ?= $(SUITES) $(wildcard tests/*/*_test.sh)
+
+test-programs: all tools $(SUITES) ## build the tests without running them
+
+test: test-programs ## run the tests (TESTS=... picks some)
+	@scripts/run-tests.sh $(TESTS)
+
+# ---- Upkeep
+
+# A source is checked with the flags of its object, and again whenever that is rebuilt.
+tidy: $(SOURCES:%.c=$(OBJ)/%.tidy) ## run clang-tidy on every source
+
+$(OBJ)/%.tidy: %.c $(OBJ)/%.o .clang-tidy
+	clang-tidy --quiet $< -- $(compile_flags)
+	@touch $@
+
+clean: ## remove the build folder
+	rm -rf $(BUILD)
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | \
+	    while IFS=: read -r name text; do printf '  make %-14s %s\n' "$$name" "$$text"; done
+	@echo 'Variables: BUILD=$(BUILD), CC, CFLAGS, CPPFLAGS, LDFLAGS, LDLIBS'
