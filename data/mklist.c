@@ -1,0 +1,87 @@
+/* mklist: writes a seeded word list, the same bytes on every machine. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "shapes.h"
+#include "word.h"
+
+enum { MB = 1000 * 1000, ODD_LINE_ROUNDS = 3, EXIT_TROUBLE = 2 };
+
+struct recipe {
+    const char *name;
+    shape_fn *shape;
+    size_t size;
+    uint64_t seed;
+    bool odd_lines;                                  /* a few empty and overlong lines among them */
+    void (*reorder)(struct list *, struct random *); /* NULL keeps the shape's own order */
+};
+
+static const struct recipe recipes[] = {
+    {"wlist5", shape_text, (size_t)30 * MB, 5, true, NULL},
+    {"wlist6", shape_dictionary, (size_t)70 * MB, 6, true, list_shuffle},
+};
+
+/* Adds lines on both sides of the contest's limits. */
+static void add_odd_lines(struct list *list, struct random *random)
+{
+    static const size_t lengths[] = {0, 0, WORD_LIMIT, WORD_LIMIT + 1, WORD_ROOM};
+    for (uint32_t i = 0; i < COUNT(lengths); i++) {
+        struct word word = {0};
+        while (word.length < lengths[i])
+            word_append_stem(&word, random, 1, false);
+        list_add(list, word.bytes, lengths[i]);
+    }
+}
+
+static void follow_recipe(struct list *list, const struct recipe *recipe)
+{
+    struct random random = {recipe->seed};
+    for (size_t round = 1; recipe->odd_lines && round <= ODD_LINE_ROUNDS; round++) {
+        recipe->shape(list, &random, recipe->size / (ODD_LINE_ROUNDS + 1) * round);
+        add_odd_lines(list, &random);
+    }
+    recipe->shape(list, &random, recipe->size);
+    if (recipe->reorder)
+        recipe->reorder(list, &random);
+}
+
+/* Returns false if the argument names no list. */
+static bool fill(struct list *list, const char *argument)
+{
+    if (strcmp(argument, "--names") == 0) {
+        for (uint32_t i = 0; i < COUNT(recipes); i++)
+            list_add(list, recipes[i].name, strlen(recipes[i].name));
+        return true;
+    }
+    if (strcmp(argument, "--shuffle") == 0) {
+        list_read(list, stdin);
+        list_shuffle(list, &(struct random){0});
+        return true;
+    }
+    for (uint32_t i = 0; i < COUNT(recipes); i++) {
+        if (strcmp(argument, recipes[i].name) == 0) {
+            follow_recipe(list, &recipes[i]);
+            return true;
+        }
+    }
+    return false;
+}
+
+int main(int argc, char **argv)
+{
+    struct list list = {0};
+    if (argc != 2 || !fill(&list, argv[1])) {
+        if (argc == 2)
+            fprintf(stderr, "mklist: no list is named %s\n", argv[1]);
+        fputs("usage: mklist NAME       write the list of that name\n"
+              "       mklist --names    write the names of the lists\n"
+              "       mklist --shuffle  write the input's lines in a seeded order\n",
+              stderr);
+        return EXIT_TROUBLE;
+    }
+    list_write(&list, stdout);
+    if (list.error)
+        fprintf(stderr, "mklist: %s: %s\n", argv[1], strerror(list.error));
+    list_free(&list);
+    return list.error ? EXIT_TROUBLE : EXIT_SUCCESS;
+}
