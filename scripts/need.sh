@@ -77,7 +77,7 @@ mend_links() {
     local link target
     while IFS= read -r -d '' link; do
         target=$(readlink "$link")
-        [[ $target == /* ]] || target=$(dirname "${link#"$store/root"}")/$target
+        [[ $target == /* ]] || target=$(realpath -ms "${link#"$store/root"}/../$target")
         if target=$(locate "$target"); then
             ln -sfn "$target" "$link"
         fi

@@ -1,0 +1,77 @@
+#!/usr/bin/env bash
+# The Makefile and its scripts, on a tiny stand-in for the project, in a path with a space.
+source "$(dirname "$0")/../support/check.sh"
+
+unset BUILD CC CFLAGS CPPFLAGS LDFLAGS LDLIBS TESTS
+mkdir -p "$scratch/a project"/{alloc,include,scripts,wsort/kernel}
+cd "$scratch/a project"
+cp "$top/Makefile" .
+cp "$top/scripts/find-library.sh" scripts
+
+echo '#define ANSWER 1' >include/alloc.h
+echo 'int inner(void) { return 0; }' >alloc/inner.c
+echo 'int kernel(void) { return 0; }' >wsort/kernel/plain.c
+cat >wsort/main.c <<'END'
+#include <alloc.h>
+#include <stdio.h>
+#ifndef HAVE_LIBURING
+#define HAVE_LIBURING 0
+#endif
+int inner(void), kernel(void);
+int main(void) { printf("answer %d, liburing %d\n", ANSWER, HAVE_LIBURING); return inner() + kernel(); }
+END
+
+# No download succeeds, and liburing is there or not as its header says.
+printf '#!/bin/sh\necho asked for "$@" >&2; exit 1\n' >scripts/need.sh
+chmod +x scripts/need.sh
+mkdir "$scratch/library"
+export CPATH=$scratch/library LIBRARY_PATH=$scratch/library
+echo '#error absent' >"$CPATH/liburing.h"
+
+run 0 make -j4
+said 'asked for liburing-dev'
+said 'built without io_uring'
+run 0 build/wsort
+said_only 'answer 1, liburing 0'
+
+run 0 make
+said 'built without io_uring'
+did_not_say 'asked for'
+did_not_say ' -o '
+
+run 0 readelf --dynamic --dyn-syms build/liballoc.so
+said 'liballoc.so.1'
+said NODELETE
+did_not_say inner
+
+printf 'struct io_uring { int fd; };\n#define io_uring_queue_init(...) 0\n' >"$CPATH/liburing.h"
+ar rc "$LIBRARY_PATH/liburing.a"
+run 0 make
+did_not_say 'without io_uring'
+did_not_say alloc/inner.c
+run 0 build/wsort
+said_only 'answer 1, liburing 1'
+
+echo '#define ANSWER 2' >include/alloc.h
+run 0 make
+did_not_say plain.c
+run 0 build/wsort
+said_only 'answer 2, liburing 1'
+
+run 0 make CFLAGS="-O0 -DNAME='a b'"
+said alloc/inner.c
+said plain.c
+
+# An object whose source is gone is linked no more.
+rm alloc/inner.c
+run 2 make CFLAGS="-O0 -DNAME='a b'"
+said inner
+
+fake good_test.sh "test \"\$BUILD\" = build"
+fake bad_test.sh false
+run 0 "$top/scripts/run-tests.sh" true good_test.sh
+said '1 passed, 0 failed'
+run 1 "$top/scripts/run-tests.sh" bad_test.sh good_test.sh
+said '1 passed, 1 failed'
+run 1 "$top/scripts/run-tests.sh" false good_test.sh
+said 'FAILED: false'
