@@ -1,0 +1,119 @@
+#!/usr/bin/env bash
+# runtest.sh, in a copy of the project whose wsort, generator and packages are small mocks.
+# shellcheck source=tests/contest/checks.sh
+source "$(dirname "$0")/checks.sh"
+
+tree="$SCRATCH/a project"
+mkdir -p "$tree"/{scripts,bench,data,build/bench}
+cp -r "$ROOT/runtest.sh" "$tree"
+cp -r "$ROOT/scripts/contest" "$tree/scripts"
+cp "$ROOT/bench/real-lists.sh" "$tree/bench"
+cp "$BUILT"/bench/{confine,keep_words,qsort_solution,stopwatch} "$tree/build/bench"
+touch "$tree/Makefile"
+ln -s "$tree/runtest.sh" runtest
+export BUILD=build KEEP_WORDS=$tree/build/bench/keep_words
+
+# script FILE: makes a shell script of standard input.
+script() {
+    { echo '#!/usr/bin/env bash' && cat; } >"$1" && chmod +x "$1"
+}
+
+script "$tree/build/wsort" <<'END'
+echo "$* $(ulimit -v) ${GLIBC_TUNABLES-}" >>calls
+[[ $(wc -l <calls) != "${CRASH_AT_CALL-}" ]] || kill -KILL $$
+sort | ${FILTER:-"$KEEP_WORDS"}
+END
+script "$tree/build/mklist" <<'END'
+case $1 in
+--names) printf '%s\n' wlist5 broken ;;
+wlist5) printf '%s\n' one two three ;;
+*) echo half && exit 2 ;;
+esac
+END
+script "$tree/scripts/need.sh" <<'END'
+printf ' a  real\n\ttext of five' | gzip >package && echo "$PWD/package"
+END
+printf 'pear\n\n%0101d\nfig\napple' 0 >'my list'
+number='[0-9]+\.[0-9]+'
+
+# A plain run: a check and then the timed runs on each list, and the score is the sum.
+run 0 ./runtest --runs=2 'my list' "$SCRATCH/my list"
+equal "$(wc -l <calls)" 6
+matches "$OUT" 'Machine: .*my list +0.0 MB +3 words'
+matches "$OUT" "1 +wsort +($number) +($number) +($number) +1.00 +$number\$"
+excess=$((10#${BASH_REMATCH[1]/./} + 10#${BASH_REMATCH[2]/./} - 10#${BASH_REMATCH[3]/./}))
+((excess >= -1 && excess <= 1)) || fail "the score is not the sum"
+lacks "$OUT" 'stand-in|Reference'
+
+# Stand-ins say so, are made once and whole, and give way to a real list.
+run 0 ./runtest --runs 1 wlist5
+matches "$OUT" 'wlist5 .* 3 words +a generated stand-in'
+run 0 ./runtest --runs 1 wlist5
+lacks "$ERR" making
+run 2 ./runtest broken
+equal "$(ls "$tree/data/lists")" wlist5.stand-in
+echo real >"$tree/data/wlist5"
+touch "$tree/build/mklist"
+run 0 ./runtest --runs 1 wlist5
+matches "$OUT" 'wlist5 .* 1 word +data/wlist5'
+lacks "$OUT" stand-in
+equal "$(<"$tree/data/wlist5")" real
+run 0 ./runtest --runs 1 text
+matches "$OUT" 'text .* 5 words +data/lists/text'
+
+# Rivals: a plain command, a file with a space in its name, and a line of shell.
+cp "$tree/build/bench/qsort_solution" 'my sorter'
+# shellcheck disable=SC2016 # the rival's own shell expands it
+run 0 ./runtest --runs 1 --peers --against 'sort -s' --against './my sorter' \
+    --against='sort | "$KEEP_WORDS"' 'my list'
+for row in 'GNU sort \*' 'qsort solution' 'sort -s \*' './my sorter' 'sort \| "[$]KEEP_WORDS"'; do
+    matches "$OUT" "[1-6]  $row +$number"
+done
+scores=$(awk '/^ +[1-6]  / { print $(NF - 2) }' <<<"$OUT")
+equal "$scores" "$(sort -n <<<"$scores")"
+
+# no_score_for RIVAL REASON
+no_score_for() {
+    run 1 ./runtest --runs 1 --against "$1" 'my list'
+    matches "$OUT" "1 +wsort.*No score for .* on my list: $2"
+    lacks "$OUT" $'\n +2  '
+}
+no_score_for cat 'wrong output'
+no_score_for true 'wrong output'
+no_score_for yes 'wrong output: longer than the list'
+no_score_for 'sort; exit 3' 'exit status 3'
+no_score_for '(sort; exit 3) | cat' 'exit status 3'
+no_score_for no-such-sorter 'exit status 127'
+
+# wsort may not keep the lines that the rules drop, nor fail in any run.
+FILTER='cat' run 1 ./runtest --peers --runs 1 'my list'
+matches "$OUT" "GNU sort \* +$number +$number +- .*No score for wsort on my list: wrong output"
+rm calls
+CRASH_AT_CALL=4 run 1 ./runtest --runs 3 'my list'
+matches "$OUT" 'No score for wsort on my list: killed by SIGKILL in timed run 3'
+lacks "$OUT" rank
+
+rm calls
+run 0 ./runtest --reference --runs 1 'my list'
+matches "$OUT" "[1-4] CPUs? in use.*The times are this machine's"
+while read -r call; do
+    matches "$call" '(^| )([0-9]+)( |$)'
+    ((BASH_REMATCH[2] <= 8 * 1024 * 1024)) || fail "more than 8 GiB: $call"
+    [[ $(uname -m) != x86_64 ]] || matches "$call" '^--kernel=sse2 .*glibc.cpu.hwcaps=.*-AVX2'
+done <calls
+
+# refuses MESSAGE ARGUMENT...
+refuses() {
+    run 2 ./runtest "${@:2}"
+    matches "$ERR" "$1"
+    equal "$OUT" ''
+}
+refuses 'name a list'
+refuses 'unknown option --fast' --fast wlist5
+refuses 'needs a number' --runs 0 wlist5
+refuses 'needs a command' wlist5 --against
+refuses 'absent: no such file.* wlist5 .* dict' absent
+refuses 'no such file' ./absent
+refuses 'not a regular file' /dev/null
+rm "$tree/build/wsort"
+refuses 'the build failed' wlist5
