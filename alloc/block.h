@@ -1,0 +1,106 @@
+/*
+ * The layout of a heap's blocks, and all the pointer arithmetic on them.
+ *
+ *     used:  | span, flags | magic | payload ...            |
+ *     free:  | span, flags | magic |  ...            | span |
+ *
+ * A block's span is its whole length. Blocks tile a heap, and a header of span 0 ends it. A free
+ * block repeats its span in its last word, the boundary tag, where the next block finds it. The
+ * magic number mixes in the address and the span, so a changed or copied header does not pass.
+ */
+#ifndef ALLOC_BLOCK_H
+#define ALLOC_BLOCK_H
+
+#include "base.h"
+#include "fault.h"
+
+struct block {
+    uint64_t word; /* the span, with flags in its low bits */
+    uint64_t magic;
+};
+
+#define BLOCK_ALIGN ((size_t)16)
+#define BLOCK_HEADER sizeof(struct block)
+#define BLOCK_MIN_SPAN (BLOCK_HEADER + BLOCK_ALIGN)
+#define BLOCK_MAGIC UINT64_C(0xa110c8ed5afeb10c)
+
+#define BLOCK_AFTER_FREE 1U /* the block before is free, and so has a boundary tag */
+#define BLOCK_INTERNAL 2U   /* liballoc's own: a program may not free it */
+
+_Static_assert(BLOCK_HEADER == BLOCK_ALIGN && BLOCK_ALIGN >= _Alignof(max_align_t),
+               "payloads are aligned for any type");
+
+/* The span that holds `size` bytes. The caller has ruled out overflow. */
+static inline size_t span_for(size_t size)
+{
+    return max_size(round_up(size + BLOCK_HEADER, BLOCK_ALIGN), BLOCK_MIN_SPAN);
+}
+
+static inline struct block *block_of(void *payload)
+{
+    return (struct block *)payload - 1;
+}
+
+static inline char *block_payload(struct block *block)
+{
+    return (char *)(block + 1);
+}
+
+static inline struct block *block_at(struct block *block, size_t offset)
+{
+    return (struct block *)((char *)block + offset);
+}
+
+static inline size_t block_span(const struct block *block)
+{
+    return round_down((size_t)block->word, BLOCK_ALIGN);
+}
+
+static inline unsigned block_flags(const struct block *block)
+{
+    return (unsigned)(block->word % BLOCK_ALIGN);
+}
+
+static inline struct block *block_next(struct block *block)
+{
+    return block_at(block, block_span(block));
+}
+
+/* The boundary tag of the block before this one. */
+static inline uint64_t *block_tag_before(struct block *block)
+{
+    return (uint64_t *)block - 1;
+}
+
+static inline uint64_t block_magic(const struct block *block)
+{
+    return BLOCK_MAGIC ^ (uintptr_t)block ^ block->word;
+}
+
+static inline void block_write(struct block *block, size_t span, unsigned flags)
+{
+    block->word = span | flags;
+    block->magic = block_magic(block);
+}
+
+/* Changes word and magic alike, so that a damaged header stays damaged. */
+static inline void block_set_flag(struct block *block, unsigned flag, bool on)
+{
+    uint64_t change = (block->word & flag) ^ (on ? flag : 0);
+    block->word ^= change;
+    block->magic ^= change;
+}
+
+static inline bool block_is_intact(const struct block *block)
+{
+    return block->magic == block_magic(block);
+}
+
+static inline struct block *block_verify(struct block *block)
+{
+    if (UNLIKELY(!block_is_intact(block)))
+        alloc_fault(FAULT_HEADER, block_payload(block));
+    return block;
+}
+
+#endif

@@ -1,0 +1,253 @@
+#include "core.h"
+
+#include "os.h"
+
+/*
+ * A region reserves at least REGION_CAPACITY, so that most arenas have just one, and doubles the
+ * arena after that. But unless one block needs more, it keeps to a share of the address space.
+ */
+#define REGION_CAPACITY GIB
+#define ADDRESS_SPACE_SHARES 64
+
+/* Free pages are kept for one to two of these, since faulting them in again is dear. */
+#define PURGE_PERIOD_MS 500
+
+/* The clock is read once for each chunk's worth of work: a large block, or 64 small ones. */
+#define WORK_PER_CALL (CHUNK_SIZE / 64)
+
+/* Giving memory back */
+
+static void unmap_empty_regions(struct core *core)
+{
+    for (struct region **link = &core->regions; *link;) {
+        struct region *region = *link;
+        if (core->in_buffer || region->pinned ||
+            alloc_heap_free_tail(&region->heap) != region->heap.size) {
+            link = &region->next;
+            continue;
+        }
+        *link = region->next;
+        core->size -= region->heap.size;
+        alloc_region_unmap(region);
+    }
+}
+
+static void purge(struct core *core, bool all)
+{
+    for (struct region *region = core->regions; region; region = region->next)
+        alloc_region_purge(region, all);
+}
+
+void alloc_core_trim(struct core *core)
+{
+    unmap_empty_regions(core);
+    purge(core, true);
+}
+
+static NEVER_INLINE void purge_if_due(struct core *core)
+{
+    core->work = 0;
+    if (core->in_buffer)
+        return;
+    uint64_t now = alloc_os_milliseconds();
+    if (now - core->purged_at >= PURGE_PERIOD_MS) {
+        /* After a quiet period, what is free has been idle although no purge has marked it. */
+        purge(core, now - core->clock_read_at >= PURGE_PERIOD_MS);
+        core->purged_at = now;
+    }
+    core->clock_read_at = now;
+}
+
+/* Called after a block is taken but before one is given back, so as never to purge that block. */
+static void count_work(struct core *core, size_t span)
+{
+    core->work += WORK_PER_CALL + span;
+    if (UNLIKELY(core->work >= CHUNK_SIZE))
+        purge_if_due(core);
+}
+
+/* Growing */
+
+static bool grow_region(struct core *core, struct region *region, size_t needed)
+{
+    size_t before = region->heap.size;
+    bool grown = alloc_region_grow(region, needed, core->limit - core->size);
+    core->size += region->heap.size - before;
+    return grown;
+}
+
+static struct region *add_region(struct core *core, size_t span)
+{
+    size_t allowed = core->limit - core->size;
+    if (span > allowed)
+        return NULL;
+    size_t ample = max_size(max_size(REGION_CAPACITY, core->size), 2 * span);
+    ample = min_size(ample, min_size(allowed, alloc_os_address_space() / ADDRESS_SPACE_SHARES));
+    struct region *region = ample > span ? alloc_region_map(ample, core->options) : NULL;
+    if (!region)
+        region = alloc_region_map(span, core->options);
+    if (!region)
+        return NULL;
+    if (!grow_region(core, region, span)) {
+        alloc_region_unmap(region);
+        return NULL;
+    }
+    struct region **link = &core->regions;
+    while (*link && (uintptr_t)*link < (uintptr_t)region)
+        link = &(*link)->next;
+    region->next = *link;
+    *link = region;
+    return region;
+}
+
+/* Returns a region that now ends in a free block of at least `span` bytes, or NULL. */
+static NEVER_INLINE struct region *grow(struct core *core, size_t span)
+{
+    if (core->in_buffer)
+        return NULL;
+    for (struct region *region = core->regions; region; region = region->next) {
+        size_t tail = alloc_heap_free_tail(&region->heap);
+        if (tail < span && grow_region(core, region, span - tail))
+            return region;
+    }
+    unmap_empty_regions(core); /* too small, yet they count against every limit */
+    return add_region(core, span);
+}
+
+/* Blocks */
+
+static ALWAYS_INLINE void hand_out(struct core *core, struct region *region, struct block *block)
+{
+    region_mark_dirty(region, block);
+    core->in_use += block_span(block);
+    core->peak = max_size(core->peak, core->in_use);
+    count_work(core, block_span(block));
+}
+
+static ALWAYS_INLINE void take_back(struct core *core, struct region *region, struct block *block)
+{
+    count_work(core, block_span(block));
+    core->in_use -= block_span(block);
+    alloc_heap_give(&region->heap, block);
+}
+
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, struct extent *zeros)
+{
+    if (size > CORE_MAX_REQUEST || alignment > CORE_MAX_REQUEST - size)
+        return NULL;
+    size_t span = span_for(size);
+    struct block *block = NULL;
+    struct region *region = core->regions;
+    while (region && !(block = alloc_heap_take(&region->heap, span, alignment)))
+        region = region->next;
+    if (UNLIKELY(!block)) {
+        region = grow(core, span_with_slack(span, alignment));
+        if (!region)
+            return NULL;
+        block = alloc_heap_take(&region->heap, span, alignment);
+    }
+    if (zeros)
+        *zeros = alloc_region_zeros(region, block);
+    hand_out(core, region, block);
+    return block_payload(block);
+}
+
+static struct block *program_block(struct region *region, void *payload)
+{
+    struct block *block = alloc_heap_lookup(&region->heap, payload);
+    if (UNLIKELY(block_flags(block) & BLOCK_INTERNAL))
+        alloc_fault(FAULT_FOREIGN, payload);
+    return block;
+}
+
+void alloc_core_give(struct core *core, void *payload)
+{
+    struct region *region = core_region_of(core, payload);
+    take_back(core, region, program_block(region, payload));
+}
+
+size_t alloc_core_usable_size(struct core *core, void *payload)
+{
+    return block_span(program_block(core_region_of(core, payload), payload)) - BLOCK_HEADER;
+}
+
+/* Grows the region until `block` can reach `span` bytes, if it is the last one in use there. */
+static bool grow_behind(struct core *core, struct region *region, struct block *block, size_t span)
+{
+    size_t room = block_span(block) + alloc_heap_free_tail(&region->heap);
+    return offset_from(block, heap_end(&region->heap)) == room &&
+           grow_region(core, region, span - room);
+}
+
+bool alloc_core_resize(struct core *core, void *payload, size_t size)
+{
+    struct region *region = core_region_of(core, payload);
+    struct block *block = program_block(region, payload);
+    if (size > CORE_MAX_REQUEST)
+        return false;
+    size_t old_span = block_span(block);
+    size_t span = span_for(size);
+    if (span < old_span)
+        count_work(core, old_span);
+    while (!alloc_heap_resize(&region->heap, block, span))
+        if (!grow_behind(core, region, block, span))
+            return false;
+    core->in_use -= old_span;
+    hand_out(core, region, block);
+    return true;
+}
+
+void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment)
+{
+    void *payload = alloc_core_take(core, size, alignment, NULL);
+    if (payload)
+        block_set_flag(block_of(payload), BLOCK_INTERNAL, true);
+    return payload;
+}
+
+void alloc_core_give_internal(struct core *core, void *payload)
+{
+    take_back(core, core_region_of(core, payload), block_verify(block_of(payload)));
+}
+
+/* The arena as a whole */
+
+void alloc_core_init(struct core *core, size_t limit, struct region_options options)
+{
+    *core = (struct core){
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .options = options,
+        .limit = limit != 0 ? limit : SIZE_MAX,
+    };
+}
+
+bool alloc_core_init_in(struct core *core, void *buffer, size_t size, struct region_options options)
+{
+    struct region *region = alloc_region_in(buffer, size, options);
+    if (!region)
+        return false;
+    alloc_core_init(core, region->heap.size, options);
+    core->in_buffer = true;
+    core->regions = region;
+    core->size = region->heap.size;
+    return true;
+}
+
+void alloc_core_reset(struct core *core)
+{
+    count_work(core, core->in_use);
+    for (struct region *region = core->regions; region; region = region->next)
+        alloc_region_reset(region);
+    core->in_use = 0;
+    core->peak = 0;
+}
+
+void alloc_core_destroy(struct core *core)
+{
+    while (core->regions) {
+        struct region *region = core->regions;
+        core->regions = region->next;
+        alloc_region_unmap(region);
+    }
+    pthread_mutex_destroy(&core->mutex);
+}

@@ -1,0 +1,87 @@
+/* The core of an arena: its heaps in address order behind a mutex, with a limit and statistics. */
+#ifndef ALLOC_CORE_H
+#define ALLOC_CORE_H
+
+#include "region.h"
+
+#include <pthread.h>
+
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#define PROCESS_IS_SINGLE_THREADED __libc_single_threaded
+#else
+#define PROCESS_IS_SINGLE_THREADED false
+#endif
+
+/* No size or alignment is larger, so sums of them and their bookkeeping cannot overflow. */
+#define CORE_MAX_REQUEST (SIZE_MAX > UINT32_MAX ? (size_t)(UINT64_C(1) << 47) : 3 * (GIB / 2))
+
+struct core {
+    pthread_mutex_t mutex; /* guards all of this, and the regions */
+    bool mutex_held;
+    bool in_buffer;
+    struct region_options options;
+    struct region *regions;
+    size_t limit; /* on `size` */
+    size_t size;  /* of all heaps together */
+    size_t in_use;
+    size_t peak;
+
+    size_t work; /* since the clock was last read */
+    uint64_t clock_read_at;
+    uint64_t purged_at;
+};
+
+void alloc_core_init(struct core *core, size_t limit, struct region_options options);
+bool alloc_core_init_in(struct core *core, void *buffer, size_t size,
+                        struct region_options options);
+void alloc_core_destroy(struct core *core);
+
+/* Takes the mutex even in a process with one thread: for code that may start another. */
+static inline void core_lock_always(struct core *core)
+{
+    pthread_mutex_lock(&core->mutex);
+    core->mutex_held = true;
+}
+
+static inline void core_lock(struct core *core)
+{
+    if (!PROCESS_IS_SINGLE_THREADED)
+        core_lock_always(core);
+}
+
+static inline void core_unlock(struct core *core)
+{
+    if (core->mutex_held) {
+        core->mutex_held = false;
+        pthread_mutex_unlock(&core->mutex);
+    }
+}
+
+/* The caller holds the lock for everything below. */
+
+/* Returns a payload, or NULL. `zeros`, unless NULL, receives the part of it that is zero. */
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, struct extent *zeros);
+
+/* These abort unless `payload` is a block that the program holds. */
+void alloc_core_give(struct core *core, void *payload);
+size_t alloc_core_usable_size(struct core *core, void *payload);
+bool alloc_core_resize(struct core *core, void *payload, size_t size);
+
+/* The same for blocks of liballoc's own. */
+void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment);
+void alloc_core_give_internal(struct core *core, void *payload);
+
+void alloc_core_reset(struct core *core);
+void alloc_core_trim(struct core *core);
+
+/* The region that holds `payload`. Aborts, without touching it, if there is none. */
+static inline struct region *core_region_of(const struct core *core, const void *payload)
+{
+    for (struct region *region = core->regions; region; region = region->next)
+        if (heap_contains(&region->heap, payload))
+            return region;
+    alloc_fault(FAULT_FOREIGN, payload);
+}
+
+#endif

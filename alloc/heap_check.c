@@ -1,0 +1,55 @@
+/* A heap's consistency check. It trusts nothing in a header, and never aborts. */
+#include "heap.h"
+
+static const char *check_blocks(const struct heap *heap, size_t *count, size_t *in_use)
+{
+    bool after_free = false;
+    for (struct block *block = heap_first(heap);; block = block_next(block)) {
+        if (!block_is_intact(block))
+            return "a block's header is overwritten";
+        if (((block_flags(block) & BLOCK_AFTER_FREE) != 0) != after_free)
+            return "a header is wrong about the block before it";
+        if (block == heap_end(heap))
+            return NULL;
+
+        size_t span = block_span(block);
+        bool is_free = heap_is_free(heap, block);
+        if (span < BLOCK_MIN_SPAN || span > offset_from(block, heap_end(heap)))
+            return "a block has an impossible size";
+        if (is_free == heap_is_used(heap, block))
+            return "a block is not marked as either free or used";
+        if (is_free && after_free)
+            return "two free blocks are neighbours";
+        if (is_free && *block_tag_before(block_next(block)) != span)
+            return "a free block's boundary tag is overwritten";
+        *count += 1;
+        *in_use += is_free ? 0 : span;
+        after_free = is_free;
+    }
+}
+
+static const char *check_cells(const struct heap *heap, size_t blocks)
+{
+    size_t cells = cells_for(heap->size);
+    size_t marks = 0;
+    for (size_t cell = 0; cell < cells; cell++)
+        marks += (size_t)__builtin_popcountll(heap->cells[cell].free | heap->cells[cell].used);
+    if (marks != blocks)
+        return "a bitmap marks a block that does not exist";
+
+    for (size_t cell = 0; cell < cells; cell++) {
+        size_t largest = 0;
+        for (uint64_t bits = heap->cells[cell].free; bits != 0; bits &= bits - 1)
+            largest = max_size(largest, block_span(cell_block(heap, cell, bits)));
+        if (index_key(&heap->index, cell) != key_for(largest))
+            return "the index disagrees with the free blocks";
+    }
+    return alloc_index_is_sound(&heap->index, cells) ? NULL : "the index has a wrong maximum";
+}
+
+const char *alloc_heap_check(const struct heap *heap, size_t *in_use)
+{
+    size_t blocks = 0;
+    const char *problem = check_blocks(heap, &blocks, in_use);
+    return problem ? problem : check_cells(heap, blocks);
+}

@@ -1,0 +1,120 @@
+/*
+ * The index that makes first fit O(log n): an array of keys under an implicit tree of maxima.
+ *
+ * Level 0 holds the keys. Entry i of each higher level is the largest of the 16 entries from 16 i
+ * on the level below, a node, which fills one cache line. The leftmost key that is large enough
+ * is found by taking, on each level from the root down, the leftmost child that is large enough.
+ *
+ * After R. P. Brent, "Efficient implementation of the first-fit strategy for dynamic storage
+ * allocation", TOPLAS 1989, with a wide tree in place of a binary one.
+ */
+#ifndef ALLOC_INDEX_H
+#define ALLOC_INDEX_H
+
+#include "base.h"
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+#define INDEX_FANOUT ((size_t)16)
+#define INDEX_LEVELS 11 /* 16^10 keys: at 1 KiB of heap for each, a petabyte */
+#define INDEX_NONE SIZE_MAX
+
+struct index {
+    size_t height;                /* level[height][0] is the root; grows with the keys in use */
+    int32_t *level[INDEX_LEVELS]; /* signed, because SSE2 has no unsigned comparison */
+};
+
+/* `memory` is alloc_index_bytes(capacity) zero bytes, aligned to a cache line. */
+size_t alloc_index_bytes(size_t capacity);
+void alloc_index_init(struct index *index, void *memory, size_t capacity);
+
+/* In these three, `count` is the number of keys in use. */
+void alloc_index_extend(struct index *index, size_t count);
+void alloc_index_clear(struct index *index, size_t count);
+bool alloc_index_is_sound(const struct index *index, size_t count);
+
+/* The first position after `position` whose key is at least `key`, or INDEX_NONE. */
+size_t alloc_index_next(const struct index *index, size_t position, int32_t key);
+
+/* Bit i is set if node[i] >= key. */
+static inline unsigned node_fits_portable(const int32_t *node, int32_t key)
+{
+    unsigned fits = 0;
+    for (size_t i = 0; i < INDEX_FANOUT; i++)
+        fits |= (unsigned)(node[i] >= key) << i;
+    return fits;
+}
+
+#ifdef __SSE2__
+static inline unsigned node_fits(const int32_t *node, int32_t key)
+{
+    const __m128i *quad = (const __m128i *)node;
+    __m128i below = _mm_set1_epi32(key - 1);
+    __m128i low = _mm_packs_epi32(_mm_cmpgt_epi32(quad[0], below), _mm_cmpgt_epi32(quad[1], below));
+    __m128i top = _mm_packs_epi32(_mm_cmpgt_epi32(quad[2], below), _mm_cmpgt_epi32(quad[3], below));
+    return (unsigned)_mm_movemask_epi8(_mm_packs_epi16(low, top));
+}
+#else
+#define node_fits node_fits_portable
+#endif
+
+static inline int32_t node_largest(const int32_t *node)
+{
+    int32_t largest = 0;
+    for (size_t i = 0; i < INDEX_FANOUT; i++)
+        largest = node[i] > largest ? node[i] : largest;
+    return largest;
+}
+
+static inline int32_t index_largest(const struct index *index)
+{
+    return index->level[index->height][0];
+}
+
+static inline int32_t index_key(const struct index *index, size_t position)
+{
+    return index->level[0][position];
+}
+
+/* The leftmost key of at least `key` beneath an entry that is itself at least `key`. */
+static inline size_t index_descend(const struct index *index, size_t level, size_t entry,
+                                   int32_t key)
+{
+    while (level-- > 0) {
+        entry *= INDEX_FANOUT;
+        entry += (size_t)__builtin_ctz(node_fits(&index->level[level][entry], key));
+    }
+    return entry;
+}
+
+/* The first position whose key is at least `key`, or INDEX_NONE. */
+static inline size_t index_first(const struct index *index, int32_t key)
+{
+    return index_largest(index) >= key ? index_descend(index, index->height, 0, key) : INDEX_NONE;
+}
+
+/* Makes a key at least `key`. Stops at the first ancestor that already knows a larger one. */
+static inline void index_raise(struct index *index, size_t entry, int32_t key)
+{
+    for (size_t level = 0; level <= index->height && index->level[level][entry] < key; level++) {
+        index->level[level][entry] = key;
+        entry /= INDEX_FANOUT;
+    }
+}
+
+/* Lowers a key to `key`. Stops at the first ancestor whose maximum came from elsewhere. */
+static inline void index_lower(struct index *index, size_t entry, int32_t key)
+{
+    int32_t old = index_key(index, entry);
+    for (size_t level = 0; key != old; level++) {
+        index->level[level][entry] = key;
+        entry /= INDEX_FANOUT;
+        if (level == index->height || index->level[level + 1][entry] != old)
+            return;
+        key = node_largest(&index->level[level][entry * INDEX_FANOUT]);
+    }
+}
+
+#endif

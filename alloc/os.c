@@ -1,0 +1,89 @@
+#include "os.h"
+
+#include "alloc.h"
+
+#include <errno.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23 /* since Linux 5.14; older kernels answer EINVAL */
+#endif
+
+size_t alloc_os_page_size(void)
+{
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
+size_t alloc_os_address_space(void)
+{
+    struct rlimit limit;
+    int saved = errno;
+    bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < SIZE_MAX;
+    errno = saved;
+    return limited ? (size_t)limit.rlim_cur : SIZE_MAX;
+}
+
+/* Calls mprotect or madvise on every page that the range touches. */
+static bool apply(int (*call)(void *, size_t, int), void *start, size_t size, int argument)
+{
+    size_t lead = (uintptr_t)start % alloc_os_page_size();
+    int saved = errno;
+    bool done = call((char *)start - lead, lead + size, argument) == 0;
+    errno = saved;
+    return done;
+}
+
+void *alloc_os_reserve(size_t size, size_t alignment, size_t offset)
+{
+    size_t slack = alignment - alloc_os_page_size();
+    int saved = errno;
+    char *mapping = mmap(NULL, size + slack, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    errno = saved;
+    if (mapping == MAP_FAILED)
+        return NULL;
+    size_t lead = padding_to(mapping + offset, alignment);
+    alloc_os_release(mapping, lead);
+    alloc_os_release(mapping + lead + size, slack - lead);
+    return mapping + lead;
+}
+
+void alloc_os_release(void *start, size_t size)
+{
+    int saved = errno;
+    if (size != 0)
+        munmap(start, size);
+    errno = saved;
+}
+
+bool alloc_os_commit(void *start, size_t size)
+{
+    return apply(mprotect, start, size, PROT_READ | PROT_WRITE);
+}
+
+bool alloc_os_discard(void *start, size_t size)
+{
+    /* The kernel would round a partial page up, and take a neighbour's bytes with it. */
+    bool whole_pages = ((uintptr_t)start | size) % alloc_os_page_size() == 0;
+    return whole_pages && apply(madvise, start, size, MADV_DONTNEED);
+}
+
+void alloc_os_advise_huge(void *start, size_t size, bool wanted)
+{
+    apply(madvise, start, size, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void alloc_prefault(void *start, size_t size)
+{
+    if (size != 0)
+        apply(madvise, start, size, MADV_POPULATE_WRITE);
+}
+
+uint64_t alloc_os_milliseconds(void)
+{
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}

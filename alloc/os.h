@@ -1,0 +1,32 @@
+/* The only code that asks the kernel for memory. Every function here leaves errno alone. */
+#ifndef ALLOC_OS_H
+#define ALLOC_OS_H
+
+#include "base.h"
+
+#define OS_HUGE_PAGE (2 * MIB)
+
+size_t alloc_os_page_size(void);
+
+/* How much address space the process may have: `ulimit -v`, or what a pointer can tell apart. */
+size_t alloc_os_address_space(void);
+
+/*
+ * Reserves `size` inaccessible bytes such that the result plus `offset` is aligned, or returns
+ * NULL. All three are multiples of the page size.
+ */
+void *alloc_os_reserve(size_t size, size_t alignment, size_t offset);
+void alloc_os_release(void *start, size_t size);
+
+/* Makes the reserved pages that the range touches usable. They read as zero at first. */
+bool alloc_os_commit(void *start, size_t size);
+
+/* Gives whole pages back but keeps them usable. On success they read as zero again. */
+bool alloc_os_discard(void *start, size_t size);
+
+void alloc_os_advise_huge(void *start, size_t size, bool wanted);
+
+/* A cheap monotonic clock, good to a few milliseconds. */
+uint64_t alloc_os_milliseconds(void);
+
+#endif

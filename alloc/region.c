@@ -1,0 +1,159 @@
+#include "region.h"
+
+#include "os.h"
+
+#define GROWTH_STEP MIB
+
+/* Above this heap size, discarding the bookkeeping is cheaper than clearing it. */
+#define CLEAR_BY_DISCARD (64 * MIB)
+
+/* Offsets from the start of a region. */
+struct layout {
+    size_t states;
+    size_t notes;
+    size_t bookkeeping;
+    size_t base;
+};
+
+/* `alignment` is that of the heap's bookkeeping and of its base. */
+static struct layout layout_for(size_t capacity, struct region_options options, size_t alignment)
+{
+    size_t chunks = capacity / CHUNK_SIZE + 2; /* either end may be partial */
+    struct layout at = {.states = sizeof(struct region)};
+    at.notes = round_up(at.states + chunks, CACHE_LINE);
+    at.bookkeeping = round_up(at.notes + (options.notes ? chunks * CHUNK_NOTE : 0), alignment);
+    at.base = round_up(at.bookkeeping + alloc_heap_bookkeeping(capacity) + BLOCK_HEADER, alignment);
+    return at;
+}
+
+/* The memory before the heap's base is zero. */
+static struct region *region_init(char *start, struct layout at, size_t capacity,
+                                  struct region_options options)
+{
+    struct region *region = (struct region *)start;
+    region->capacity = capacity;
+    region->step = options.huge_pages ? OS_HUGE_PAGE : GROWTH_STEP;
+    region->bookkeeping = start + at.bookkeeping;
+    region->first_chunk = round_down((uintptr_t)(start + at.base), CHUNK_SIZE);
+    region->states = (unsigned char *)start + at.states;
+    region->notes = options.notes ? start + at.notes : NULL;
+    alloc_heap_init(&region->heap, region->bookkeeping, start + at.base, capacity);
+    return region;
+}
+
+struct region *alloc_region_map(size_t capacity, struct region_options options)
+{
+    size_t page = alloc_os_page_size();
+    size_t alignment = max_size(options.huge_pages ? OS_HUGE_PAGE : CHUNK_SIZE, page);
+    capacity = round_up(capacity, alignment);
+    struct layout at = layout_for(capacity, options, page);
+    char *start = alloc_os_reserve(at.base + capacity, alignment, at.base);
+    if (!start)
+        return NULL;
+    if (!alloc_os_commit(start, at.base)) {
+        alloc_os_release(start, at.base + capacity);
+        return NULL;
+    }
+    alloc_os_advise_huge(start, at.base, false); /* the bookkeeping is touched sparsely */
+    if (options.huge_pages)
+        alloc_os_advise_huge(start + at.base, capacity, true);
+    struct region *region = region_init(start, at, capacity, options);
+    region->reserved = at.base + capacity;
+    return region;
+}
+
+struct region *alloc_region_in(void *buffer, size_t size, struct region_options options)
+{
+    size_t lead = padding_to(buffer, CACHE_LINE);
+    struct layout at = layout_for(size, options, CACHE_LINE);
+    if (size < lead + at.base + BLOCK_MIN_SPAN)
+        return NULL;
+    size_t capacity = round_down(size - lead - at.base, BLOCK_ALIGN);
+    char *start = memset((char *)buffer + lead, 0, at.base);
+    memset(start + at.states, CHUNK_DIRTY, at.notes - at.states);
+    struct region *region = region_init(start, at, capacity, options);
+    alloc_heap_extend(&region->heap, capacity);
+    return region;
+}
+
+void alloc_region_unmap(struct region *region)
+{
+    alloc_os_release(region, region->reserved);
+}
+
+bool alloc_region_grow(struct region *region, size_t needed, size_t allowed)
+{
+    struct heap *heap = &region->heap;
+    needed = max_size(needed, BLOCK_MIN_SPAN);
+    allowed = round_down(min_size(allowed, region->capacity - heap->size), BLOCK_ALIGN);
+    if (needed > allowed)
+        return false;
+    size_t span = min_size(round_up(needed, region->step), allowed);
+    if (!alloc_os_commit(heap->base + heap->size, span))
+        return false;
+    alloc_heap_extend(heap, span);
+    region->states[region_chunk(region, block_tag_before(heap_end(heap)))] = CHUNK_DIRTY;
+    region->states[region_chunk(region, heap_end(heap))] = CHUNK_DIRTY;
+    return true;
+}
+
+void alloc_region_reset(struct region *region)
+{
+    struct heap *heap = &region->heap;
+    size_t size = heap->size;
+    if (region->pinned)
+        memset(region->notes, 0, (region_chunk(region, heap_end(heap)) + 1) * CHUNK_NOTE);
+    region->pinned = false;
+    if (region->reserved != 0 && size > CLEAR_BY_DISCARD &&
+        alloc_os_discard(region->bookkeeping, offset_from(region->bookkeeping, heap->base)))
+        alloc_heap_init(heap, region->bookkeeping, heap->base, region->capacity);
+    else
+        alloc_heap_clear(heap);
+    alloc_heap_extend(heap, size);
+}
+
+/* Purges chunks `first` up to `end`, with one system call for each stretch. */
+static void purge_chunks(struct region *region, size_t first, size_t end, bool all)
+{
+    unsigned char *states = region->states;
+    while (first < end) {
+        size_t count = 0;
+        while (first + count < end && states[first + count] >= (all ? CHUNK_DIRTY : CHUNK_IDLE))
+            count++;
+        if (count == 0) {
+            if (states[first] == CHUNK_DIRTY)
+                states[first] = CHUNK_IDLE;
+            count = 1;
+        } else if (alloc_os_discard(region->heap.base + first * CHUNK_SIZE, count * CHUNK_SIZE)) {
+            memset(&states[first], CHUNK_FRESH, count);
+        }
+        first += count;
+    }
+}
+
+void alloc_region_purge(struct region *region, bool all)
+{
+    if (region->reserved == 0)
+        return;
+    /* Only chunks that lie wholly between a free block's header and its boundary tag. */
+    for (struct block *hole = NULL; (hole = alloc_heap_find(&region->heap, hole, CHUNK_SIZE));)
+        purge_chunks(region, region_chunk(region, block_payload(hole) + CHUNK_SIZE - 1),
+                     region_chunk(region, block_tag_before(block_next(hole))), all);
+}
+
+struct extent alloc_region_zeros(const struct region *region, struct block *block)
+{
+    char *payload = block_payload(block);
+    size_t size = block_span(block) - BLOCK_HEADER;
+    struct extent longest = {0, 0};
+    struct extent zeros = {0, 0};
+    while (zeros.end < size) {
+        char *at = payload + zeros.end;
+        zeros.end = min_size(zeros.end + CHUNK_SIZE - (uintptr_t)at % CHUNK_SIZE, size);
+        if (region->states[region_chunk(region, at)] != CHUNK_FRESH)
+            zeros.start = zeros.end;
+        if (zeros.end - zeros.start > longest.end - longest.start)
+            longest = zeros;
+    }
+    return longest;
+}

@@ -1,0 +1,72 @@
+/*
+ * liballoc: thread-safe first-fit arenas in which every free is checked.
+ *
+ * Any thread may call any function on any arena, except that alloc_arena_reset and
+ * alloc_arena_destroy must not overlap another call on the same arena. A wrong free or a damaged
+ * block prints its cause and address on standard error, and aborts.
+ */
+#ifndef ALLOC_H
+#define ALLOC_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
+typedef struct alloc_arena alloc_arena;
+
+/* Flags. With none, an arena is one first-fit heap behind a mutex. */
+#define ALLOC_PER_THREAD 0x1U /* each thread serves its small blocks without a lock */
+#define ALLOC_HUGE_PAGES 0x2U /* ask the kernel for huge pages; no effect on a caller's buffer */
+
+/*
+ * An arena grows from the operating system up to `limit` bytes (0: no limit), or lives wholly in
+ * `buffer`. On failure both return NULL, with errno EINVAL (unknown flag, no buffer) or ENOMEM.
+ */
+alloc_arena *alloc_arena_create(size_t limit, unsigned flags);
+alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags);
+void alloc_arena_reset(alloc_arena *arena);   /* frees every block at once */
+void alloc_arena_destroy(alloc_arena *arena); /* does nothing with NULL */
+
+/* As in malloc(3). `alignment` is a power of two, or the call fails with EINVAL. */
+void *alloc_malloc(alloc_arena *arena, size_t size);
+void *alloc_calloc(alloc_arena *arena, size_t count, size_t size);
+void *alloc_realloc(alloc_arena *arena, void *block, size_t size);
+void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size);
+void alloc_free(alloc_arena *arena, void *block);
+
+/* Gives the arena's free pages back to the system now, rather than after the usual delay. */
+void alloc_arena_trim(alloc_arena *arena);
+
+/* Makes a writable range resident with one system call, if the kernel can. No byte changes. */
+void alloc_prefault(void *start, size_t size);
+
+/* In bytes, headers included. What a thread has set aside for its small blocks counts as in use. */
+typedef struct alloc_stats {
+    size_t in_use;
+    size_t peak;         /* the highest in_use since the arena was created or reset */
+    size_t free;         /* available without growing */
+    size_t largest_free; /* the largest free block */
+} alloc_stats;
+
+alloc_stats alloc_arena_stats(alloc_arena *arena);
+
+/* Visits each block in address order, with its usable size. `visit` must not call the arena. */
+typedef void alloc_visitor(void *block, size_t size, int in_use, void *context);
+void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context);
+
+/* Returns NULL if the arena is consistent, or else a constant string that says what is wrong. */
+const char *alloc_arena_check(alloc_arena *arena);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
+#ifdef __cplusplus
+}
+#endif
+
+#endif
