@@ -1,35 +1,97 @@
-/* The public calls that allocate and free. */
+/* The public calls that allocate and free: each tries the thread's runs, and then the core. */
 #include "arena.h"
+#include "thread.h"
 
 #include <errno.h>
 
-static void *take(alloc_arena *arena, size_t size, size_t alignment, struct extent *zeros)
+/* NULL if the arena is not per-thread, or has no room for this thread's part. */
+static struct local *local_in(alloc_arena *arena)
 {
-    core_lock(&arena->core);
-    void *block = alloc_core_take(&arena->core, size, alignment, zeros);
-    core_unlock(&arena->core);
+    if (!is_per_thread(arena))
+        return NULL;
+    struct local *local = thread_local_in(&arena->pool);
+    return local ? local : alloc_thread_attach(&arena->pool);
+}
+
+static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
+{
+    if (size > SMALL_MAX || alignment > SMALL_MAX)
+        return NULL;
+    struct local *local = local_in(arena);
+    if (!local)
+        return NULL;
+    /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
+    return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
+}
+
+static NEVER_INLINE void *take(alloc_arena *arena, size_t size, size_t alignment,
+                               struct extent *zeros)
+{
+    void *block = take_from_run(arena, size, alignment);
+    if (block)
+        return block;
+    lock_acquire(&arena->core.lock);
+    block = alloc_core_take(&arena->core, size, alignment, zeros);
+    if (UNLIKELY(!block)) {
+        alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
+        block = alloc_core_take(&arena->core, size, alignment, zeros);
+    }
+    lock_release(&arena->core.lock);
     if (!block)
         errno = ENOMEM;
     return block;
 }
 
+static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros)
+{
+    struct local *local = thread_local_in(&arena->pool);
+    void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
+    return LIKELY(block) ? block : take(arena, size, BLOCK_ALIGN, zeros);
+}
+
+static NEVER_INLINE void give(alloc_arena *arena, void *block)
+{
+    if (!block)
+        return;
+    if (is_per_thread(arena) && alloc_local_free_slow(&arena->pool, local_in(arena), block))
+        return;
+    lock_acquire(&arena->core.lock);
+    alloc_core_give(&arena->core, block);
+    lock_release(&arena->core.lock);
+}
+
+static ALWAYS_INLINE void release(alloc_arena *arena, void *block)
+{
+    struct local *local = thread_local_in(&arena->pool);
+    if (UNLIKELY(!local || !local_try_free(local, block)))
+        give(arena, block);
+}
+
 void *alloc_malloc(alloc_arena *arena, size_t size)
 {
-    return take(arena, size, BLOCK_ALIGN, NULL);
+    return allocate(arena, size, NULL);
+}
+
+void alloc_free(alloc_arena *arena, void *block)
+{
+    release(arena, block);
 }
 
 void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
 {
     size_t total;
-    if (__builtin_mul_overflow(count, size, &total))
-        total = SIZE_MAX;
-    struct extent zeros = {0, 0};
-    char *block = take(arena, total, BLOCK_ALIGN, &zeros);
-    if (block) {
-        memset(block, 0, min_size(zeros.start, total));
-        if (zeros.end < total)
-            memset(block + zeros.end, 0, total - zeros.end);
+    if (__builtin_mul_overflow(count, size, &total)) {
+        errno = ENOMEM;
+        return NULL;
     }
+    struct extent zeros = {0, 0};
+    char *block = allocate(arena, total, &zeros);
+    if (!block)
+        return NULL;
+    if (zeros.start != 0)
+        memset(block, 0, min_size(zeros.start, total));
+    if (zeros.end < total)
+        memset(block + zeros.end, 0, total - zeros.end);
     return block;
 }
 
@@ -42,33 +104,37 @@ void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
     return take(arena, size, alignment, NULL);
 }
 
-void alloc_free(alloc_arena *arena, void *block)
+/* Checks the block, and reports its usable size from before the call. */
+static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t *old_size)
 {
-    if (!block)
-        return;
-    core_lock(&arena->core);
-    alloc_core_give(&arena->core, block);
-    core_unlock(&arena->core);
+    const struct run *run = pool_run_of(&arena->pool, block);
+    if (run) {
+        run_verify(run, block);
+        *old_size = run->size;
+        return size <= run->size && 2 * max_size(size, BLOCK_ALIGN) >= run->size;
+    }
+    lock_acquire(&arena->core.lock);
+    *old_size = alloc_core_usable_size(&arena->core, block);
+    bool resized = alloc_core_resize(&arena->core, block, size);
+    lock_release(&arena->core.lock);
+    return resized;
 }
 
 void *alloc_realloc(alloc_arena *arena, void *block, size_t size)
 {
     if (!block)
-        return alloc_malloc(arena, size);
+        return allocate(arena, size, NULL);
     if (size == 0) {
-        alloc_free(arena, block);
+        release(arena, block);
         return NULL;
     }
-    core_lock(&arena->core);
-    size_t old_size = alloc_core_usable_size(&arena->core, block);
-    bool resized = alloc_core_resize(&arena->core, block, size);
-    core_unlock(&arena->core);
-    if (resized)
+    size_t old_size;
+    if (resize_in_place(arena, block, size, &old_size))
         return block;
-    void *moved = alloc_malloc(arena, size);
-    if (moved) {
-        memcpy(moved, block, old_size);
-        alloc_free(arena, block);
-    }
+    void *moved = allocate(arena, size, NULL);
+    if (!moved)
+        return size <= old_size ? block : NULL; /* shrinking never fails */
+    memcpy(moved, block, min_size(old_size, size));
+    release(arena, block);
     return moved;
 }

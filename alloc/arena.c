@@ -2,6 +2,7 @@
 #include "arena.h"
 
 #include "os.h"
+#include "thread.h"
 
 #include <errno.h>
 
@@ -26,6 +27,17 @@ static size_t mapping_size(void)
     return round_up(sizeof(alloc_arena), alloc_os_page_size());
 }
 
+/* Completes an arena whose core is ready. */
+static alloc_arena *open_arena(alloc_arena *arena, unsigned flags)
+{
+    arena->pool = (struct pool){.id = POOL_UNUSED, .core = &arena->core};
+    if ((flags & ALLOC_PER_THREAD) && !alloc_thread_enrol(&arena->pool)) {
+        alloc_arena_destroy(arena);
+        return fail(ENOMEM);
+    }
+    return arena;
+}
+
 alloc_arena *alloc_arena_create(size_t limit, unsigned flags)
 {
     if (flags & ~KNOWN_FLAGS)
@@ -38,7 +50,7 @@ alloc_arena *alloc_arena_create(size_t limit, unsigned flags)
         return fail(ENOMEM);
     }
     alloc_core_init(&arena->core, limit, options_for(flags));
-    return arena;
+    return open_arena(arena, flags);
 }
 
 alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags)
@@ -52,27 +64,33 @@ alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags)
     size_t rest = size - lead - sizeof(alloc_arena);
     if (!alloc_core_init_in(&arena->core, arena + 1, rest, options_for(flags)))
         return fail(ENOMEM);
-    return arena;
+    return open_arena(arena, flags);
 }
 
 void alloc_arena_reset(alloc_arena *arena)
 {
-    core_lock(&arena->core);
+    if (is_per_thread(arena))
+        alloc_thread_forget(&arena->pool);
+    lock_acquire(&arena->core.lock); /* against threads that are ending */
+    alloc_pool_reset(&arena->pool);
     alloc_core_reset(&arena->core);
-    core_unlock(&arena->core);
+    lock_release(&arena->core.lock);
 }
 
 void alloc_arena_trim(alloc_arena *arena)
 {
-    core_lock(&arena->core);
+    lock_acquire(&arena->core.lock);
+    alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
     alloc_core_trim(&arena->core);
-    core_unlock(&arena->core);
+    lock_release(&arena->core.lock);
 }
 
 void alloc_arena_destroy(alloc_arena *arena)
 {
     if (!arena)
         return;
+    if (is_per_thread(arena))
+        alloc_thread_withdraw(&arena->pool);
     alloc_core_destroy(&arena->core);
     if (!arena->core.in_buffer)
         alloc_os_release(arena, mapping_size());

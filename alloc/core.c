@@ -215,7 +215,7 @@ void alloc_core_give_internal(struct core *core, void *payload)
 void alloc_core_init(struct core *core, size_t limit, struct region_options options)
 {
     *core = (struct core){
-        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .lock = LOCK_INITIALIZER,
         .options = options,
         .limit = limit != 0 ? limit : SIZE_MAX,
     };
@@ -249,5 +249,5 @@ void alloc_core_destroy(struct core *core)
         core->regions = region->next;
         alloc_region_unmap(region);
     }
-    pthread_mutex_destroy(&core->mutex);
+    pthread_mutex_destroy(&core->lock.mutex);
 }

@@ -2,23 +2,14 @@
 #ifndef ALLOC_CORE_H
 #define ALLOC_CORE_H
 
+#include "lock.h"
 #include "region.h"
-
-#include <pthread.h>
-
-#if __has_include(<sys/single_threaded.h>)
-#include <sys/single_threaded.h>
-#define PROCESS_IS_SINGLE_THREADED __libc_single_threaded
-#else
-#define PROCESS_IS_SINGLE_THREADED false
-#endif
 
 /* No size or alignment is larger, so sums of them and their bookkeeping cannot overflow. */
 #define CORE_MAX_REQUEST (SIZE_MAX > UINT32_MAX ? (size_t)(UINT64_C(1) << 47) : 3 * (GIB / 2))
 
 struct core {
-    pthread_mutex_t mutex; /* guards all of this, and the regions */
-    bool mutex_held;
+    struct lock lock; /* guards all of this, and the regions */
     bool in_buffer;
     struct region_options options;
     struct region *regions;
@@ -36,27 +27,6 @@ void alloc_core_init(struct core *core, size_t limit, struct region_options opti
 bool alloc_core_init_in(struct core *core, void *buffer, size_t size,
                         struct region_options options);
 void alloc_core_destroy(struct core *core);
-
-/* Takes the mutex even in a process with one thread: for code that may start another. */
-static inline void core_lock_always(struct core *core)
-{
-    pthread_mutex_lock(&core->mutex);
-    core->mutex_held = true;
-}
-
-static inline void core_lock(struct core *core)
-{
-    if (!PROCESS_IS_SINGLE_THREADED)
-        core_lock_always(core);
-}
-
-static inline void core_unlock(struct core *core)
-{
-    if (core->mutex_held) {
-        core->mutex_held = false;
-        pthread_mutex_unlock(&core->mutex);
-    }
-}
 
 /* The caller holds the lock for everything below. */
 

@@ -1,10 +1,11 @@
 /* The public calls that look inside an arena. */
 #include "arena.h"
+#include "thread.h"
 
 alloc_stats alloc_arena_stats(alloc_arena *arena)
 {
     struct core *core = &arena->core;
-    core_lock(core);
+    lock_acquire(&core->lock);
     alloc_stats stats = {
         .in_use = core->in_use,
         .peak = core->peak,
@@ -12,34 +13,62 @@ alloc_stats alloc_arena_stats(alloc_arena *arena)
     };
     for (struct region *region = core->regions; region; region = region->next)
         stats.largest_free = max_size(stats.largest_free, alloc_heap_largest_free(&region->heap));
-    core_unlock(core);
+    lock_release(&core->lock);
     return stats;
 }
 
-static void walk_region(struct region *region, alloc_visitor *visit, void *context)
+static void walk_run(const struct run *run, alloc_visitor *visit, void *context)
+{
+    for (size_t i = 0; i < run->capacity; i++)
+        visit(run_block(run, i), run->size, state_load(&run->states[i]) == STATE_LIVE, context);
+}
+
+static void walk_region(const struct region *region, alloc_visitor *visit, void *context)
 {
     const struct heap *heap = &region->heap;
     for (struct block *block = heap_first(heap); block != heap_end(heap);
          block = block_next(block)) {
         size_t size = block_span(block_verify(block)) - BLOCK_HEADER;
-        visit(block_payload(block), size, heap_is_used(heap, block), context);
+        const struct run *run = region_run(region, block_payload(block));
+        if (run)
+            walk_run(run, visit, context);
+        else if (!(block_flags(block) & BLOCK_INTERNAL))
+            visit(block_payload(block), size, heap_is_used(heap, block), context);
     }
 }
 
 void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context)
 {
-    core_lock_always(&arena->core);
+    lock_acquire_always(&arena->core.lock);
     for (struct region *region = arena->core.regions; region; region = region->next)
         walk_region(region, visit, context);
-    core_unlock(&arena->core);
+    lock_release(&arena->core.lock);
 }
 
-static const char *check_core(const struct core *core)
+/* Other threads change their runs without the lock, so only some free lists can be followed. */
+static const char *check_runs(const struct region *region, const struct local *caller)
+{
+    for (size_t offset = 0; offset < region->heap.size; offset += CHUNK_SIZE) {
+        const struct run *run = region_run(region, region->heap.base + offset);
+        if (!run)
+            continue;
+        bool at_rest =
+            atomic_load(&run->remote) == RUN_ORPHAN || (caller && run_owner(run) == caller);
+        const char *problem = alloc_run_check(run, at_rest);
+        if (problem)
+            return problem;
+    }
+    return NULL;
+}
+
+static const char *check_core(const struct core *core, const struct local *caller)
 {
     size_t size = 0;
     size_t in_use = 0;
     for (struct region *region = core->regions; region; region = region->next) {
         const char *problem = alloc_heap_check(&region->heap, &in_use);
+        if (!problem)
+            problem = check_runs(region, caller);
         if (problem)
             return problem;
         size += region->heap.size;
@@ -51,8 +80,8 @@ static const char *check_core(const struct core *core)
 
 const char *alloc_arena_check(alloc_arena *arena)
 {
-    core_lock(&arena->core);
-    const char *problem = check_core(&arena->core);
-    core_unlock(&arena->core);
+    lock_acquire(&arena->core.lock);
+    const char *problem = check_core(&arena->core, alloc_thread_find(&arena->pool));
+    lock_release(&arena->core.lock);
     return problem;
 }

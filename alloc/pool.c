@@ -1,0 +1,75 @@
+#include "pool.h"
+
+/*
+ * A run sets a whole chunk aside for one thread and one size. So that runs cannot use up a limit
+ * while they are nearly empty, the last part of it is left to the core, which serves any size.
+ */
+#define RESERVE_MIN (4 * CHUNK_SIZE)
+#define RESERVE_SHARE 8
+
+static void pin(struct pool *pool, struct region *region)
+{
+    region->pinned = true;
+    region->next_pinned = atomic_load(&pool->pinned);
+    atomic_store(&pool->pinned, region);
+}
+
+static struct run *cut_run(struct pool *pool, size_t size_class)
+{
+    struct core *core = pool->core;
+    if (core->limit - core->in_use < max_size(RESERVE_MIN, core->limit / RESERVE_SHARE))
+        return NULL;
+    char *start = alloc_core_take_internal(core, RUN_BYTES, CHUNK_SIZE);
+    if (!start)
+        return NULL;
+    struct region *region = core_region_of(core, start);
+    if (!region->pinned)
+        pin(pool, region);
+    struct run *run = (struct run *)region->notes + region_chunk(region, start);
+    alloc_run_init(run, start, size_class);
+    return run;
+}
+
+struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct local *owner)
+{
+    struct run *run = pool->orphans[size_class];
+    if (run)
+        alloc_pool_claim(pool, run);
+    else
+        run = cut_run(pool, size_class);
+    if (run)
+        run_set_owner(run, owner);
+    return run;
+}
+
+void alloc_pool_give(struct pool *pool, struct run *run)
+{
+    run_set_owner(run, NULL);
+    bool full;
+    do {
+        alloc_run_collect(run);
+        if (run_used(run) == 0) {
+            alloc_core_give_internal(pool->core, run->start);
+            memset(run, 0, sizeof *run);
+            return;
+        }
+        full = run_used(run) == run->capacity;
+    } while (!run_swap_remote(run, NULL, full ? RUN_FULL : RUN_ORPHAN));
+    if (!full)
+        ring_add(&pool->orphans[run->size_class], run);
+}
+
+bool alloc_pool_claim(struct pool *pool, struct run *run)
+{
+    if (!run_swap_remote(run, RUN_ORPHAN, NULL))
+        return run_swap_remote(run, RUN_FULL, NULL);
+    ring_remove(&pool->orphans[run->size_class], run);
+    return true;
+}
+
+void alloc_pool_reset(struct pool *pool)
+{
+    atomic_store(&pool->pinned, NULL);
+    pool->locals = NULL;
+    memset(pool->orphans, 0, sizeof pool->orphans);
+}

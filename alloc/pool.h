@@ -1,0 +1,59 @@
+/* What the threads of a per-thread arena share: the source of runs, the orphans, the address map.
+ */
+#ifndef ALLOC_POOL_H
+#define ALLOC_POOL_H
+
+#include "core.h"
+#include "run.h"
+
+#define POOL_UNUSED UINT64_MAX /* the id in an arena that is not per-thread */
+
+struct pool {
+    uint64_t id; /* never reused, and changed by a reset */
+    struct core *core;
+    _Atomic(struct region *) pinned; /* every region that has held a run; only ever added to */
+    struct pool *next, *prev;        /* under the registry's lock, in thread.c */
+
+    /* Under the core's lock. */
+    struct local *locals;
+    struct run *orphans[SIZE_CLASSES]; /* rings of runs that have free blocks but no owner */
+};
+
+/* The caller holds the core's lock for these four. */
+
+/* An orphan or else a new run, now the owner's. NULL if there is no room to spare for one. */
+struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct local *owner);
+
+/* Takes a run that is in no ring from its owner. An empty one goes back to the core. */
+void alloc_pool_give(struct pool *pool, struct run *run);
+
+/* Takes a run that has no owner for the caller. False if it has one by now. */
+bool alloc_pool_claim(struct pool *pool, struct run *run);
+
+void alloc_pool_reset(struct pool *pool);
+
+/* The run that `address`, in one of the region's chunks, lies in; or NULL. */
+static inline struct run *region_run(const struct region *region, const void *address)
+{
+    if (!region->notes)
+        return NULL;
+    struct run *run = (struct run *)region->notes + region_chunk(region, address);
+    return run->size != 0 ? run : NULL;
+}
+
+/* The pinned region around any address, or NULL. Needs no lock, and never touches the address. */
+static inline struct region *pool_region_of(const struct pool *pool, const void *address)
+{
+    struct region *region = atomic_load_explicit(&pool->pinned, memory_order_acquire);
+    while (region && offset_from(region->heap.base, address) >= region->capacity)
+        region = region->next_pinned;
+    return region;
+}
+
+static inline struct run *pool_run_of(const struct pool *pool, const void *address)
+{
+    struct region *region = pool_region_of(pool, address);
+    return region ? region_run(region, address) : NULL;
+}
+
+#endif
