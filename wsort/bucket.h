@@ -1,0 +1,60 @@
+/* A bucket holds, in no order, the words of one stretch of the output. */
+#ifndef WSORT_BUCKET_H
+#define WSORT_BUCKET_H
+
+#include "job.h"
+#include "word.h"
+
+/* Words, or counted words, back to back, and SLACK bytes to spare. */
+struct block {
+    struct block *next;
+    size_t size;
+    char text[];
+};
+
+/* A short word that stands for several copies of itself. */
+struct counted {
+    char text[16];
+    uint64_t copies;
+};
+
+struct chain {
+    struct block *first, *last;
+    uint64_t words, bytes;
+};
+
+enum form { PLAIN, COUNTED, FORMS };
+
+struct bucket {
+    struct chain chains[FORMS];
+    size_t shared; /* all its words are known to agree in this many bytes */
+    bool uniform;  /* all its words are known to be equal */
+};
+
+static inline uint64_t bucket_words(const struct bucket *bucket)
+{
+    return bucket->chains[PLAIN].words + bucket->chains[COUNTED].words;
+}
+
+static inline uint64_t bucket_bytes(const struct bucket *bucket)
+{
+    return bucket->chains[PLAIN].bytes + bucket->chains[COUNTED].bytes;
+}
+
+/* How many copies the counted word at `text` stands for. */
+static inline uint64_t counted_copies(const char *text)
+{
+    uint64_t copies;
+    memcpy(&copies, text + offsetof(struct counted, copies), sizeof copies);
+    return copies;
+}
+
+/* Moves the blocks of `more` to the end of `chain`. */
+void chain_join(struct chain *chain, struct chain *more);
+
+/* Unlinks the first block, or returns NULL. The counts stay as they were. */
+struct block *chain_take(struct chain *chain);
+
+void bucket_free(struct job *job, struct bucket *bucket);
+
+#endif

@@ -1,0 +1,51 @@
+/* The loops that vector instructions speed up, behind one table that is chosen at start-up. */
+#ifndef WSORT_KERNEL_H
+#define WSORT_KERNEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/*
+ * An entry of a bucket's pointer array: the next six bytes of a word, then the word's index. So
+ * entries sort as plain numbers, and no two are equal.
+ */
+enum { ENTRY_INDEX_BITS = 16, ENTRY_KEY_BYTES = 6 };
+#define ENTRY_INDEX_MASK (((uint64_t)1 << ENTRY_INDEX_BITS) - 1)
+#define ENTRY_LAST_BYTE ((uint64_t)0xff << ENTRY_INDEX_BITS)
+
+/* Arrays of entries and of ends have this many spare elements behind them. */
+enum { KERNEL_SPARE = 128 };
+
+/* Bit i speaks of entries i and i + 1. */
+struct ties {
+    uint64_t same;  /* their keys are equal */
+    uint64_t ended; /* the word of entry i ends within its key */
+};
+
+struct kernel {
+    const char *name;
+    bool (*supported)(void);
+
+    /* Turns lines that end in newline into words (see word.h), and back. Both may change the
+     * bytes up to the next multiple of 64. */
+    void (*encode)(char *text, size_t size);
+    void (*decode)(char *text, size_t size);
+
+    /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. */
+    size_t (*find_ends)(const char *text, size_t size, uint16_t *ends);
+
+    /* Sorts each run entries[edges[2i]] to entries[edges[2i + 1]], both included. */
+    void (*sort_runs)(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
+
+    /* Compares 64 entries with their successors. Only the bits in `wanted` are meaningful. */
+    struct ties (*find_ties)(const uint64_t *entries, uint64_t wanted);
+};
+
+/* Every kernel of this build, fastest first, then NULL. */
+extern const struct kernel *const kernels[];
+
+/* The kernel of that name, or the fastest for NULL. NULL if this processor has no such kernel. */
+const struct kernel *kernel_choose(const char *name);
+
+#endif

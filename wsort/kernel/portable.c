@@ -1,0 +1,92 @@
+/* The kernel for any processor, and the twin that the tests hold the others against. */
+#include "kernel/members.h"
+#include "word.h"
+
+#define TARGET
+
+enum { VECTOR_BYTES = 16 };
+
+INLINE uint64_t zero_bits(const char *text)
+{
+    const uint64_t low7 = 0x7f7f7f7f7f7f7f7f;
+    uint64_t bits = 0;
+    for (int at = 0; at < 64; at += 8) {
+        uint64_t eight = load_little(text + at);
+        uint64_t tops = ~(((eight & low7) + low7) | eight | low7);
+        /* The product gathers the top bit of each byte in its own top byte. */
+        bits |= (tops * 0x0002040810204081 >> 56) << at;
+    }
+    return bits;
+}
+
+INLINE unsigned count_bits(uint64_t bits)
+{
+    return (unsigned)__builtin_popcountll(bits);
+}
+
+#include "kernel/bytes.inc"
+
+typedef uint64_t vector;
+enum { LANES = 1, MOST_VECTORS = 16 };
+
+/* Masks, since a compiler would branch around a load or a store. */
+INLINE vector load_first(const uint64_t *from, int count)
+{
+    return *from | -(uint64_t)(count <= 0);
+}
+
+INLINE void store_first(uint64_t *to, int count, vector v)
+{
+    *to ^= (*to ^ v) & -(uint64_t)(count > 0);
+}
+
+INLINE void exchange(vector *low, vector *high)
+{
+    vector a = *low;
+    vector b = *high;
+    *low = a < b ? a : b;
+    *high = a < b ? b : a;
+}
+
+INLINE vector reverse(vector v)
+{
+    return v;
+}
+
+#define sort_lanes reverse
+#define merge_lanes reverse
+
+INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
+{
+    uint64_t entry = *from;
+    *low = high[-1] = entry;
+    return entry <= pivot;
+}
+
+#include "kernel/quicksort.inc"
+
+void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs)
+{
+    sort_runs(entries, scratch, edges, runs);
+}
+
+struct ties portable_find_ties(const uint64_t *entries, uint64_t wanted)
+{
+    struct ties ties = {0, 0};
+    for (; wanted; wanted &= wanted - 1) {
+        int i = __builtin_ctzll(wanted);
+        ties.same |= (uint64_t)((entries[i] ^ entries[i + 1]) <= ENTRY_INDEX_MASK) << i;
+        ties.ended |= (uint64_t)((entries[i] & ENTRY_LAST_BYTE) == 0) << i;
+    }
+    return ties;
+}
+
+bool portable_supported(void)
+{
+    return true;
+}
+
+const struct kernel kernel_portable = {
+    "portable",         portable_supported, encode, decode, find_ends,
+    portable_sort_runs, portable_find_ties,
+};

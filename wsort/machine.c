@@ -1,0 +1,93 @@
+#include "machine.h"
+
+#include "io.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <sched.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define NO_LIMIT UINT64_MAX
+
+/* A missing file reads as empty. */
+static void read_small(const char *folder, const char *name, char *text, size_t size)
+{
+    char path[PATH_MAX];
+    bool fits = snprintf(path, sizeof path, "%s/%s", folder, name) < (int)sizeof path;
+    int fd = fits ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    ssize_t got = fd < 0 ? 0 : read_on(fd, text, size - 1);
+    text[got > 0 ? got : 0] = 0;
+    if (fd >= 0)
+        close(fd);
+}
+
+/* The positive number in that field of the file. Control groups write "max" or -1 for none. */
+static uint64_t read_number(const char *folder, const char *name, int field)
+{
+    char text[64];
+    read_small(folder, name, text, sizeof text);
+    char *at = text;
+    long long number = 0;
+    for (int i = 0; i <= field; i++)
+        number = strtoll(at, &at, 10);
+    return number > 0 ? (uint64_t)number : NO_LIMIT;
+}
+
+/* Whether a list such as "cpu,cpuacct" names the controller. */
+static bool lists(const char *list, const char *controller)
+{
+    size_t length = strlen(controller);
+    for (const char *at = list; (at = strstr(at, controller)); at += length)
+        if ((at == list || at[-1] == ',') && (at[length] == 0 || at[length] == ','))
+            return true;
+    return false;
+}
+
+/* The least that `limit_in` finds in this process's control group and those above it. Each line of
+ * /proc/self/cgroup is NUMBER:CONTROLLERS:PATH, with no controllers under version 2. */
+static uint64_t group_limit(const char *root, const char *controller,
+                            uint64_t (*limit_in)(const char *folder, bool version2))
+{
+    char lines[4096];
+    read_small(root, "proc/self/cgroup", lines, sizeof lines);
+    uint64_t least = NO_LIMIT;
+    for (char *rest = lines, *path; (path = strsep(&rest, "\n"));) {
+        strsep(&path, ":");
+        const char *list = strsep(&path, ":");
+        if (!path || (*list && !lists(list, controller)))
+            continue;
+        for (char *cut = path + strlen(path); cut; cut = strrchr(path, '/')) {
+            *cut = 0;
+            char folder[PATH_MAX];
+            snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%s", root, *list ? controller : "",
+                     path);
+            uint64_t limit = limit_in(folder, !*list);
+            least = limit < least ? limit : least;
+        }
+    }
+    return least;
+}
+
+static uint64_t cpus_in(const char *folder, bool version2)
+{
+    uint64_t quota = read_number(folder, version2 ? "cpu.max" : "cpu.cfs_quota_us", 0);
+    if (quota == NO_LIMIT)
+        return NO_LIMIT;
+    uint64_t period = read_number(folder, version2 ? "cpu.max" : "cpu.cfs_period_us", version2);
+    return period == NO_LIMIT ? NO_LIMIT : (quota - 1) / period + 1;
+}
+
+unsigned machine_cpus(const char *root)
+{
+    cpu_set_t set;
+    long cpus = sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set)
+                                                            : sysconf(_SC_NPROCESSORS_ONLN);
+    if (cpus <= 1)
+        return 1;
+    uint64_t quota = group_limit(root, "cpu", cpus_in);
+    return (unsigned)(quota < (uint64_t)cpus ? quota : (uint64_t)cpus);
+}

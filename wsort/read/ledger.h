@@ -1,0 +1,37 @@
+/* Remembers where overlong words were dropped. Chunks are split out of order, so their line numbers
+ * are known only once all have reported. */
+#ifndef WSORT_LEDGER_H
+#define WSORT_LEDGER_H
+
+#include "read/reader.h"
+
+enum { LONGEST_WORD = 100, DROPS_NAMED = 10 };
+
+/* What the splitting of one chunk found. */
+struct findings {
+    uint32_t lines;
+    uint32_t dropped;
+    uint32_t dropped_lines[DROPS_NAMED]; /* the first of them, counting from 0 */
+};
+
+struct drop {
+    struct chunk chunk;
+    uint32_t line;
+};
+
+struct ledger {
+    pthread_mutex_t lock; /* guards all below */
+    uint32_t *lines;      /* of each chunk */
+    size_t capacity;
+    uint64_t dropped;
+    size_t named;
+    struct drop drops[DROPS_NAMED + 1]; /* the earliest, in order */
+};
+
+bool ledger_enter(struct job *job, struct ledger *ledger, const struct chunk *chunk,
+                  const struct findings *findings);
+
+/* Prints the warnings, once every chunk is entered. */
+void ledger_warn(const struct ledger *ledger);
+
+#endif

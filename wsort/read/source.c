@@ -1,0 +1,82 @@
+#include "read/source.h"
+
+#include "io.h"
+#include "size.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Below this, one plain read costs less than setting up a ring. */
+#define LEAST_RANGED (64 * KIB)
+
+bool path_is_standard(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+static const char *path_name(const char *path)
+{
+    return path_is_standard(path) ? "standard input" : path;
+}
+
+bool path_status(struct job *job, const char *path, struct stat *status)
+{
+    int result = path_is_standard(path) ? fstat(STDIN_FILENO, status) : stat(path, status);
+    return result == 0 || job_fail_errno(job, path_name(path), errno);
+}
+
+/* Files of /proc, /sys and some network file systems do not end where stat says. */
+static bool ends_at(int fd, uint64_t end)
+{
+    char last[2];
+    return read_at(fd, last, sizeof last, end - 1) == 1;
+}
+
+bool source_open(struct job *job, struct source *source, const char *path)
+{
+    *source = (struct source){.name = path_name(path), .standard = path_is_standard(path)};
+    do
+        source->fd = source->standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    while (source->fd < 0 && errno == EINTR);
+    if (source->fd < 0 || fstat(source->fd, &source->status) != 0)
+        return job_fail_errno(job, source->name, errno);
+    if (!S_ISREG(source->status.st_mode)) {
+        widen_pipe(source->fd);
+        return true;
+    }
+    off_t position = lseek(source->fd, 0, SEEK_CUR);
+    source->start = (uint64_t)position;
+    source->end = (uint64_t)source->status.st_size;
+    source->ranged = position >= 0 && source->end >= source->start + LEAST_RANGED &&
+                     ends_at(source->fd, source->end);
+    return true;
+}
+
+bool source_fail_changed(struct job *job, const struct source *source)
+{
+    return job_fail(job, source->name, "file changed while it was being read");
+}
+
+bool source_finish(struct job *job, struct source *source)
+{
+    if (!source->ranged)
+        return true;
+    const struct stat *then = &source->status;
+    struct stat now;
+    /* The position matters to whoever shares standard input with us. */
+    if (fstat(source->fd, &now) != 0 || lseek(source->fd, (off_t)source->end, SEEK_SET) < 0)
+        return job_fail_errno(job, source->name, errno);
+    if (now.st_size != then->st_size || now.st_mtim.tv_sec != then->st_mtim.tv_sec ||
+        now.st_mtim.tv_nsec != then->st_mtim.tv_nsec)
+        return source_fail_changed(job, source);
+    return true;
+}
+
+void source_close(struct source *source)
+{
+    if (!source->standard && source->fd >= 0)
+        close(source->fd);
+    source->fd = -1;
+}

@@ -1,0 +1,33 @@
+/* One open input: a large regular file, which threads read in ranges, or else a stream. */
+#ifndef WSORT_SOURCE_H
+#define WSORT_SOURCE_H
+
+#include "job.h"
+
+#include <sys/stat.h>
+
+struct source {
+    const char *name; /* for messages */
+    int fd;
+    bool standard;
+    bool ranged;
+    uint64_t start, end; /* of a ranged source */
+    struct stat status;
+};
+
+/* Whether the path names standard input. */
+bool path_is_standard(const char *path);
+
+/* As stat(2), for a path that may name standard input. */
+bool path_status(struct job *job, const char *path, struct stat *status);
+
+bool source_open(struct job *job, struct source *source, const char *path);
+
+/* After all is read: fails if a ranged source has changed since it was opened. */
+bool source_finish(struct job *job, struct source *source);
+
+bool source_fail_changed(struct job *job, const struct source *source);
+
+void source_close(struct source *source);
+
+#endif

@@ -1,0 +1,58 @@
+#include "read/survey.h"
+
+#include "io.h"
+#include "plan.h"
+#include "size.h"
+#include "word.h"
+
+/* Many probes see more of an ordered file; few cost less, above all on a cold disk. */
+enum { PROBE_SIZE = 512, MOST_PROBES = 256, BYTES_PER_PROBE = 64 * 1024 };
+
+bool survey_size(struct job *job, uint64_t *bytes)
+{
+    *bytes = 0;
+    for (size_t i = 0; i < job->options->path_count; i++) {
+        struct stat status;
+        if (!path_status(job, job->options->paths[i], &status))
+            return false;
+        if (!S_ISREG(status.st_mode))
+            *bytes = UNKNOWN_SIZE;
+        else if (*bytes != UNKNOWN_SIZE)
+            *bytes += (uint64_t)status.st_size;
+    }
+    return true;
+}
+
+/* Appends the whole lines of one probe. A failed read is for the reader to report. */
+static void probe(const struct source *source, uint64_t offset, struct chunk *chunk)
+{
+    char text[PROBE_SIZE];
+    ssize_t got = read_at(source->fd, text, sizeof text, offset);
+    const char *first = got > 0 ? memchr(text, '\n', (size_t)got) : NULL;
+    if (!first)
+        return;
+    size_t size = (size_t)((const char *)memrchr(text, '\n', (size_t)got) - first);
+    memcpy(chunk->text + chunk->size, first + 1, size);
+    chunk->size += size;
+}
+
+bool survey_probe(struct job *job, uint64_t bytes, struct chunk *chunk)
+{
+    size_t probes = size_clamp(bytes / BYTES_PER_PROBE, 16, MOST_PROBES);
+    uint64_t stride = bytes / probes + 1;
+    uint64_t offset = stride / 2;
+    *chunk = (struct chunk){.text = job_malloc(job, probes * PROBE_SIZE + SLACK)};
+    if (!chunk->text)
+        return false;
+    for (size_t i = 0; i < job->options->path_count; i++) {
+        struct source source;
+        if (!source_open(job, &source, job->options->paths[i]))
+            return false;
+        for (; probes > 0 && offset < source.end; offset += stride, probes--)
+            if (offset >= source.start)
+                probe(&source, offset, chunk);
+        offset -= source.end;
+        source_close(&source);
+    }
+    return true;
+}

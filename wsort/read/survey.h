@@ -1,0 +1,13 @@
+/* A first look at the inputs: their size, and a few lines from all over them. */
+#ifndef WSORT_SURVEY_H
+#define WSORT_SURVEY_H
+
+#include "read/reader.h"
+
+/* The size of all inputs together, or UNKNOWN_SIZE. Fails early on one that does not exist. */
+bool survey_size(struct job *job, uint64_t *bytes);
+
+/* Reads a small share of the `bytes` into a chunk, which the caller frees. Consumes nothing. */
+bool survey_probe(struct job *job, uint64_t bytes, struct chunk *chunk);
+
+#endif

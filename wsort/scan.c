@@ -1,0 +1,21 @@
+#include "scan.h"
+
+#include "size.h"
+
+size_t scan_next(struct scan *scan, const struct kernel *kernel, struct word *words)
+{
+    uint16_t ends[BATCH_MOST + KERNEL_SPARE];
+    const char *slice = scan->slice;
+    const char *word = scan->word;
+    size_t size = size_min((size_t)(scan->end - slice), BATCH_MOST);
+    size_t count = kernel->find_ends(slice, size, ends);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        const char *next = slice + ends[i];
+        words[i] = (struct word){word, (size_t)(next - word)};
+        word = next;
+    }
+    scan->word = word;
+    scan->slice = slice + size;
+    return count;
+}

@@ -1,0 +1,31 @@
+/* Finds the words in a text, a slice at a time, so that a slice and its words share the L1 cache.
+ */
+#ifndef WSORT_SCAN_H
+#define WSORT_SCAN_H
+
+#include "kernel/kernel.h"
+#include "word.h"
+
+/* The bytes of a slice, and so the most words of a batch. */
+enum { BATCH_MOST = 2048 };
+
+struct scan {
+    const char *word;  /* where the next word starts */
+    const char *slice; /* where the search for its end goes on */
+    const char *end;
+};
+
+static inline struct scan scan_start(const char *text, size_t size)
+{
+    return (struct scan){text, text, text + size};
+}
+
+static inline bool scan_done(const struct scan *scan)
+{
+    return scan->slice == scan->end;
+}
+
+/* Lists the words that end in the next slice. Returns how many, which may be none. */
+size_t scan_next(struct scan *scan, const struct kernel *kernel, struct word *words);
+
+#endif

@@ -1,0 +1,81 @@
+#include "scatter/bins.h"
+
+bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size)
+{
+    *bins = (struct bins){
+        .job = job,
+        .count = count,
+        .block_size = block_size,
+        .tails = job_calloc(job, count, sizeof *bins->tails),
+        .chains = job_calloc(job, count, sizeof *bins->chains),
+    };
+    return bins->tails && bins->chains;
+}
+
+void bins_close(struct bins *bins)
+{
+    job_free(bins->job, bins->tails);
+    job_free(bins->job, bins->chains);
+}
+
+static void seal(struct tail *tail, struct chain *chain)
+{
+    if (!tail->at)
+        return;
+    chain->last->size = (size_t)(tail->at - chain->last->text);
+    chain->bytes += chain->last->size;
+    chain->words += tail->words;
+    *tail = (struct tail){0};
+}
+
+void bins_seal(struct bins *bins)
+{
+    for (size_t bin = 0; bin < bins->count; bin++)
+        seal(&bins->tails[bin], &bins->chains[bin]);
+}
+
+/* A word that would waste much of a block gets one of its own size, ahead of the open one. */
+static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, size_t bin,
+                                                          struct word word)
+{
+    const size_t overhead = sizeof(struct block) + SLACK;
+    bool alone = word.size > bins->block_size / 4;
+    size_t capacity = alone ? word.size : bins->block_size - overhead;
+    struct block *block = job_malloc(bins->job, capacity + overhead);
+    if (!block)
+        return false;
+    *block = (struct block){.size = word.size};
+    word_copy(block->text, word);
+
+    struct chain *chain = &bins->chains[bin];
+    if (alone) {
+        struct chain longer = {block, block, 1, word.size};
+        chain_join(&longer, chain);
+        *chain = longer;
+        return true;
+    }
+    seal(&bins->tails[bin], chain);
+    chain_join(chain, &(struct chain){block, block, 0, 0});
+    bins->tails[bin] = (struct tail){block->text + word.size, (uint32_t)(capacity - word.size), 1};
+    return true;
+}
+
+bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets, size_t count)
+{
+    struct tail *tails = bins->tails;
+    for (size_t i = 0; i < count; i++) {
+        struct word word = words[i];
+        struct tail *tail = &tails[buckets[i]];
+        if (__builtin_expect(word.size > tail->room, 0)) {
+            if (!append_to_new_block(bins, buckets[i], word))
+                return false;
+            continue;
+        }
+        char *at = tail->at;
+        *tail = (struct tail){at + word.size, tail->room - (uint32_t)word.size, tail->words + 1};
+        /* There are too many bins for the processor to see them as streams. */
+        __builtin_prefetch(at + 96, 1);
+        word_copy(at, word);
+    }
+    return true;
+}

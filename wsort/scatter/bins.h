@@ -1,0 +1,33 @@
+/* One worker's share of every bucket, which it appends to without a lock. */
+#ifndef WSORT_BINS_H
+#define WSORT_BINS_H
+
+#include "bucket.h"
+
+/* The open end of a bin's last block: all that an append touches, kept small for the L1 cache. */
+struct tail {
+    char *at;
+    uint32_t room;
+    uint32_t words;
+};
+
+struct bins {
+    struct job *job;
+    size_t count;
+    size_t block_size;
+    struct tail *tails;
+    struct chain *chains;
+};
+
+bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size);
+
+/* Copies each word into the bin of its bucket. */
+bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets,
+                 size_t count);
+
+/* Completes the chains, so that they can be taken. */
+void bins_seal(struct bins *bins);
+
+void bins_close(struct bins *bins);
+
+#endif

@@ -1,0 +1,165 @@
+#include "scatter/classifier.h"
+
+#include "scan.h"
+
+/* Searches in flight: enough to hide the latency of a load, few enough for the registers. */
+enum { ABREAST = 8 };
+
+/* Where a level's bytes begin. */
+static size_t level_offset(size_t depth)
+{
+    return depth == 0 ? 0 : 2 + 6 * depth;
+}
+
+static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
+{
+    uint64_t key = word_key(text + level_offset(depth));
+    return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
+}
+
+/* Lists the distinct keys of the splitters that reach this level. `tied` holds the tie that each
+ * came from, and is moved on. Returns how many there are. */
+static size_t list_leaves(const struct splitters *splitters, size_t depth, uint16_t *tied,
+                          struct leaf *leaves)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < splitters->count; i++) {
+        struct word splitter = splitters->words[i];
+        if (splitter.size - 1 <= level_offset(depth))
+            continue;
+        uint64_t key = level_key(depth, splitter.text, tied[i]);
+        if (count == 0 || leaves[count - 1].key != key)
+            leaves[count++] = (struct leaf){.key = key, .below = (uint16_t)i};
+        leaves[count - 1].tied = (uint16_t)(i + 1);
+        leaves[count - 1].unsettled = splitter.size - 1 > level_offset(depth + 1);
+    }
+    for (size_t leaf = 0; leaf < count; leaf++)
+        for (size_t i = leaves[leaf].below; i < leaves[leaf].tied; i++)
+            tied[i] = leaves[leaf].tied;
+    return count;
+}
+
+/* Pads the leaves to a power of two with ones that lead to the last bucket. */
+static bool plant_tree(struct job *job, struct level *level, const struct leaf *leaves,
+                       size_t count, uint16_t last)
+{
+    while ((size_t)1 << level->height <= count)
+        level->height++;
+    size_t width = (size_t)1 << level->height;
+    level->tree = job_malloc(job, width * (sizeof *level->tree + sizeof *level->leaves));
+    if (!level->tree)
+        return false;
+    level->leaves = (struct leaf *)(level->tree + width);
+    for (size_t i = 0; i < width; i++)
+        level->leaves[i] = i < count ? leaves[i] : (struct leaf){UINT64_MAX, last, last, false};
+    for (size_t i = 1; i < width; i++)
+        level->tree[(width + i) >> (__builtin_ctzll(i) + 1)] = level->leaves[i - 1].key;
+    return true;
+}
+
+bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters)
+{
+    *classifier = (struct classifier){.splitters = splitters};
+    struct leaf *leaves = job_calloc(job, splitters.count + 1, sizeof *leaves + sizeof(uint16_t));
+    if (!leaves)
+        return false;
+    uint16_t *tied = (uint16_t *)(leaves + splitters.count);
+    for (; classifier->depth < CLASSIFIER_LEVELS; classifier->depth++) {
+        size_t count = list_leaves(&splitters, classifier->depth, tied, leaves);
+        if (count == 0)
+            break;
+        if (!plant_tree(job, &classifier->levels[classifier->depth], leaves, count,
+                        (uint16_t)splitters.count))
+            return false;
+    }
+    job_free(job, leaves);
+    return true;
+}
+
+void classifier_close(struct job *job, struct classifier *classifier)
+{
+    for (size_t depth = 0; depth < classifier->depth; depth++)
+        job_free(job, classifier->levels[depth].tree);
+    job_free(job, classifier->splitters.words);
+}
+
+/* Finds the leaf of each key. Both arrays have room for a multiple of ABREAST. */
+static void search(const struct level *level, uint64_t *keys, size_t count, uint16_t *leaves)
+{
+    const uint64_t *tree = level->tree;
+    unsigned height = level->height;
+    for (size_t i = count; i % ABREAST != 0; i++)
+        keys[i] = 0;
+    for (size_t at = 0; at < count; at += ABREAST) {
+        size_t nodes[ABREAST];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < ABREAST; i++)
+            nodes[i] = 1;
+        for (unsigned step = 0; step < height; step++) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < ABREAST; i++)
+                nodes[i] += nodes[i] + (tree[nodes[i]] < keys[at + i]);
+        }
+#pragma GCC unroll 8
+        for (size_t i = 0; i < ABREAST; i++)
+            leaves[at + i] = (uint16_t)(nodes[i] - ((size_t)1 << height));
+    }
+}
+
+/* One level. `buckets` holds the last bucket that each word can be in. Past the first level, `open`
+ * lists the words that are not settled; it is left with those that still are not. */
+static inline __attribute__((always_inline)) size_t narrow(const struct level *level, size_t depth,
+                                                           const struct word *words,
+                                                           uint16_t *buckets, uint16_t *open,
+                                                           size_t count)
+{
+    uint64_t keys[BATCH_MOST];
+    uint16_t found[BATCH_MOST];
+    for (size_t i = 0; i < count; i++) {
+        size_t word = depth == 0 ? i : open[i];
+        keys[i] = level_key(depth, words[word].text, depth == 0 ? 0 : buckets[word]);
+    }
+    search(level, keys, count, found);
+    const struct leaf *leaves = level->leaves;
+    size_t still_open = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t word = depth == 0 ? i : open[i];
+        struct leaf leaf = leaves[found[i]];
+        bool tie = leaf.key == keys[i];
+        uint16_t bucket = tie ? leaf.tied : leaf.below;
+        /* A word above all the splitters of its tie has found the first leaf of the next tie. */
+        buckets[word] = depth == 0 || bucket < buckets[word] ? bucket : buckets[word];
+        open[still_open] = (uint16_t)word;
+        still_open += tie & leaf.unsettled;
+    }
+    return still_open;
+}
+
+static uint16_t search_whole(const struct splitters *splitters, const char *text, uint16_t last)
+{
+    uint16_t first = 0;
+    while (first < last) {
+        uint16_t middle = (uint16_t)((first + last) / 2);
+        if (strcmp(splitters->words[middle].text, text) <= 0)
+            first = (uint16_t)(middle + 1);
+        else
+            last = middle;
+    }
+    return first;
+}
+
+void classify(const struct classifier *classifier, const struct word *words, size_t count,
+              uint16_t *buckets)
+{
+    if (classifier->depth == 0) {
+        memset(buckets, 0, count * sizeof *buckets);
+        return;
+    }
+    uint16_t open[BATCH_MOST];
+    count = narrow(&classifier->levels[0], 0, words, buckets, open, count);
+    for (size_t depth = 1; count > 0 && depth < classifier->depth; depth++)
+        count = narrow(&classifier->levels[depth], depth, words, buckets, open, count);
+    for (size_t i = 0; i < count; i++)
+        buckets[open[i]] =
+            search_whole(&classifier->splitters, words[open[i]].text, buckets[open[i]]);
+}

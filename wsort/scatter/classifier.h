@@ -1,0 +1,46 @@
+/*
+ * Finds each word's bucket by a search tree without branches, several words at a time (P. Sanders
+ * and S. Winkel, "Super scalar sample sort", 2004).
+ *
+ * The first tree holds the splitters' first eight bytes, which settles most words. A word that ties
+ * with a longer splitter goes on to the next level's tree, whose keys are the tie it came from and
+ * six more bytes. So a long shared prefix costs a few more searches of the same kind.
+ */
+#ifndef WSORT_CLASSIFIER_H
+#define WSORT_CLASSIFIER_H
+
+#include "scatter/splitters.h"
+
+/* Enough for the longest word of the contest. Ties beyond are settled by whole comparisons. */
+enum { CLASSIFIER_LEVELS = 17 };
+
+/* Where a search ends: at the first key that is not below the word's. */
+struct leaf {
+    uint64_t key;
+    uint16_t below; /* the bucket of a word below the key */
+    uint16_t tied;  /* the last bucket that a word with the key can be in */
+    bool unsettled; /* some splitter with the key goes on */
+};
+
+struct level {
+    unsigned height;
+    uint64_t *tree;      /* node i has the children 2i and 2i + 1 */
+    struct leaf *leaves; /* in the same block */
+};
+
+struct classifier {
+    struct splitters splitters;
+    size_t depth;
+    struct level levels[CLASSIFIER_LEVELS];
+};
+
+/* Takes the splitters over. */
+bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters);
+
+/* Writes the bucket of each word, of at most BATCH_MOST. `buckets` has room for that many. */
+void classify(const struct classifier *classifier, const struct word *words, size_t count,
+              uint16_t *buckets);
+
+void classifier_close(struct job *job, struct classifier *classifier);
+
+#endif

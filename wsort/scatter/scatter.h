@@ -1,0 +1,45 @@
+/* Stage 3: deals words out to buckets. */
+#ifndef WSORT_SCATTER_H
+#define WSORT_SCATTER_H
+
+#include "scan.h"
+#include "scatter/bins.h"
+#include "scatter/classifier.h"
+#include "scatter/tally.h"
+
+#include <pthread.h>
+
+/* What the workers share. */
+struct scatter {
+    struct job *job;
+    struct plan plan;
+    struct classifier classifier;
+    size_t count;
+    struct bucket *buckets; /* the result, which the caller frees */
+    pthread_mutex_t lock;   /* guards the buckets */
+};
+
+/* One worker's part. */
+struct dealer {
+    struct scatter *scatter;
+    struct tally tally;
+    struct bins bins[FORMS];
+    struct word batch[BATCH_MOST]; /* for the caller to fill */
+};
+
+/* Chooses the buckets from a sample of `model`. For NULL there is one bucket. */
+bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
+                  const struct bucket *model);
+void scatter_close(struct scatter *scatter);
+
+struct dealer *dealer_open(struct scatter *scatter);
+
+/* Deals out the first `count` words of the batch. */
+bool dealer_deal(struct dealer *dealer, enum form form, size_t count);
+
+bool dealer_deal_block(struct dealer *dealer, enum form form, const struct block *block);
+
+/* Hands what it holds to the shared buckets. */
+bool dealer_close(struct dealer *dealer);
+
+#endif

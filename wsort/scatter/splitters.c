@@ -1,0 +1,154 @@
+#include "scatter/splitters.h"
+
+#include "size.h"
+#include "sort/sorter.h"
+
+/* Long lines get fewer splitters rather than more memory. */
+#define MOST_SPLITTER_BYTES (256 * KIB)
+
+/* Picks about one word in each `stride` bytes of a bucket. */
+struct sampler {
+    struct word *words;
+    size_t count, most;
+    uint64_t stride;
+    uint64_t skip; /* bytes before the next pick */
+    uint64_t random;
+};
+
+/* The word that holds the byte at `offset`. */
+static struct word word_around(const struct block *block, enum form form, size_t offset)
+{
+    if (form == COUNTED)
+        offset -= offset % sizeof(struct counted);
+    else
+        while (offset > 0 && block->text[offset - 1] != 0)
+            offset--;
+    return (struct word){block->text + offset, strlen(block->text + offset) + 1};
+}
+
+static void sample_block(struct sampler *sampler, const struct block *block, enum form form)
+{
+    while (sampler->skip < block->size && sampler->count < sampler->most) {
+        struct word word = word_around(block, form, (size_t)sampler->skip);
+        sampler->words[sampler->count++] = word;
+        /* Uneven steps, so that no period in the input can match them; and no word twice. */
+        sampler->random = sampler->random * 6364136223846793005 + 1442695040888963407;
+        sampler->skip += sampler->stride / 2 + (sampler->random >> 16) % sampler->stride;
+        size_t end = (size_t)(word.text - block->text) +
+                     (form == COUNTED ? sizeof(struct counted) : word.size);
+        sampler->skip = sampler->skip > end ? sampler->skip : end;
+    }
+    sampler->skip -= sampler->skip > block->size ? block->size : sampler->skip;
+}
+
+/* Leaves the sample in the sorter, sorted. */
+static bool sample(struct sorter *sorter, const struct bucket *bucket, size_t wanted)
+{
+    struct sampler sampler = {.most = wanted + wanted / 8,
+                              .stride = bucket_bytes(bucket) / wanted + 1};
+    if (!sorter_reserve(sorter, sampler.most))
+        return false;
+    sampler.words = sorter->words;
+    for (int form = 0; form < FORMS; form++)
+        for (const struct block *block = bucket->chains[form].first; block; block = block->next)
+            sample_block(&sampler, block, form);
+    sorter_sort(sorter, sampler.count, bucket->shared);
+    return true;
+}
+
+/* A splitter before it is copied: the start of a sampled word. A cut that takes in the word's
+ * closing 0 stands for the least word above it, which has a 1 there. */
+struct cuts {
+    struct word *list;
+    size_t count, bytes;
+};
+
+static void add_cut(struct cuts *cuts, const char *text, size_t size)
+{
+    if (size == 0) /* nothing lies below the empty word */
+        return;
+    cuts->list[cuts->count++] = (struct word){text, size};
+    cuts->bytes += size + 1;
+}
+
+/* Cuts the sample into about `parts` parts. A word that fills a part gets a bucket of its own.
+ * Other cuts are as short as they can be, which makes words quick to classify. */
+static void cut_sample(const struct sorter *sample, size_t parts, struct cuts *cuts)
+{
+    cuts->count = cuts->bytes = 0;
+    size_t passed = 0;
+    for (size_t part = 1; part < parts; part++) {
+        size_t first = part * sample->count / parts;
+        if (first < passed || first == sample->count)
+            continue;
+        size_t last = first;
+        while (first > 0 && sorter_repeats(sample, first - 1))
+            first--;
+        while (sorter_repeats(sample, last))
+            last++;
+        passed = last + 1;
+        struct word word = sorter_word(sample, first);
+        if (first == 0 || (passed - first) * parts > sample->count + parts) {
+            add_cut(cuts, word.text, word.size - 1);
+            add_cut(cuts, word.text, word.size);
+        } else {
+            const char *below = sorter_word(sample, first - 1).text;
+            add_cut(cuts, word.text, common_prefix(below, word.text, SIZE_MAX) + 1);
+        }
+    }
+}
+
+static bool copy_cuts(struct job *job, const struct cuts *cuts, struct splitters *splitters)
+{
+    struct word *words = job_malloc(job, cuts->count * sizeof *words + cuts->bytes + SLACK);
+    if (!words)
+        return false;
+    char *text = (char *)(words + cuts->count);
+    for (size_t i = 0; i < cuts->count; i++) {
+        struct word cut = cuts->list[i];
+        memcpy(text, cut.text, cut.size);
+        if (text[cut.size - 1] == 0)
+            text[cut.size - 1] = 1;
+        text[cut.size] = 0;
+        words[i] = (struct word){text, cut.size + 1};
+        text += cut.size + 1;
+    }
+    *splitters = (struct splitters){cuts->count, words};
+    return true;
+}
+
+bool splitters_choose(struct job *job, const struct plan *plan, const struct bucket *bucket,
+                      struct splitters *splitters)
+{
+    struct sorter sorter = {.job = job};
+    size_t parts = size_max(plan->buckets, 2);
+    struct cuts cuts = {.list = job_malloc(job, 2 * parts * sizeof *cuts.list)};
+    if (!cuts.list || !sample(&sorter, bucket, plan->samples))
+        return false;
+    do {
+        cut_sample(&sorter, parts, &cuts);
+        parts /= 2;
+    } while (cuts.bytes > MOST_SPLITTER_BYTES && parts >= 2);
+    bool copied = copy_cuts(job, &cuts, splitters);
+    job_free(job, cuts.list);
+    sorter_free(&sorter);
+    return copied;
+}
+
+struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters)
+{
+    static const char empty[SLACK];
+    struct bucket *buckets = job_calloc(job, splitters->count + 1, sizeof *buckets);
+    struct word low = {empty, 1};
+    for (size_t i = 0; buckets && i < splitters->count; i++) {
+        struct word high = splitters->words[i];
+        size_t shared = common_prefix(low.text, high.text, SIZE_MAX);
+        /* From "ab..." up to "ac" there are only words that start with "ab". */
+        bool adjacent = high.size == shared + 2 &&
+                        (unsigned char)high.text[shared] == (unsigned char)low.text[shared] + 1;
+        buckets[i].uniform = adjacent && low.text[shared] == 0;
+        buckets[i].shared = shared + (adjacent && !buckets[i].uniform);
+        low = high;
+    }
+    return buckets;
+}

@@ -1,0 +1,22 @@
+/* Chooses the words that part one bucket from the next. */
+#ifndef WSORT_SPLITTERS_H
+#define WSORT_SPLITTERS_H
+
+#include "bucket.h"
+#include "plan.h"
+
+/* In rising order. Bucket i holds the words from splitter i - 1 up to but without splitter i. */
+struct splitters {
+    size_t count;
+    struct word *words; /* one block with their texts */
+};
+
+/* Samples the bucket, which is left as it was. Unless the bucket is empty, each bucket that the
+ * splitters make of it is either smaller or uniform. */
+bool splitters_choose(struct job *job, const struct plan *plan, const struct bucket *bucket,
+                      struct splitters *splitters);
+
+/* Returns count + 1 empty buckets, each told what its splitters imply. */
+struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters);
+
+#endif

@@ -1,0 +1,151 @@
+#include "sort/sorter.h"
+
+#include "scan.h"
+#include "size.h"
+
+bool sorter_reserve(struct sorter *sorter, size_t count)
+{
+    if (sorter->words && count <= sorter->capacity)
+        return true;
+    sorter_free(sorter);
+    size_t capacity = size_min(count + count / 2, SORTER_MOST);
+    size_t length = capacity + KERNEL_SPARE;
+    size_t bitmap = length / 64;
+    sorter->words = job_malloc(
+        sorter->job, length * (sizeof(struct word) + 2 * sizeof(uint64_t) + sizeof(uint16_t)) +
+                         2 * bitmap * sizeof(uint64_t));
+    if (!sorter->words)
+        return false;
+    sorter->capacity = capacity;
+    sorter->entries = (uint64_t *)(sorter->words + length);
+    sorter->scratch = sorter->entries + length;
+    sorter->tied = sorter->scratch + length;
+    sorter->repeats = sorter->tied + bitmap;
+    sorter->edges = (uint16_t *)(sorter->repeats + bitmap);
+    return true;
+}
+
+void sorter_free(struct sorter *sorter)
+{
+    job_free(sorter->job, sorter->words);
+    *sorter = (struct sorter){.job = sorter->job};
+}
+
+static uint64_t make_entry(const struct word *words, size_t index, size_t depth)
+{
+    return (word_key(words[index].text + depth) & ~ENTRY_INDEX_MASK) | index;
+}
+
+/* The elements of the bitmap that may have a bit set, and one more. */
+struct span {
+    size_t first, end;
+};
+
+/* Gives each tied entry the key at `depth`, and lists the first and last entry of each run of ties.
+ * Returns the number of runs. */
+static size_t reload_keys(struct sorter *sorter, struct span span, size_t depth)
+{
+    const struct word *words = sorter->words;
+    uint16_t *edge = sorter->edges;
+    uint64_t carry = 0;
+    for (size_t at = span.first; at < span.end; at++) {
+        uint64_t *entries = sorter->entries + 64 * at;
+        uint64_t with_next = sorter->tied[at];
+        uint64_t with_previous = with_next << 1 | carry;
+        carry = with_next >> 63;
+        for (uint64_t bits = with_next | with_previous; bits; bits &= bits - 1) {
+            uint64_t *entry = entries + __builtin_ctzll(bits);
+            *entry = make_entry(words, *entry & ENTRY_INDEX_MASK, depth);
+        }
+        for (uint64_t bits = with_next ^ with_previous; bits; bits &= bits - 1)
+            *edge++ = (uint16_t)(64 * at + (size_t)__builtin_ctzll(bits));
+    }
+    return (size_t)(edge - sorter->edges) / 2;
+}
+
+/* Clears the ties that the new keys have settled, and narrows the span. Returns whether any was. */
+static bool settle_ties(struct sorter *sorter, struct span *span)
+{
+    struct span left = {0, 0};
+    bool settled = false;
+    for (size_t at = span->first; at < span->end; at++) {
+        uint64_t tied = sorter->tied[at];
+        if (!tied)
+            continue;
+        struct ties ties = sorter->job->kernel->find_ties(sorter->entries + 64 * at, tied);
+        sorter->repeats[at] |= tied & ties.same & ties.ended;
+        sorter->tied[at] = tied & ties.same & ~ties.ended;
+        settled |= sorter->tied[at] != tied;
+        if (sorter->tied[at])
+            left = (struct span){left.end ? left.first : at, at + 2};
+    }
+    *span = left;
+    return settled;
+}
+
+/* How many bytes from `depth` on tell no tied words apart. It looks no further than `depth` again,
+ * so that a pair with a long prefix is not read to its end in every round. */
+static size_t idle_bytes(const struct sorter *sorter, struct span span, size_t depth)
+{
+    size_t idle = depth + 128;
+    for (size_t at = span.first; at < span.end && idle > 0; at++) {
+        for (uint64_t bits = sorter->tied[at]; bits; bits &= bits - 1) {
+            size_t rank = 64 * at + (size_t)__builtin_ctzll(bits);
+            idle = common_prefix(sorter_word(sorter, rank).text + depth,
+                                 sorter_word(sorter, rank + 1).text + depth, idle);
+        }
+    }
+    return idle;
+}
+
+void sorter_sort(struct sorter *sorter, size_t count, size_t shared)
+{
+    sorter->count = count;
+    if (count == 0)
+        return;
+    uint64_t *entries = sorter->entries;
+    const struct word *words = sorter->words;
+    for (size_t i = 0; i < count; i++)
+        entries[i] = make_entry(words, i, shared);
+
+    /* All begin as one run of ties. */
+    size_t last = count - 1;
+    struct span span = {0, last / 64 + 2};
+    memset(sorter->repeats, 0, span.end * sizeof(uint64_t));
+    memset(sorter->tied, 0xff, last / 64 * sizeof(uint64_t));
+    sorter->tied[last / 64] = ((uint64_t)1 << last % 64) - 1;
+    sorter->tied[last / 64 + 1] = 0;
+    sorter->edges[0] = 0;
+    sorter->edges[1] = (uint16_t)last;
+
+    for (size_t runs = 1, depth = shared; runs > 0; runs = reload_keys(sorter, span, depth)) {
+        sorter->job->kernel->sort_runs(entries, sorter->scratch, sorter->edges, runs);
+        depth += ENTRY_KEY_BYTES;
+        if (!settle_ties(sorter, &span))
+            depth += idle_bytes(sorter, span, depth);
+    }
+}
+
+static void prefetch_block(const struct block *block, size_t size)
+{
+    for (size_t at = 0; block && at < size; at += 64)
+        __builtin_prefetch((const char *)block + at);
+}
+
+bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
+{
+    if (!sorter_reserve(sorter, (size_t)bucket_words(bucket)))
+        return false;
+    struct word *word = sorter->words;
+    for (const struct block *block = bucket->chains[PLAIN].first; block; block = block->next) {
+        prefetch_block(block->next, size_min(block->size, 4 * KIB));
+        for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
+            word += scan_next(&scan, sorter->job->kernel, word);
+    }
+    sorter->plain = (size_t)(word - sorter->words);
+    for (const struct block *block = bucket->chains[COUNTED].first; block; block = block->next)
+        for (size_t at = 0; at < block->size; at += sizeof(struct counted))
+            *word++ = (struct word){block->text + at, strlen(block->text + at) + 1};
+    sorter_sort(sorter, (size_t)(word - sorter->words), bucket->shared);
+    return true;
+}

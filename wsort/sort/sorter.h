@@ -1,0 +1,55 @@
+/*
+ * Stage 4: sorts the words of a bucket without moving them.
+ *
+ * It sorts an array of entries, each six bytes of a word and the word's index, as plain numbers.
+ * Entries that tie get the next six bytes and are sorted again, until no tie is left. A bitmap
+ * tracks the ties, so each round is three tight loops over the whole bucket and not a recursion
+ * through thousands of tiny groups.
+ */
+#ifndef WSORT_SORTER_H
+#define WSORT_SORTER_H
+
+#include "bucket.h"
+
+#define SORTER_MOST ((size_t)1 << ENTRY_INDEX_BITS)
+
+/* One worker's arrays, which it reuses. Zero but for `job` is an empty sorter. */
+struct sorter {
+    struct job *job;
+    size_t capacity, count;
+    size_t plain;       /* the words from this index on are counted words */
+    struct word *words; /* one block with the arrays below */
+    uint64_t *entries, *scratch;
+    uint64_t *tied;    /* bit i: entries i and i + 1 are still to be told apart */
+    uint64_t *repeats; /* bit i: entries i and i + 1 are equal words */
+    uint16_t *edges;
+};
+
+/* Makes room for `count` words, at most SORTER_MOST. Forgets those that it held. */
+bool sorter_reserve(struct sorter *sorter, size_t count);
+
+/* Sorts the first `count` words, which agree in their first `shared` bytes. */
+void sorter_sort(struct sorter *sorter, size_t count, size_t shared);
+
+/* Lists the bucket's words and sorts them. */
+bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket);
+
+void sorter_free(struct sorter *sorter);
+
+static inline size_t sorter_index(const struct sorter *sorter, size_t rank)
+{
+    return (size_t)(sorter->entries[rank] & ENTRY_INDEX_MASK);
+}
+
+static inline struct word sorter_word(const struct sorter *sorter, size_t rank)
+{
+    return sorter->words[sorter_index(sorter, rank)];
+}
+
+/* Whether the word of the next rank is the same. */
+static inline bool sorter_repeats(const struct sorter *sorter, size_t rank)
+{
+    return sorter->repeats[rank / 64] >> rank % 64 & 1;
+}
+
+#endif

@@ -1,0 +1,66 @@
+/*
+ * A word as every stage between reading and writing sees it.
+ *
+ * No word holds its own line end, so one byte value is spare. Splitting moves the values below the
+ * line end up by one and turns the line end into 0, which keeps the order; writing undoes it. In
+ * between, a word is a C string whatever bytes it held, and a key padded with zeros is exact.
+ */
+#ifndef WSORT_WORD_H
+#define WSORT_WORD_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Every buffer of words has this many spare bytes behind it, so that loads and copies of a fixed
+ * width may run past a word's end. Sized against the widest vector. */
+enum { SLACK = 64 };
+
+struct word {
+    const char *text;
+    size_t size; /* with the closing 0 */
+};
+
+/* The eight bytes at `text`, the first one lowest. */
+static inline uint64_t load_little(const char *text)
+{
+    uint64_t bytes;
+    memcpy(&bytes, text, sizeof bytes);
+    return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
+}
+
+/* The next eight bytes of a word, padded with zeros, as a number that orders as they do. */
+static inline uint64_t word_key(const char *text)
+{
+    uint64_t bytes = load_little(text);
+    uint64_t zeros = (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
+    return __builtin_bswap64(bytes & (zeros ^ (zeros - 1)));
+}
+
+/* How many bytes two words share before they differ or end, counting no further than `limit`. */
+static inline size_t common_prefix(const char *a, const char *b, size_t limit)
+{
+    size_t shared = 0;
+    while (shared < limit) {
+        uint64_t bytes = load_little(a + shared);
+        uint64_t zeros = (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
+        uint64_t stops = zeros | (bytes ^ load_little(b + shared));
+        if (stops) {
+            shared += (size_t)__builtin_ctzll(stops) / 8;
+            break;
+        }
+        shared += 8;
+    }
+    return shared < limit ? shared : limit;
+}
+
+/* Copies a word, and up to 31 bytes of whatever follows it: a fixed width needs no branch on the
+ * length, which the processor could not predict. */
+static inline void word_copy(char *to, struct word word)
+{
+    memcpy(to, word.text, 32);
+    if (__builtin_expect(word.size > 32, 0))
+        memcpy(to + 32, word.text + 32, word.size - 32);
+}
+
+#endif
