@@ -49,12 +49,23 @@ static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct exte
     return LIKELY(block) ? block : take(arena, size, BLOCK_ALIGN, zeros);
 }
 
+/* The run that a block lies in, or NULL if it is the core's. */
+static struct run *run_of(alloc_arena *arena, const void *block)
+{
+    if (!is_per_thread(arena))
+        return NULL;
+    return alloc_local_run_of(&arena->pool, thread_local_in(&arena->pool), block);
+}
+
 static NEVER_INLINE void give(alloc_arena *arena, void *block)
 {
     if (!block)
         return;
-    if (is_per_thread(arena) && alloc_local_free_slow(&arena->pool, local_in(arena), block))
+    struct run *run = run_of(arena, block);
+    if (run) {
+        alloc_local_free_slow(&arena->pool, local_in(arena), run, block);
         return;
+    }
     lock_acquire(&arena->core.lock);
     alloc_core_give(&arena->core, block);
     lock_release(&arena->core.lock);
@@ -107,7 +118,7 @@ void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
 /* Checks the block, and reports its usable size from before the call. */
 static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t *old_size)
 {
-    const struct run *run = pool_run_of(&arena->pool, block);
+    const struct run *run = run_of(arena, block);
     if (run) {
         run_verify(run, block);
         *old_size = run->size;

@@ -1,7 +1,7 @@
 /*
  * What an alloc_arena is. The layers of liballoc, each of which includes only those before it:
  *
- *     os, fault                   the kernel; the last words before an abort
+ *     os, fault, lock             the kernel, the last words before an abort, the mutex
  *     block, index, heap          first fit over one range
  *     region, core                heaps that grow and shrink, behind a lock and a limit
  *     run, pool, local, thread    small blocks, per thread

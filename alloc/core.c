@@ -21,11 +21,12 @@ static void unmap_empty_regions(struct core *core)
 {
     for (struct region **link = &core->regions; *link;) {
         struct region *region = *link;
-        if (core->in_buffer || region->pinned ||
-            alloc_heap_free_tail(&region->heap) != region->heap.size) {
+        if (core->in_buffer || alloc_heap_free_tail(&region->heap) != region->heap.size) {
             link = &region->next;
             continue;
         }
+        if (core->on_unmap)
+            core->on_unmap(core->context);
         *link = region->next;
         core->size -= region->heap.size;
         alloc_region_unmap(region);

@@ -18,6 +18,10 @@ struct core {
     size_t in_use;
     size_t peak;
 
+    /* Tells those who remember regions that one is about to be unmapped. May be NULL. */
+    void (*on_unmap)(void *context);
+    void *context;
+
     size_t work; /* since the clock was last read */
     uint64_t clock_read_at;
     uint64_t purged_at;

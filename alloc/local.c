@@ -129,27 +129,69 @@ static bool send_to_owner(struct pool *pool, struct run *run, struct link *block
     }
 }
 
-bool alloc_local_free_slow(struct pool *pool, struct local *local, void *block)
+void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *run, void *block)
 {
-    struct region *region = pool_region_of(pool, block);
-    struct run *run = region ? region_run(region, block) : NULL;
-    if (!run)
-        return false;
-    if (local) {
-        local->map = region->notes;
-        local->map_start = region->first_chunk;
-        local->map_size = (uintptr_t)region->heap.base + region->capacity - region->first_chunk;
-        if (local_try_free(local, block))
-            return true;
+    if (local && run_owner(run) == local) {
+        local_free(local, run, block);
+        return;
     }
     state_store(run_verify(run, block), STATE_FREE);
     if (send_to_owner(pool, run, block))
-        return true;
+        return;
     if (run_push(run, block) != 0 && local)
         keep(local, run);
     else
         give_to_pool(pool, run);
-    return true;
+}
+
+/* From an address to its run */
+
+static void map_set(struct map *map, uintptr_t start, size_t size, struct run *runs)
+{
+    map->start = start;
+    map->runs = runs;
+    atomic_store_explicit(&map->size, size, memory_order_relaxed);
+}
+
+/*
+ * A region is unmapped only when it is empty, so no thread is then looking up an address in it.
+ * One that later gets such an address from a new region has synchronised with these stores.
+ */
+static void forget_maps(void *pool)
+{
+    for (struct local *local = ((struct pool *)pool)->locals; local; local = local->next) {
+        atomic_store(&local->map.size, 0);
+        for (size_t i = 0; i < LOCAL_MAPS; i++)
+            atomic_store(&local->maps[i].size, 0);
+    }
+}
+
+static struct run *find_in_maps(struct local *local, const void *block)
+{
+    struct run *run = map_find(&local->map, block);
+    for (const struct map *map = local->maps; !run && map < local->maps + LOCAL_MAPS; map++) {
+        run = map_find(map, block);
+        if (run)
+            map_set(&local->map, map->start, atomic_load(&map->size), map->runs);
+    }
+    return run;
+}
+
+struct run *alloc_local_run_of(struct pool *pool, struct local *local, const void *block)
+{
+    struct run *run = local ? find_in_maps(local, block) : NULL;
+    if (run)
+        return run->size != 0 ? run : NULL;
+    lock_acquire(&pool->core->lock);
+    const struct region *region = core_region_of(pool->core, block);
+    if (local) {
+        size_t size = (uintptr_t)region->heap.base + region->capacity - region->first_chunk;
+        map_set(&local->maps[local->maps_seen++ % LOCAL_MAPS], region->first_chunk, size,
+                region->notes);
+    }
+    run = region_run(region, block);
+    lock_release(&pool->core->lock);
+    return run;
 }
 
 /* Under the core's lock */
@@ -169,6 +211,8 @@ struct local *alloc_local_create(struct pool *pool, const void *thread)
     for (size_t i = 0; i < SIZE_CLASSES; i++)
         local->current[i] = &no_run;
     pool->locals = local;
+    pool->core->on_unmap = forget_maps;
+    pool->core->context = pool;
     return local;
 }
 

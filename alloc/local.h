@@ -10,16 +10,25 @@
 
 #include "pool.h"
 
-struct local {
-    /* The address map of the region that the thread last freed into. */
-    uintptr_t map_start;
-    size_t map_size;
-    struct run *map;
+/* Maps of this many regions are remembered. Regions double, so few arenas have more. */
+#define LOCAL_MAPS 8
 
+/* Leads from a region's addresses to their runs, without a lock and without touching them. */
+struct map {
+    uintptr_t start;
+    atomic_size_t size; /* zeroed by whichever thread unmaps a region */
+    struct run *runs;
+};
+
+struct local {
+    struct map map;                    /* the one of `maps` that was last used */
     struct run *current[SIZE_CLASSES]; /* never NULL */
 
     struct lock lock; /* guards the rings, in which alloc_local_reclaim looks for dead runs */
     struct run *rings[SIZE_CLASSES];
+
+    struct map maps[LOCAL_MAPS];
+    size_t maps_seen;
 
     struct pool *pool;
     const void *thread; /* this and `next` are under the core's lock */
@@ -36,10 +45,22 @@ void alloc_local_reclaim(struct pool *pool, struct local *caller);
 /* A block when the current run has none at hand. NULL if no run can be had. */
 void *alloc_local_malloc_slow(struct local *local, size_t size_class);
 
-/* Frees `block` if it lies in a run, whoever owns that. `local` may be NULL. */
-bool alloc_local_free_slow(struct pool *pool, struct local *local, void *block);
+/* In these two, `local` may be NULL. The run that `block` lies in, or NULL; aborts if foreign. */
+struct run *alloc_local_run_of(struct pool *pool, struct local *local, const void *block);
+
+/* Frees a block of any thread's run. */
+void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *run, void *block);
 
 void alloc_local_run_emptied(struct local *local, struct run *run);
+
+/* The descriptor for the chunk around `address`, or NULL if the map does not cover it. */
+static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *address)
+{
+    size_t offset = (uintptr_t)address - map->start;
+    if (UNLIKELY(offset >= atomic_load_explicit(&map->size, memory_order_relaxed)))
+        return NULL;
+    return &map->runs[offset / CHUNK_SIZE];
+}
 
 /* The two fast paths. Each declines, with NULL or false, what needs more work. */
 
@@ -51,17 +72,19 @@ static ALWAYS_INLINE void *local_try_malloc(struct local *local, size_t size)
     return LIKELY(run->free) ? run_pop(run) : NULL;
 }
 
-static ALWAYS_INLINE bool local_try_free(struct local *local, void *block)
+static ALWAYS_INLINE void local_free(struct local *local, struct run *run, void *block)
 {
-    size_t offset = (uintptr_t)block - local->map_start;
-    if (UNLIKELY(offset >= local->map_size))
-        return false;
-    struct run *run = &local->map[offset / CHUNK_SIZE];
-    if (UNLIKELY(run_owner(run) != local))
-        return false;
     state_store(run_verify(run, block), STATE_FREE);
     if (UNLIKELY(run_push(run, block) == 0))
         alloc_local_run_emptied(local, run);
+}
+
+static ALWAYS_INLINE bool local_try_free(struct local *local, void *block)
+{
+    struct run *run = map_find(&local->map, block);
+    if (UNLIKELY(!run || run_owner(run) != local))
+        return false;
+    local_free(local, run, block);
     return true;
 }
 

@@ -7,13 +7,6 @@
 #define RESERVE_MIN (4 * CHUNK_SIZE)
 #define RESERVE_SHARE 8
 
-static void pin(struct pool *pool, struct region *region)
-{
-    region->pinned = true;
-    region->next_pinned = atomic_load(&pool->pinned);
-    atomic_store(&pool->pinned, region);
-}
-
 static struct run *cut_run(struct pool *pool, size_t size_class)
 {
     struct core *core = pool->core;
@@ -23,8 +16,6 @@ static struct run *cut_run(struct pool *pool, size_t size_class)
     if (!start)
         return NULL;
     struct region *region = core_region_of(core, start);
-    if (!region->pinned)
-        pin(pool, region);
     struct run *run = (struct run *)region->notes + region_chunk(region, start);
     alloc_run_init(run, start, size_class);
     return run;
@@ -69,7 +60,6 @@ bool alloc_pool_claim(struct pool *pool, struct run *run)
 
 void alloc_pool_reset(struct pool *pool)
 {
-    atomic_store(&pool->pinned, NULL);
     pool->locals = NULL;
     memset(pool->orphans, 0, sizeof pool->orphans);
 }

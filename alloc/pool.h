@@ -1,5 +1,4 @@
-/* What the threads of a per-thread arena share: the source of runs, the orphans, the address map.
- */
+/* What the threads of a per-thread arena share: the source of runs, and the orphaned ones. */
 #ifndef ALLOC_POOL_H
 #define ALLOC_POOL_H
 
@@ -11,8 +10,7 @@
 struct pool {
     uint64_t id; /* never reused, and changed by a reset */
     struct core *core;
-    _Atomic(struct region *) pinned; /* every region that has held a run; only ever added to */
-    struct pool *next, *prev;        /* under the registry's lock, in thread.c */
+    struct pool *next, *prev; /* under the registry's lock, in thread.c */
 
     /* Under the core's lock. */
     struct local *locals;
@@ -39,21 +37,6 @@ static inline struct run *region_run(const struct region *region, const void *ad
         return NULL;
     struct run *run = (struct run *)region->notes + region_chunk(region, address);
     return run->size != 0 ? run : NULL;
-}
-
-/* The pinned region around any address, or NULL. Needs no lock, and never touches the address. */
-static inline struct region *pool_region_of(const struct pool *pool, const void *address)
-{
-    struct region *region = atomic_load_explicit(&pool->pinned, memory_order_acquire);
-    while (region && offset_from(region->heap.base, address) >= region->capacity)
-        region = region->next_pinned;
-    return region;
-}
-
-static inline struct run *pool_run_of(const struct pool *pool, const void *address)
-{
-    struct region *region = pool_region_of(pool, address);
-    return region ? region_run(region, address) : NULL;
 }
 
 #endif

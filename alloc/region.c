@@ -15,12 +15,12 @@ struct layout {
     size_t base;
 };
 
-/* `alignment` is that of the heap's bookkeeping and of its base. */
+/* `alignment` is that of every part after the states. */
 static struct layout layout_for(size_t capacity, struct region_options options, size_t alignment)
 {
     size_t chunks = capacity / CHUNK_SIZE + 2; /* either end may be partial */
     struct layout at = {.states = sizeof(struct region)};
-    at.notes = round_up(at.states + chunks, CACHE_LINE);
+    at.notes = round_up(at.states + chunks, alignment);
     at.bookkeeping = round_up(at.notes + (options.notes ? chunks * CHUNK_NOTE : 0), alignment);
     at.base = round_up(at.bookkeeping + alloc_heap_bookkeeping(capacity) + BLOCK_HEADER, alignment);
     return at;
@@ -101,14 +101,15 @@ void alloc_region_reset(struct region *region)
 {
     struct heap *heap = &region->heap;
     size_t size = heap->size;
-    if (region->pinned)
-        memset(region->notes, 0, (region_chunk(region, heap_end(heap)) + 1) * CHUNK_NOTE);
-    region->pinned = false;
+    void *tables = region->notes ? region->notes : region->bookkeeping;
     if (region->reserved != 0 && size > CLEAR_BY_DISCARD &&
-        alloc_os_discard(region->bookkeeping, offset_from(region->bookkeeping, heap->base)))
+        alloc_os_discard(tables, offset_from(tables, heap->base))) {
         alloc_heap_init(heap, region->bookkeeping, heap->base, region->capacity);
-    else
+    } else {
+        if (region->notes)
+            memset(region->notes, 0, (region_chunk(region, heap_end(heap)) + 1) * CHUNK_NOTE);
         alloc_heap_clear(heap);
+    }
     alloc_heap_extend(heap, size);
 }
 

@@ -39,10 +39,6 @@ struct region {
     uintptr_t first_chunk; /* heap.base, rounded down */
     unsigned char *states; /* an enum chunk_state for each chunk */
     void *notes;           /* CHUNK_NOTE bytes for each chunk, zero at first; or NULL */
-
-    /* A pinned region's notes are read without the lock, so it stays mapped. */
-    bool pinned;
-    struct region *next_pinned;
 };
 
 /* Part of a payload, by offset. */

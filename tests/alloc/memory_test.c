@@ -1,0 +1,204 @@
+/* Limits, and which pages are touched, kept and given back. */
+#include "arena.h"
+#include "fixture.h"
+
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Allocates until the arena is full or holds `most` blocks, and chains the blocks. */
+static size_t fill(alloc_arena *arena, size_t size, size_t most, void **chain)
+{
+    size_t count = 0;
+    for (void **block; count < most && (block = alloc_malloc(arena, size)); count++) {
+        *block = *chain;
+        *chain = block;
+    }
+    return count;
+}
+
+static void drain(alloc_arena *arena, void **chain)
+{
+    while (*chain) {
+        void **block = *chain;
+        *chain = *block;
+        alloc_free(arena, block);
+    }
+}
+
+TestBothModes(memory, a_limit_holds_and_every_size_can_reach_it)
+{
+    static const size_t limits[] = {100000, MIB + 5, 8 * MIB};
+    static const size_t sizes[] = {208, 9000, 1000, 64};
+    for (size_t i = 0; i < COUNT(limits); i++) {
+        alloc_arena *arena = new_arena(limits[i], mode);
+        for (size_t j = 0; j < COUNT(sizes); j++) {
+            void *chain = NULL;
+            size_t bytes = fill(arena, sizes[j], SIZE_MAX, &chain) * sizes[j];
+            cr_assert_eq(errno, ENOMEM);
+            cr_assert(bytes <= limits[i] && bytes > limits[i] / 4 * 3, "%zu bytes", bytes);
+            drain(arena, &chain);
+        }
+        alloc_free(arena, new_block(arena, limits[i] - 2 * KIB));
+        cr_assert_leq(alloc_arena_stats(arena).peak, limits[i]);
+        finish(arena);
+    }
+}
+
+TestBothModes(memory, trim_gives_pages_back)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    void *chain = NULL;
+    char *kept = memset(new_block(arena, 20000), 'k', 20000);
+    fill(arena, 1000, 33000, &chain);
+    cr_assert_gt(resident_bytes(kept, 32 * MIB), 31 * MIB);
+    drain(arena, &chain);
+    alloc_arena_trim(arena);
+    cr_assert_leq(resident_bytes(kept, 32 * MIB), 256 * KIB);
+    cr_assert(is_filled(kept, 20000, 'k'));
+    alloc_free(arena, kept);
+    finish(arena);
+}
+
+/* Moves the arena's memory of the clock back, and makes calls that reach the core. */
+static void pass_time(alloc_arena *arena, uint64_t busy_ms, uint64_t quiet_ms)
+{
+    arena->core.purged_at -= busy_ms + quiet_ms;
+    arena->core.clock_read_at -= quiet_ms;
+    alloc_free(arena, new_block(arena, 64 * KIB));
+}
+
+TestBothModes(memory, idle_pages_go_back_after_a_delay)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    char *block = memset(new_block(arena, 8 * MIB), 1, 8 * MIB);
+    alloc_free(arena, block);
+    cr_assert_geq(resident_bytes(block, 8 * MIB), 8 * MIB);
+    pass_time(arena, 1000, 0);
+    pass_time(arena, 1000, 0);
+    cr_assert_leq(resident_bytes(block, 8 * MIB), 256 * KIB);
+
+    alloc_free(arena, memset(new_block(arena, 8 * MIB), 1, 8 * MIB));
+    pass_time(arena, 0, 1000);
+    cr_assert_leq(resident_bytes(block, 8 * MIB), 256 * KIB);
+    finish(arena);
+}
+
+Test(memory, one_purge_spares_what_was_in_use_since_the_last)
+{
+    alloc_arena *arena = new_arena(0, 0);
+    char *block = memset(new_block(arena, 8 * MIB), 1, 8 * MIB);
+    alloc_free(arena, block);
+    alloc_region_purge(arena->core.regions, false);
+    cr_assert_geq(resident_bytes(block, 8 * MIB), 8 * MIB);
+    finish(arena);
+}
+
+TestBothModes(memory, calloc_leaves_fresh_pages_alone)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    new_block(arena, 10000);
+    for (int round = 0; round < 2; round++) {
+        char *block = alloc_calloc(arena, 32, MIB);
+        cr_assert_leq(resident_bytes(block, 32 * MIB), 5 * MIB); /* either end may be a huge page */
+        cr_assert(is_filled(block, 32 * MIB, 0));
+        alloc_free(arena, memset(block, 1, 32 * MIB));
+        alloc_arena_trim(arena);
+    }
+    alloc_arena_destroy(arena);
+}
+
+TestBothModes(memory, a_block_aligned_to_huge_pages_is_not_touched)
+{
+    alloc_arena *arena = new_arena(0, mode | ALLOC_HUGE_PAGES);
+    for (int i = 0; i < 3; i++) {
+        char *block = alloc_aligned(arena, 2 * MIB, 16 * MIB);
+        cr_assert(block && (uintptr_t)block % (2 * MIB) == 0);
+        /* A later block covers the page on which the heap's closing header once stood. */
+        cr_assert_leq(resident_bytes(block, 16 * MIB), i == 0 ? 0 : 4 * MIB);
+    }
+    alloc_arena_destroy(arena);
+}
+
+Test(memory, prefault_makes_pages_resident_and_changes_nothing)
+{
+    alloc_arena *arena = new_arena(0, 0);
+    char *block = memset(new_block(arena, 8 * MIB), 'p', 100);
+    if (madvise(block, 1, 23 /* MADV_POPULATE_WRITE */) != 0)
+        cr_skip_test("this kernel cannot prefault");
+    errno = EDOM;
+    alloc_prefault(NULL, 4096);
+    alloc_prefault(block + 7, 8 * MIB - 7);
+    cr_assert_eq(errno, EDOM);
+    cr_assert_eq(resident_bytes(block, 8 * MIB), 8 * MIB);
+    cr_assert(is_filled(block, 100, 'p') && is_filled(block + 100, 8 * MIB - 100, 0));
+    alloc_arena_destroy(arena);
+}
+
+#if SIZE_MAX > UINT32_MAX
+TestBothModes(memory, a_block_of_many_gigabytes)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    char *block = alloc_malloc(arena, 5 * GIB);
+    if (!block)
+        cr_skip_test("the system will not promise 5 GiB");
+    block[0] = block[5 * GIB - 1] = 'g';
+    cr_assert_eq(alloc_realloc(arena, block, 6 * GIB), block);
+    cr_assert_eq(block[5 * GIB - 1], 'g');
+    alloc_free(arena, block);
+    cr_assert_gt(alloc_arena_stats(arena).largest_free, 6 * GIB);
+    alloc_arena_destroy(arena);
+}
+
+/* A bare heap, over memory that the system need not promise. */
+Test(memory, holes_too_large_for_a_key_are_told_apart)
+{
+    size_t size = 80 * GIB;
+    size_t bookkeeping = round_up(alloc_heap_bookkeeping(size) + BLOCK_HEADER, CACHE_LINE);
+    char *memory = mmap(NULL, bookkeeping + size, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (memory == MAP_FAILED)
+        cr_skip_test("cannot map 80 GiB");
+    struct heap heap;
+    alloc_heap_init(&heap, memory, memory + bookkeeping, size);
+    alloc_heap_extend(&heap, size);
+    struct block *lower = alloc_heap_take(&heap, 33 * GIB, BLOCK_ALIGN);
+    struct block *fence = alloc_heap_take(&heap, GIB, BLOCK_ALIGN);
+    alloc_heap_give(&heap, lower);
+    cr_assert_eq(alloc_heap_largest_free(&heap), 46 * GIB);
+    cr_assert_null(alloc_heap_take(&heap, 47 * GIB, BLOCK_ALIGN));
+    cr_assert_eq(alloc_heap_take(&heap, 34 * GIB, BLOCK_ALIGN), block_next(fence));
+    munmap(memory, bookkeeping + size);
+}
+#endif
+
+static void leave_address_space(size_t room)
+{
+    char pages[64];
+    FILE *statm = fopen("/proc/self/statm", "r");
+    require(statm && fgets(pages, sizeof pages, statm));
+    fclose(statm);
+    rlim_t limit = strtoul(pages, NULL, 10) * (size_t)sysconf(_SC_PAGESIZE) + room;
+    require(setrlimit(RLIMIT_AS, &(struct rlimit){limit, limit}) == 0);
+}
+
+TestBothModes(memory, a_small_address_space_is_shared_and_used)
+{
+    if (UNDER_SANITIZER)
+        cr_skip_test("a sanitizer needs the address space");
+    leave_address_space(200 * MIB);
+    alloc_arena *arena = new_arena(0, mode);
+    alloc_free(arena, new_block(arena, 10));
+    void *rest = mmap(NULL, 170 * MIB, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    cr_assert(rest != MAP_FAILED && munmap(rest, 170 * MIB) == 0);
+
+    static const size_t sizes[] = {7 * KIB, 150 * MIB, 100 * KIB, 150 * MIB};
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        void *chain = NULL;
+        cr_assert_geq(fill(arena, sizes[i], SIZE_MAX, &chain) * sizes[i], 150 * MIB, "step %zu", i);
+        cr_assert_eq(errno, ENOMEM);
+        drain(arena, &chain);
+    }
+    finish(arena);
+}

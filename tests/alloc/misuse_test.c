@@ -1,0 +1,273 @@
+/* Wrong programs are stopped, with the cause and the address. Right ones never are. */
+#include "fixture.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define FREED "double free, or realloc of a freed block"
+#define INTERIOR "pointer into a block"
+#define FOREIGN "pointer that this arena never gave out"
+#define HEADER "overwritten block header (bad magic number)"
+#define LINK "overwritten free-list link"
+
+static const size_t sizes[] = {24, 1000, 8 * KIB, 20000, 3 * MIB};
+
+enum call { FREE, REALLOC, MALLOC };
+
+struct misuse {
+    alloc_arena *arena;
+    enum call call;
+    void *block;
+    size_t size;
+    const char *cause;
+    const void *address; /* if not `block` */
+};
+
+static _Noreturn void commit_misuse(const struct misuse *misuse, int error_fd)
+{
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    signal(SIGABRT, SIG_DFL);
+    dup2(error_fd, STDERR_FILENO);
+    if (misuse->call == FREE)
+        alloc_free(misuse->arena, misuse->block);
+    else if (misuse->call == REALLOC)
+        alloc_realloc(misuse->arena, misuse->block, 8);
+    for (int i = 0; misuse->call == MALLOC && i < 10000; i++)
+        alloc_malloc(misuse->arena, misuse->size);
+    _exit(0);
+}
+
+/* Makes the call in a child, so that the arena is as before. */
+static void expect_abort(struct misuse misuse)
+{
+    int ends[2];
+    require(pipe(ends) == 0);
+    pid_t child = fork();
+    if (child == 0)
+        commit_misuse(&misuse, ends[1]);
+    close(ends[1]);
+    int status = 0;
+    char said[200] = "";
+    char expected[200];
+    require(waitpid(child, &status, 0) == child && read(ends[0], said, sizeof said - 1) >= 0);
+    close(ends[0]);
+    snprintf(expected, sizeof expected, "liballoc: %s: %p\n", misuse.cause,
+             misuse.address ? misuse.address : misuse.block);
+    cr_expect_str_eq(said, expected);
+    cr_expect(WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT, "status %d", status);
+}
+
+static void expect_refusal(alloc_arena *arena, void *block, const char *cause)
+{
+    expect_abort((struct misuse){.arena = arena, .call = FREE, .block = block, .cause = cause});
+    expect_abort((struct misuse){.arena = arena, .call = REALLOC, .block = block, .cause = cause});
+}
+
+static void *free_there(void *argument)
+{
+    struct misuse *what = argument;
+    alloc_free(what->arena, what->block);
+    return NULL;
+}
+
+static void *free_again_there(void *argument)
+{
+    struct misuse *what = argument;
+    expect_refusal(what->arena, what->block, FREED);
+    return NULL;
+}
+
+TestBothModes(misuse, double_free)
+{
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        alloc_arena *arena = new_arena(0, mode);
+        char *before = new_block(arena, sizes[i]);
+        char *block = new_block(arena, sizes[i]);
+        char *after = new_block(arena, sizes[i]);
+        alloc_free(arena, block);
+        expect_refusal(arena, block, FREED);
+        alloc_free(arena, before);
+        alloc_free(arena, after);
+        expect_refusal(arena, block, FREED);
+        alloc_arena_destroy(arena);
+    }
+}
+
+TestBothModes(misuse, double_free_across_threads)
+{
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        alloc_arena *arena = new_arena(0, mode);
+        struct misuse here = {.arena = arena, .block = new_block(arena, sizes[i])};
+        struct misuse there = {.arena = arena, .block = new_block(arena, sizes[i])};
+        new_block(arena, sizes[i]);
+        join_thread(start_thread(free_there, &there));
+        expect_refusal(arena, there.block, FREED);
+        join_thread(start_thread(free_again_there, &there));
+        alloc_free(arena, here.block);
+        join_thread(start_thread(free_again_there, &here));
+        alloc_arena_destroy(arena);
+    }
+}
+
+TestBothModes(misuse, free_after_reset)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    new_block(arena, 5000);
+    char *block = new_block(arena, 5000);
+    alloc_arena_reset(arena);
+    expect_refusal(arena, block, FREED);
+    finish(arena);
+}
+
+TestBothModes(misuse, pointer_into_a_block)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        char *block = new_block(arena, sizes[i]);
+        expect_refusal(arena, block + 1, INTERIOR);
+        expect_refusal(arena, block + 16, INTERIOR);
+        expect_refusal(arena, block + sizes[i] - 1, INTERIOR);
+    }
+    alloc_arena_destroy(arena);
+}
+
+TestBothModes(misuse, foreign_pointer)
+{
+    static _Alignas(16) char in_data[64];
+    _Alignas(16) char on_stack[64];
+    alloc_arena *arena = new_arena(0, mode);
+    alloc_arena *other = new_arena(0, mode);
+    alloc_free(arena, new_block(arena, 24));
+    void *pointers[] = {in_data,
+                        on_stack,
+                        arena,
+                        (void *)16,
+                        (void *)-16L,
+                        new_block(other, 24),
+                        new_block(other, MIB)};
+    for (size_t i = 0; i < COUNT(pointers); i++)
+        expect_refusal(arena, pointers[i], FOREIGN);
+    alloc_arena_destroy(other);
+    finish(arena);
+}
+
+Test(misuse, small_block_that_was_never_handed_out)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    char *block = new_block(arena, 32);
+    expect_refusal(arena, block + 32, FOREIGN);
+    expect_refusal(arena, block + 64 * KIB - 32, FOREIGN);
+    alloc_arena_destroy(arena);
+}
+
+TestBothModes(misuse, any_changed_byte_of_a_header)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    char *before = new_block(arena, 20000);
+    char *block = new_block(arena, 20000);
+    for (char *byte = block - 16; byte < block; byte++) {
+        *byte ^= 0x40;
+        cr_expect_not_null(alloc_arena_check(arena));
+        expect_refusal(arena, block, HEADER);
+        expect_abort(
+            (struct misuse){.arena = arena, .block = before, .cause = HEADER, .address = block});
+        *byte ^= 0x40;
+    }
+    alloc_arena_destroy(arena);
+}
+
+TestBothModes(misuse, overwritten_free_block)
+{
+    alloc_arena *arena = new_arena(0, mode);
+    char *hole = new_block(arena, 20000);
+    char *after = new_block(arena, 20000);
+    alloc_free(arena, hole);
+
+    char *tag = after - 24;
+    for (char *byte = tag; byte < tag + 8; byte++) {
+        *byte ^= 0x20;
+        cr_expect_not_null(alloc_arena_check(arena));
+        expect_abort(
+            (struct misuse){.arena = arena, .block = after, .cause = LINK, .address = tag});
+        *byte ^= 0x20;
+    }
+    memset(hole - 16, 'x', 8);
+    expect_abort((struct misuse){arena, MALLOC, hole, 20000, HEADER, NULL});
+    alloc_arena_destroy(arena);
+}
+
+Test(misuse, overwritten_link)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    char *block = new_block(arena, 48);
+    alloc_free(arena, block);
+    for (char *byte = block; byte < block + 2 * sizeof(void *); byte++) {
+        *byte ^= 0x10;
+        cr_expect_not_null(alloc_arena_check(arena));
+        expect_abort((struct misuse){arena, MALLOC, block, 48, LINK, NULL});
+        *byte ^= 0x10;
+    }
+    finish(arena);
+}
+
+Test(misuse, overwritten_link_of_a_remote_free)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    struct misuse misuse = {arena, MALLOC, new_block(arena, 48), 48, LINK, NULL};
+    join_thread(start_thread(free_there, &misuse));
+    memset(misuse.block, 0, 48);
+    expect_abort(misuse);
+    alloc_arena_destroy(arena);
+}
+
+Test(misuse, old_link_that_leads_to_a_live_block)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    char *first = new_block(arena, 48);
+    char *second = new_block(arena, 48);
+    char link[16];
+    alloc_free(arena, second);
+    alloc_free(arena, first);
+    memcpy(link, first, sizeof link);
+    cr_assert(new_block(arena, 48) == first && new_block(arena, 48) == second);
+    alloc_free(arena, first);
+    memcpy(first, link, sizeof link);
+    expect_abort((struct misuse){arena, MALLOC, second, 48, LINK, NULL});
+    alloc_arena_destroy(arena);
+}
+
+TestBothModes(misuse, data_that_looks_like_a_free_block_is_only_data)
+{
+    static char copy[3 * MIB];
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        alloc_arena *arena = new_arena(0, mode);
+        char *block = new_block(arena, sizes[i]);
+        char *after = new_block(arena, sizes[i]);
+        alloc_free(arena, block);
+        memcpy(copy, block, sizes[i]);
+        cr_assert_eq(new_block(arena, sizes[i]), block);
+        memcpy(block, copy, sizes[i]);
+        alloc_free(arena, after);
+        alloc_free(arena, alloc_realloc(arena, block, sizes[i]));
+        finish(arena);
+    }
+}
+
+TestBothModes(misuse, data_that_looks_like_a_header_is_only_data)
+{
+    static char copy[60000];
+    alloc_arena *arena = new_arena(0, mode);
+    char *first = new_block(arena, 20000);
+    char *second = new_block(arena, 20000);
+    memcpy(copy, first, sizeof copy);
+    alloc_free(arena, first);
+    alloc_free(arena, second);
+    cr_assert_eq(new_block(arena, sizeof copy), first);
+    memcpy(first, copy, sizeof copy);
+    expect_refusal(arena, second, INTERIOR);
+    alloc_free(arena, first);
+    finish(arena);
+}

@@ -1,0 +1,76 @@
+/* The index and the arithmetic of runs, each against the obvious way. */
+#include "fixture.h"
+#include "run.h"
+
+static size_t scan(const int32_t *keys, size_t from, size_t count, int32_t key)
+{
+    while (from < count && keys[from] < key)
+        from++;
+    return from < count ? from : INDEX_NONE;
+}
+
+Test(index, agrees_with_a_scan_as_it_grows)
+{
+    enum { CAPACITY = 5000 };
+    static int32_t keys[CAPACITY];
+    struct rng rng = rng_start(0);
+    struct index index;
+    void *memory = aligned_alloc(CACHE_LINE, alloc_index_bytes(CAPACITY));
+    alloc_index_init(&index, memset(memory, 0, alloc_index_bytes(CAPACITY)), CAPACITY);
+
+    for (size_t count = 1; count <= CAPACITY; count++) {
+        alloc_index_extend(&index, count);
+        for (int change = 0; change < 4; change++) {
+            size_t at = rng_below(&rng, count);
+            int32_t key = (int32_t)random_size(&rng, 31);
+            (key > keys[at] ? index_raise : index_lower)(&index, at, key);
+            keys[at] = key;
+        }
+        int32_t key = (int32_t)max_size(random_size(&rng, 31), 1);
+        size_t from = rng_below(&rng, count);
+        require(index_first(&index, key) == scan(keys, 0, count, key));
+        require(alloc_index_next(&index, from, key) == scan(keys, from + 1, count, key));
+        require(alloc_index_is_sound(&index, count));
+    }
+    index.level[1][0] ^= 1;
+    cr_assert_not(alloc_index_is_sound(&index, CAPACITY));
+    free(memory);
+}
+
+Test(index, vector_kernel_agrees_with_its_twin)
+{
+    struct rng rng = rng_start(0);
+    _Alignas(CACHE_LINE) int32_t node[INDEX_FANOUT] = {INT32_MAX};
+    for (int i = 0; i < 10000; i++) {
+        node[1 + rng_below(&rng, INDEX_FANOUT - 1)] = (int32_t)random_size(&rng, 31);
+        int32_t key = node[rng_below(&rng, INDEX_FANOUT)];
+        unsigned expected = node_fits_portable(node, key);
+        require(node_fits(node, key) == expected);
+    }
+}
+
+Test(run, each_size_gets_the_smallest_class_that_holds_it)
+{
+    for (size_t size = 1; size <= SMALL_MAX; size++) {
+        size_t size_class = size_class_of(size);
+        require(size_of_class(size_class) >= size);
+        require(size_class == 0 || size_of_class(size_class - 1) < size);
+    }
+    cr_assert_eq(size_class_of(SMALL_MAX), SIZE_CLASSES - 1);
+}
+
+Test(run, division_is_exact_for_every_address)
+{
+    char *chunk = aligned_alloc(CHUNK_SIZE, CHUNK_SIZE);
+    for (size_t size_class = 0; size_class < SIZE_CLASSES; size_class++) {
+        struct run run = {0};
+        alloc_run_init(&run, chunk, size_class);
+        require((void *)run.states >= run_block(&run, run.capacity));
+        require((char *)run_state(&run, chunk + CHUNK_SIZE - 1) < chunk + RUN_BYTES);
+        for (size_t offset = 0; offset < CHUNK_SIZE; offset++) {
+            require(run_state(&run, chunk + offset) == &run.states[offset / run.size]);
+            require(run_is_block_start(&run, chunk + offset) == (offset % run.size == 0));
+        }
+    }
+    free(chunk);
+}
