@@ -25,6 +25,12 @@
 #define WORD101 WORD100 "x"
 #define DROPPED(place) "wsort: " place ": word of more than 100 bytes dropped*\n"
 
+#ifdef HAVE_LIBURING
+#define VERSION_TEXT "wsort " WSORT_VERSION "\n"
+#else
+#define VERSION_TEXT "wsort " WSORT_VERSION "\nbuilt without liburing: no io_uring\n"
+#endif
+
 struct example {
     const char *name;
     struct run run;
@@ -141,7 +147,7 @@ static const struct example examples[] = {
     {"a pipe by name",
      {.args = {"/dev/stdin"}, .input = BYTES("b\na\n"), .via = INPUT_PIPE},
      .output = BYTES("a\nb\n")},
-    {"--version", {.args = {"--version"}}, .output = BYTES("wsort " WSORT_VERSION "\n")},
+    {"--version", {.args = {"--version"}}, .output = BYTES(VERSION_TEXT)},
     {"a missing file",
      {.args = {"one", "absent"}},
      {BYTES("a\n")},
