@@ -11,13 +11,8 @@
 #ifndef ALLOC_INDEX_H
 #define ALLOC_INDEX_H
 
-#include "base.h"
+#include "node.h"
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
-#define INDEX_FANOUT ((size_t)16)
 #define INDEX_LEVELS 11 /* 16^10 keys: at 1 KiB of heap for each, a petabyte */
 #define INDEX_NONE SIZE_MAX
 
@@ -37,36 +32,6 @@ bool alloc_index_is_sound(const struct index *index, size_t count);
 
 /* The first position after `position` whose key is at least `key`, or INDEX_NONE. */
 size_t alloc_index_next(const struct index *index, size_t position, int32_t key);
-
-/* Bit i is set if node[i] >= key. */
-static inline unsigned node_fits_portable(const int32_t *node, int32_t key)
-{
-    unsigned fits = 0;
-    for (size_t i = 0; i < INDEX_FANOUT; i++)
-        fits |= (unsigned)(node[i] >= key) << i;
-    return fits;
-}
-
-#ifdef __SSE2__
-static inline unsigned node_fits(const int32_t *node, int32_t key)
-{
-    const __m128i *quad = (const __m128i *)node;
-    __m128i below = _mm_set1_epi32(key - 1);
-    __m128i low = _mm_packs_epi32(_mm_cmpgt_epi32(quad[0], below), _mm_cmpgt_epi32(quad[1], below));
-    __m128i top = _mm_packs_epi32(_mm_cmpgt_epi32(quad[2], below), _mm_cmpgt_epi32(quad[3], below));
-    return (unsigned)_mm_movemask_epi8(_mm_packs_epi16(low, top));
-}
-#else
-#define node_fits node_fits_portable
-#endif
-
-static inline int32_t node_largest(const int32_t *node)
-{
-    int32_t largest = 0;
-    for (size_t i = 0; i < INDEX_FANOUT; i++)
-        largest = node[i] > largest ? node[i] : largest;
-    return largest;
-}
 
 static inline int32_t index_largest(const struct index *index)
 {
@@ -99,7 +64,7 @@ static inline size_t index_first(const struct index *index, int32_t key)
 static inline void index_raise(struct index *index, size_t entry, int32_t key)
 {
     for (size_t level = 0; level <= index->height && index->level[level][entry] < key; level++) {
-        index->level[level][entry] = key;
+        node_set(index->level[level], entry, key);
         entry /= INDEX_FANOUT;
     }
 }
@@ -109,7 +74,7 @@ static inline void index_lower(struct index *index, size_t entry, int32_t key)
 {
     int32_t old = index_key(index, entry);
     for (size_t level = 0; key != old; level++) {
-        index->level[level][entry] = key;
+        node_set(index->level[level], entry, key);
         entry /= INDEX_FANOUT;
         if (level == index->height || index->level[level + 1][entry] != old)
             return;

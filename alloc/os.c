@@ -31,7 +31,7 @@ static bool apply(int (*call)(void *, size_t, int), void *start, size_t size, in
 {
     size_t lead = (uintptr_t)start % alloc_os_page_size();
     int saved = errno;
-    bool done = call((char *)start - lead, lead + size, argument) == 0;
+    bool done = call((void *)((uintptr_t)start - lead), lead + size, argument) == 0;
     errno = saved;
     return done;
 }

@@ -37,15 +37,20 @@ Test(index, agrees_with_a_scan_as_it_grows)
     free(memory);
 }
 
-Test(index, vector_kernel_agrees_with_its_twin)
+Test(index, vector_kernels_agree_with_their_twins)
 {
     struct rng rng = rng_start(0);
     _Alignas(CACHE_LINE) int32_t node[INDEX_FANOUT] = {INT32_MAX};
+    int32_t twin[INDEX_FANOUT] = {INT32_MAX};
     for (int i = 0; i < 10000; i++) {
-        node[1 + rng_below(&rng, INDEX_FANOUT - 1)] = (int32_t)random_size(&rng, 31);
-        int32_t key = node[rng_below(&rng, INDEX_FANOUT)];
-        unsigned expected = node_fits_portable(node, key);
-        require(node_fits(node, key) == expected);
+        size_t entry = rng_below(&rng, INDEX_FANOUT);
+        int32_t key = (int32_t)random_size(&rng, 31);
+        node_set(node, entry, key);
+        node_set_portable(twin, entry, key);
+        key = twin[rng_below(&rng, INDEX_FANOUT)];
+        require(memcmp(node, twin, sizeof twin) == 0);
+        require(node_fits(node, key) == node_fits_portable(twin, key));
+        require(node_largest(node) == node_largest_portable(twin));
     }
 }
 

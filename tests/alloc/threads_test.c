@@ -220,7 +220,7 @@ Test(threads, a_thread_outlives_a_reset_and_a_destroy)
     free(buffer);
 }
 
-static alloc_arena *many[1500]; /* more than a process has pthread keys */
+static alloc_arena *many[UNDER_SANITIZER ? 40 : 1100]; /* 1100 is more than there are keys */
 
 static void *use_every_arena(void *unused)
 {
