@@ -1,0 +1,43 @@
+/* The limits of control groups, read from a folder that stands for the root. */
+#include "machine.h"
+#include "support/run.h"
+#include "support/scratch.h"
+
+#include <criterion/criterion.h>
+#include <sched.h>
+
+/* Runs shell commands in a new root, where `put TEXT PATH` makes a file. */
+static const char *make_root(const char *commands)
+{
+    const char *script =
+        "rm -rf proc sys; put() { mkdir -p \"${2%/*}\" && echo \"$1\" >>\"$2\"; }; eval \"$0\"";
+    struct outcome made = run_program("sh", (struct run){.args = {"-ec", script, commands}});
+    cr_assert_eq(made.status, 0, "%s", made.err.data);
+    outcome_free(&made);
+    return scratch_folder();
+}
+
+Test(machine, a_quota_limits_the_cpus)
+{
+    static const struct {
+        const char *files;
+        unsigned most;
+    } groups[] = {
+        {"true", CPU_SETSIZE},
+        {"put 0::/a proc/self/cgroup; put 'max 100000' sys/fs/cgroup/a/cpu.max", CPU_SETSIZE},
+        {"put 0::/a proc/self/cgroup; put '50000 100000' sys/fs/cgroup/a/cpu.max", 1},
+        {"put 0::/a proc/self/cgroup; put '100001 100000' sys/fs/cgroup/a/cpu.max", 2},
+        {"put 0::/a/b proc/self/cgroup; put '100000 100000' sys/fs/cgroup/cpu.max", 1},
+        {"put 3:cpuset:/ proc/self/cgroup; put 2:cpu,cpuacct:/a proc/self/cgroup;"
+         "put 900 sys/fs/cgroup/cpu/a/cpu.cfs_quota_us; put 1000 "
+         "sys/fs/cgroup/cpu/a/cpu.cfs_period_us",
+         1},
+        {"put 2:cpu:/ proc/self/cgroup; put -1 sys/fs/cgroup/cpu/cpu.cfs_quota_us", CPU_SETSIZE},
+    };
+    cpu_set_t set;
+    cr_assert_eq(sched_getaffinity(0, sizeof set, &set), 0);
+    unsigned allowed = (unsigned)CPU_COUNT(&set);
+    for (size_t i = 0; i < sizeof groups / sizeof *groups; i++)
+        cr_expect_eq(machine_cpus(make_root(groups[i].files)),
+                     groups[i].most < allowed ? groups[i].most : allowed, "%s", groups[i].files);
+}
