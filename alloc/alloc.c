@@ -36,7 +36,7 @@ static NEVER_INLINE void *take(alloc_arena *arena, size_t size, size_t alignment
         alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
         block = alloc_core_take(&arena->core, size, alignment, zeros);
     }
-    lock_release(&arena->core.lock);
+    core_unlock(&arena->core);
     if (!block)
         errno = ENOMEM;
     return block;
@@ -127,7 +127,7 @@ static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t
     lock_acquire(&arena->core.lock);
     *old_size = alloc_core_usable_size(&arena->core, block);
     bool resized = alloc_core_resize(&arena->core, block, size);
-    lock_release(&arena->core.lock);
+    core_unlock(&arena->core);
     return resized;
 }
 

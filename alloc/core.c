@@ -1,7 +1,5 @@
 #include "core.h"
 
-#include "os.h"
-
 /*
  * A region reserves at least REGION_CAPACITY, so that most arenas have just one, and doubles the
  * arena after that. But unless one block needs more, it keeps to a share of the address space.
@@ -74,6 +72,8 @@ static bool grow_region(struct core *core, struct region *region, size_t needed)
     size_t before = region->heap.size;
     bool grown = alloc_region_grow(region, needed, core->limit - core->size);
     core->size += region->heap.size - before;
+    if (grown && before != 0 && core->options.huge_pages)
+        core->ahead = alloc_region_commit_ahead(region, core->limit - core->size);
     return grown;
 }
 

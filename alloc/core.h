@@ -3,6 +3,7 @@
 #define ALLOC_CORE_H
 
 #include "lock.h"
+#include "os.h"
 #include "region.h"
 
 /* No size or alignment is larger, so sums of them and their bookkeeping cannot overflow. */
@@ -17,6 +18,7 @@ struct core {
     size_t size;  /* of all heaps together */
     size_t in_use;
     size_t peak;
+    void *ahead; /* a huge page for core_unlock to make resident, or NULL */
 
     /* Tells those who remember regions that one is about to be unmapped. May be NULL. */
     void (*on_unmap)(void *context);
@@ -48,6 +50,20 @@ void alloc_core_give_internal(struct core *core, void *payload);
 
 void alloc_core_reset(struct core *core);
 void alloc_core_trim(struct core *core);
+
+/*
+ * Releases the lock after a call that may have grown the heap. Clearing a huge page takes as long
+ * as thousands of allocations, so it happens here, where no other thread waits for it. If the
+ * region is unmapped meanwhile, the advice fails or changes nothing.
+ */
+static inline void core_unlock(struct core *core)
+{
+    void *ahead = core->ahead;
+    core->ahead = NULL;
+    lock_release(&core->lock);
+    if (UNLIKELY(ahead))
+        alloc_os_prefault(ahead, OS_HUGE_PAGE);
+}
 
 /* The region that holds `payload`. Aborts, without touching it, if there is none. */
 static inline struct region *core_region_of(const struct core *core, const void *payload)

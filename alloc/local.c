@@ -58,7 +58,7 @@ static struct run *next_run(struct local *local, size_t size_class)
         return run;
     lock_acquire(&local->pool->core->lock);
     run = alloc_pool_take(local->pool, size_class, local);
-    lock_release(&local->pool->core->lock);
+    core_unlock(local->pool->core);
     return run ? run : take_from_ring(local, size_class, CHUNK_SIZE);
 }
 

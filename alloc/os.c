@@ -1,7 +1,5 @@
 #include "os.h"
 
-#include "alloc.h"
-
 #include <errno.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -75,10 +73,9 @@ void alloc_os_advise_huge(void *start, size_t size, bool wanted)
     apply(madvise, start, size, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 }
 
-void alloc_prefault(void *start, size_t size)
+void alloc_os_prefault(void *start, size_t size)
 {
-    if (size != 0)
-        apply(madvise, start, size, MADV_POPULATE_WRITE);
+    apply(madvise, start, size, MADV_POPULATE_WRITE);
 }
 
 uint64_t alloc_os_milliseconds(void)

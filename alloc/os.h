@@ -21,6 +21,9 @@ void alloc_os_release(void *start, size_t size);
 /* Makes the reserved pages that the range touches usable. They read as zero at first. */
 bool alloc_os_commit(void *start, size_t size);
 
+/* Makes a range resident with one system call, if the kernel can. No byte changes. */
+void alloc_os_prefault(void *start, size_t size);
+
 /* Gives whole pages back but keeps them usable. On success they read as zero again. */
 bool alloc_os_discard(void *start, size_t size);
 

@@ -97,6 +97,13 @@ bool alloc_region_grow(struct region *region, size_t needed, size_t allowed)
     return true;
 }
 
+void *alloc_region_commit_ahead(struct region *region, size_t allowed)
+{
+    char *next = region->heap.base + region->heap.size;
+    bool fits = min_size(allowed, region->capacity - region->heap.size) >= region->step;
+    return fits && alloc_os_commit(next, region->step) ? next : NULL;
+}
+
 void alloc_region_reset(struct region *region)
 {
     struct heap *heap = &region->heap;

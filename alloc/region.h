@@ -55,6 +55,9 @@ void alloc_region_unmap(struct region *region);
 /* Extends the heap by at least `needed` and at most `allowed` bytes, or not at all. */
 bool alloc_region_grow(struct region *region, size_t needed, size_t allowed);
 
+/* Commits the step that the heap will grow into next, if `allowed` has room for it. Or NULL. */
+void *alloc_region_commit_ahead(struct region *region, size_t allowed);
+
 /* Makes the heap one free block, and clears the notes. */
 void alloc_region_reset(struct region *region);
 

@@ -21,7 +21,7 @@ typedef struct alloc_arena alloc_arena;
 
 /* Flags. With none, an arena is one first-fit heap behind a mutex. */
 #define ALLOC_PER_THREAD 0x1U /* each thread serves its small blocks without a lock */
-#define ALLOC_HUGE_PAGES 0x2U /* ask the kernel for huge pages; no effect on a caller's buffer */
+#define ALLOC_HUGE_PAGES 0x2U /* avoid page faults: huge pages, made resident ahead of use */
 
 /*
  * An arena grows from the operating system up to `limit` bytes (0: no limit), or lives wholly in
@@ -41,9 +41,6 @@ void alloc_free(alloc_arena *arena, void *block);
 
 /* Gives the arena's free pages back to the system now, rather than after the usual delay. */
 void alloc_arena_trim(alloc_arena *arena);
-
-/* Makes a writable range resident with one system call, if the kernel can. No byte changes. */
-void alloc_prefault(void *start, size_t size);
 
 /* In bytes, headers included. What a thread has set aside for its small blocks counts as in use. */
 typedef struct alloc_stats {

@@ -14,8 +14,8 @@ struct block {
 
 /* A short word that stands for several copies of itself. */
 struct counted {
-    char text[16];
-    uint64_t copies;
+    char text[12];
+    uint32_t copies;
 };
 
 struct chain {
@@ -44,7 +44,7 @@ static inline uint64_t bucket_bytes(const struct bucket *bucket)
 /* How many copies the counted word at `text` stands for. */
 static inline uint64_t counted_copies(const char *text)
 {
-    uint64_t copies;
+    uint32_t copies;
     memcpy(&copies, text + offsetof(struct counted, copies), sizeof copies);
     return copies;
 }

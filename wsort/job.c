@@ -28,6 +28,14 @@ static void *checked(struct job *job, void *block)
     return block;
 }
 
+bool job_open_arena(struct job *job, bool huge_pages)
+{
+    unsigned flags =
+        (job->options->per_thread ? ALLOC_PER_THREAD : 0) | (huge_pages ? ALLOC_HUGE_PAGES : 0);
+    job->arena = checked(job, alloc_arena_create(0, flags));
+    return job->arena != NULL;
+}
+
 void *job_malloc(struct job *job, size_t size)
 {
     return checked(job, alloc_malloc(job->arena, size));

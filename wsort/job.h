@@ -9,7 +9,7 @@
 #include <stdatomic.h>
 
 /* A function that fails records why with job_fail and returns false or NULL. It need not free
- * anything, for the arena goes as a whole. */
+ * anything, for the arena lasts as long as the process. */
 struct failure {
     const char *subject; /* the file concerned, or NULL */
     char cause[200];
@@ -32,6 +32,8 @@ static inline bool job_failed(struct job *job)
 {
     return atomic_load_explicit(&job->failed, memory_order_relaxed);
 }
+
+bool job_open_arena(struct job *job, bool huge_pages);
 
 /* The allocator's functions, with a failure recorded for NULL. */
 void *job_malloc(struct job *job, size_t size);

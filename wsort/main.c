@@ -27,10 +27,6 @@ static bool show(struct job *job, const char *text)
 
 static bool sort(struct job *job)
 {
-    job->arena =
-        alloc_arena_create(0, ALLOC_HUGE_PAGES | (job->options->per_thread ? ALLOC_PER_THREAD : 0));
-    if (!job->arena)
-        return job_fail(job, NULL, "out of memory");
     /* Some file systems report a failed write only on closing. */
     return pipeline_run(job) &&
            (close(STDOUT_FILENO) == 0 || job_fail_errno(job, "standard output", errno));

@@ -73,12 +73,9 @@ static struct bucket *probe_inputs(struct job *job, uint64_t bytes)
     return scatter.buckets;
 }
 
-static bool scatter_inputs(struct pipeline *pipeline, struct intake *intake)
+static bool scatter_inputs(struct pipeline *pipeline, struct intake *intake, uint64_t bytes)
 {
     struct job *job = pipeline->job;
-    uint64_t bytes;
-    if (!survey_size(job, &bytes))
-        return false;
     struct plan sizes = plan(job, bytes);
     struct bucket *probes = NULL;
     if (sizes.buckets > 1 && !(probes = probe_inputs(job, bytes)))
@@ -212,10 +209,13 @@ static bool write_buckets(struct pipeline *pipeline, const struct scatter *scatt
 
 bool pipeline_run(struct job *job)
 {
+    uint64_t bytes;
+    if (!survey_size(job, &bytes) || !job_open_arena(job, plan(job, bytes).huge_pages))
+        return false;
     struct pipeline pipeline = {.job = job, .team = TEAM_INITIALIZER};
     struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER};
     outlet_open(&pipeline.outlet, job, STDOUT_FILENO, "standard output");
-    if (scatter_inputs(&pipeline, &intake)) {
+    if (scatter_inputs(&pipeline, &intake, bytes)) {
         ledger_warn(&intake.ledger);
         write_buckets(&pipeline, &intake.scatter);
     }

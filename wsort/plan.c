@@ -21,7 +21,7 @@ struct plan plan_for(uint64_t bytes, unsigned most_workers)
 {
     /* Without a size there is no sample. The words gather in one bucket, to be split later. */
     if (bytes == UNKNOWN_SIZE)
-        return (struct plan){(unsigned)size_min(most_workers, 4), 1, 0, 64 * KIB, 32768};
+        return (struct plan){(unsigned)size_min(most_workers, 4), 1, 0, 64 * KIB, 32768, true};
 
     struct plan plan = {.workers = (unsigned)size_min(most_workers, useful_workers(bytes))};
     plan.buckets = useful_buckets(bytes);
@@ -31,5 +31,7 @@ struct plan plan_for(uint64_t bytes, unsigned most_workers)
         size_floor2(size_clamp(bytes / (8 * plan.workers * plan.buckets), KIB, 64 * KIB));
     if (bytes >= 64 * KIB)
         plan.tally_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
+    /* Clearing a huge page costs as much as a hundred small faults. */
+    plan.huge_pages = bytes >= 64 * KIB;
     return plan;
 }

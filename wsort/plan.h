@@ -2,6 +2,7 @@
 #ifndef WSORT_PLAN_H
 #define WSORT_PLAN_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -14,6 +15,7 @@ struct plan {
     size_t samples;     /* words to choose their splitters from */
     size_t block_size;  /* of the blocks that buckets are made of */
     size_t tally_slots; /* for each worker; a power of two, or 0 for no tally */
+    bool huge_pages;
 };
 
 struct plan plan_for(uint64_t bytes, unsigned most_workers);

@@ -3,11 +3,12 @@
  *
  * No word holds its own line end, so one byte value is spare. Splitting moves the values below the
  * line end up by one and turns the line end into 0, which keeps the order; writing undoes it. In
- * between, a word is a C string whatever bytes it held, and a key padded with zeros is exact.
+ * between, a word is a C string whatever bytes it held.
  */
 #ifndef WSORT_WORD_H
 #define WSORT_WORD_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -29,12 +30,22 @@ static inline uint64_t load_little(const char *text)
     return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
 }
 
-/* The next eight bytes of a word, padded with zeros, as a number that orders as they do. */
+/* The next eight bytes of a word, as a number that orders as they do. What follows the word's end
+ * needs no masking: two different words differ at or before the first 0. */
 static inline uint64_t word_key(const char *text)
 {
-    uint64_t bytes = load_little(text);
-    uint64_t zeros = (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
-    return __builtin_bswap64(bytes & (zeros ^ (zeros - 1)));
+    return __builtin_bswap64(load_little(text));
+}
+
+/* Nonzero if any of the bytes is 0. The lowest bit that it sets is in the lowest such byte. */
+static inline uint64_t zero_bytes(uint64_t bytes)
+{
+    return (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
+}
+
+static inline bool words_equal(struct word a, struct word b)
+{
+    return a.size == b.size && memcmp(a.text, b.text, a.size) == 0;
 }
 
 /* How many bytes two words share before they differ or end, counting no further than `limit`. */
@@ -43,8 +54,7 @@ static inline size_t common_prefix(const char *a, const char *b, size_t limit)
     size_t shared = 0;
     while (shared < limit) {
         uint64_t bytes = load_little(a + shared);
-        uint64_t zeros = (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
-        uint64_t stops = zeros | (bytes ^ load_little(b + shared));
+        uint64_t stops = zero_bytes(bytes) | (bytes ^ load_little(b + shared));
         if (stops) {
             shared += (size_t)__builtin_ctzll(stops) / 8;
             break;

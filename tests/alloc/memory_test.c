@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -121,18 +122,18 @@ TestBothModes(memory, a_block_aligned_to_huge_pages_is_not_touched)
     alloc_arena_destroy(arena);
 }
 
-Test(memory, prefault_makes_pages_resident_and_changes_nothing)
+TestBothModes(memory, huge_pages_are_made_resident_ahead_even_where_they_are_off)
 {
-    alloc_arena *arena = new_arena(0, 0);
-    char *block = memset(new_block(arena, 8 * MIB), 'p', 100);
-    if (madvise(block, 1, 23 /* MADV_POPULATE_WRITE */) != 0)
+    cr_assert_eq(prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0), 0);
+    alloc_arena *arena = new_arena(0, mode | ALLOC_HUGE_PAGES);
+    char *first = new_block(arena, 4000);
+    if (madvise(first - (uintptr_t)first % (64 * KIB), 1, 23 /* MADV_POPULATE_WRITE */) != 0)
         cr_skip_test("this kernel cannot prefault");
-    errno = EDOM;
-    alloc_prefault(NULL, 4096);
-    alloc_prefault(block + 7, 8 * MIB - 7);
-    cr_assert_eq(errno, EDOM);
-    cr_assert_eq(resident_bytes(block, 8 * MIB), 8 * MIB);
-    cr_assert(is_filled(block, 100, 'p') && is_filled(block + 100, 8 * MIB - 100, 0));
+    cr_assert_eq(resident_bytes(first + MIB, MIB / 2), 0);
+    char *last = first;
+    while (last < first + 5 * MIB)
+        last = new_block(arena, 4000);
+    cr_assert_geq(resident_bytes(last, 2 * MIB), 2 * MIB);
     alloc_arena_destroy(arena);
 }
 

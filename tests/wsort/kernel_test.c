@@ -102,16 +102,34 @@ static void check_ties(const struct kernel *kernel, struct rng *rng)
 {
     for (int round = 0; round < 200; round++) {
         for (size_t i = 0; i <= 64; i++)
-            entries[i] = rng_next(rng) & 0x800000000080ffff;
-        uint64_t wanted = rng_next(rng);
-        struct ties got = kernel->find_ties(entries, wanted);
-        struct ties twin = kernel_portable.find_ties(entries, wanted);
-        cr_assert((got.same & wanted) == twin.same && (got.ended & wanted) == twin.ended, "%s",
-                  kernel->name);
+            entries[i] = (0x0101010101010000 ^
+                          (rng_below(rng, 4) == 0 ? (uint64_t)1 << 8 * (i / 2 % 8) : 0)) +
+                         rng_below(rng, 3);
+        uint64_t tied = rng_next(rng);
+        cr_assert_eq(kernel->still_tied(entries, tied), kernel_portable.still_tied(entries, tied),
+                     "%s", kernel->name);
     }
 }
 
 Test(kernel, finds_the_ties_that_the_portable_one_finds)
 {
     for_each_kernel(check_ties);
+}
+
+static void check_search(const struct kernel *kernel, struct rng *rng)
+{
+    const uint64_t top = (uint64_t)1 << 61;
+    const uint64_t tree[8] = {0, 4 * top, 2 * top, 6 * top, top, 3 * top, 5 * top, 7 * top};
+    uint64_t keys[8 * ABREAST];
+    uint16_t ranks[8 * ABREAST];
+    for (size_t i = 0; i < 8 * ABREAST; i++)
+        keys[i] = rng_below(rng, 8) * top + rng_below(rng, 3) - 1;
+    kernel->search(tree, 3, keys, 8 * ABREAST, ranks);
+    for (size_t i = 0; i < 8 * ABREAST; i++)
+        cr_assert_eq(ranks[i], keys[i] == 0 ? 0 : (keys[i] - 1) / top, "%s", kernel->name);
+}
+
+Test(kernel, ranks_keys_in_a_tree)
+{
+    for_each_kernel(check_search);
 }

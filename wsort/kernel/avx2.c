@@ -31,6 +31,7 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)__builtin_popcountll(bits);
 }
 
+#define list_bits list_bits_by_eights
 #include "kernel/bytes.inc"
 
 /* AVX2 compares only signed numbers, so a vector holds its entries with the top bit flipped. */
@@ -122,25 +123,29 @@ INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, ui
 
 #include "kernel/quicksort.inc"
 
-INLINE uint64_t lanes_without(__m256i v, uint64_t bits)
+static TARGET uint64_t still_tied(const uint64_t *entries, uint64_t tied)
 {
-    return lane_bits(
-        _mm256_cmpeq_epi64(v & _mm256_set1_epi64x((int64_t)bits), _mm256_setzero_si256()));
-}
-
-static TARGET struct ties find_ties(const uint64_t *entries, uint64_t wanted)
-{
-    (void)wanted;
-    struct ties ties = {0, 0};
+    __m256i zero = _mm256_setzero_si256();
+    uint64_t still = 0;
 #pragma GCC unroll 16
     for (int i = 0; i < 64; i += LANES) {
         __m256i v = load(entries + i);
-        ties.same |= lanes_without(v ^ load(entries + i + 1), ~ENTRY_INDEX_MASK) << i;
-        ties.ended |= lanes_without(v, ENTRY_LAST_BYTE) << i;
+        __m256i settled = (v ^ load(entries + i + 1)) | _mm256_cmpeq_epi8(v, zero);
+        still |= (uint64_t)lane_bits(
+                     _mm256_cmpeq_epi64(_mm256_srli_epi64(settled, ENTRY_INDEX_BITS), zero))
+                 << i;
     }
-    return ties;
+    return still & tied;
 }
 
-const struct kernel kernel_avx2 = {"avx2",    supported, encode,   decode,
-                                   find_ends, sort_runs, find_ties};
+const struct kernel kernel_avx2 = {
+    .name = "avx2",
+    .supported = supported,
+    .encode = encode,
+    .decode = decode,
+    .find_ends = find_ends,
+    .search = sse2_search,
+    .sort_runs = sort_runs,
+    .still_tied = still_tied,
+};
 #endif

@@ -1,15 +1,16 @@
-/* The kernel for AVX-512: eight entries a vector. */
+/* The kernel for AVX-512, from Ice Lake and Zen 4 on: eight entries a vector. */
 #include "kernel/members.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,bmi,bmi2,popcnt")))
+#define TARGET                                                                                     \
+    __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi2,bmi,bmi2,popcnt")))
 
 static bool supported(void)
 {
     return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("bmi2");
+           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi2");
 }
 
 enum { VECTOR_BYTES = 64 };
@@ -23,6 +24,21 @@ INLINE uint64_t zero_bits(const char *text)
 INLINE unsigned count_bits(uint64_t bits)
 {
     return (unsigned)__builtin_popcountll(bits);
+}
+
+INLINE void list_bits(uint64_t bits, size_t base, uint16_t *ends)
+{
+    __m512i from_one = _mm512_setr_epi64(0x0807060504030201, 0x100f0e0d0c0b0a09, 0x1817161514131211,
+                                         0x201f1e1d1c1b1a19, 0x2827262524232221, 0x302f2e2d2c2b2a29,
+                                         0x3837363534333231, 0x403f3e3d3c3b3a39);
+    __m512i places = _mm512_mask_compress_epi8(from_one, bits, from_one);
+    __m512i bases = _mm512_set1_epi16((short)base);
+    _mm512_storeu_si512(
+        ends, _mm512_add_epi16(_mm512_cvtepu8_epi16(_mm512_castsi512_si256(places)), bases));
+    if (count_bits(bits) > 32)
+        _mm512_storeu_si512(
+            ends + 32,
+            _mm512_add_epi16(_mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64(places, 1)), bases));
 }
 
 #include "kernel/bytes.inc"
@@ -99,24 +115,29 @@ INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, ui
 
 #include "kernel/quicksort.inc"
 
-INLINE uint64_t lanes_without(__m512i v, uint64_t bits)
+static TARGET uint64_t still_tied(const uint64_t *entries, uint64_t tied)
 {
-    return _mm512_testn_epi64_mask(v, _mm512_set1_epi64((int64_t)bits));
-}
-
-static TARGET struct ties find_ties(const uint64_t *entries, uint64_t wanted)
-{
-    (void)wanted;
-    struct ties ties = {0, 0};
+    uint64_t still = 0;
 #pragma GCC unroll 8
     for (int i = 0; i < 64; i += LANES) {
         __m512i v = _mm512_loadu_si512(entries + i);
-        ties.same |= lanes_without(v ^ _mm512_loadu_si512(entries + i + 1), ~ENTRY_INDEX_MASK) << i;
-        ties.ended |= lanes_without(v, ENTRY_LAST_BYTE) << i;
+        __m512i zeros = _mm512_subs_epu8(_mm512_set1_epi8(1), v);
+        __m512i settled = (v ^ _mm512_loadu_si512(entries + i + 1)) | zeros;
+        still |= (uint64_t)_mm512_testn_epi64_mask(settled,
+                                                   _mm512_set1_epi64((int64_t)~ENTRY_INDEX_MASK))
+                 << i;
     }
-    return ties;
+    return still & tied;
 }
 
-const struct kernel kernel_avx512 = {"avx512",  supported, encode,   decode,
-                                     find_ends, sort_runs, find_ties};
+const struct kernel kernel_avx512 = {
+    .name = "avx512",
+    .supported = supported,
+    .encode = encode,
+    .decode = decode,
+    .find_ends = find_ends,
+    .search = sse2_search,
+    .sort_runs = sort_runs,
+    .still_tied = still_tied,
+};
 #endif

@@ -12,16 +12,12 @@
  */
 enum { ENTRY_INDEX_BITS = 16, ENTRY_KEY_BYTES = 6 };
 #define ENTRY_INDEX_MASK (((uint64_t)1 << ENTRY_INDEX_BITS) - 1)
-#define ENTRY_LAST_BYTE ((uint64_t)0xff << ENTRY_INDEX_BITS)
 
 /* Arrays of entries and of ends have this many spare elements behind them. */
 enum { KERNEL_SPARE = 128 };
 
-/* Bit i speaks of entries i and i + 1. */
-struct ties {
-    uint64_t same;  /* their keys are equal */
-    uint64_t ended; /* the word of entry i ends within its key */
-};
+/* Tree searches in flight: enough to hide the latency of a load, few enough for the registers. */
+enum { ABREAST = 8 };
 
 struct kernel {
     const char *name;
@@ -35,11 +31,16 @@ struct kernel {
     /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. */
     size_t (*find_ends)(const char *text, size_t size, uint16_t *ends);
 
+    /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.
+     * It rounds `count` up to a multiple of ABREAST. */
+    void (*search)(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
+                   uint16_t *ranks);
+
     /* Sorts each run entries[edges[2i]] to entries[edges[2i + 1]], both included. */
     void (*sort_runs)(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
 
-    /* Compares 64 entries with their successors. Only the bits in `wanted` are meaningful. */
-    struct ties (*find_ties)(const uint64_t *entries, uint64_t wanted);
+    /* Keeps those bits i of `tied` where entries i and i + 1 have one key, with no 0 in it. */
+    uint64_t (*still_tied)(const uint64_t *entries, uint64_t tied);
 };
 
 /* Every kernel of this build, fastest first, then NULL. */

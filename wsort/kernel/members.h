@@ -9,9 +9,27 @@ extern const struct kernel kernel_portable, kernel_sse2, kernel_avx2, kernel_avx
 /* SSE2 cannot compare 64-bit numbers, so its kernel borrows these. */
 bool portable_supported(void);
 void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
-struct ties portable_find_ties(const uint64_t *entries, uint64_t wanted);
+uint64_t portable_still_tied(const uint64_t *entries, uint64_t tied);
+
+/* Gathers are slower than plain loads, so the wider kernels borrow this. */
+void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
+                 uint16_t *ranks);
 
 /* Each kernel file defines TARGET as the attribute that names its instruction set. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
+
+/* list_bits (see bytes.inc) for the kernels that cannot compress a vector. It goes eight at a time
+ * even if there are fewer, since a loop over each bit would be mispredicted. */
+static inline __attribute__((always_inline)) void list_bits_by_eights(uint64_t bits, size_t base,
+                                                                      uint16_t *ends)
+{
+    do {
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; i++) {
+            *ends++ = (uint16_t)(base + 1 + (size_t)__builtin_ctzll(bits | (uint64_t)1 << 63));
+            bits &= bits - 1;
+        }
+    } while (bits);
+}
 
 #endif

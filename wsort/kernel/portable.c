@@ -24,7 +24,15 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)__builtin_popcountll(bits);
 }
 
+#define list_bits list_bits_by_eights
 #include "kernel/bytes.inc"
+
+INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
+{
+    return 2 * node + (tree[node] < key);
+}
+
+#include "kernel/search.inc"
 
 typedef uint64_t vector;
 enum { LANES = 1, MOST_VECTORS = 16 };
@@ -70,15 +78,16 @@ void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *ed
     sort_runs(entries, scratch, edges, runs);
 }
 
-struct ties portable_find_ties(const uint64_t *entries, uint64_t wanted)
+uint64_t portable_still_tied(const uint64_t *entries, uint64_t tied)
 {
-    struct ties ties = {0, 0};
-    for (; wanted; wanted &= wanted - 1) {
-        int i = __builtin_ctzll(wanted);
-        ties.same |= (uint64_t)((entries[i] ^ entries[i + 1]) <= ENTRY_INDEX_MASK) << i;
-        ties.ended |= (uint64_t)((entries[i] & ENTRY_LAST_BYTE) == 0) << i;
+    uint64_t still = 0;
+    for (; tied; tied &= tied - 1) {
+        const uint64_t *entry = entries + __builtin_ctzll(tied);
+        uint64_t settled =
+            (entry[0] ^ entry[1]) >> ENTRY_INDEX_BITS | zero_bytes(entry[0] | ENTRY_INDEX_MASK);
+        still |= tied & -tied & -(uint64_t)(settled == 0);
     }
-    return ties;
+    return still;
 }
 
 bool portable_supported(void)
@@ -87,6 +96,12 @@ bool portable_supported(void)
 }
 
 const struct kernel kernel_portable = {
-    "portable",         portable_supported, encode, decode, find_ends,
-    portable_sort_runs, portable_find_ties,
+    .name = "portable",
+    .supported = portable_supported,
+    .encode = encode,
+    .decode = decode,
+    .find_ends = find_ends,
+    .search = search_abreast,
+    .sort_runs = portable_sort_runs,
+    .still_tied = portable_still_tied,
 };

@@ -28,9 +28,32 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
+#define list_bits list_bits_by_eights
 #include "kernel/bytes.inc"
 
+/* Two instructions, where gcc makes four of the portable twin. */
+INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
+{
+    __asm__("cmpq %2, %1; adcq %0, %0" : "+r"(node) : "m"(tree[node]), "r"(key) : "cc");
+    return node;
+}
+
+#include "kernel/search.inc"
+
+void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
+                 uint16_t *ranks)
+{
+    search_abreast(tree, height, keys, count, ranks);
+}
+
 const struct kernel kernel_sse2 = {
-    "sse2", portable_supported, encode, decode, find_ends, portable_sort_runs, portable_find_ties,
+    .name = "sse2",
+    .supported = portable_supported,
+    .encode = encode,
+    .decode = decode,
+    .find_ends = find_ends,
+    .search = sse2_search,
+    .sort_runs = portable_sort_runs,
+    .still_tied = portable_still_tied,
 };
 #endif

@@ -1,9 +1,10 @@
 #include "scatter/classifier.h"
 
 #include "scan.h"
+#include "size.h"
 
-/* Searches in flight: enough to hide the latency of a load, few enough for the registers. */
-enum { ABREAST = 8 };
+/* Marks the bucket of a word that the next level must look at. */
+enum { UNSETTLED = 0x8000 };
 
 /* Where a level's bytes begin. */
 static size_t level_offset(size_t depth)
@@ -13,7 +14,7 @@ static size_t level_offset(size_t depth)
 
 static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
 {
-    uint64_t key = word_key(text + level_offset(depth));
+    uint64_t key = word_key(text);
     return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
 }
 
@@ -27,15 +28,18 @@ static size_t list_leaves(const struct splitters *splitters, size_t depth, uint1
         struct word splitter = splitters->words[i];
         if (splitter.size - 1 <= level_offset(depth))
             continue;
-        uint64_t key = level_key(depth, splitter.text, tied[i]);
+        char padded[8] = {0};
+        memcpy(padded, splitter.text + level_offset(depth),
+               size_min(splitter.size - level_offset(depth), sizeof padded));
+        uint64_t key = level_key(depth, padded, tied[i]);
         if (count == 0 || leaves[count - 1].key != key)
-            leaves[count++] = (struct leaf){.key = key, .below = (uint16_t)i};
-        leaves[count - 1].tied = (uint16_t)(i + 1);
-        leaves[count - 1].unsettled = splitter.size - 1 > level_offset(depth + 1);
+            leaves[count++] = (struct leaf){key, {(uint16_t)i}};
+        bool goes_on = splitter.size - 1 > level_offset(depth + 1);
+        leaves[count - 1].bucket[1] = (uint16_t)((i + 1) | (goes_on ? UNSETTLED : 0));
     }
-    for (size_t leaf = 0; leaf < count; leaf++)
-        for (size_t i = leaves[leaf].below; i < leaves[leaf].tied; i++)
-            tied[i] = leaves[leaf].tied;
+    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
+        for (size_t i = leaf->bucket[0], end = leaf->bucket[1] % UNSETTLED; i < end; i++)
+            tied[i] = (uint16_t)end;
     return count;
 }
 
@@ -51,7 +55,7 @@ static bool plant_tree(struct job *job, struct level *level, const struct leaf *
         return false;
     level->leaves = (struct leaf *)(level->tree + width);
     for (size_t i = 0; i < width; i++)
-        level->leaves[i] = i < count ? leaves[i] : (struct leaf){UINT64_MAX, last, last, false};
+        level->leaves[i] = i < count ? leaves[i] : (struct leaf){UINT64_MAX, {last, last}};
     for (size_t i = 1; i < width; i++)
         level->tree[(width + i) >> (__builtin_ctzll(i) + 1)] = level->leaves[i - 1].key;
     return true;
@@ -59,7 +63,7 @@ static bool plant_tree(struct job *job, struct level *level, const struct leaf *
 
 bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters)
 {
-    *classifier = (struct classifier){.splitters = splitters};
+    *classifier = (struct classifier){.kernel = job->kernel, .splitters = splitters};
     struct leaf *leaves = job_calloc(job, splitters.count + 1, sizeof *leaves + sizeof(uint16_t));
     if (!leaves)
         return false;
@@ -83,54 +87,36 @@ void classifier_close(struct job *job, struct classifier *classifier)
     job_free(job, classifier->splitters.words);
 }
 
-/* Finds the leaf of each key. Both arrays have room for a multiple of ABREAST. */
-static void search(const struct level *level, uint64_t *keys, size_t count, uint16_t *leaves)
-{
-    const uint64_t *tree = level->tree;
-    unsigned height = level->height;
-    for (size_t i = count; i % ABREAST != 0; i++)
-        keys[i] = 0;
-    for (size_t at = 0; at < count; at += ABREAST) {
-        size_t nodes[ABREAST];
-#pragma GCC unroll 8
-        for (size_t i = 0; i < ABREAST; i++)
-            nodes[i] = 1;
-        for (unsigned step = 0; step < height; step++) {
-#pragma GCC unroll 8
-            for (size_t i = 0; i < ABREAST; i++)
-                nodes[i] += nodes[i] + (tree[nodes[i]] < keys[at + i]);
-        }
-#pragma GCC unroll 8
-        for (size_t i = 0; i < ABREAST; i++)
-            leaves[at + i] = (uint16_t)(nodes[i] - ((size_t)1 << height));
-    }
-}
-
 /* One level. `buckets` holds the last bucket that each word can be in. Past the first level, `open`
  * lists the words that are not settled; it is left with those that still are not. */
-static inline __attribute__((always_inline)) size_t narrow(const struct level *level, size_t depth,
-                                                           const struct word *words,
+static inline __attribute__((always_inline)) size_t narrow(const struct classifier *classifier,
+                                                           size_t depth, const struct word *words,
                                                            uint16_t *buckets, uint16_t *open,
                                                            size_t count)
 {
-    uint64_t keys[BATCH_MOST];
-    uint16_t found[BATCH_MOST];
+    const struct level level = classifier->levels[depth];
+    uint64_t keys[BATCH_MOST + ABREAST];
+    uint16_t ranks[BATCH_MOST + ABREAST];
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         size_t word = depth == 0 ? i : open[i];
-        keys[i] = level_key(depth, words[word].text, depth == 0 ? 0 : buckets[word]);
+        keys[i] = level_key(depth, words[word].text + level_offset(depth),
+                            depth == 0 ? 0 : buckets[word]);
     }
-    search(level, keys, count, found);
-    const struct leaf *leaves = level->leaves;
+    memset(keys + count, 0, ABREAST * sizeof *keys);
+    classifier->kernel->search(level.tree, level.height, keys, count, ranks);
+
     size_t still_open = 0;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         size_t word = depth == 0 ? i : open[i];
-        struct leaf leaf = leaves[found[i]];
-        bool tie = leaf.key == keys[i];
-        uint16_t bucket = tie ? leaf.tied : leaf.below;
+        const struct leaf *leaf = &level.leaves[ranks[i]];
+        unsigned found = leaf->bucket[leaf->key == keys[i]];
+        uint16_t bucket = (uint16_t)(found % UNSETTLED);
         /* A word above all the splitters of its tie has found the first leaf of the next tie. */
         buckets[word] = depth == 0 || bucket < buckets[word] ? bucket : buckets[word];
         open[still_open] = (uint16_t)word;
-        still_open += tie & leaf.unsettled;
+        still_open += found / UNSETTLED;
     }
     return still_open;
 }
@@ -156,9 +142,9 @@ void classify(const struct classifier *classifier, const struct word *words, siz
         return;
     }
     uint16_t open[BATCH_MOST];
-    count = narrow(&classifier->levels[0], 0, words, buckets, open, count);
+    count = narrow(classifier, 0, words, buckets, open, count);
     for (size_t depth = 1; count > 0 && depth < classifier->depth; depth++)
-        count = narrow(&classifier->levels[depth], depth, words, buckets, open, count);
+        count = narrow(classifier, depth, words, buckets, open, count);
     for (size_t i = 0; i < count; i++)
         buckets[open[i]] =
             search_whole(&classifier->splitters, words[open[i]].text, buckets[open[i]]);

@@ -17,9 +17,7 @@ enum { CLASSIFIER_LEVELS = 17 };
 /* Where a search ends: at the first key that is not below the word's. */
 struct leaf {
     uint64_t key;
-    uint16_t below; /* the bucket of a word below the key */
-    uint16_t tied;  /* the last bucket that a word with the key can be in */
-    bool unsettled; /* some splitter with the key goes on */
+    uint16_t bucket[2]; /* of a word below the key; the last that a word with the key can be in */
 };
 
 struct level {
@@ -29,6 +27,7 @@ struct level {
 };
 
 struct classifier {
+    const struct kernel *kernel;
     struct splitters splitters;
     size_t depth;
     struct level levels[CLASSIFIER_LEVELS];

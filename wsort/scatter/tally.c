@@ -5,12 +5,18 @@
 /* A miss costs about an eighth of what a hit saves. Failed trials then take 1 word in 32. */
 enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, REST_WORDS = 31 * TRIAL_WORDS };
 
+/* It retires well before a slot's count could wrap. */
+#define MOST_HITS (UINT32_MAX - 2 * TRIAL_WORDS)
+
+/* Taking only a few saves time, and favours the frequent words. */
+enum { MISSES_PER_NOMINATION = 4 };
+
 enum { TEXT_SIZE = sizeof(((struct counted *)0)->text) };
 
 bool tally_open(struct job *job, struct tally *tally, size_t size)
 {
     /* The extra slots are the slack behind the last word. */
-    size_t extra = SLACK / sizeof(struct counted) + 1;
+    size_t extra = SLACK / sizeof(struct counted);
     *tally = (struct tally){.size = size};
     return size == 0 || (tally->slots = job_calloc(job, size + extra, sizeof(struct counted)));
 }
@@ -20,55 +26,80 @@ void tally_close(struct job *job, struct tally *tally)
     job_free(job, tally->slots);
 }
 
-static uint64_t load(const void *from)
+/* A word's first TEXT_SIZE bytes, padded with zeros. */
+struct text {
+    uint64_t head;
+    uint32_t tail;
+};
+
+static struct text load_text(const char *from)
 {
-    uint64_t bytes;
-    memcpy(&bytes, from, sizeof bytes);
-    return bytes;
+    struct text text;
+    memcpy(&text.head, from, sizeof text.head);
+    memcpy(&text.tail, from + sizeof text.head, sizeof text.tail);
+    return text;
 }
 
-/* Hits and misses come in no order that a processor could predict, so nothing here branches. */
+static struct text padded_text(struct word word)
+{
+    static const uint32_t ones_then_zeros[6] = {UINT32_MAX, UINT32_MAX, UINT32_MAX};
+    struct text within =
+        load_text((const char *)ones_then_zeros + TEXT_SIZE - size_min(word.size, TEXT_SIZE));
+    struct text text = load_text(word.text);
+    return (struct text){text.head & within.head, text.tail & within.tail};
+}
+
+static size_t hash(struct text text)
+{
+    return (size_t)((text.head + text.tail * (uint64_t)0x2545f491) * 0x9e3779b97f4a7c15 >> 49);
+}
+
+/* Hits and misses come in no order that a processor could predict, so nothing here branches. A
+ * longer word cannot hit, for every slot's text has a 0 in it. */
 static size_t count_repeats(struct tally *tally, struct word *words, size_t count)
 {
-    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX, 0, 0};
     struct counted *slots = tally->slots;
     size_t mask = tally->size - 1;
-    size_t kept = 0;
+    struct word *kept = words;
     for (size_t i = 0; i < count; i++) {
         struct word word = words[i];
-        const char *within =
-            (const char *)ones_then_zeros + TEXT_SIZE - size_min(word.size, TEXT_SIZE);
-        uint64_t head = load(word.text) & load(within);
-        uint64_t tail = load(word.text + 8) & load(within + 8);
-        uint64_t hash = (head ^ head >> 29 ^ tail * 5) * 0x9e3779b97f4a7c15;
-        struct counted *slot = &slots[hash >> 48 & mask];
-
-        uint64_t head_change = load(slot->text) ^ head;
-        uint64_t tail_change = load(slot->text + 8) ^ tail;
-        bool hit = (head_change | tail_change | (word.size - 1) / TEXT_SIZE) == 0;
-        uint64_t taken = -(uint64_t)(slot->copies != 0);
-        head ^= head_change & taken;
-        tail ^= tail_change & taken;
-        memcpy(slot->text, &head, 8);
-        memcpy(slot->text + 8, &tail, 8);
+        struct text text = padded_text(word);
+        struct counted *slot = &slots[hash(text) & mask];
+        struct text held = load_text(slot->text);
+        bool hit = ((held.head ^ text.head) | (held.tail ^ text.tail)) == 0;
         slot->copies += hit;
-        words[kept] = word;
+        *kept = word;
         kept += !hit;
     }
-    return kept;
+    return (size_t)(kept - words);
+}
+
+/* Tries some of the words that missed in slots that have counted nothing yet. */
+static void nominate(struct tally *tally, const struct word *words, size_t count)
+{
+    for (size_t i = 0; i < count; i += MISSES_PER_NOMINATION) {
+        struct text text = padded_text(words[i]);
+        struct counted *slot = &tally->slots[hash(text) & (tally->size - 1)];
+        struct counted spare;
+        slot = (slot->copies == 0) & (words[i].size <= TEXT_SIZE) ? slot : &spare;
+        memcpy(slot->text, &text.head, sizeof text.head);
+        memcpy(slot->text + sizeof text.head, &text.tail, sizeof text.tail);
+    }
 }
 
 size_t tally_filter(struct tally *tally, struct word *words, size_t count)
 {
-    if (tally->rest > 0 || tally->size == 0) {
+    if (tally->rest > 0 || tally->size == 0 || tally->total > MOST_HITS) {
         tally->rest -= size_min(tally->rest, count);
         return count;
     }
     size_t kept = count_repeats(tally, words, count);
+    nominate(tally, words, kept);
     tally->seen += count;
     tally->hits += count - kept;
     if (tally->seen >= TRIAL_WORDS) {
         tally->rest = tally->hits * WORDS_PER_HIT < tally->seen ? REST_WORDS : 0;
+        tally->total += tally->hits;
         tally->seen = tally->hits = 0;
     }
     return kept;

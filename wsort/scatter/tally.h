@@ -1,6 +1,6 @@
 /*
  * Counts repeats of short words in a small hash table, so that they are neither copied nor sorted.
- * A slot goes to the first word that it sees twice in a row; any other word passes by. In running
+ * A word keeps its slot once it has come again; any other word passes by. In running
  * text that takes out most of the words. Where it does not pay, the tally rests.
  */
 #ifndef WSORT_TALLY_H
@@ -12,6 +12,7 @@ struct tally {
     struct counted *slots;
     size_t size;       /* a power of two, or 0 */
     size_t seen, hits; /* since the last review */
+    uint64_t total;    /* hits before it */
     size_t rest;       /* words to let by before the next trial */
     size_t drained;    /* slots that tally_drain has passed */
 };

@@ -13,15 +13,14 @@ bool sorter_reserve(struct sorter *sorter, size_t count)
     size_t bitmap = length / 64;
     sorter->words = job_malloc(
         sorter->job, length * (sizeof(struct word) + 2 * sizeof(uint64_t) + sizeof(uint16_t)) +
-                         2 * bitmap * sizeof(uint64_t));
+                         bitmap * sizeof(uint64_t));
     if (!sorter->words)
         return false;
     sorter->capacity = capacity;
     sorter->entries = (uint64_t *)(sorter->words + length);
     sorter->scratch = sorter->entries + length;
     sorter->tied = sorter->scratch + length;
-    sorter->repeats = sorter->tied + bitmap;
-    sorter->edges = (uint16_t *)(sorter->repeats + bitmap);
+    sorter->edges = (uint16_t *)(sorter->tied + bitmap);
     return true;
 }
 
@@ -54,7 +53,7 @@ static size_t reload_keys(struct sorter *sorter, struct span span, size_t depth)
         uint64_t with_previous = with_next << 1 | carry;
         carry = with_next >> 63;
         for (uint64_t bits = with_next | with_previous; bits; bits &= bits - 1) {
-            uint64_t *entry = entries + __builtin_ctzll(bits);
+            uint64_t *entry = entries + (unsigned)__builtin_ctzll(bits);
             *entry = make_entry(words, *entry & ENTRY_INDEX_MASK, depth);
         }
         for (uint64_t bits = with_next ^ with_previous; bits; bits &= bits - 1)
@@ -72,9 +71,7 @@ static bool settle_ties(struct sorter *sorter, struct span *span)
         uint64_t tied = sorter->tied[at];
         if (!tied)
             continue;
-        struct ties ties = sorter->job->kernel->find_ties(sorter->entries + 64 * at, tied);
-        sorter->repeats[at] |= tied & ties.same & ties.ended;
-        sorter->tied[at] = tied & ties.same & ~ties.ended;
+        sorter->tied[at] = sorter->job->kernel->still_tied(sorter->entries + 64 * at, tied);
         settled |= sorter->tied[at] != tied;
         if (sorter->tied[at])
             left = (struct span){left.end ? left.first : at, at + 2};
@@ -105,13 +102,14 @@ void sorter_sort(struct sorter *sorter, size_t count, size_t shared)
         return;
     uint64_t *entries = sorter->entries;
     const struct word *words = sorter->words;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++)
         entries[i] = make_entry(words, i, shared);
 
     /* All begin as one run of ties. */
     size_t last = count - 1;
     struct span span = {0, last / 64 + 2};
-    memset(sorter->repeats, 0, span.end * sizeof(uint64_t));
+
     memset(sorter->tied, 0xff, last / 64 * sizeof(uint64_t));
     sorter->tied[last / 64] = ((uint64_t)1 << last % 64) - 1;
     sorter->tied[last / 64 + 1] = 0;

@@ -20,8 +20,8 @@ struct sorter {
     size_t plain;       /* the words from this index on are counted words */
     struct word *words; /* one block with the arrays below */
     uint64_t *entries, *scratch;
-    uint64_t *tied;    /* bit i: entries i and i + 1 are still to be told apart */
-    uint64_t *repeats; /* bit i: entries i and i + 1 are equal words */
+    uint64_t *tied; /* bit i: entries i and i + 1 are still to be told apart */
+
     uint16_t *edges;
 };
 
@@ -49,7 +49,8 @@ static inline struct word sorter_word(const struct sorter *sorter, size_t rank)
 /* Whether the word of the next rank is the same. */
 static inline bool sorter_repeats(const struct sorter *sorter, size_t rank)
 {
-    return sorter->repeats[rank / 64] >> rank % 64 & 1;
+    return rank + 1 < sorter->count &&
+           words_equal(sorter_word(sorter, rank), sorter_word(sorter, rank + 1));
 }
 
 #endif
