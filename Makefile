@@ -1,16 +1,19 @@
 # Builds liballoc and wsort. `make help` lists the targets; docs/building.md has the rest.
 
 VERSION := 1.0.0
-SONAME  := liballoc.so.1
+ABI     := 1
 
-BUILD  ?= build
-CFLAGS ?= -O2 -g
+BUILD   ?= build
+CFLAGS  ?= -O2 -g
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
 .PHONY: all tools test-programs test tidy clean help FORCE
 
-all: $(BUILD)/wsort $(BUILD)/liballoc.a $(BUILD)/liballoc.so ## build all that ships (the default)
+LIBRARIES := $(addprefix $(BUILD)/,liballoc.a liballoc.so liballoc-malloc.a liballoc-malloc.so)
+
+all: $(BUILD)/wsort $(LIBRARIES) ## build all that ships (the default)
 
 # ---- Helpers
 
@@ -65,11 +68,36 @@ $(BUILD)/liballoc.a: $(ALLOC_OBJECTS) $(CONFIG)/sources
 	$(AR) rcs $@ $(ALLOC_OBJECTS)
 
 # nodelete: a thread may end, and so run the library's destructor for it, after dlclose.
-$(BUILD)/$(SONAME): $(ALLOC_OBJECTS) $(CONFIG)/sources
-	$(link) -shared -Wl,-soname,$(SONAME) -Wl,-z,nodelete $(LDLIBS)
+link_shared = $(link) -shared -Wl,-soname,$(@F) -Wl,-z,nodelete
 
-$(BUILD)/liballoc.so: $(BUILD)/$(SONAME)
-	ln -sf $(SONAME) $@
+$(BUILD)/liballoc.so.$(ABI): $(ALLOC_OBJECTS) $(CONFIG)/sources
+	$(link_shared) $(LDLIBS)
+
+$(BUILD)/%.so: $(BUILD)/%.so.$(ABI)
+	ln -sf $(<F) $@
+
+# ---- The drop-in malloc. Its copy of liballoc is private, so a program may link liballoc too.
+
+MALLOC_OBJECTS := $(call objects,alloc/malloc/*.c)
+
+# no-builtin: or the compiler may turn the body of calloc into a call of calloc.
+$(OBJ)/alloc/malloc/%: PART_FLAGS = -Iinclude -Ialloc -fPIC -fvisibility=hidden -fno-builtin
+
+# now: malloc never enters the dynamic linker, which may be its caller.
+$(BUILD)/liballoc-malloc.so.$(ABI): $(MALLOC_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
+	$(link_shared) -Wl,--exclude-libs,ALL -Wl,-Bsymbolic-functions -Wl,-z,now $(LDLIBS)
+
+# One object, so that a program gets all of the functions or none.
+$(BUILD)/liballoc-malloc-$(ABI).a: $(MALLOC_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources
+	$(CC) $(CFLAGS) -fno-sanitize=all -nostdlib -r -o $(OBJ)/alloc-malloc.o $(filter %.o,$^)
+	$(OBJCOPY) --wildcard --localize-symbol='alloc_*' $(OBJ)/alloc-malloc.o
+	@rm -f $@
+	$(AR) rcs $@ $(OBJ)/alloc-malloc.o
+
+# A linker script, as glibc's libm.a is. A bare archive would be passed over in silence for a
+# program that allocates only through new or strdup.
+$(BUILD)/liballoc-malloc.a: $(BUILD)/liballoc-malloc-$(ABI).a
+	printf 'EXTERN(malloc)\nINPUT(%s)\n' $(<F) >$@
 
 # ---- wsort
 
@@ -94,6 +122,12 @@ $(BUILD)/mklist: $(call objects,data/*.c) $(CONFIG)/sources
 $(BENCH_PROGRAMS): $(BUILD)/%: $(OBJ)/%.o
 	@mkdir -p $(@D)
 	$(link) -lm $(LDLIBS)
+
+# ---- Benchmarks that bring their own rules
+
+BENCH_RULES := $(wildcard bench/*/rules.mk)
+
+-include $(BENCH_RULES)
 
 # ---- Tests: one Criterion program for each folder of tests/ that is named here
 
@@ -136,6 +170,6 @@ clean: ## remove the build folder
 	rm -rf $(BUILD)
 
 help: ## list the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | \
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile $(BENCH_RULES) | \
 	    while IFS=: read -r name text; do printf '  make %-14s %s\n' "$$name" "$$text"; done
 	@echo 'Variables: BUILD=$(BUILD), CC, CFLAGS, CPPFLAGS, LDFLAGS, LDLIBS'
