@@ -1,0 +1,144 @@
+/* The workloads that run on one thread. */
+#include "support.h"
+#include "workload.h"
+
+#include <alloc.h>
+#include <string.h>
+
+/* Bursts of small objects, freed newest or oldest first; one in each burst outlives it. */
+uint64_t churn(void)
+{
+    enum { BURSTS = 100000, LONGEST_BURST = 400, SURVIVORS = 4096 };
+    static struct block *survivors[SURVIVORS];
+    struct block *burst[LONGEST_BURST];
+    uint64_t seed = 1;
+    uint64_t sum = 0;
+    for (int round = 0; round < BURSTS; round++) {
+        size_t count = between(&seed, 1, LONGEST_BURST);
+        for (size_t i = 0; i < count; i++)
+            burst[i] = new_block(between(&seed, 16, 128), &seed);
+
+        struct block **survivor = &survivors[below(&seed, SURVIVORS)];
+        size_t chosen = below(&seed, (uint32_t)count);
+        sum += retire(*survivor);
+        *survivor = burst[chosen];
+        burst[chosen] = NULL;
+
+        for (size_t i = 0; i < count; i++)
+            sum += retire(burst[round % 2 ? i : count - 1 - i]);
+    }
+    return sum + retire_all(survivors, SURVIVORS);
+}
+
+/*
+ * Replaces random blocks of a table with new ones of 16 bytes to 512 KiB. Each step picks among
+ * the first 32, 64, ... or all of the slots, so most blocks die young and some live long.
+ */
+static inline uint64_t mix(void *(*allocate)(size_t), void (*release)(void *))
+{
+    enum { STEPS = 6000000, SLOTS = 1 << 17, LIFETIMES = 13, DOUBLINGS = 15 };
+    static struct block *slots[SLOTS];
+    uint64_t seed = 2;
+    uint64_t sum = 0;
+    for (int step = 0; step < STEPS; step++) {
+        uint32_t reach = SLOTS >> below(&seed, LIFETIMES);
+        struct block **slot = &slots[below(&seed, reach)];
+        if (*slot) {
+            sum += read_back(*slot);
+            release(*slot);
+        }
+        size_t size = skewed_size(&seed, DOUBLINGS);
+        *slot = stamp(allocate(size), size, seed);
+    }
+    for (size_t i = 0; i < SLOTS; i++) {
+        if (slots[i]) {
+            sum += read_back(slots[i]);
+            release(slots[i]);
+        }
+    }
+    return sum;
+}
+
+uint64_t mixed_sizes(void)
+{
+    return mix(malloc, free);
+}
+
+static alloc_arena *arena;
+
+static void *arena_malloc(size_t size)
+{
+    return alloc_malloc(arena, size);
+}
+
+static void arena_free(void *block)
+{
+    alloc_free(arena, block);
+}
+
+uint64_t mixed_sizes_in_arena(void)
+{
+    arena = or_die(alloc_arena_create(0, 0));
+    uint64_t sum = mix(arena_malloc, arena_free);
+    alloc_arena_destroy(arena);
+    return sum;
+}
+
+struct buffer {
+    unsigned char *bytes;
+    size_t size;
+    size_t goal;
+};
+
+static uint64_t discard(struct buffer *buffer)
+{
+    uint64_t sum = 0;
+    for (size_t at = 0; at < buffer->size; at += 1 + at / 2)
+        sum += buffer->bytes[at];
+    free(buffer->bytes);
+    *buffer = (struct buffer){0};
+    return sum;
+}
+
+/*
+ * Buffers grow side by side to between 256 bytes and 4 MiB, and then start again. Half grow as
+ * vectors do, by 50 %, and half as strings do, by a few bytes or by an eighth.
+ */
+uint64_t growing_reallocs(void)
+{
+    enum { STEPS = 3000000, BUFFERS = 2048, DOUBLINGS = 14 };
+    static struct buffer buffers[BUFFERS];
+    uint64_t seed = 3;
+    uint64_t sum = 0;
+    for (int step = 0; step < STEPS; step++) {
+        size_t chosen = below(&seed, BUFFERS);
+        struct buffer *buffer = &buffers[chosen];
+        if (buffer->size >= buffer->goal) {
+            sum += discard(buffer);
+            buffer->goal = 16 * skewed_size(&seed, DOUBLINGS);
+        }
+        size_t more = between(&seed, 8, 40) + buffer->size / (chosen % 2 ? 2 : 8);
+        buffer->bytes = or_die(realloc(buffer->bytes, buffer->size + more));
+        memset(buffer->bytes + buffer->size, step, more);
+        buffer->size += more;
+    }
+    for (size_t i = 0; i < BUFFERS; i++)
+        sum += discard(&buffers[i]);
+    return sum;
+}
+
+/* Replaces random blocks among a few of 5 to 25 MiB, and fills each. */
+uint64_t large_blocks(void)
+{
+    enum { STEPS = 100, SLOTS = 8 };
+    struct block *slots[SLOTS] = {0};
+    uint64_t seed = 4;
+    uint64_t sum = 0;
+    for (int step = 0; step < STEPS; step++) {
+        struct block **slot = &slots[below(&seed, SLOTS)];
+        size_t size = between(&seed, 5 * MIB, 25 * MIB);
+        sum += retire(*slot);
+        *slot = stamp(memset(or_die(malloc(size)), step, size), size, seed);
+    }
+    return sum + retire_all(slots, SLOTS);
+}

@@ -1,0 +1,64 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2034 # run.sh reads PROGRAMS and COMMAND
+# The real programs among the workloads. Each prepare_NAME sets COMMAND, and may write the
+# command's standard input to the file INPUT.
+
+PROGRAMS=(python perl sqlite gcc)
+
+# use_program NAME PACKAGE ARGUMENT...: Debian's own build, not whichever comes first in PATH.
+use_program() {
+    local path
+    path=$("$ROOT/scripts/need.sh" --file "/usr/bin/$1" "$2") || exit 2
+    COMMAND=("$path" "${@:3}")
+}
+
+prepare_python() {
+    export PYTHONMALLOC=malloc PYTHONHASHSEED=0
+    use_program python3 python3 -S -c '
+import json
+def tree(depth):
+    return [tree(depth - 1), tree(depth - 1)] if depth else str(depth)
+total = 0
+for turn in range(4):
+    rows = [{"id": i, "name": "row %d" % (i * 7919 % 10007), "tags": [str(i)] * (i % 5)}
+            for i in range(15000)]
+    rows = sorted(json.loads(json.dumps(rows)), key=lambda row: row["name"])
+    total += len(" ".join(row["name"] for row in rows).split()) + len(repr(tree(14)))
+print(total)'
+}
+
+prepare_perl() {
+    export PERL_HASH_SEED=0
+    # shellcheck disable=SC2016 # Perl's variables
+    use_program perl perl-base -e '
+my $total = 0;
+for my $turn (1 .. 4) {
+    my %rows;
+    $rows{"key" . $_ * 7919 % 100003} = {id => $_, words => [split / /, "a bc $_ " x ($_ % 4 + 1)]}
+        for 1 .. 15000;
+    $total += length join ",", map { "@{$rows{$_}{words}}" } sort keys %rows;
+}
+print "$total\n";'
+}
+
+prepare_sqlite() {
+    use_program sqlite3 sqlite3 -batch -init /dev/null :memory: "
+CREATE TABLE t(id INTEGER PRIMARY KEY, name TEXT, body TEXT);
+CREATE INDEX by_name ON t(name);
+WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60000)
+INSERT INTO t SELECT i, 'name' || (i * 7919 % 5003), printf('%.*c', i % 300, 'x') || hex(i) FROM n;
+UPDATE t SET body = replace(upper(body), '3', name) WHERE id % 3 = 0;
+DELETE FROM t WHERE id % 5 = 0;
+SELECT count(*), sum(length(joined)) FROM (SELECT group_concat(body) joined FROM t GROUP BY name);"
+}
+
+prepare_gcc() {
+    local i
+    for ((i = 1; i <= 30; i++)); do
+        echo "int f$i(int *a, int n) { int s = $i;
+              for (int i = 0; i < n; i++) for (int j = i; j < n; j += $i)
+                  if (a[i] > a[j]) { int t = a[i]; a[i] = a[j]; a[j] = t; } else s += a[j] % ($i + 2);
+              return s; }"
+    done >"$INPUT"
+    use_program gcc gcc -O2 -S -x c -o - -
+}

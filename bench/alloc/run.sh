@@ -1,0 +1,157 @@
+#!/usr/bin/env bash
+# Times liballoc's malloc against its peers. docs/alloc-speed.md has the method.
+set -euo pipefail
+
+ROOT=$(cd "$(dirname "$0")/../.." && pwd)
+# shellcheck source=scripts/contest/common.sh
+source "$ROOT/scripts/contest/common.sh"
+# shellcheck source=scripts/contest/format.sh
+source "$ROOT/scripts/contest/format.sh"
+# shellcheck source=scripts/contest/machine.sh
+source "$ROOT/scripts/contest/machine.sh"
+# shellcheck source=scripts/contest/judge.sh
+source "$ROOT/scripts/contest/judge.sh"
+# shellcheck source=bench/alloc/programs.sh
+source "$ROOT/bench/alloc/programs.sh"
+
+SYNTHETIC=(churn mixed producer hand-on realloc large sharing crowd)
+CORE=(arena holes)
+ALLOCATORS=(glibc mimalloc jemalloc tcmalloc liballoc)
+declare -A PRELOAD=([glibc]='')
+
+usage() {
+    cat <<END
+Usage: run.sh [--runs N] [--library FILE] [WORKLOAD]...
+Time liballoc's malloc against glibc, mimalloc, jemalloc and tcmalloc; by default on all workloads.
+
+  --runs N        the best of N runs counts (default 5)
+  --library FILE  enter this build of the drop-in instead of making one
+
+Synthetic:      ${SYNTHETIC[*]}
+Real programs:  ${PROGRAMS[*]}
+The core:       ${CORE[*]}
+
+Exit status: 0 if all was measured, whether or not the targets are met; 2 for trouble.
+END
+}
+
+# is_among WORD CANDIDATE...
+is_among() {
+    [[ $1 != *' '* && " ${*:2} " == *" $1 "* ]]
+}
+
+find_allocators() {
+    local need=$ROOT/scripts/need.sh folder
+    folder=/usr/lib/$("${CC:-cc}" -print-multiarch)
+    PRELOAD[mimalloc]=$("$need" --file "$folder/libmimalloc.so.2" libmimalloc2.0) || exit 2
+    PRELOAD[jemalloc]=$("$need" --file "$folder/libjemalloc.so.2" libjemalloc2) || exit 2
+    PRELOAD[tcmalloc]=$("$need" --file "$folder/libtcmalloc_minimal.so.4" libtcmalloc-minimal4) ||
+        exit 2
+    if [[ -z ${PRELOAD[liballoc]-} ]]; then
+        build liballoc-malloc.so
+        PRELOAD[liballoc]=$BUILT/liballoc-malloc.so
+    fi
+}
+
+# require_binding ALLOCATOR PROGRAM: the loader only warns of a preload that fails, so ask it
+# where the program's malloc comes from.
+require_binding() {
+    local library=${PRELOAD[$1]} log=$SCRATCH/bindings
+    LD_DEBUG=bindings LD_BIND_NOW=1 LD_PRELOAD=$library "$2" --version &>"$log" || true
+    grep -F "binding file $2 " "$log" | grep -F "symbol \`malloc'" |
+        grep -F "${library:-/libc.so.6} " >/dev/null || die "$2 does not get its malloc from $1"
+}
+
+# time_once WORKLOAD ENTRANT PRELOAD COMMAND...: prints a reading. All runs of a workload must
+# write the same output.
+time_once() {
+    local reading output=$SCRATCH/output expected=$SCRATCH/$1.expected
+    reading=$("$BUILT/bench/stopwatch" "$INPUT" "$output" env "LD_PRELOAD=$3" "${@:4}") ||
+        die "$1 on $2: $(describe_status $?)"
+    [[ -e $expected ]] || cp "$output" "$expected"
+    cmp -s "$output" "$expected" || die "$1 on $2: the output differs from glibc's first"
+    echo "$1 $2 $reading"
+}
+
+# The allocators take turns, and each round starts with the next, so none always follows another.
+measure_allocators() {
+    local name=$1 allocator run turn count=${#ALLOCATORS[@]}
+    COMMAND=("$BUILT/bench/workload" "$name")
+    if is_among "$name" "${PROGRAMS[@]}"; then
+        "prepare_$name"
+    fi
+    for allocator in "${ALLOCATORS[@]}"; do
+        require_binding "$allocator" "${COMMAND[0]}"
+    done
+    for ((run = 0; run < RUNS; run++)); do
+        for ((turn = 0; turn < count; turn++)); do
+            allocator=${ALLOCATORS[(run + turn) % count]}
+            time_once "$name" "$allocator" "${PRELOAD[$allocator]}" "${COMMAND[@]}"
+        done
+    done
+}
+
+measure_arena() {
+    local run
+    for ((run = 0; run < RUNS; run++)); do
+        time_once arena glibc '' "$BUILT/bench/workload" mixed
+        time_once arena mutex '' "$BUILT/bench/workload" mixed-in-arena
+    done
+}
+
+measure_holes() {
+    local run count time
+    for ((run = 0; run < RUNS; run++)); do
+        for count in 1000 1000000; do
+            time=$("$BUILT/bench/holes" "$count") || die "$count holes: $(describe_status $?)"
+            echo "holes $count $time 0"
+        done
+    done
+}
+
+RUNS=5
+names=()
+while (($# > 0)); do
+    case $1 in
+    --help)
+        usage
+        exit
+        ;;
+    --runs)
+        [[ ${2-} =~ ^[1-9][0-9]{0,5}$ ]] || die "--runs needs a positive number"
+        RUNS=$2
+        shift
+        ;;
+    --library)
+        [[ -f ${2-} ]] || die "--library needs a file"
+        PRELOAD[liballoc]=$(realpath "$2")
+        shift
+        ;;
+    *)
+        is_among "$1" "${SYNTHETIC[@]}" "${PROGRAMS[@]}" "${CORE[@]}" ||
+            die "$1: no such workload or option (see --help)"
+        names+=("$1")
+        ;;
+    esac
+    shift
+done
+((${#names[@]} > 0)) || names=("${SYNTHETIC[@]}" "${PROGRAMS[@]}" "${CORE[@]}")
+
+SCRATCH=$(mktemp -d)
+trap 'rm -rf "$SCRATCH"' EXIT
+INPUT=$SCRATCH/input
+
+build bench/stopwatch bench/workload bench/holes
+find_allocators
+describe_machine
+echo "Best of $(counted "$RUNS" run)."
+for name in "${names[@]}"; do
+    [[ ! -t 2 ]] || say "$name"
+    : >"$INPUT"
+    if is_among "$name" "${CORE[@]}"; then
+        "measure_$name"
+    else
+        measure_allocators "$name"
+    fi
+done >"$SCRATCH/readings"
+awk -v allocators="${ALLOCATORS[*]}" -f "$ROOT/bench/alloc/report.awk" "$SCRATCH/readings"

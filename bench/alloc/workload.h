@@ -1,0 +1,20 @@
+/* The workloads. Each does a fixed amount of seeded work and returns a sum of what it read back. */
+#ifndef BENCH_WORKLOAD_H
+#define BENCH_WORKLOAD_H
+
+#include <stdint.h>
+
+/* one_thread.c */
+uint64_t churn(void);
+uint64_t mixed_sizes(void);
+uint64_t mixed_sizes_in_arena(void);
+uint64_t growing_reallocs(void);
+uint64_t large_blocks(void);
+
+/* many_threads.c */
+uint64_t producer_consumer(void);
+uint64_t hand_on(void);
+uint64_t false_sharing(void);
+uint64_t crowd(void);
+
+#endif
