@@ -1,15 +1,14 @@
 #!/usr/bin/env bash
 # The generator. New checksums mean new lists: measure docs/contest.md's statistics again.
-# shellcheck source=tests/contest/checks.sh
-source "$(dirname "$0")/checks.sh"
-mklist=$BUILT/mklist
+source "$(dirname "$0")/../support/check.sh"
+mklist=$build/mklist
 
 declare -A pinned=(
     [wlist5]=0a4f5b455a968f0502154b07d239612365a615d9ed5e0e4f32d56bcc59544221
     [wlist6]=ea51eae36b0fdceb17719b96741c31cfd07af944b6bf926709fa2775039b772c
 )
 run 0 "$mklist" --names
-equal "$(sort <<<"$OUT")" "$(printf '%s\n' "${!pinned[@]}" | sort)"
+equal "$(sort <<<"$stdout")" "$(printf '%s\n' "${!pinned[@]}" | sort)"
 for name in "${!pinned[@]}"; do
     sum=$("$mklist" "$name" | sha256sum) || fail "mklist $name failed"
     equal "$sum" "${pinned[$name]}  -"
@@ -19,13 +18,13 @@ done
 equal "$(seq 9 | "$mklist" --shuffle | tr -d '\n')" 214679358
 equal "$(printf 'b\0x\n\na' | "$mklist" --shuffle | sort | tr '\0\n' '0/')" /a/b0x/
 run 0 "$mklist" --shuffle </dev/null
-equal "$OUT" ''
+equal "$stdout" ''
 
 run 2 "$mklist" wlist7
-matches "$ERR" 'no list is named wlist7'
+matches "$stderr" 'no list is named wlist7'
 run 2 "$mklist"
-matches "$ERR" usage
+matches "$stderr" usage
 run 2 "$mklist" --shuffle <.
-matches "$ERR" 'Is a directory'
-ERR=$("$mklist" --names 2>&1 >/dev/full) && fail "a failed write went unnoticed"
-matches "$ERR" 'No space left'
+matches "$stderr" 'Is a directory'
+stderr=$("$mklist" --names 2>&1 >/dev/full) && fail "a failed write went unnoticed"
+matches "$stderr" 'No space left'

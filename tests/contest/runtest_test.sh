@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
 # runtest.sh, in a copy of the project whose wsort, generator and packages are small mocks.
-# shellcheck source=tests/contest/checks.sh
-source "$(dirname "$0")/checks.sh"
+source "$(dirname "$0")/../support/check.sh"
 
-tree="$SCRATCH/a project"
+cd "$scratch"
+tree="$scratch/a project"
 mkdir -p "$tree"/{scripts,bench,data,build/bench}
-cp -r "$ROOT/runtest.sh" "$tree"
-cp -r "$ROOT/scripts/contest" "$tree/scripts"
-cp "$ROOT/bench/real-lists.sh" "$tree/bench"
-cp "$BUILT"/bench/{confine,keep_words,qsort_solution,stopwatch} "$tree/build/bench"
+cp -r "$top/runtest.sh" "$tree"
+cp -r "$top/scripts/contest" "$tree/scripts"
+cp "$top/bench/real-lists.sh" "$tree/bench"
+cp "$build"/bench/{confine,keep_words,qsort_solution,stopwatch} "$tree/build/bench"
 touch "$tree/Makefile"
 ln -s "$tree/runtest.sh" runtest
 export BUILD=build KEEP_WORDS=$tree/build/bench/keep_words
@@ -37,29 +37,30 @@ printf 'pear\n\n%0101d\nfig\napple' 0 >'my list'
 number='[0-9]+\.[0-9]+'
 
 # A plain run: a check and then the timed runs on each list, and the score is the sum.
-run 0 ./runtest --runs=2 'my list' "$SCRATCH/my list"
+run 0 ./runtest --runs=2 'my list' "$scratch/my list"
 equal "$(wc -l <calls)" 6
-matches "$OUT" 'Machine: .*my list +0.0 MB +3 words'
-matches "$OUT" "1 +wsort +($number) +($number) +($number) +1.00 +$number\$"
+matches "$stdout" 'Machine: .*my list +0.0 MB +3 words'
+matches "$stdout" "1 +wsort +($number) +($number) +($number) +1.00 +$number\$"
 excess=$((10#${BASH_REMATCH[1]/./} + 10#${BASH_REMATCH[2]/./} - 10#${BASH_REMATCH[3]/./}))
 ((excess >= -1 && excess <= 1)) || fail "the score is not the sum"
-lacks "$OUT" 'stand-in|Reference'
+did_not_say stand-in
+did_not_say Reference
 
 # Stand-ins say so, are made once and whole, and give way to a real list.
 run 0 ./runtest --runs 1 wlist5
-matches "$OUT" 'wlist5 .* 3 words +a generated stand-in'
+matches "$stdout" 'wlist5 .* 3 words +a generated stand-in'
 run 0 ./runtest --runs 1 wlist5
-lacks "$ERR" making
+did_not_say making
 run 2 ./runtest broken
 equal "$(ls "$tree/data/lists")" wlist5.stand-in
 echo real >"$tree/data/wlist5"
 touch "$tree/build/mklist"
 run 0 ./runtest --runs 1 wlist5
-matches "$OUT" 'wlist5 .* 1 word +data/wlist5'
-lacks "$OUT" stand-in
+matches "$stdout" 'wlist5 .* 1 word +data/wlist5'
+did_not_say stand-in
 equal "$(<"$tree/data/wlist5")" real
 run 0 ./runtest --runs 1 text
-matches "$OUT" 'text .* 5 words +data/lists/text'
+matches "$stdout" 'text .* 5 words +data/lists/text'
 
 # Rivals: a plain command, a file with a space in its name, and a line of shell.
 cp "$tree/build/bench/qsort_solution" 'my sorter'
@@ -67,16 +68,16 @@ cp "$tree/build/bench/qsort_solution" 'my sorter'
 run 0 ./runtest --runs 1 --peers --against 'sort -s' --against './my sorter' \
     --against='sort | "$KEEP_WORDS"' 'my list'
 for row in 'GNU sort \*' 'qsort solution' 'sort -s \*' './my sorter' 'sort \| "[$]KEEP_WORDS"'; do
-    matches "$OUT" "[1-6]  $row +$number"
+    matches "$stdout" "[1-6]  $row +$number"
 done
-scores=$(awk '/^ +[1-6]  / { print $(NF - 2) }' <<<"$OUT")
+scores=$(awk '/^ +[1-6]  / { print $(NF - 2) }' <<<"$stdout")
 equal "$scores" "$(sort -n <<<"$scores")"
 
 # no_score_for RIVAL REASON
 no_score_for() {
     run 1 ./runtest --runs 1 --against "$1" 'my list'
-    matches "$OUT" "1 +wsort.*No score for .* on my list: $2"
-    lacks "$OUT" $'\n +2  '
+    matches "$stdout" "1 +wsort.*No score for .* on my list: $2"
+    did_not_say ' 2  '
 }
 no_score_for cat 'wrong output'
 no_score_for true 'wrong output'
@@ -87,15 +88,15 @@ no_score_for no-such-sorter 'exit status 127'
 
 # wsort may not keep the lines that the rules drop, nor fail in any run.
 FILTER='cat' run 1 ./runtest --peers --runs 1 'my list'
-matches "$OUT" "GNU sort \* +$number +$number +- .*No score for wsort on my list: wrong output"
+matches "$stdout" "GNU sort \* +$number +$number +- .*No score for wsort on my list: wrong output"
 rm calls
 CRASH_AT_CALL=4 run 1 ./runtest --runs 3 'my list'
-matches "$OUT" 'No score for wsort on my list: killed by SIGKILL in timed run 3'
-lacks "$OUT" rank
+matches "$stdout" 'No score for wsort on my list: killed by SIGKILL in timed run 3'
+did_not_say rank
 
 rm calls
 run 0 ./runtest --reference --runs 1 'my list'
-matches "$OUT" "[1-4] CPUs? in use.*The times are this machine's"
+matches "$stdout" "[1-4] CPUs? in use.*The times are this machine's"
 while read -r call; do
     matches "$call" '(^| )([0-9]+)( |$)'
     ((BASH_REMATCH[2] <= 8 * 1024 * 1024)) || fail "more than 8 GiB: $call"
@@ -105,8 +106,8 @@ done <calls
 # refuses MESSAGE ARGUMENT...
 refuses() {
     run 2 ./runtest "${@:2}"
-    matches "$ERR" "$1"
-    equal "$OUT" ''
+    matches "$stderr" "$1"
+    equal "$stdout" ''
 }
 refuses 'name a list'
 refuses 'unknown option --fast' --fast wlist5

@@ -1,18 +1,22 @@
 #!/usr/bin/env bash
 # The oracle, the programs in bench/, and the arithmetic of the report.
-# shellcheck source=tests/contest/checks.sh
-source "$(dirname "$0")/checks.sh"
+source "$(dirname "$0")/../support/check.sh"
+ROOT=$top
+# shellcheck source=scripts/contest/common.sh
+source "$top/scripts/contest/common.sh"
 # shellcheck source=scripts/contest/judge.sh
-source "$ROOT/scripts/contest/judge.sh"
+source "$top/scripts/contest/judge.sh"
 # shellcheck source=scripts/contest/format.sh
-source "$ROOT/scripts/contest/format.sh"
-stopwatch=$BUILT/bench/stopwatch confine=$BUILT/bench/confine solution=$BUILT/bench/qsort_solution
+source "$top/scripts/contest/format.sh"
+
+stopwatch=$build/bench/stopwatch confine=$build/bench/confine solution=$build/bench/qsort_solution
+cd "$scratch"
 
 # oracle_gives INPUT COUNT WORDS LINES, with printf's escapes.
 oracle_gives() {
     printf %b "$1" >list
     run 0 ask_oracle list sorted
-    equal "$OUT" "$2 $(printf %b "$3" | checksum) $(printf %b "$4" | checksum)"
+    equal "$stdout" "$2 $(printf %b "$3" | checksum) $(printf %b "$4" | checksum)"
 }
 
 x100=$(printf 'x%.0s' {1..100})
@@ -27,13 +31,13 @@ oracle_gives "a\n$x100\x00" 1 'a\n' "a\n$x100\x00\n"
 printf '%s\n' b '' "${x100}y" $'\xc3\xa4' "$x100$x100$x100" b "$x100" >list
 printf a >>list
 run 0 "$solution" <list
-equal "$OUT" $'a\nb\nb\n'"$x100"$'\n\xc3\xa4'
+equal "$stdout" $'a\nb\nb\n'"$x100"$'\n\xc3\xa4'
 
-course=$ROOT/../shared/course-lists
+course=$top/../shared/course-lists
 if [[ -d $course ]]; then
     while read -r sum name; do
         run 0 ask_oracle "$course/$name" sorted
-        matches "$OUT" "^[0-9]+ $sum "
+        matches "$stdout" "^[0-9]+ $sum "
         equal "$("$solution" <"$course/$name" 2>/dev/null | checksum)" "$sum"
     done <"$course/sorted.sha256"
 else
@@ -41,20 +45,20 @@ else
 fi
 
 run 0 "$stopwatch" list copy cat
-matches "$OUT" '^[1-9][0-9]* [1-9][0-9]*$'
+matches "$stdout" '^[1-9][0-9]* [1-9][0-9]*$'
 equal "$(checksum <copy)" "$(checksum <list)"
 run 0 "$stopwatch" /dev/zero /dev/null dd bs=32M count=1 iflag=fullblock
-((${OUT#* } >= 32 * 1024)) || fail "the peak leaves out a buffer of 32 MiB"
+((${stdout#* } >= 32 * 1024)) || fail "the peak leaves out a buffer of 32 MiB"
 run 3 "$stopwatch" list copy sh -c 'exit 3'
 run 137 "$stopwatch" list copy sh -c 'kill -KILL $$'
 run 127 "$stopwatch" list copy ./absent
 run 125 "$stopwatch" absent copy cat
-matches "$ERR" 'absent: No such file'
+matches "$stderr" 'absent: No such file'
 
 run 0 "$confine" 1 1000 env -i "$(command -v nproc)"
-equal "$OUT" 1
+equal "$stdout" 1
 run 0 "$confine" 1 1000 "$confine" 1 2000 bash -c 'ulimit -v'
-equal "$OUT" 1024000
+equal "$stdout" 1024000
 run 125 "$confine" 0 1000 true
 
 # The shortest time and the highest peak count, whichever runs they come from.
@@ -65,7 +69,7 @@ cat >bench/stopwatch <<'END'
 head -n 1 readings && tail -n +2 readings >rest && mv rest readings
 END
 chmod +x bench/stopwatch
-BUILT=$SCRATCH run 0 best_of 4 log list true
-equal "$OUT" '300 70'
+BUILT=$scratch run 0 best_of 4 log list true
+equal "$stdout" '300 70'
 
 equal "$(decimal 1049 1000 1) $(decimal 1050 1000 1) $(decimal 9999 1000 2)" '1.0 1.1 10.00'

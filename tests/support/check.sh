@@ -1,10 +1,13 @@
 # shellcheck shell=bash
-# Sourced by shell tests. Gives them $top, a $scratch folder that goes at exit, and these checks,
-# which end the test at the first failure.
+# Sourced by shell tests. Gives them $top, $build, a $scratch folder that goes at exit, and these
+# checks, which end the test at the first failure.
 set -euo pipefail
+export LC_ALL=C
 
-# shellcheck disable=SC2034 # for the tests
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+# As in the Makefile, a relative BUILD starts at the top of the project.
+build=${BUILD:-build}
+[[ $build == /* ]] || build=$top/$build
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 output=
@@ -14,13 +17,26 @@ fail() {
     exit 1
 }
 
-# run STATUS COMMAND...: the command exits with STATUS. Both its streams are kept in $output.
+# run STATUS COMMAND...: the command exits with STATUS. Keeps its streams in $stdout and $stderr,
+# and both, one after the other, in $output.
 run() {
     local status=0
-    output=$("${@:2}" 2>&1) || status=$?
+    stdout=$("${@:2}" 2>"$scratch/stderr") || status=$?
+    stderr=$(<"$scratch/stderr")
+    output=$stdout${stdout:+${stderr:+$'\n'}}$stderr
     ((status == $1)) || fail "status $status, not $1, from: ${*:2}"
 }
 
+equal() {
+    [[ $1 == "$2" ]] || fail "'$1' is not '$2'"
+}
+
+# matches TEXT REGEX: leaves the groups in BASH_REMATCH.
+matches() {
+    [[ $1 =~ $2 ]] || fail "no match for /$2/"
+}
+
+# These three look for plain text in $output.
 said() {
     [[ $output == *"$1"* ]] || fail "the output lacks: $1"
 }
