@@ -60,7 +60,7 @@ static uint64_t run_team(size_t count, uint64_t (*work)(size_t, void *), void *s
 
 /* ---- Producer and consumer: every block is freed by a thread that allocates nothing. */
 
-enum { BATCHES = 12000, BATCH_BLOCKS = 512, QUEUE_BATCHES = 32 };
+enum { BATCHES = 5000, BATCH_BLOCKS = 512, QUEUE_BATCHES = 32 };
 
 /* Batches keep the queue's own cost small. Each count has one writer. */
 struct queue {
@@ -112,7 +112,7 @@ uint64_t producer_consumer(void)
 
 /* ---- Handing on: a thread replaces random blocks of a table, ends, and leaves it to the next. */
 
-enum { GENERATIONS = 150, GENERATION_STEPS = 50000, HEIRLOOMS = 5000 };
+enum { GENERATIONS = 100, GENERATION_STEPS = 50000, HEIRLOOMS = 5000 };
 
 static uint64_t live_one_generation(size_t number, void *table)
 {
@@ -180,7 +180,7 @@ uint64_t false_sharing(void)
 
 /* ---- A crowd: many threads to a CPU replace blocks, and swap some through a common table. */
 
-enum { THREADS_PER_CPU = 16, CROWD_STEPS = 400000, OWN_SLOTS = 2048, COMMON_SLOTS = 1024 };
+enum { THREADS_PER_CPU = 16, CROWD_STEPS = 300000, OWN_SLOTS = 2048, COMMON_SLOTS = 1024 };
 enum { STEPS_PER_SWAP = 16 };
 
 static struct block *_Atomic common[COMMON_SLOTS];

@@ -36,7 +36,7 @@ uint64_t churn(void)
  */
 static inline uint64_t mix(void *(*allocate)(size_t), void (*release)(void *))
 {
-    enum { STEPS = 6000000, SLOTS = 1 << 17, LIFETIMES = 13, DOUBLINGS = 15 };
+    enum { STEPS = 4000000, SLOTS = 1 << 17, LIFETIMES = 13, DOUBLINGS = 15 };
     static struct block *slots[SLOTS];
     uint64_t seed = 2;
     uint64_t sum = 0;
@@ -106,7 +106,7 @@ static uint64_t discard(struct buffer *buffer)
  */
 uint64_t growing_reallocs(void)
 {
-    enum { STEPS = 3000000, BUFFERS = 2048, DOUBLINGS = 14 };
+    enum { STEPS = 2000000, BUFFERS = 2048, DOUBLINGS = 14 };
     static struct buffer buffers[BUFFERS];
     uint64_t seed = 3;
     uint64_t sum = 0;
@@ -130,7 +130,7 @@ uint64_t growing_reallocs(void)
 /* Replaces random blocks among a few of 5 to 25 MiB, and fills each. */
 uint64_t large_blocks(void)
 {
-    enum { STEPS = 100, SLOTS = 8 };
+    enum { STEPS = 40, SLOTS = 4 };
     struct block *slots[SLOTS] = {0};
     uint64_t seed = 4;
     uint64_t sum = 0;

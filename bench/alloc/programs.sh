@@ -3,7 +3,7 @@
 # The real programs among the workloads. Each prepare_NAME sets COMMAND, and may write the
 # command's standard input to the file INPUT.
 
-PROGRAMS=(python perl sqlite gcc)
+PROGRAMS=(python perl jq sqlite gcc)
 
 # use_program NAME PACKAGE ARGUMENT...: Debian's own build, not whichever comes first in PATH.
 use_program() {
@@ -19,7 +19,7 @@ import json
 def tree(depth):
     return [tree(depth - 1), tree(depth - 1)] if depth else str(depth)
 total = 0
-for turn in range(4):
+for turn in range(3):
     rows = [{"id": i, "name": "row %d" % (i * 7919 % 10007), "tags": [str(i)] * (i % 5)}
             for i in range(15000)]
     rows = sorted(json.loads(json.dumps(rows)), key=lambda row: row["name"])
@@ -32,7 +32,7 @@ prepare_perl() {
     # shellcheck disable=SC2016 # Perl's variables
     use_program perl perl-base -e '
 my $total = 0;
-for my $turn (1 .. 4) {
+for my $turn (1 .. 2) {
     my %rows;
     $rows{"key" . $_ * 7919 % 100003} = {id => $_, words => [split / /, "a bc $_ " x ($_ % 4 + 1)]}
         for 1 .. 15000;
@@ -41,11 +41,17 @@ for my $turn (1 .. 4) {
 print "$total\n";'
 }
 
+prepare_jq() {
+    use_program jq jq -n '
+[range(15000) | {id: ., name: "row \(. * 7919 % 1009)", tags: [range(. % 5) | tostring]}]
+| tojson | fromjson | group_by(.name) | map(map(.tags + [.name] | join(",")) | add | length) | add'
+}
+
 prepare_sqlite() {
     use_program sqlite3 sqlite3 -batch -init /dev/null :memory: "
 CREATE TABLE t(id INTEGER PRIMARY KEY, name TEXT, body TEXT);
 CREATE INDEX by_name ON t(name);
-WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60000)
+WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 40000)
 INSERT INTO t SELECT i, 'name' || (i * 7919 % 5003), printf('%.*c', i % 300, 'x') || hex(i) FROM n;
 UPDATE t SET body = replace(upper(body), '3', name) WHERE id % 3 = 0;
 DELETE FROM t WHERE id % 5 = 0;
@@ -54,7 +60,7 @@ SELECT count(*), sum(length(joined)) FROM (SELECT group_concat(body) joined FROM
 
 prepare_gcc() {
     local i
-    for ((i = 1; i <= 30; i++)); do
+    for ((i = 1; i <= 20; i++)); do
         echo "int f$i(int *a, int n) { int s = $i;
               for (int i = 0; i < n; i++) for (int j = i; j < n; j += $i)
                   if (a[i] > a[j]) { int t = a[i]; a[i] = a[j]; a[j] = t; } else s += a[j] % ($i + 2);
