@@ -4,8 +4,11 @@
 
 #include <errno.h>
 
+/* Up to here, copying a growing block from run to run costs less than the core's lock. */
+#define GROWING_MAX (8 * KIB)
+
 /* NULL if the arena is not per-thread, or has no room for this thread's part. */
-static struct local *local_in(alloc_arena *arena)
+static ALWAYS_INLINE struct local *local_in(alloc_arena *arena)
 {
     if (!is_per_thread(arena))
         return NULL;
@@ -21,17 +24,15 @@ static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
     if (!local)
         return NULL;
     /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
-    return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
+    size = round_up(max_size(size, 1), alignment);
+    void *block = local_try_malloc(local, size);
+    return block ? block : alloc_local_malloc_slow(local, size_class_of(size));
 }
 
-static NEVER_INLINE void *take(alloc_arena *arena, size_t size, size_t alignment,
-                               struct extent *zeros)
+static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, struct extent *zeros)
 {
-    void *block = take_from_run(arena, size, alignment);
-    if (block)
-        return block;
     lock_acquire(&arena->core.lock);
-    block = alloc_core_take(&arena->core, size, alignment, zeros);
+    void *block = alloc_core_take(&arena->core, size, alignment, zeros);
     if (UNLIKELY(!block)) {
         alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
         block = alloc_core_take(&arena->core, size, alignment, zeros);
@@ -42,22 +43,31 @@ static NEVER_INLINE void *take(alloc_arena *arena, size_t size, size_t alignment
     return block;
 }
 
+NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
+                              struct extent *zeros)
+{
+    void *block = take_from_run(arena, size, alignment);
+    return block ? block : take_from_core(arena, size, alignment, zeros);
+}
+
 static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros)
 {
     struct local *local = thread_local_in(&arena->pool);
     void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
-    return LIKELY(block) ? block : take(arena, size, BLOCK_ALIGN, zeros);
+    return LIKELY(block) ? block : alloc_take(arena, size, BLOCK_ALIGN, zeros);
 }
 
 /* The run that a block lies in, or NULL if it is the core's. */
-static struct run *run_of(alloc_arena *arena, const void *block)
+static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
 {
     if (!is_per_thread(arena))
         return NULL;
-    return alloc_local_run_of(&arena->pool, thread_local_in(&arena->pool), block);
+    struct local *local = thread_local_in(&arena->pool);
+    struct run *note = LIKELY(local) ? map_find(&local->map, block) : NULL;
+    return LIKELY(note) ? run_of_note(note) : alloc_local_run_of(&arena->pool, local, block);
 }
 
-static NEVER_INLINE void give(alloc_arena *arena, void *block)
+NEVER_INLINE void alloc_give(alloc_arena *arena, void *block)
 {
     if (!block)
         return;
@@ -75,7 +85,7 @@ static ALWAYS_INLINE void release(alloc_arena *arena, void *block)
 {
     struct local *local = thread_local_in(&arena->pool);
     if (UNLIKELY(!local || !local_try_free(local, block)))
-        give(arena, block);
+        alloc_give(arena, block);
 }
 
 void *alloc_malloc(alloc_arena *arena, size_t size)
@@ -112,7 +122,22 @@ void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
         errno = EINVAL;
         return NULL;
     }
-    return take(arena, size, alignment, NULL);
+    return alloc_take(arena, size, alignment, NULL);
+}
+
+size_t alloc_usable_size(alloc_arena *arena, void *block)
+{
+    if (!block)
+        return 0;
+    const struct run *run = run_of(arena, block);
+    if (run) {
+        run_verify(run, block);
+        return run->size;
+    }
+    lock_acquire(&arena->core.lock);
+    size_t size = alloc_core_usable_size(&arena->core, block);
+    lock_release(&arena->core.lock);
+    return size;
 }
 
 /* Checks the block, and reports its usable size from before the call. */
@@ -142,7 +167,10 @@ void *alloc_realloc(alloc_arena *arena, void *block, size_t size)
     size_t old_size;
     if (resize_in_place(arena, block, size, &old_size))
         return block;
-    void *moved = allocate(arena, size, NULL);
+    /* A block that has grown will grow again, which it can do in place only in the core. */
+    void *moved = size > max_size(old_size, GROWING_MAX)
+                      ? take_from_core(arena, size, BLOCK_ALIGN, NULL)
+                      : allocate(arena, size, NULL);
     if (!moved)
         return size <= old_size ? block : NULL; /* shrinking never fails */
     memcpy(moved, block, min_size(old_size, size));

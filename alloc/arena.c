@@ -77,12 +77,18 @@ void alloc_arena_reset(alloc_arena *arena)
     lock_release(&arena->core.lock);
 }
 
-void alloc_arena_trim(alloc_arena *arena)
+bool alloc_trim(alloc_arena *arena)
 {
     lock_acquire(&arena->core.lock);
     alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
-    alloc_core_trim(&arena->core);
+    bool released = alloc_core_trim(&arena->core);
     lock_release(&arena->core.lock);
+    return released;
+}
+
+void alloc_arena_trim(alloc_arena *arena)
+{
+    alloc_trim(arena);
 }
 
 void alloc_arena_destroy(alloc_arena *arena)

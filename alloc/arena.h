@@ -23,4 +23,11 @@ static inline bool is_per_thread(const alloc_arena *arena)
     return arena->pool.id != POOL_UNUSED;
 }
 
+/* The public calls' slow paths, which the drop-in shares. `zeros` is as for alloc_core_take. */
+void *alloc_take(alloc_arena *arena, size_t size, size_t alignment, struct extent *zeros);
+void alloc_give(alloc_arena *arena, void *block);
+
+/* As alloc_arena_trim. Returns whether any page went back. */
+bool alloc_trim(alloc_arena *arena);
+
 #endif

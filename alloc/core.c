@@ -7,6 +7,9 @@
 #define REGION_CAPACITY GIB
 #define ADDRESS_SPACE_SHARES 64
 
+/* Programs often touch little of a block this large, so it gets huge pages only on request. */
+#define SPARSE_FROM (64 * MIB)
+
 /* Free pages are kept for one to two of these, since faulting them in again is dear. */
 #define PURGE_PERIOD_MS 500
 
@@ -31,16 +34,19 @@ static void unmap_empty_regions(struct core *core)
     }
 }
 
-static void purge(struct core *core, bool all)
+static bool purge(struct core *core, bool all)
 {
+    bool released = false;
     for (struct region *region = core->regions; region; region = region->next)
-        alloc_region_purge(region, all);
+        released |= alloc_region_purge(region, all);
+    return released;
 }
 
-void alloc_core_trim(struct core *core)
+bool alloc_core_trim(struct core *core)
 {
+    size_t before = core->size;
     unmap_empty_regions(core);
-    purge(core, true);
+    return purge(core, true) || core->size != before;
 }
 
 static NEVER_INLINE void purge_if_due(struct core *core)
@@ -70,7 +76,9 @@ static void count_work(struct core *core, size_t span)
 static bool grow_region(struct core *core, struct region *region, size_t needed)
 {
     size_t before = region->heap.size;
-    bool grown = alloc_region_grow(region, needed, core->limit - core->size);
+    bool huge =
+        core->options.huge_pages || (core->size + needed > core->huge_from && needed < SPARSE_FROM);
+    bool grown = alloc_region_grow(region, needed, core->limit - core->size, huge);
     core->size += region->heap.size - before;
     if (grown && before != 0 && core->options.huge_pages)
         core->ahead = alloc_region_commit_ahead(region, core->limit - core->size);
@@ -219,6 +227,7 @@ void alloc_core_init(struct core *core, size_t limit, struct region_options opti
         .lock = LOCK_INITIALIZER,
         .options = options,
         .limit = limit != 0 ? limit : SIZE_MAX,
+        .huge_from = SIZE_MAX,
     };
 }
 

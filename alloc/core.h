@@ -14,8 +14,9 @@ struct core {
     bool in_buffer;
     struct region_options options;
     struct region *regions;
-    size_t limit; /* on `size` */
-    size_t size;  /* of all heaps together */
+    size_t limit;     /* on `size` */
+    size_t size;      /* of all heaps together */
+    size_t huge_from; /* the size from which it asks for huge pages of its own accord */
     size_t in_use;
     size_t peak;
     void *ahead; /* a huge page for core_unlock to make resident, or NULL */
@@ -49,7 +50,7 @@ void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment)
 void alloc_core_give_internal(struct core *core, void *payload);
 
 void alloc_core_reset(struct core *core);
-void alloc_core_trim(struct core *core);
+bool alloc_core_trim(struct core *core); /* whether any page went back */
 
 /*
  * Releases the lock after a call that may have grown the heap. Clearing a huge page takes as long

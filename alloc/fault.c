@@ -12,6 +12,7 @@ static const char *const causes[] = {
     [FAULT_FOREIGN] = "pointer that this arena never gave out",
     [FAULT_HEADER] = "overwritten block header (bad magic number)",
     [FAULT_LINK] = "overwritten free-list link",
+    [FAULT_NO_ARENA] = "no memory to start with",
 };
 
 static char *append_hex(char *end, uintptr_t value)

@@ -8,6 +8,7 @@ enum fault {
     FAULT_FOREIGN,
     FAULT_HEADER,
     FAULT_LINK,
+    FAULT_NO_ARENA,
 };
 
 /* Prints one line and aborts. Uses neither malloc nor stdio, so any lock may be held. */

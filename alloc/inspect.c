@@ -19,8 +19,9 @@ alloc_stats alloc_arena_stats(alloc_arena *arena)
 
 static void walk_run(const struct run *run, alloc_visitor *visit, void *context)
 {
-    for (size_t i = 0; i < run->capacity; i++)
-        visit(run_block(run, i), run->size, state_load(&run->states[i]) == STATE_LIVE, context);
+    for (size_t i = 0; i < alloc_run_slots(run); i++)
+        if (run_has_block(run, i))
+            visit(run_block(run, i), run->size, state_load(&run->states[i]) == STATE_LIVE, context);
 }
 
 static void walk_region(const struct region *region, alloc_visitor *visit, void *context)

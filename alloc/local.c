@@ -64,10 +64,10 @@ static struct run *next_run(struct local *local, size_t size_class)
 
 void *alloc_local_malloc_slow(struct local *local, size_t size_class)
 {
-    struct run *run = local->current[size_class];
+    struct run *run = local->bins[size_class].current;
     while (run == &no_run || !(run->free || refill_or_drop(local, run))) {
         run = next_run(local, size_class);
-        local->current[size_class] = run ? run : &no_run;
+        local->bins[size_class].current = run ? run : &no_run;
         if (!run)
             return NULL;
     }
@@ -78,12 +78,23 @@ void *alloc_local_malloc_slow(struct local *local, size_t size_class)
 
 void alloc_local_run_emptied(struct local *local, struct run *run)
 {
-    if (run == local->current[run->size_class])
+    if (run == local->bins[run->size_class].current)
         return;
     lock_acquire(&local->lock);
     ring_remove(&local->rings[run->size_class], run);
     lock_release(&local->lock);
     give_to_pool(local->pool, run);
+}
+
+void alloc_local_overflow(struct local *local, struct run *run, void *block)
+{
+    struct cache *cache = &local->bins[run->size_class].cache;
+    cache->limit = cache->bottom;
+    while (cache->top != cache->bottom) {
+        void *cached = cache_pop(cache).block;
+        local_return(local, alloc_local_run_of(local->pool, local, cached), cached);
+    }
+    local_return(local, run, block);
 }
 
 /* Makes a run that was just claimed the thread's own, and looks whether older ones have died. */
@@ -181,7 +192,7 @@ struct run *alloc_local_run_of(struct pool *pool, struct local *local, const voi
 {
     struct run *run = local ? find_in_maps(local, block) : NULL;
     if (run)
-        return run->size != 0 ? run : NULL;
+        return run_of_note(run);
     lock_acquire(&pool->core->lock);
     const struct region *region = core_region_of(pool->core, block);
     if (local) {
@@ -198,7 +209,10 @@ struct run *alloc_local_run_of(struct pool *pool, struct local *local, const voi
 
 struct local *alloc_local_create(struct pool *pool, const void *thread)
 {
-    size_t size = round_up(sizeof(struct local), CACHE_LINE);
+    size_t size = sizeof(struct local);
+    for (size_t i = 0; i < SIZE_CLASSES; i++)
+        size += cache_capacity(i) * sizeof(struct cached);
+    size = round_up(size, CACHE_LINE);
     struct local *local = alloc_core_take_internal(pool->core, size, CACHE_LINE);
     if (!local)
         return NULL;
@@ -208,8 +222,10 @@ struct local *alloc_local_create(struct pool *pool, const void *thread)
         .thread = thread,
         .next = pool->locals,
     };
-    for (size_t i = 0; i < SIZE_CLASSES; i++)
-        local->current[i] = &no_run;
+    struct cached *bottom = local->cached;
+    for (size_t i = 0; i < SIZE_CLASSES; bottom += cache_capacity(i++))
+        local->bins[i] = (struct bin){{bottom, bottom, bottom}, &no_run};
+    local->bins[SIZE_CLASSES].cache.bottom = bottom;
     pool->locals = local;
     pool->core->on_unmap = forget_maps;
     pool->core->context = pool;
@@ -220,9 +236,14 @@ struct local *alloc_local_create(struct pool *pool, const void *thread)
 static void give_all_runs(struct local *local)
 {
     for (size_t i = 0; i < SIZE_CLASSES; i++) {
-        if (local->current[i] != &no_run)
-            alloc_pool_give(local->pool, local->current[i]);
-        local->current[i] = &no_run;
+        struct bin *bin = &local->bins[i];
+        while (bin->cache.top != bin->cache.bottom) {
+            void *block = cache_pop(&bin->cache).block;
+            run_push(region_run(core_region_of(local->pool->core, block), block), block);
+        }
+        if (bin->current != &no_run)
+            alloc_pool_give(local->pool, bin->current);
+        bin->current = &no_run;
         while (local->rings[i])
             alloc_pool_give(local->pool, ring_remove(&local->rings[i], local->rings[i]));
     }

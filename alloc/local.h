@@ -1,13 +1,15 @@
 /*
  * One thread's part of a per-thread arena, and the fast paths: no lock, no atomic instruction.
  *
- * For each size class a thread allocates from its current run, and keeps a ring of other runs that
- * have free blocks. It lets go of a run that fills up, and whichever thread next frees one of its
- * blocks becomes the owner. So runs follow their blocks, and most frees are the owner's own.
+ * For each size class a thread allocates from its cache, or else from its current run, and keeps a
+ * ring of other runs that have free blocks. It lets go of a run that fills up, and whichever thread
+ * next frees one of its blocks becomes the owner. So runs follow their blocks, and most frees are
+ * the owner's own.
  */
 #ifndef ALLOC_LOCAL_H
 #define ALLOC_LOCAL_H
 
+#include "cache.h"
 #include "pool.h"
 
 /* Maps of this many regions are remembered. Regions double, so few arenas have more. */
@@ -20,9 +22,14 @@ struct map {
     struct run *runs;
 };
 
+struct bin {
+    struct cache cache;  /* holds blocks of the thread's own runs only */
+    struct run *current; /* never NULL */
+};
+
 struct local {
     struct map map;                    /* the one of `maps` that was last used */
-    struct run *current[SIZE_CLASSES]; /* never NULL */
+    struct bin bins[SIZE_CLASSES + 1]; /* each cache ends where the next begins */
 
     struct lock lock; /* guards the rings, in which alloc_local_reclaim looks for dead runs */
     struct run *rings[SIZE_CLASSES];
@@ -33,6 +40,8 @@ struct local {
     struct pool *pool;
     const void *thread; /* this and `next` are under the core's lock */
     struct local *next;
+
+    struct cached cached[]; /* the caches' entries */
 };
 
 /* The caller holds the core's lock for these three. */
@@ -53,6 +62,9 @@ void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *r
 
 void alloc_local_run_emptied(struct local *local, struct run *run);
 
+/* Returns a block whose state is already STATE_FREE, and the whole cache with it, to their runs. */
+void alloc_local_overflow(struct local *local, struct run *run, void *block);
+
 /* The descriptor for the chunk around `address`, or NULL if the map does not cover it. */
 static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *address)
 {
@@ -66,17 +78,39 @@ static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *add
 
 static ALWAYS_INLINE void *local_try_malloc(struct local *local, size_t size)
 {
-    if (UNLIKELY(size - 1 >= SMALL_MAX))
+    if (UNLIKELY(size > SMALL_MAX))
         return NULL;
-    struct run *run = local->current[size_class_of(size)];
-    return LIKELY(run->free) ? run_pop(run) : NULL;
+    struct bin *bin = &local->bins[size_class_of(size)];
+    if (bin->cache.top != bin->cache.bottom) {
+        struct cached cached = cache_pop(&bin->cache);
+        state_store(cached.state, STATE_LIVE);
+        return cached.block;
+    }
+    bin->cache.limit = bin[1].cache.bottom;
+    return LIKELY(bin->current->free) ? run_pop(bin->current) : NULL;
 }
 
-static ALWAYS_INLINE void local_free(struct local *local, struct run *run, void *block)
+static ALWAYS_INLINE void local_return(struct local *local, struct run *run, void *block)
 {
-    state_store(run_verify(run, block), STATE_FREE);
     if (UNLIKELY(run_push(run, block) == 0))
         alloc_local_run_emptied(local, run);
+}
+
+/*
+ * A cache that overflows is emptied, and stays closed until the next allocation. So a thread that
+ * frees all it has leaves no blocks behind to hold on to runs.
+ */
+static ALWAYS_INLINE void local_free(struct local *local, struct run *run, void *block)
+{
+    struct cache *cache = &local->bins[run->size_class].cache;
+    atomic_uchar *state = run_verify(run, block);
+    state_store(state, STATE_FREE);
+    if (cache->top != cache->limit)
+        cache_push(cache, block, state);
+    else if (LIKELY(cache->top == cache->bottom))
+        local_return(local, run, block);
+    else
+        alloc_local_overflow(local, run, block);
 }
 
 static ALWAYS_INLINE bool local_try_free(struct local *local, void *block)

@@ -3,6 +3,7 @@
 #define ALLOC_LOCK_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 
 #if __has_include(<sys/single_threaded.h>)
@@ -15,6 +16,7 @@
 struct lock {
     pthread_mutex_t mutex;
     bool held;
+    _Atomic(pthread_t) forker; /* holds the mutex across a fork, and passes freely meanwhile */
 };
 
 #define LOCK_INITIALIZER                                                                           \
@@ -25,6 +27,9 @@ struct lock {
 /* For code that may start a thread while it holds the lock. */
 static inline void lock_acquire_always(struct lock *lock)
 {
+    pthread_t forker = atomic_load_explicit(&lock->forker, memory_order_relaxed);
+    if (forker && pthread_equal(forker, pthread_self()))
+        return;
     pthread_mutex_lock(&lock->mutex);
     lock->held = true;
 }
@@ -49,6 +54,19 @@ static inline void lock_release(struct lock *lock)
         lock->held = false;
         pthread_mutex_unlock(&lock->mutex);
     }
+}
+
+/* Other libraries' fork handlers run between these two, and may allocate. */
+static inline void lock_freeze(struct lock *lock)
+{
+    pthread_mutex_lock(&lock->mutex);
+    lock->forker = pthread_self();
+}
+
+static inline void lock_thaw(struct lock *lock)
+{
+    lock->forker = (pthread_t)0;
+    pthread_mutex_unlock(&lock->mutex);
 }
 
 #endif

@@ -12,7 +12,7 @@ static struct run *cut_run(struct pool *pool, size_t size_class)
     struct core *core = pool->core;
     if (core->limit - core->in_use < max_size(RESERVE_MIN, core->limit / RESERVE_SHARE))
         return NULL;
-    char *start = alloc_core_take_internal(core, RUN_BYTES, CHUNK_SIZE);
+    char *start = alloc_core_take_internal(core, run_bytes(size_class), CHUNK_SIZE);
     if (!start)
         return NULL;
     struct region *region = core_region_of(core, start);
@@ -41,7 +41,7 @@ void alloc_pool_give(struct pool *pool, struct run *run)
         alloc_run_collect(run);
         if (run_used(run) == 0) {
             alloc_core_give_internal(pool->core, run->start);
-            memset(run, 0, sizeof *run);
+            alloc_run_erase(run);
             return;
         }
         full = run_used(run) == run->capacity;

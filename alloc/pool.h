@@ -35,8 +35,7 @@ static inline struct run *region_run(const struct region *region, const void *ad
 {
     if (!region->notes)
         return NULL;
-    struct run *run = (struct run *)region->notes + region_chunk(region, address);
-    return run->size != 0 ? run : NULL;
+    return run_of_note((struct run *)region->notes + region_chunk(region, address));
 }
 
 #endif

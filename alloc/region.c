@@ -2,6 +2,7 @@
 
 #include "os.h"
 
+/* A heap grows by at least this much, to spread the cost of the system call. */
 #define GROWTH_STEP MIB
 
 /* Above this heap size, discarding the bookkeeping is cheaper than clearing it. */
@@ -32,7 +33,7 @@ static struct region *region_init(char *start, struct layout at, size_t capacity
 {
     struct region *region = (struct region *)start;
     region->capacity = capacity;
-    region->step = options.huge_pages ? OS_HUGE_PAGE : GROWTH_STEP;
+
     region->bookkeeping = start + at.bookkeeping;
     region->first_chunk = round_down((uintptr_t)(start + at.base), CHUNK_SIZE);
     region->states = (unsigned char *)start + at.states;
@@ -44,8 +45,9 @@ static struct region *region_init(char *start, struct layout at, size_t capacity
 struct region *alloc_region_map(size_t capacity, struct region_options options)
 {
     size_t page = alloc_os_page_size();
-    size_t alignment = max_size(options.huge_pages ? OS_HUGE_PAGE : CHUNK_SIZE, page);
-    capacity = round_up(capacity, alignment);
+    size_t alignment =
+        max_size(options.huge_pages || capacity > OS_HUGE_PAGE ? OS_HUGE_PAGE : CHUNK_SIZE, page);
+    capacity = round_up(capacity, options.huge_pages ? alignment : CHUNK_SIZE);
     struct layout at = layout_for(capacity, options, page);
     char *start = alloc_os_reserve(at.base + capacity, alignment, at.base);
     if (!start)
@@ -55,8 +57,7 @@ struct region *alloc_region_map(size_t capacity, struct region_options options)
         return NULL;
     }
     alloc_os_advise_huge(start, at.base, false); /* the bookkeeping is touched sparsely */
-    if (options.huge_pages)
-        alloc_os_advise_huge(start + at.base, capacity, true);
+
     struct region *region = region_init(start, at, capacity, options);
     region->reserved = at.base + capacity;
     return region;
@@ -81,15 +82,23 @@ void alloc_region_unmap(struct region *region)
     alloc_os_release(region, region->reserved);
 }
 
-bool alloc_region_grow(struct region *region, size_t needed, size_t allowed)
+static bool commit(char *start, size_t size, bool huge)
+{
+    if (huge)
+        alloc_os_advise_huge(start, size, true);
+    return alloc_os_commit(start, size);
+}
+
+bool alloc_region_grow(struct region *region, size_t needed, size_t allowed, bool huge)
 {
     struct heap *heap = &region->heap;
     needed = max_size(needed, BLOCK_MIN_SPAN);
     allowed = round_down(min_size(allowed, region->capacity - heap->size), BLOCK_ALIGN);
     if (needed > allowed)
         return false;
-    size_t span = min_size(round_up(needed, region->step), allowed);
-    if (!alloc_os_commit(heap->base + heap->size, span))
+    size_t end = round_up(heap->size + needed, huge ? OS_HUGE_PAGE : GROWTH_STEP);
+    size_t span = min_size(end - heap->size, allowed);
+    if (!commit(heap->base + heap->size, span, huge))
         return false;
     alloc_heap_extend(heap, span);
     region->states[region_chunk(region, block_tag_before(heap_end(heap)))] = CHUNK_DIRTY;
@@ -100,8 +109,8 @@ bool alloc_region_grow(struct region *region, size_t needed, size_t allowed)
 void *alloc_region_commit_ahead(struct region *region, size_t allowed)
 {
     char *next = region->heap.base + region->heap.size;
-    bool fits = min_size(allowed, region->capacity - region->heap.size) >= region->step;
-    return fits && alloc_os_commit(next, region->step) ? next : NULL;
+    bool fits = min_size(allowed, region->capacity - region->heap.size) >= OS_HUGE_PAGE;
+    return fits && commit(next, OS_HUGE_PAGE, true) ? next : NULL;
 }
 
 void alloc_region_reset(struct region *region)
@@ -121,9 +130,10 @@ void alloc_region_reset(struct region *region)
 }
 
 /* Purges chunks `first` up to `end`, with one system call for each stretch. */
-static void purge_chunks(struct region *region, size_t first, size_t end, bool all)
+static bool purge_chunks(struct region *region, size_t first, size_t end, bool all)
 {
     unsigned char *states = region->states;
+    bool released = false;
     while (first < end) {
         size_t count = 0;
         while (first + count < end && states[first + count] >= (all ? CHUNK_DIRTY : CHUNK_IDLE))
@@ -134,19 +144,23 @@ static void purge_chunks(struct region *region, size_t first, size_t end, bool a
             count = 1;
         } else if (alloc_os_discard(region->heap.base + first * CHUNK_SIZE, count * CHUNK_SIZE)) {
             memset(&states[first], CHUNK_FRESH, count);
+            released = true;
         }
         first += count;
     }
+    return released;
 }
 
-void alloc_region_purge(struct region *region, bool all)
+bool alloc_region_purge(struct region *region, bool all)
 {
     if (region->reserved == 0)
-        return;
+        return false;
+    bool released = false;
     /* Only chunks that lie wholly between a free block's header and its boundary tag. */
     for (struct block *hole = NULL; (hole = alloc_heap_find(&region->heap, hole, CHUNK_SIZE));)
-        purge_chunks(region, region_chunk(region, block_payload(hole) + CHUNK_SIZE - 1),
-                     region_chunk(region, block_tag_before(block_next(hole))), all);
+        released |= purge_chunks(region, region_chunk(region, block_payload(hole) + CHUNK_SIZE - 1),
+                                 region_chunk(region, block_tag_before(block_next(hole))), all);
+    return released;
 }
 
 struct extent alloc_region_zeros(const struct region *region, struct block *block)

@@ -33,7 +33,7 @@ struct region {
     struct region *next; /* the arena's next higher region */
     struct heap heap;
     size_t capacity; /* how far the heap may grow */
-    size_t step;     /* and by how much at least, to spread the cost of the system call */
+
     size_t reserved; /* the length of the mapping; 0 in a caller's buffer */
     void *bookkeeping;
     uintptr_t first_chunk; /* heap.base, rounded down */
@@ -53,16 +53,18 @@ struct region *alloc_region_in(void *buffer, size_t size, struct region_options 
 void alloc_region_unmap(struct region *region);
 
 /* Extends the heap by at least `needed` and at most `allowed` bytes, or not at all. */
-bool alloc_region_grow(struct region *region, size_t needed, size_t allowed);
+bool alloc_region_grow(struct region *region, size_t needed, size_t allowed, bool huge);
 
-/* Commits the step that the heap will grow into next, if `allowed` has room for it. Or NULL. */
+/* Commits the huge page that the heap will grow into next, if `allowed` has room for it. Or NULL.
+ */
 void *alloc_region_commit_ahead(struct region *region, size_t allowed);
 
 /* Makes the heap one free block, and clears the notes. */
 void alloc_region_reset(struct region *region);
 
-/* Gives back the free chunks that were idle, or with `all` every one. The rest become idle. */
-void alloc_region_purge(struct region *region, bool all);
+/* Gives back the free chunks that were idle, or with `all` every one; the rest become idle.
+ * Returns whether any went back. */
+bool alloc_region_purge(struct region *region, bool all);
 
 /* The longest part of a block that is known to be zero. Ask before region_mark_dirty. */
 struct extent alloc_region_zeros(const struct region *region, struct block *block);

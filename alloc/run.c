@@ -3,37 +3,59 @@
 /* New blocks are linked a page at a time, so that a class in little use touches little memory. */
 #define CARVE_BYTES (4 * KIB)
 
+size_t alloc_run_slots(const struct run *run)
+{
+    return run_bytes(run->size_class) / run->size;
+}
+
 void alloc_run_init(struct run *run, char *start, size_t size_class)
 {
     size_t size = size_of_class(size_class);
-    size_t states = (CHUNK_SIZE - 1) / size + 1;
     run->size = (uint16_t)size;
-    run->capacity = (uint16_t)((RUN_BYTES - states) / size);
     run->size_class = (uint16_t)size_class;
     run->reciprocal = (uint32_t)(UINT32_MAX / size + 1);
     run->start = start;
-    run->states = memset(start + RUN_BYTES - states, STATE_UNUSED, states);
+    run->capacity = (uint16_t)alloc_run_slots(run);
+    run->states = run->few_states;
+    for (size_t back = 1; back < run_chunks(size_class); back++)
+        run[back].back = (uint16_t)back;
+
+    size_t states = run_chunks(size_class) * CHUNK_SIZE / size + 1;
+    if (states > sizeof run->few_states) {
+        run->capacity -= (uint16_t)((states + size - 1) / size);
+        size_t scrambled = (uint32_t)((uintptr_t)start / CHUNK_SIZE * 0x9e3779b9) >> 16;
+        run->states = memset(run_block(run, scrambled * run->capacity >> 16), STATE_UNUSED, states);
+    }
 }
 
-static void carve(struct run *run)
+void alloc_run_erase(struct run *run)
+{
+    memset(run, 0, run_chunks(run->size_class) * sizeof *run);
+}
+
+/* Links the next few slots. Returns false if there are none. */
+static bool carve(struct run *run)
 {
     size_t first = run->carved;
-    size_t end = min_size(first + CARVE_BYTES / run->size + 1, run->capacity);
+    size_t end = min_size(first + CARVE_BYTES / run->size + 1, alloc_run_slots(run));
+
     struct link *list = NULL;
     for (size_t number = end; number-- > first;) {
-        struct link *block = run_block(run, number);
-        link_write(block, list);
-        list = block;
+        if (run_has_block(run, number)) {
+            link_write(run_block(run, number), list);
+            list = run_block(run, number);
+        }
     }
     run->free = list;
     run->carved = (uint16_t)end;
+    return end != first;
 }
 
 bool alloc_run_refill(struct run *run)
 {
     alloc_run_collect(run);
-    if (!run->free)
-        carve(run);
+    while (!run->free && carve(run))
+        continue;
     return run->free != NULL;
 }
 
@@ -84,7 +106,9 @@ void alloc_run_refuse(const struct run *run, const void *block)
 
 const char *alloc_run_check(const struct run *run, bool at_rest)
 {
-    for (size_t i = 0; i < run->capacity; i++) {
+    size_t carved = 0;
+    for (size_t i = 0; i < alloc_run_slots(run); i++) {
+        carved += i < run->carved && run_has_block(run, i);
         unsigned state = state_load(&run->states[i]);
         if (state != STATE_UNUSED && state != STATE_FREE && state != STATE_LIVE)
             return "a small block's state is overwritten";
@@ -92,10 +116,10 @@ const char *alloc_run_check(const struct run *run, bool at_rest)
     if (!at_rest)
         return NULL;
     size_t blocks = run_used(run);
-    for (const struct link *link = run->free; link && blocks <= run->carved; link = link->next) {
+    for (const struct link *link = run->free; link && blocks <= carved; link = link->next) {
         if (link->magic != link_magic(link) || state_load(run_state(run, link)) == STATE_LIVE)
             return "a free-list link is overwritten";
         blocks++;
     }
-    return blocks == run->carved ? NULL : "a run's count disagrees with its free list";
+    return blocks == carved ? NULL : "a run's count disagrees with its free list";
 }

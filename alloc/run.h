@@ -1,23 +1,20 @@
 /*
- * A run is one chunk, taken from the core, that holds small blocks of one size class.
+ * A run is one to three chunks, taken from the core, that hold small blocks of one size class.
  *
- *     | block 0 | block 1 | ... | a state byte for each block | the core's next header |
+ *     | block 0 | block 1 | ... | a state byte for each block | ... | the core's next header |
  *
  * The blocks have no headers. Whether one may be freed is told by its state byte alone, so the
- * answer never depends on what a program stored in it. The descriptor is the chunk's note.
+ * answer never depends on what a program stored in it. The descriptor is the first chunk's note,
+ * and holds the states itself if they are few. Otherwise they take the place of some blocks: a
+ * different place in each run, since chunks are aligned and equal offsets would share a cache set.
  */
 #ifndef ALLOC_RUN_H
 #define ALLOC_RUN_H
 
 #include "region.h"
+#include "size_class.h"
 
 #include <stdatomic.h>
-
-#define RUN_BYTES (CHUNK_SIZE - BLOCK_HEADER) /* so that runs tile the heap without gaps */
-
-/* Classes are 16 bytes apart up to 128, and then four to each doubling. */
-#define SMALL_MAX (8 * KIB)
-#define SIZE_CLASSES 32
 
 /* Values that text, zeros and the usual fill patterns do not produce. */
 enum { STATE_UNUSED = 0, STATE_FREE = 0xf6, STATE_LIVE = 0xc1 };
@@ -35,19 +32,21 @@ struct run {
     struct link *free;
     _Atomic(struct local *) owner;
     struct run *next, *prev; /* in a ring of runs of one class */
-    _Atomic uint32_t used;   /* counts blocks on the remote list too */
+    _Atomic uint16_t used;   /* counts blocks on the remote list and in the owner's cache too */
     uint16_t carved;         /* blocks from here up have never been on the free list */
 
     /* Constant while the run exists. */
-    uint16_t size; /* of a block; 0 if the chunk is no run */
+    uint16_t size; /* of a block; 0 if no run starts in the chunk */
     uint16_t capacity;
     uint16_t size_class;
+    uint16_t back;       /* in the notes of a run's later chunks: how far back its descriptor is */
     uint32_t reciprocal; /* 2^32 / size, rounded up */
     char *start;
     atomic_uchar *states;
 
     /* Blocks that other threads have freed or, if the run has no owner, one of the marks below. */
     _Alignas(CACHE_LINE) _Atomic(struct link *) remote;
+    atomic_uchar few_states[CACHE_LINE - sizeof(void *)];
 };
 
 #define RUN_FULL ((struct link *)1)   /* in no ring: the first thread to free a block takes it */
@@ -55,7 +54,7 @@ struct run {
 
 _Static_assert(sizeof(struct run) == CHUNK_NOTE, "a descriptor is a chunk's note");
 
-/* `run` is all zero; `start` is RUN_BYTES of memory, aligned to a chunk. */
+/* `run` is all zero; `start` is run_bytes of memory, aligned to a chunk. */
 void alloc_run_init(struct run *run, char *start, size_t size_class);
 
 /* Fills an empty free list, from remote frees or else from new blocks. False if the run is full. */
@@ -67,24 +66,35 @@ void alloc_run_collect(struct run *run);
 /* Whether every block in use is on the remote list. The owner must be kept from collecting. */
 bool alloc_run_is_all_remote(const struct run *run);
 
+/* Makes the notes of an empty run all zero again. */
+void alloc_run_erase(struct run *run);
+
+/* The places for blocks, those that the states take included. */
+size_t alloc_run_slots(const struct run *run);
+
 /* Aborts, and says why `block` is no live block of `run`. */
 _Noreturn __attribute__((cold)) void alloc_run_refuse(const struct run *run, const void *block);
 
 /* Returns what is wrong, or NULL. Follows the free list only if the run is `at_rest`. */
 const char *alloc_run_check(const struct run *run, bool at_rest);
 
-/* `size` is 1 to SMALL_MAX. */
-static inline size_t size_class_of(size_t size)
+/* Enough for at least four blocks. */
+static inline size_t run_chunks(size_t size_class)
 {
-    unsigned units = (unsigned)((size - 1) / BLOCK_ALIGN);
-    unsigned shift = 29 - (unsigned)__builtin_clz(units | 4); /* keeps the top three bits */
-    return 4 * shift + (units >> shift);
+    return 4 * size_of_class(size_class) / CHUNK_SIZE + 1;
 }
 
-static inline size_t size_of_class(size_t size_class)
+/* A header less than its chunks, so that runs tile the heap without gaps. */
+static inline size_t run_bytes(size_t size_class)
 {
-    size_t shift = size_class < 4 ? 0 : size_class / 4 - 1;
-    return ((size_class - 4 * shift + 1) << shift) * BLOCK_ALIGN;
+    return run_chunks(size_class) * CHUNK_SIZE - BLOCK_HEADER;
+}
+
+/* The run that a chunk is part of, or NULL. */
+static inline struct run *run_of_note(struct run *note)
+{
+    struct run *run = note - note->back;
+    return run->size != 0 ? run : NULL;
 }
 
 static inline unsigned state_load(const atomic_uchar *state)
@@ -133,7 +143,7 @@ static inline uint32_t run_used(const struct run *run)
 /* A plain store on x86. It releases the run to alloc_run_is_all_remote, so it comes last. */
 static inline uint32_t run_set_used(struct run *run, uint32_t used)
 {
-    atomic_store_explicit(&run->used, used, memory_order_release);
+    atomic_store_explicit(&run->used, (uint16_t)used, memory_order_release);
     return used;
 }
 
@@ -142,24 +152,28 @@ static inline void *run_block(const struct run *run, size_t number)
     return run->start + number * run->size;
 }
 
-/*
- * Divides an address's offset by the block size, with one multiplication. The high half is the
- * quotient; the low half is below the reciprocal just when there is no remainder.
- */
-static inline uint64_t run_divide(const struct run *run, const void *address)
+/* The number of the block that starts at `address`, by a multiplication in place of a division. */
+static inline size_t run_number(const struct run *run, const void *address)
 {
-    return (uint64_t)((uintptr_t)address % CHUNK_SIZE) * run->reciprocal;
+    return (size_t)((uint64_t)offset_from(run->start, address) * run->reciprocal >> 32);
 }
 
-/* Every address in the chunk has a state; past the last block it is STATE_UNUSED. */
+/* Every address in the run's chunks has a state; where no block is, it is STATE_UNUSED. */
 static inline atomic_uchar *run_state(const struct run *run, const void *address)
 {
-    return &run->states[run_divide(run, address) >> 32];
+    return &run->states[run_number(run, address)];
 }
 
 static inline bool run_is_block_start(const struct run *run, const void *address)
 {
-    return (uint32_t)run_divide(run, address) < run->reciprocal;
+    return run_block(run, run_number(run, address)) == address;
+}
+
+/* False for a slot that the states take. */
+static inline bool run_has_block(const struct run *run, size_t number)
+{
+    return run->states == run->few_states || offset_from(run->states, run_block(run, number)) >
+                                                 ((uint64_t)CHUNK_SIZE * run->reciprocal >> 32);
 }
 
 /* Aborts unless the program holds `block`. Returns its state. Any thread may call this. */

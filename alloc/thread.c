@@ -70,6 +70,8 @@ bool alloc_thread_enrol(struct pool *pool)
     bool has_key =
         atomic_load(&registry.has_key) || pthread_key_create(&registry.key, thread_end) == 0;
     if (has_key) {
+        if (registry.last_id == 0)
+            alloc_size_classes_init();
         atomic_store(&registry.has_key, true);
         pool->id = ++registry.last_id;
         pool->next = registry.pools;
@@ -95,4 +97,23 @@ void alloc_thread_forget(struct pool *pool)
     lock_acquire(&registry.lock);
     pool->id = ++registry.last_id;
     lock_release(&registry.lock);
+}
+
+void alloc_thread_freeze(struct pool *pool)
+{
+    lock_freeze(&registry.lock);
+    lock_freeze(&pool->core->lock);
+}
+
+void alloc_thread_thaw(struct pool *pool)
+{
+    lock_thaw(&pool->core->lock);
+    lock_thaw(&registry.lock);
+}
+
+void alloc_thread_forget_others(struct pool *pool)
+{
+    pool->locals = alloc_thread_find(pool);
+    if (pool->locals)
+        pool->locals->next = NULL;
 }

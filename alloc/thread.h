@@ -16,7 +16,8 @@ struct thread {
         uint64_t id;
         struct local *local;
     } slots[THREAD_SLOTS];
-    bool ended; /* from now on the core serves this thread */
+    struct local *pinned; /* the drop-in's, which needs no id: its arena is never reset */
+    bool ended;           /* from now on the core serves this thread */
 };
 
 /*
@@ -37,6 +38,13 @@ void alloc_thread_withdraw(struct pool *pool);
 
 /* Makes every thread forget its local in this pool. */
 void alloc_thread_forget(struct pool *pool);
+
+/* Keep other threads out of the pool's shared parts across a fork. */
+void alloc_thread_freeze(struct pool *pool);
+void alloc_thread_thaw(struct pool *pool);
+
+/* In the child. The others may have been anywhere in a fast path, so their runs stay theirs. */
+void alloc_thread_forget_others(struct pool *pool);
 
 /* The calling thread's local, or NULL. The caller holds the core's lock. */
 struct local *alloc_thread_find(const struct pool *pool);

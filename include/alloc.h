@@ -38,6 +38,7 @@ void *alloc_calloc(alloc_arena *arena, size_t count, size_t size);
 void *alloc_realloc(alloc_arena *arena, void *block, size_t size);
 void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size);
 void alloc_free(alloc_arena *arena, void *block);
+size_t alloc_usable_size(alloc_arena *arena, void *block); /* 0 for NULL */
 
 /* Gives the arena's free pages back to the system now, rather than after the usual delay. */
 void alloc_arena_trim(alloc_arena *arena);

@@ -13,7 +13,7 @@
 #define HEADER "overwritten block header (bad magic number)"
 #define LINK "overwritten free-list link"
 
-static const size_t sizes[] = {24, 1000, 8 * KIB, 20000, 3 * MIB};
+static const size_t sizes[] = {24, 1000, 8 * KIB, 20000, 32 * KIB, 40000, 3 * MIB};
 
 enum call { FREE, REALLOC, MALLOC };
 

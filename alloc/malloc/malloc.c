@@ -1,0 +1,112 @@
+/*
+ * The C library's allocation functions, as glibc has them. C++'s new and delete need no
+ * replacement, since the C++ library builds them on these.
+ */
+#include "process.h"
+#include "thread.h"
+
+#include <errno.h>
+#include <malloc.h>
+#include <stdlib.h>
+
+#define EXPORT __attribute__((visibility("default")))
+
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved */
+
+static NEVER_INLINE void *malloc_slow(size_t size)
+{
+    return alloc_take(alloc_process_arena(), size, BLOCK_ALIGN, NULL);
+}
+
+EXPORT void *malloc(size_t size)
+{
+    struct local *local = alloc_thread.pinned;
+    void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
+    return LIKELY(block) ? block : malloc_slow(size);
+}
+
+static NEVER_INLINE void free_slow(void *block)
+{
+    if (block)
+        alloc_give(alloc_process_arena(), block);
+}
+
+EXPORT void free(void *block)
+{
+    struct local *local = alloc_thread.pinned;
+    if (UNLIKELY(!local || !local_try_free(local, block)))
+        free_slow(block);
+}
+
+EXPORT void *calloc(size_t count, size_t size)
+{
+    struct local *local = alloc_thread.pinned;
+    size_t total;
+    void *block = NULL;
+    if (LIKELY(local && !__builtin_mul_overflow(count, size, &total)))
+        block = local_try_malloc(local, total);
+    return LIKELY(block) ? memset(block, 0, total)
+                         : alloc_calloc(alloc_process_arena(), count, size);
+}
+
+EXPORT void *realloc(void *block, size_t size)
+{
+    return block ? alloc_realloc(alloc_process_arena(), block, size) : malloc(size);
+}
+
+EXPORT void *reallocarray(void *block, size_t count, size_t size)
+{
+    size_t total;
+    return realloc(block, __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total);
+}
+
+/* Rounds the alignment up to a power of two. */
+EXPORT void *memalign(size_t alignment, size_t size)
+{
+    size_t power = BLOCK_ALIGN;
+    while (power != 0 && power < alignment)
+        power *= 2;
+    return alloc_aligned(alloc_process_arena(), power, size);
+}
+
+EXPORT void *aligned_alloc(size_t alignment, size_t size)
+{
+    return memalign(alignment, size);
+}
+
+EXPORT int posix_memalign(void **result, size_t alignment, size_t size)
+{
+    if (alignment % sizeof(void *) != 0)
+        return EINVAL;
+    int saved = errno;
+    void *block = alloc_aligned(alloc_process_arena(), alignment, size);
+    int error = block ? 0 : errno;
+    errno = saved;
+    if (block)
+        *result = block;
+    return error;
+}
+
+EXPORT void *valloc(size_t size)
+{
+    return memalign(alloc_os_page_size(), size);
+}
+
+EXPORT void *pvalloc(size_t size)
+{
+    return valloc(max_size(round_up(size, alloc_os_page_size()), size));
+}
+
+EXPORT size_t malloc_usable_size(void *block)
+{
+    return alloc_usable_size(alloc_process_arena(), block);
+}
+
+/* `pad` speaks of the top of glibc's sbrk heap, and means nothing here. */
+EXPORT int malloc_trim(size_t pad)
+{
+    (void)pad;
+    return alloc_trim(alloc_process_arena());
+}
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

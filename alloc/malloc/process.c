@@ -1,0 +1,65 @@
+#include "process.h"
+
+#include "thread.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Below this a heap has small pages, so that a small program stays small. */
+#define HUGE_PAGES_FROM (4 * MIB)
+
+static alloc_arena *_Atomic process_arena;
+
+static void before_fork(void)
+{
+    alloc_thread_freeze(&process_arena->pool);
+}
+
+static void after_fork_in_parent(void)
+{
+    alloc_thread_thaw(&process_arena->pool);
+}
+
+static void after_fork_in_child(void)
+{
+    alloc_thread_forget_others(&process_arena->pool);
+    alloc_thread_thaw(&process_arena->pool);
+}
+
+static void create_arena(void)
+{
+    alloc_arena *arena = alloc_arena_create(0, ALLOC_PER_THREAD);
+    if (!arena)
+        alloc_fault(FAULT_NO_ARENA, NULL);
+    arena->core.huge_from = HUGE_PAGES_FROM;
+    process_arena = arena;
+    /* Last, for it may allocate. The handlers that were registered first run nearest the fork. */
+    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+}
+
+alloc_arena *alloc_process_arena(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (UNLIKELY(!process_arena))
+        pthread_once(&once, create_arena);
+    alloc_arena *arena = process_arena;
+    if (UNLIKELY(!alloc_thread.pinned))
+        alloc_thread.pinned = thread_local_in(&arena->pool);
+    return arena;
+}
+
+__attribute__((constructor(101))) static void at_start(void)
+{
+    alloc_process_arena();
+}
+
+__attribute__((destructor(101))) static void at_exit(void)
+{
+    const char *wanted = getenv("ALLOC_STATS");
+    if (!wanted || !*wanted || strcmp(wanted, "0") == 0)
+        return;
+    alloc_stats stats = alloc_arena_stats(alloc_process_arena());
+    dprintf(STDERR_FILENO, "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
+            stats.in_use, stats.peak, stats.free, stats.largest_free);
+}

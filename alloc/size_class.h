@@ -1,0 +1,29 @@
+/* The sizes of small blocks: 16 bytes apart up to 128, and then four to each doubling. */
+#ifndef ALLOC_SIZE_CLASS_H
+#define ALLOC_SIZE_CLASS_H
+
+#include "block.h"
+
+#define SMALL_MAX (32 * KIB)
+#define SIZE_CLASSES 40
+
+/* By size in units of 16 bytes: one load, where computing the class takes eight instructions. */
+extern __attribute__((
+    visibility("hidden"))) unsigned char alloc_size_classes[SMALL_MAX / BLOCK_ALIGN + 1];
+
+/* Fills the table. Called once, before the first per-thread arena is used. */
+void alloc_size_classes_init(void);
+
+/* `size` is 0 to SMALL_MAX. */
+static inline size_t size_class_of(size_t size)
+{
+    return alloc_size_classes[(size + BLOCK_ALIGN - 1) / BLOCK_ALIGN];
+}
+
+static inline size_t size_of_class(size_t size_class)
+{
+    size_t shift = size_class < 4 ? 0 : size_class / 4 - 1;
+    return ((size_class - 4 * shift + 1) << shift) * BLOCK_ALIGN;
+}
+
+#endif
