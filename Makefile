@@ -21,6 +21,7 @@ all: $(BUILD)/wsort $(LIBRARIES) ## build all that ships (the default)
 # sets PART_FLAGS for its own objects, and sees only the headers that those flags name.
 compile_flags = -std=c11 -D_GNU_SOURCE -pthread -Wall -Wextra $(PART_FLAGS) $(CPPFLAGS) $(CFLAGS)
 link          = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
+archive       = rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
 
 # $(call objects,PATTERNS): the objects of the sources that match.
 objects = $(patsubst %.c,$(OBJ)/%.o,$(sort $(wildcard $1)))
@@ -64,8 +65,7 @@ ALLOC_OBJECTS := $(call objects,alloc/*.c)
 $(OBJ)/alloc/%: PART_FLAGS = -Iinclude -fPIC -fvisibility=hidden
 
 $(BUILD)/liballoc.a: $(ALLOC_OBJECTS) $(CONFIG)/sources
-	@rm -f $@
-	$(AR) rcs $@ $(ALLOC_OBJECTS)
+	$(archive)
 
 # nodelete: a thread may end, and so run the library's destructor for it, after dlclose.
 link_shared = $(link) -shared -Wl,-soname,$(@F) -Wl,-z,nodelete
@@ -88,11 +88,12 @@ $(BUILD)/liballoc-malloc.so.$(ABI): $(MALLOC_OBJECTS) $(BUILD)/liballoc.a $(CONF
 	$(link_shared) -Wl,--exclude-libs,ALL -Wl,-Bsymbolic-functions -Wl,-z,now $(LDLIBS)
 
 # One object, so that a program gets all of the functions or none.
-$(BUILD)/liballoc-malloc-$(ABI).a: $(MALLOC_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources
-	$(CC) $(CFLAGS) -fno-sanitize=all -nostdlib -r -o $(OBJ)/alloc-malloc.o $(filter %.o,$^)
-	$(OBJCOPY) --wildcard --localize-symbol='alloc_*' $(OBJ)/alloc-malloc.o
-	@rm -f $@
-	$(AR) rcs $@ $(OBJ)/alloc-malloc.o
+$(OBJ)/alloc-malloc.o: $(MALLOC_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources
+	$(CC) $(CFLAGS) -fno-sanitize=all -nostdlib -r -o $@ $(filter %.o,$^)
+	$(OBJCOPY) --wildcard --localize-symbol='alloc_*' $@
+
+$(BUILD)/liballoc-malloc-$(ABI).a: $(OBJ)/alloc-malloc.o
+	$(archive)
 
 # A linker script, as glibc's libm.a is. A bare archive would be passed over in silence for a
 # program that allocates only through new or strdup.
@@ -150,9 +151,15 @@ $(SUITES): $(call objects,tests/support/*.c) $(CONFIG)/sources
 	@mkdir -p $(@D)
 	$(link) $(SUITE_LIBS) $(call library,criterion,libs) -lm $(LDLIBS)
 
+# The drop-in's scenarios are a plain program, which its shell tests link in several ways.
+$(OBJ)/tests/malloc/%: PART_FLAGS = -fno-builtin
+$(BUILD)/tests/malloc.a: $(call objects,tests/malloc/*.c) $(CONFIG)/sources
+	@mkdir -p $(@D)
+	$(archive)
+
 TESTS ?= $(SUITES) $(wildcard tests/*/*_test.sh)
 
-test-programs: all tools $(SUITES) ## build the tests without running them
+test-programs: all tools $(SUITES) $(BUILD)/tests/malloc.a ## build the tests without running them
 
 test: test-programs ## run the tests (TESTS=... picks some)
 	@scripts/run-tests.sh $(TESTS)

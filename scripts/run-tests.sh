@@ -2,7 +2,8 @@
 # Usage: run-tests.sh TEST...
 #
 # For `make test`: runs each Criterion program and each *.sh test, and fails if any did. Criterion
-# prints its own totals; the closing line counts the shell tests.
+# prints its own totals; the closing line counts the shell tests. One that exits with status 77 is
+# skipped, unless NO_SKIPS is set.
 set -uo pipefail
 
 export BUILD=${BUILD:-build}
@@ -11,12 +12,17 @@ unset MAKEFLAGS MFLAGS MAKELEVEL
 
 passed=0
 failed=0
+skipped=0
 failures=()
 
 for test; do
     echo "== $test"
-    if "$test" </dev/null; then
+    "$test" </dev/null
+    status=$?
+    if ((status == 0)); then
         [[ $test != *.sh ]] || passed=$((passed + 1))
+    elif ((status == 77)) && [[ -z ${NO_SKIPS-} ]]; then
+        skipped=$((skipped + 1))
     else
         [[ $test != *.sh ]] || failed=$((failed + 1))
         failures+=("$test")
@@ -24,5 +30,5 @@ for test; do
 done
 
 ((${#failures[@]} == 0)) || printf 'FAILED: %s\n' "${failures[@]}"
-((passed + failed == 0)) || echo "$passed passed, $failed failed"
+((passed + failed + skipped == 0)) || echo "$passed passed, $failed failed, $skipped skipped"
 ((${#failures[@]} == 0))
