@@ -84,8 +84,9 @@ MALLOC_OBJECTS := $(call objects,alloc/malloc/*.c)
 $(OBJ)/alloc/malloc/%: PART_FLAGS = -Iinclude -Ialloc -fPIC -fvisibility=hidden -fno-builtin
 
 # now: malloc never enters the dynamic linker, which may be its caller.
+# initfirst: its fork handlers are the oldest, and so take their locks after any library's.
 $(BUILD)/liballoc-malloc.so.$(ABI): $(MALLOC_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
-	$(link_shared) -Wl,--exclude-libs,ALL -Wl,-Bsymbolic-functions -Wl,-z,now $(LDLIBS)
+	$(link_shared) -Wl,--exclude-libs,ALL -Wl,-Bsymbolic-functions -Wl,-z,now,-z,initfirst $(LDLIBS)
 
 # One object, so that a program gets all of the functions or none.
 $(OBJ)/alloc-malloc.o: $(MALLOC_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources

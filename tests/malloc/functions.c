@@ -143,7 +143,7 @@ static void test_odd_alignment(void)
     /* memalign rounds it up to a power of two, if there is one. */
     static const size_t rounded[][2] = {{0, 1}, {1, 1}, {3, 4}, {24, 32}, {5000, 8192}};
     for (size_t i = 0; i < COUNT(rounded); i++)
-        check_and_free(memalign(rounded[i][0], 10), rounded[i][1], 10);
+        check_and_free(memalign(hide_size(rounded[i][0]), 10), rounded[i][1], 10);
     CHECK_REFUSED(memalign(hide_size(TOP_BIT + 1), 10), EINVAL);
     CHECK_REFUSED(memalign(hide_size(TOP_BIT), TOP_BIT - 1), ENOMEM);
     check_and_free(aligned_alloc(1, 10), 1, 10);

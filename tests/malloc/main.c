@@ -6,8 +6,8 @@
 int main(int argc, char **argv)
 {
     const struct scenario *tables[] = {function_scenarios, life_scenarios, misuse_scenarios,
-                                       memory_scenarios};
-    for (size_t i = 0; i < COUNT(tables); i++) {
+                                       memory_scenarios, NULL};
+    for (size_t i = 0; tables[i]; i++) {
         for (const struct scenario *scenario = tables[i]; scenario->name; scenario++) {
             if (argc == 1) {
                 puts(scenario->name);
