@@ -18,7 +18,7 @@ static void check_and_free(void *block, size_t alignment, size_t size)
     CHECK(block && (uintptr_t)hide(block) % alignment == 0);
     size_t usable = malloc_usable_size(block);
     CHECK(usable >= size);
-    if (usable > 0)
+    if (size > 0)
         ((char *)block)[0] = ((char *)block)[usable - 1] = 'x';
     free(block);
 }

@@ -12,8 +12,8 @@ LD_PRELOAD=$drop_in run 0 ./preloaded small_program
 
 (
     ulimit -v 300000
-    play preloaded limited
-    play static limited life
+    play preloaded limited life
+    play static limited
 )
 
 play preloaded memory

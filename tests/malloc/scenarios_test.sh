@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The functions, the life of a process and the checks, in each way of using the drop-in.
+# The functions, the life of a process and the checks, with the drop-in preloaded and linked.
 source "$(dirname "$0")/drop_in.sh"
 
 link_scenarios glibc
@@ -20,9 +20,10 @@ run 0 "${cc[@]}" -shared -fPIC plugin.c -o plugin.so
 
 for way in "${ways[@]}"; do
     link_scenarios "$way"
-    play "$way" functions life
+    play "$way" life
     [[ $way == static ]] || play "$way" dynamic
 done
 
-play preloaded misuse
-play static misuse
+# The other two ways hold the same code as these.
+play preloaded functions misuse
+play static functions misuse
