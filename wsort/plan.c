@@ -2,11 +2,14 @@
 
 #include "size.h"
 
-/* A worker costs about 1 MiB of buffers and a thread's start, so it must have enough to do. */
+/* Blocks of one size are reused exactly when a bucket is split again, and runs hold these well. */
+#define LARGEST_BLOCK (4 * KIB)
+
+/* Starting a worker pays from 256 KiB of input each. It may then come to hold 4 MiB of arrays and
+ * buffers, so beyond the first few, each needs input that dwarfs this. */
 static size_t useful_workers(uint64_t bytes)
 {
-    return size_min(size_clamp(bytes / (256 * KIB), 1, 8) + (size_t)(bytes / (8 * MIB)),
-                    UINT16_MAX);
+    return size_clamp(bytes / (256 * KIB), 1, 4) + size_clamp(bytes / (32 * MIB), 0, UINT16_MAX);
 }
 
 /* Small buckets sort within the cache, but each is a stream that the scatter must keep in cache.
@@ -21,14 +24,14 @@ struct plan plan_for(uint64_t bytes, unsigned most_workers)
 {
     /* Without a size there is no sample. The words gather in one bucket, to be split later. */
     if (bytes == UNKNOWN_SIZE)
-        return (struct plan){(unsigned)size_min(most_workers, 4), 1, 0, 64 * KIB, 32768, true};
+        return (struct plan){(unsigned)size_min(most_workers, 4), 1, 0, LARGEST_BLOCK, 32768, true};
 
     struct plan plan = {.workers = (unsigned)size_min(most_workers, useful_workers(bytes))};
     plan.buckets = useful_buckets(bytes);
     plan.samples = 8 * plan.buckets;
     /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. */
     plan.block_size =
-        size_floor2(size_clamp(bytes / (8 * plan.workers * plan.buckets), KIB, 64 * KIB));
+        size_floor2(size_clamp(bytes / (8 * plan.workers * plan.buckets), KIB, LARGEST_BLOCK));
     if (bytes >= 64 * KIB)
         plan.tally_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
     /* Clearing a huge page costs as much as a hundred small faults. */

@@ -160,5 +160,6 @@ void reader_close(struct reader *reader)
     while (reader->reading)
         finish_range(reader, &unwanted);
     ring_close(&reader->ring);
-    job_free(reader->input->job, reader->buffers[0]);
+    if (!job_failed(reader->input->job)) /* see ring_finish */
+        job_free(reader->input->job, reader->buffers[0]);
 }

@@ -27,17 +27,21 @@ static bool submit(struct ring *ring)
     return false;
 }
 
-/* Returns the bytes read. A failed request counts as none, for pread to retry or to explain. The
- * buffer is the kernel's until the completion comes, so nothing else ends the wait. */
-static size_t collect(struct ring *ring)
+/* Returns the bytes read. A failed request counts as none, for pread to retry or to explain. If
+ * the wait itself fails, the buffer is still the kernel's, and the result is a negative errno. */
+static ssize_t collect(struct ring *ring)
 {
     struct io_uring_cqe *completion;
-    while (io_uring_wait_cqe(&ring->uring, &completion) != 0)
-        continue;
+    int error;
+    do
+        error = io_uring_wait_cqe(&ring->uring, &completion);
+    while (error == -EINTR || error == -EAGAIN);
+    if (error)
+        return error;
     int result = completion->res;
     io_uring_cqe_seen(&ring->uring, completion);
     if (result >= 0)
-        return (size_t)result;
+        return result;
     ring_close(ring);
     return 0;
 }
@@ -55,7 +59,7 @@ static bool submit(struct ring *ring)
     return false;
 }
 
-static size_t collect(struct ring *ring)
+static ssize_t collect(struct ring *ring)
 {
     ring_close(ring);
     return 0;
@@ -74,7 +78,10 @@ void ring_begin_read(struct ring *ring, int fd, char *buffer, size_t size, uint6
 
 ssize_t ring_finish(struct ring *ring)
 {
-    size_t done = ring->submitted ? collect(ring) : 0;
-    ssize_t rest = read_at(ring->fd, ring->buffer + done, ring->size - done, ring->offset + done);
-    return rest < 0 ? rest : (ssize_t)done + rest;
+    ssize_t done = ring->submitted ? collect(ring) : 0;
+    if (done < 0)
+        return done;
+    ssize_t rest = read_at(ring->fd, ring->buffer + done, ring->size - (size_t)done,
+                           ring->offset + (size_t)done);
+    return rest < 0 ? rest : done + rest;
 }

@@ -26,7 +26,7 @@ struct ring {
 
 void ring_begin_read(struct ring *ring, int fd, char *buffer, size_t size, uint64_t offset);
 
-/* Waits for the read. Returns as read_at does. */
+/* Waits for the read. Returns as read_at does. After a failure the buffer must not be reused. */
 ssize_t ring_finish(struct ring *ring);
 
 void ring_close(struct ring *ring);

@@ -3,6 +3,8 @@
 #include "size.h"
 #include "sort/sorter.h"
 
+#include <time.h>
+
 /* Long lines get fewer splitters rather than more memory. */
 #define MOST_SPLITTER_BYTES (256 * KIB)
 
@@ -14,6 +16,12 @@ struct sampler {
     uint64_t skip; /* bytes before the next pick */
     uint64_t random;
 };
+
+static uint64_t draw(struct sampler *sampler)
+{
+    sampler->random = sampler->random * 6364136223846793005 + 1442695040888963407;
+    return sampler->random >> 16;
+}
 
 /* The word that holds the byte at `offset`. */
 static struct word word_around(const struct block *block, enum form form, size_t offset)
@@ -32,8 +40,7 @@ static void sample_block(struct sampler *sampler, const struct block *block, enu
         struct word word = word_around(block, form, (size_t)sampler->skip);
         sampler->words[sampler->count++] = word;
         /* Uneven steps, so that no period in the input can match them; and no word twice. */
-        sampler->random = sampler->random * 6364136223846793005 + 1442695040888963407;
-        sampler->skip += sampler->stride / 2 + (sampler->random >> 16) % sampler->stride;
+        sampler->skip += sampler->stride / 2 + draw(sampler) % sampler->stride;
         size_t end = (size_t)(word.text - block->text) +
                      (form == COUNTED ? sizeof(struct counted) : word.size);
         sampler->skip = sampler->skip > end ? sampler->skip : end;
@@ -46,6 +53,11 @@ static bool sample(struct sorter *sorter, const struct bucket *bucket, size_t wa
 {
     struct sampler sampler = {.most = wanted + wanted / 8,
                               .stride = bucket_bytes(bucket) / wanted + 1};
+    /* From the clock, so that no input can be made to mislead every sample. */
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    sampler.random = (uint64_t)now.tv_nsec;
+    sampler.skip = draw(&sampler) % sampler.stride;
     if (!sorter_reserve(sorter, sampler.most))
         return false;
     sampler.words = sorter->words;
