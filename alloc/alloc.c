@@ -24,9 +24,7 @@ static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
     if (!local)
         return NULL;
     /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
-    size = round_up(max_size(size, 1), alignment);
-    void *block = local_try_malloc(local, size);
-    return block ? block : alloc_local_malloc_slow(local, size_class_of(size));
+    return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
 }
 
 static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, struct extent *zeros)
@@ -62,9 +60,7 @@ static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
 {
     if (!is_per_thread(arena))
         return NULL;
-    struct local *local = thread_local_in(&arena->pool);
-    struct run *note = LIKELY(local) ? map_find(&local->map, block) : NULL;
-    return LIKELY(note) ? run_of_note(note) : alloc_local_run_of(&arena->pool, local, block);
+    return local_run_of(&arena->pool, thread_local_in(&arena->pool), block);
 }
 
 NEVER_INLINE void alloc_give(alloc_arena *arena, void *block)

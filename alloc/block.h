@@ -2,7 +2,7 @@
  * The layout of a heap's blocks, and all the pointer arithmetic on them.
  *
  *     used:  | span, flags | magic | payload ...            |
- *     free:  | span, flags | magic |  ...            | span |
+ *     free:  | span, flags | magic | seal | ...      | span |
  *
  * A block's span is its whole length. Blocks tile a heap, and a header of span 0 ends it. A free
  * block repeats its span in its last word, the boundary tag, where the next block finds it. The
@@ -26,6 +26,7 @@ struct block {
 
 #define BLOCK_AFTER_FREE 1U /* the block before is free, and so has a boundary tag */
 #define BLOCK_INTERNAL 2U   /* liballoc's own: a program may not free it */
+#define BLOCK_SEALED 4U     /* free, and its payload opens with a seal */
 
 _Static_assert(BLOCK_HEADER == BLOCK_ALIGN && BLOCK_ALIGN >= _Alignof(max_align_t),
                "payloads are aligned for any type");
@@ -101,6 +102,49 @@ static inline struct block *block_verify(struct block *block)
     if (UNLIKELY(!block_is_intact(block)))
         alloc_fault(FAULT_HEADER, block_payload(block));
     return block;
+}
+
+/*
+ * The first 16 bytes of a freed payload, where most allocators keep their links. Ours keep nothing
+ * there, but a write to it is the commonest sign of a use after free, so it is sealed.
+ */
+struct seal {
+    uint64_t words[2];
+};
+
+static inline void seal_write(void *payload)
+{
+    *(struct seal *)payload = (struct seal){{BLOCK_MAGIC, BLOCK_MAGIC}};
+}
+
+static inline bool seal_is_intact(const void *payload)
+{
+    const struct seal *seal = payload;
+    return seal->words[0] == BLOCK_MAGIC && seal->words[1] == BLOCK_MAGIC;
+}
+
+static inline void seal_verify(const void *payload)
+{
+    if (UNLIKELY(!seal_is_intact(payload)))
+        alloc_fault(FAULT_LINK, payload);
+}
+
+/* In the smallest free block, the boundary tag takes the place of the seal's second word. */
+static inline bool hole_seal_is_intact(struct block *hole)
+{
+    if (!(block_flags(hole) & BLOCK_SEALED))
+        return true;
+    const struct seal *seal = (struct seal *)block_payload(hole);
+    return (seal->words[0] == BLOCK_MAGIC) &
+           (seal->words[1] == (block_span(hole) == BLOCK_MIN_SPAN ? BLOCK_MIN_SPAN : BLOCK_MAGIC));
+}
+
+/* Before a free block is handed out or swallowed. Returns its span. */
+static inline size_t hole_verify(struct block *hole)
+{
+    if (UNLIKELY(!hole_seal_is_intact(hole)))
+        alloc_fault(FAULT_LINK, block_payload(hole));
+    return block_span(hole);
 }
 
 #endif

@@ -1,45 +1,48 @@
 /*
- * A thread's latest frees of one size class, to be handed out first.
+ * A thread's free blocks of one size class, the latest on top. All its allocations come from here.
  *
- * They are warm in the processor's cache, whichever runs they lie in; without this, a program whose
- * blocks die in random order would change runs every few calls. A cached block is free to every
- * check, but its run still counts it as used.
+ * Freed blocks are warm in the processor's cache whichever runs they lie in, and runs are visited
+ * only in batches. A cached block is free to every check, but its run still counts it as used.
  */
 #ifndef ALLOC_CACHE_H
 #define ALLOC_CACHE_H
 
 #include "run.h"
 
-#define CACHE_BLOCKS 32
-#define CACHE_BYTES (128 * KIB)
-
-struct cached {
-    struct link *block;
-    atomic_uchar *state;
-};
+/* Enough for the usual bursts of small objects, while all classes together stay within an L2. */
+#define CACHE_BLOCKS 128
+#define CACHE_BYTES (64 * KIB)
 
 struct cache {
-    struct cached *top, *bottom;
-    struct cached *limit; /* `bottom` while the cache is closed */
+    struct slot *top, *bottom, *end;
+    struct slot *limit; /* `end`, or `bottom` while the cache is closed */
 };
 
-static inline size_t cache_capacity(size_t size_class)
+/* Under a low limit, caches are shallow, lest they and the runs that they hold use it up. */
+static inline size_t cache_capacity(size_t size_class, size_t limit)
 {
-    return min_size(CACHE_BLOCKS, CACHE_BYTES / size_of_class(size_class));
+    size_t blocks = min_size(CACHE_BYTES / size_of_class(size_class), limit / (16 * CHUNK_SIZE));
+    return min_size(blocks + 2, CACHE_BLOCKS);
 }
 
-/* The link leads nowhere. It is there to show a write to the freed block. */
-static ALWAYS_INLINE void cache_push(struct cache *cache, struct link *block, atomic_uchar *state)
+static inline bool cache_is_empty(const struct cache *cache)
 {
-    *cache->top++ = (struct cached){block, state};
-    link_write(block, NULL);
+    return cache->top == cache->bottom;
 }
 
-static ALWAYS_INLINE struct cached cache_pop(struct cache *cache)
+static ALWAYS_INLINE void cache_push(struct cache *cache, struct slot slot)
 {
-    struct cached cached = *--cache->top;
-    link_follow(cached.block);
-    return cached;
+    *cache->top++ = slot;
+    slot_release(slot, STATE_CACHED);
+}
+
+/* Takes the top block out, and gives it the new state. */
+static ALWAYS_INLINE void *cache_pop(struct cache *cache, unsigned char state)
+{
+    struct slot slot = *--cache->top;
+    seal_verify(slot.block);
+    state_store(slot.state, state);
+    return slot.block;
 }
 
 #endif

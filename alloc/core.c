@@ -76,8 +76,8 @@ static void count_work(struct core *core, size_t span)
 static bool grow_region(struct core *core, struct region *region, size_t needed)
 {
     size_t before = region->heap.size;
-    bool huge =
-        core->options.huge_pages || (core->size + needed > core->huge_from && needed < SPARSE_FROM);
+    size_t dense = core->size + needed - min_size(core->size, core->part_used);
+    bool huge = core->options.huge_pages || (dense > core->huge_from && needed < SPARSE_FROM);
     bool grown = alloc_region_grow(region, needed, core->limit - core->size, huge);
     core->size += region->heap.size - before;
     if (grown && before != 0 && core->options.huge_pages)
@@ -249,6 +249,7 @@ void alloc_core_reset(struct core *core)
     for (struct region *region = core->regions; region; region = region->next)
         alloc_region_reset(region);
     core->in_use = 0;
+    core->part_used = 0;
     core->peak = 0;
 }
 

@@ -16,7 +16,9 @@ struct core {
     struct region *regions;
     size_t limit;     /* on `size` */
     size_t size;      /* of all heaps together */
-    size_t huge_from; /* the size from which it asks for huge pages of its own accord */
+    size_t huge_from; /* it asks for huge pages of its own accord from this size, */
+    size_t
+        part_used; /* not counting these bytes, which huge pages would make resident for nothing */
     size_t in_use;
     size_t peak;
     void *ahead; /* a huge page for core_unlock to make resident, or NULL */

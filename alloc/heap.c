@@ -50,10 +50,11 @@ struct block *alloc_heap_find(const struct heap *heap, struct block *after, size
 /* The free list */
 
 /* Makes a free block. Its neighbours are both in use. */
-static ALWAYS_INLINE void list_insert(struct heap *heap, struct block *block, size_t span)
+static ALWAYS_INLINE void list_insert(struct heap *heap, struct block *block, size_t span,
+                                      unsigned flags)
 {
     struct block *next = block_at(block, span);
-    block_write(block, span, 0);
+    block_write(block, span, flags);
     *block_tag_before(next) = span;
     block_set_flag(next, BLOCK_AFTER_FREE, true);
     cell_of(heap, block)->free |= cell_bit(heap, block);
@@ -83,7 +84,7 @@ static ALWAYS_INLINE void split(struct heap *heap, struct block *block, size_t r
                                 unsigned flags)
 {
     if (room - span >= BLOCK_MIN_SPAN) {
-        list_insert(heap, block_at(block, span), room - span);
+        list_insert(heap, block_at(block, span), room - span, 0);
     } else {
         span = room;
         block_set_flag(block_at(block, room), BLOCK_AFTER_FREE, false);
@@ -107,8 +108,8 @@ static ALWAYS_INLINE struct block *free_before(const struct heap *heap, struct b
 /* The span of `block` if it is free, or 0. */
 static ALWAYS_INLINE size_t span_if_free(const struct heap *heap, struct block *block)
 {
-    size_t span = block_span(block_verify(block));
-    return heap_is_free(heap, block) ? span : 0;
+    block_verify(block);
+    return heap_is_free(heap, block) ? hole_verify(block) : 0;
 }
 
 void alloc_heap_give(struct heap *heap, struct block *block)
@@ -116,9 +117,17 @@ void alloc_heap_give(struct heap *heap, struct block *block)
     struct block *next = block_next(block);
     size_t next_span = span_if_free(heap, next);
     cell_of(heap, block)->used &= ~cell_bit(heap, block);
-    if (block_flags(block) & BLOCK_AFTER_FREE)
+    unsigned flags = 0;
+    if (block_flags(block) & BLOCK_AFTER_FREE) {
         block = free_before(heap, block);
-    list_insert(heap, block, offset_from(block, next) + next_span);
+        hole_verify(block);
+        flags = block_flags(block);
+    } else if (!(block_flags(block) & BLOCK_INTERNAL)) {
+        flags = BLOCK_SEALED;
+    }
+    if (flags)
+        seal_write(block_payload(block));
+    list_insert(heap, block, offset_from(block, next) + next_span, flags);
     if (next_span != 0)
         list_remove(heap, next, next_span);
 }
@@ -139,13 +148,13 @@ static NEVER_INLINE struct block *take_aligned(struct heap *heap, size_t span, s
     }
     if (!hole)
         return NULL;
-    size_t room = block_span(hole);
+    size_t room = hole_verify(hole);
     size_t lead = aligned_lead(hole, alignment);
     struct block *block = block_at(hole, lead);
     split(heap, block, room - lead, span, 0);
     list_remove(heap, hole, room);
     if (lead != 0)
-        list_insert(heap, hole, lead);
+        list_insert(heap, hole, lead, 0);
     return block;
 }
 
@@ -156,7 +165,7 @@ struct block *alloc_heap_take(struct heap *heap, size_t span, size_t alignment)
     struct block *block = first_fit(heap, span);
     if (!block)
         return NULL;
-    size_t room = block_span(block);
+    size_t room = hole_verify(block);
     split(heap, block, room, span, 0);
     list_remove(heap, block, room);
     return block;
@@ -217,7 +226,7 @@ void alloc_heap_extend(struct heap *heap, size_t span)
     heap->size += span;
     alloc_index_extend(&heap->index, cells_for(heap->size));
     block_write(heap_end(heap), 0, 0);
-    block_write(added, span, block_flags(added));
+    block_write(added, span, block_flags(added) | BLOCK_INTERNAL);
     alloc_heap_give(heap, added);
 }
 

@@ -19,8 +19,8 @@ alloc_stats alloc_arena_stats(alloc_arena *arena)
 
 static void walk_run(const struct run *run, alloc_visitor *visit, void *context)
 {
-    for (size_t i = 0; i < alloc_run_slots(run); i++)
-        if (run_has_block(run, i))
+    for (size_t i = 0; i < run_places(run); i++)
+        if (state_load(&run->states[i]) != STATE_NONE)
             visit(run_block(run, i), run->size, state_load(&run->states[i]) == STATE_LIVE, context);
 }
 
@@ -46,7 +46,7 @@ void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context)
     lock_release(&arena->core.lock);
 }
 
-/* Other threads change their runs without the lock, so only some free lists can be followed. */
+/* Other threads change their runs without the lock, so only some free blocks can be read. */
 static const char *check_runs(const struct region *region, const struct local *caller)
 {
     for (size_t offset = 0; offset < region->heap.size; offset += CHUNK_SIZE) {

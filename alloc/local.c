@@ -10,8 +10,14 @@
 /* More than the one run that each claim adds, so that dead runs cannot pile up in a ring. */
 #define SWEEP_RUNS 2
 
-/* Stands in for a current run, so that the fast path need not test for none. Never written. */
-static struct run no_run;
+/* A run of each class, of which a thread may have touched little. */
+#define LOCAL_PART_USED (SIZE_CLASSES * CHUNK_SIZE)
+
+/* A refill touches about this much, so that a class in little use takes little memory. */
+#define REFILL_BYTES (8 * KIB)
+
+/* Frees of another thread's blocks that share one atomic instruction. */
+#define DEBT_MAX 64
 
 static void give_to_pool(struct pool *pool, struct run *run)
 {
@@ -22,12 +28,12 @@ static void give_to_pool(struct pool *pool, struct run *run)
 
 /* Allocating */
 
-/* Refills the current run, or lets go of it because it is full. */
-static bool refill_or_drop(struct local *local, struct run *run)
+/* Whether the current run has free blocks. If it has none, the thread lets go of it. */
+static bool keep_current(struct local *local, struct run *run)
 {
-    while (!alloc_run_refill(run)) {
+    while (run_collect(run) == 0) {
         run_set_owner(run, NULL);
-        if (run_swap_remote(run, NULL, RUN_FULL))
+        if (run_swap_remote(run, 0, RUN_FULL))
             return false;
         run_set_owner(run, local); /* a block came back just now */
     }
@@ -42,9 +48,8 @@ static struct run *take_from_ring(struct local *local, size_t size_class, size_t
     lock_acquire(&local->lock);
     for (int tries = 0; *ring && !found && tries < RING_TRIES; tries++) {
         struct run *run = *ring;
-        alloc_run_collect(run);
         *ring = run->next;
-        if ((run->capacity - run_used(run)) * share >= run->capacity)
+        if (run_collect(run) * share >= run->capacity)
             found = ring_remove(ring, run);
     }
     lock_release(&local->lock);
@@ -62,39 +67,69 @@ static struct run *next_run(struct local *local, size_t size_class)
     return run ? run : take_from_ring(local, size_class, CHUNK_SIZE);
 }
 
+static bool refill(struct local *local, size_t size_class)
+{
+    struct run **current = &local->current[size_class];
+    while (!*current || !keep_current(local, *current))
+        if (!(*current = next_run(local, size_class)))
+            return false;
+    struct run *run = *current;
+    struct cache *cache = &local->caches[size_class];
+    size_t capacity = (size_t)(cache->end - cache->bottom);
+    size_t count = min_size(capacity / 2, REFILL_BYTES / run->size + 1);
+    count = min_size(count, run->capacity - run_used(run));
+    alloc_run_take(run, cache->bottom, count);
+    cache->top = cache->bottom + count;
+    cache->limit = cache->end;
+    return true;
+}
+
 void *alloc_local_malloc_slow(struct local *local, size_t size_class)
 {
-    struct run *run = local->bins[size_class].current;
-    while (run == &no_run || !(run->free || refill_or_drop(local, run))) {
-        run = next_run(local, size_class);
-        local->bins[size_class].current = run ? run : &no_run;
-        if (!run)
-            return NULL;
-    }
-    return run_pop(run);
+    struct cache *cache = &local->caches[size_class];
+    if (cache_is_empty(cache) && !refill(local, size_class))
+        return NULL;
+    return cache_pop(cache, STATE_LIVE);
 }
 
 /* Freeing */
 
-void alloc_local_run_emptied(struct local *local, struct run *run)
+static NEVER_INLINE void run_emptied(struct local *local, struct run *run)
 {
-    if (run == local->bins[run->size_class].current)
-        return;
-    lock_acquire(&local->lock);
-    ring_remove(&local->rings[run->size_class], run);
-    lock_release(&local->lock);
+    if (run == local->current[run->size_class]) {
+        local->current[run->size_class] = NULL;
+    } else {
+        lock_acquire(&local->lock);
+        ring_remove(&local->rings[run->size_class], run);
+        lock_release(&local->lock);
+    }
     give_to_pool(local->pool, run);
 }
 
-void alloc_local_overflow(struct local *local, struct run *run, void *block)
+static ALWAYS_INLINE void count_free(struct local *local, struct run *run)
 {
-    struct cache *cache = &local->bins[run->size_class].cache;
+    if (UNLIKELY(run_set_used(run, run_used(run) - 1) == 0))
+        run_emptied(local, run);
+}
+
+static NEVER_INLINE void close_cache(struct local *local, struct cache *cache)
+{
     cache->limit = cache->bottom;
-    while (cache->top != cache->bottom) {
-        void *cached = cache_pop(cache).block;
-        local_return(local, alloc_local_run_of(local->pool, local, cached), cached);
-    }
-    local_return(local, run, block);
+    while (!cache_is_empty(cache))
+        count_free(local, local_run_of(local->pool, local, cache_pop(cache, STATE_FREE)));
+}
+
+/*
+ * A cache that overflows is emptied, and stays closed until the next allocation. So a thread that
+ * frees all it has leaves no blocks behind to hold on to runs.
+ */
+void alloc_local_overflow(struct local *local, struct run *run, struct slot slot)
+{
+    struct cache *cache = &local->caches[run->size_class];
+    slot_release(slot, STATE_FREE);
+    count_free(local, run);
+    if (UNLIKELY(!cache_is_empty(cache)))
+        close_cache(local, cache);
 }
 
 /* Makes a run that was just claimed the thread's own, and looks whether older ones have died. */
@@ -104,7 +139,7 @@ static void keep(struct local *local, struct run *claimed)
     lock_acquire(&local->lock);
     for (int i = 0; *ring && i < SWEEP_RUNS; i++) {
         struct run *run = *ring;
-        alloc_run_collect(run);
+        run_collect(run);
         *ring = run->next;
         if (run_used(run) == 0)
             give_to_pool(local->pool, ring_remove(ring, run));
@@ -116,7 +151,7 @@ static void keep(struct local *local, struct run *claimed)
 
 static bool claim(struct pool *pool, struct run *run)
 {
-    if (run_swap_remote(run, RUN_FULL, NULL))
+    if (run_swap_remote(run, RUN_FULL, 0))
         return true;
     lock_acquire(&pool->core->lock);
     bool claimed = alloc_pool_claim(pool, run);
@@ -124,20 +159,36 @@ static bool claim(struct pool *pool, struct run *run)
     return claimed;
 }
 
-/* Hands a block to the run's owner. If there is none, claims the run instead and returns false. */
-static bool send_to_owner(struct pool *pool, struct run *run, struct link *block)
+/*
+ * Tells the run's owner of the frees, and returns NULL. If it has none, the caller becomes the
+ * owner, through `claim_run`, and gets the run with its count up to date.
+ */
+static struct run *settle(struct pool *pool, struct debt *debt,
+                          bool (*claim_run)(struct pool *, struct run *))
 {
-    for (;;) {
-        struct link *head = atomic_load_explicit(&run->remote, memory_order_relaxed);
-        if (head == RUN_FULL || head == RUN_ORPHAN) {
-            if (claim(pool, run))
-                return false;
-        } else {
-            link_write(block, head);
-            if (run_swap_remote(run, head, block))
-                return true;
+    struct run *run = debt->run;
+    uint32_t blocks = debt->blocks;
+    *debt = (struct debt){0};
+    while (run) {
+        uint32_t remote = atomic_load_explicit(&run->remote, memory_order_relaxed);
+        if (remote != RUN_FULL && remote != RUN_ORPHAN) {
+            if (run_swap_remote(run, remote, remote + blocks))
+                return NULL;
+        } else if (claim_run(pool, run)) {
+            run_set_used(run, run_used(run) - blocks);
+            break;
         }
     }
+    return run;
+}
+
+static void pay(struct pool *pool, struct local *local, struct debt *debt)
+{
+    struct run *claimed = settle(pool, debt, claim);
+    if (claimed && local && run_used(claimed) != 0)
+        keep(local, claimed);
+    else if (claimed)
+        give_to_pool(pool, claimed);
 }
 
 void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *run, void *block)
@@ -146,13 +197,14 @@ void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *r
         local_free(local, run, block);
         return;
     }
-    state_store(run_verify(run, block), STATE_FREE);
-    if (send_to_owner(pool, run, block))
-        return;
-    if (run_push(run, block) != 0 && local)
-        keep(local, run);
-    else
-        give_to_pool(pool, run);
+    slot_release((struct slot){block, run_verify(run, block)}, STATE_FREE);
+    struct debt alone = {0};
+    struct debt *debt = local ? &local->debts[run->size_class] : &alone;
+    if (debt->run != run)
+        pay(pool, local, debt);
+    *debt = (struct debt){run, debt->blocks + 1};
+    if (!local || !run_owner(run) || debt->blocks >= min_size(DEBT_MAX, run->capacity / 4))
+        pay(pool, local, debt);
 }
 
 /* From an address to its run */
@@ -211,7 +263,7 @@ struct local *alloc_local_create(struct pool *pool, const void *thread)
 {
     size_t size = sizeof(struct local);
     for (size_t i = 0; i < SIZE_CLASSES; i++)
-        size += cache_capacity(i) * sizeof(struct cached);
+        size += cache_capacity(i, pool->core->limit) * sizeof(struct slot);
     size = round_up(size, CACHE_LINE);
     struct local *local = alloc_core_take_internal(pool->core, size, CACHE_LINE);
     if (!local)
@@ -222,10 +274,13 @@ struct local *alloc_local_create(struct pool *pool, const void *thread)
         .thread = thread,
         .next = pool->locals,
     };
-    struct cached *bottom = local->cached;
-    for (size_t i = 0; i < SIZE_CLASSES; bottom += cache_capacity(i++))
-        local->bins[i] = (struct bin){{bottom, bottom, bottom}, &no_run};
-    local->bins[SIZE_CLASSES].cache.bottom = bottom;
+    struct slot *bottom = local->slots;
+    for (size_t i = 0; i < SIZE_CLASSES; i++) {
+        struct slot *end = bottom + cache_capacity(i, pool->core->limit);
+        local->caches[i] = (struct cache){bottom, bottom, end, end};
+        bottom = end;
+    }
+    pool->core->part_used += LOCAL_PART_USED;
     pool->locals = local;
     pool->core->on_unmap = forget_maps;
     pool->core->context = pool;
@@ -236,14 +291,17 @@ struct local *alloc_local_create(struct pool *pool, const void *thread)
 static void give_all_runs(struct local *local)
 {
     for (size_t i = 0; i < SIZE_CLASSES; i++) {
-        struct bin *bin = &local->bins[i];
-        while (bin->cache.top != bin->cache.bottom) {
-            void *block = cache_pop(&bin->cache).block;
-            run_push(region_run(core_region_of(local->pool->core, block), block), block);
+        struct run *claimed = settle(local->pool, &local->debts[i], alloc_pool_claim);
+        if (claimed)
+            alloc_pool_give(local->pool, claimed);
+        while (!cache_is_empty(&local->caches[i])) {
+            void *block = cache_pop(&local->caches[i], STATE_FREE);
+            struct run *run = region_run(core_region_of(local->pool->core, block), block);
+            run_set_used(run, run_used(run) - 1);
         }
-        if (bin->current != &no_run)
-            alloc_pool_give(local->pool, bin->current);
-        bin->current = &no_run;
+        if (local->current[i])
+            alloc_pool_give(local->pool, local->current[i]);
+        local->current[i] = NULL;
         while (local->rings[i])
             alloc_pool_give(local->pool, ring_remove(&local->rings[i], local->rings[i]));
     }
@@ -257,6 +315,7 @@ void alloc_local_destroy(struct local *local)
     while (*link != local)
         link = &(*link)->next;
     *link = local->next;
+    pool->core->part_used -= LOCAL_PART_USED;
     pthread_mutex_destroy(&local->lock.mutex);
     alloc_core_give_internal(pool->core, local);
 }
@@ -270,7 +329,7 @@ static void reclaim_ring(struct pool *pool, struct run **ring)
     struct run *living = NULL;
     while (*ring) {
         struct run *run = ring_remove(ring, *ring);
-        if (alloc_run_is_all_remote(run))
+        if (run_is_all_remote(run))
             alloc_pool_give(pool, run);
         else
             ring_add(&living, run);

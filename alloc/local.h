@@ -1,7 +1,7 @@
 /*
  * One thread's part of a per-thread arena, and the fast paths: no lock, no atomic instruction.
  *
- * For each size class a thread allocates from its cache, or else from its current run, and keeps a
+ * For each size class a thread fills its cache from its current run, and keeps a
  * ring of other runs that have free blocks. It lets go of a run that fills up, and whichever thread
  * next frees one of its blocks becomes the owner. So runs follow their blocks, and most frees are
  * the owner's own.
@@ -22,14 +22,17 @@ struct map {
     struct run *runs;
 };
 
-struct bin {
-    struct cache cache;  /* holds blocks of the thread's own runs only */
-    struct run *current; /* never NULL */
+/* Blocks of another thread's run that are free already, but not yet counted there. */
+struct debt {
+    struct run *run;
+    uint32_t blocks;
 };
 
 struct local {
     struct map map;                    /* the one of `maps` that was last used */
-    struct bin bins[SIZE_CLASSES + 1]; /* each cache ends where the next begins */
+    struct cache caches[SIZE_CLASSES]; /* hold blocks of the thread's own runs only */
+    struct run *current[SIZE_CLASSES];
+    struct debt debts[SIZE_CLASSES];
 
     struct lock lock; /* guards the rings, in which alloc_local_reclaim looks for dead runs */
     struct run *rings[SIZE_CLASSES];
@@ -41,7 +44,7 @@ struct local {
     const void *thread; /* this and `next` are under the core's lock */
     struct local *next;
 
-    struct cached cached[]; /* the caches' entries */
+    struct slot slots[]; /* of the caches */
 };
 
 /* The caller holds the core's lock for these three. */
@@ -51,7 +54,7 @@ void alloc_local_destroy(struct local *local);
 /* Returns to the core the runs that hold no live block, but for other threads' current ones. */
 void alloc_local_reclaim(struct pool *pool, struct local *caller);
 
-/* A block when the current run has none at hand. NULL if no run can be had. */
+/* A block, even if the cache is empty. NULL if no run can be had. */
 void *alloc_local_malloc_slow(struct local *local, size_t size_class);
 
 /* In these two, `local` may be NULL. The run that `block` lies in, or NULL; aborts if foreign. */
@@ -60,10 +63,8 @@ struct run *alloc_local_run_of(struct pool *pool, struct local *local, const voi
 /* Frees a block of any thread's run. */
 void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *run, void *block);
 
-void alloc_local_run_emptied(struct local *local, struct run *run);
-
-/* Returns a block whose state is already STATE_FREE, and the whole cache with it, to their runs. */
-void alloc_local_overflow(struct local *local, struct run *run, void *block);
+/* Frees a block of the thread's own run when its cache is full or closed. */
+void alloc_local_overflow(struct local *local, struct run *run, struct slot slot);
 
 /* The descriptor for the chunk around `address`, or NULL if the map does not cover it. */
 static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *address)
@@ -74,43 +75,31 @@ static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *add
     return &map->runs[offset / CHUNK_SIZE];
 }
 
+static ALWAYS_INLINE struct run *local_run_of(struct pool *pool, struct local *local,
+                                              const void *block)
+{
+    struct run *note = LIKELY(local) ? map_find(&local->map, block) : NULL;
+    return LIKELY(note) ? run_of_note(note) : alloc_local_run_of(pool, local, block);
+}
+
 /* The two fast paths. Each declines, with NULL or false, what needs more work. */
 
 static ALWAYS_INLINE void *local_try_malloc(struct local *local, size_t size)
 {
     if (UNLIKELY(size > SMALL_MAX))
         return NULL;
-    struct bin *bin = &local->bins[size_class_of(size)];
-    if (bin->cache.top != bin->cache.bottom) {
-        struct cached cached = cache_pop(&bin->cache);
-        state_store(cached.state, STATE_LIVE);
-        return cached.block;
-    }
-    bin->cache.limit = bin[1].cache.bottom;
-    return LIKELY(bin->current->free) ? run_pop(bin->current) : NULL;
+    struct cache *cache = &local->caches[size_class_of(size)];
+    return UNLIKELY(cache_is_empty(cache)) ? NULL : cache_pop(cache, STATE_LIVE);
 }
 
-static ALWAYS_INLINE void local_return(struct local *local, struct run *run, void *block)
-{
-    if (UNLIKELY(run_push(run, block) == 0))
-        alloc_local_run_emptied(local, run);
-}
-
-/*
- * A cache that overflows is emptied, and stays closed until the next allocation. So a thread that
- * frees all it has leaves no blocks behind to hold on to runs.
- */
 static ALWAYS_INLINE void local_free(struct local *local, struct run *run, void *block)
 {
-    struct cache *cache = &local->bins[run->size_class].cache;
-    atomic_uchar *state = run_verify(run, block);
-    state_store(state, STATE_FREE);
-    if (cache->top != cache->limit)
-        cache_push(cache, block, state);
-    else if (LIKELY(cache->top == cache->bottom))
-        local_return(local, run, block);
+    struct cache *cache = &local->caches[run->size_class];
+    struct slot slot = {block, run_verify(run, block)};
+    if (LIKELY(cache->top != cache->limit))
+        cache_push(cache, slot);
     else
-        alloc_local_overflow(local, run, block);
+        alloc_local_overflow(local, run, slot);
 }
 
 static ALWAYS_INLINE bool local_try_free(struct local *local, void *block)

@@ -38,22 +38,22 @@ void alloc_pool_give(struct pool *pool, struct run *run)
     run_set_owner(run, NULL);
     bool full;
     do {
-        alloc_run_collect(run);
+        run_collect(run);
         if (run_used(run) == 0) {
             alloc_core_give_internal(pool->core, run->start);
             alloc_run_erase(run);
             return;
         }
         full = run_used(run) == run->capacity;
-    } while (!run_swap_remote(run, NULL, full ? RUN_FULL : RUN_ORPHAN));
+    } while (!run_swap_remote(run, 0, full ? RUN_FULL : RUN_ORPHAN));
     if (!full)
         ring_add(&pool->orphans[run->size_class], run);
 }
 
 bool alloc_pool_claim(struct pool *pool, struct run *run)
 {
-    if (!run_swap_remote(run, RUN_ORPHAN, NULL))
-        return run_swap_remote(run, RUN_FULL, NULL);
+    if (!run_swap_remote(run, RUN_ORPHAN, 0))
+        return run_swap_remote(run, RUN_FULL, 0);
     ring_remove(&pool->orphans[run->size_class], run);
     return true;
 }

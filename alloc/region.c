@@ -151,15 +151,41 @@ static bool purge_chunks(struct region *region, size_t first, size_t end, bool a
     return released;
 }
 
+static void discard_elements(void *array, size_t element_size, size_t first, size_t end)
+{
+    size_t page = alloc_os_page_size();
+    uintptr_t start = round_up((uintptr_t)array + first * element_size, page);
+    uintptr_t stop = round_down((uintptr_t)array + end * element_size, page);
+    if (array && start < stop)
+        alloc_os_discard((void *)start, stop - start);
+}
+
+/* What describes the inside of a free block is all zero, and comes to 2 % of it. */
+static void purge_bookkeeping(struct region *region, size_t first, size_t end)
+{
+    const size_t cells = CHUNK_SIZE / CELL_SIZE;
+    discard_elements(region->notes, CHUNK_NOTE, first, end);
+    /* The first cell may be the one in which the free block starts. */
+    discard_elements(region->heap.cells, sizeof(struct cell), first * cells + 1, end * cells);
+    discard_elements(region->heap.index.level[0], sizeof(int32_t), first * cells + 1, end * cells);
+}
+
 bool alloc_region_purge(struct region *region, bool all)
 {
     if (region->reserved == 0)
         return false;
     bool released = false;
-    /* Only chunks that lie wholly between a free block's header and its boundary tag. */
-    for (struct block *hole = NULL; (hole = alloc_heap_find(&region->heap, hole, CHUNK_SIZE));)
-        released |= purge_chunks(region, region_chunk(region, block_payload(hole) + CHUNK_SIZE - 1),
-                                 region_chunk(region, block_tag_before(block_next(hole))), all);
+    /* Only chunks that lie wholly between a free block's seal and its boundary tag. */
+    for (struct block *hole = NULL; (hole = alloc_heap_find(&region->heap, hole, CHUNK_SIZE));) {
+        char *start =
+            block_payload(hole) + (block_flags(hole) & BLOCK_SEALED ? sizeof(struct seal) : 0);
+        size_t first = region_chunk(region, start + CHUNK_SIZE - 1);
+        size_t end = region_chunk(region, block_tag_before(block_next(hole)));
+        if (purge_chunks(region, first, end, all)) {
+            purge_bookkeeping(region, first, end);
+            released = true;
+        }
+    }
     return released;
 }
 

@@ -1,31 +1,33 @@
 #include "run.h"
 
-/* New blocks are linked a page at a time, so that a class in little use touches little memory. */
-#define CARVE_BYTES (4 * KIB)
+/* States are searched a word at a time. */
+typedef uint64_t __attribute__((may_alias)) eight_states;
 
-size_t alloc_run_slots(const struct run *run)
+static size_t state_count(const struct run *run)
 {
-    return run_bytes(run->size_class) / run->size;
+    return round_up(run_chunks(run->size_class) * CHUNK_SIZE / run->size + 1, sizeof(eight_states));
 }
 
 void alloc_run_init(struct run *run, char *start, size_t size_class)
 {
     size_t size = size_of_class(size_class);
-    run->size = (uint16_t)size;
-    run->size_class = (uint16_t)size_class;
+    run->size = (uint32_t)size;
+    run->size_class = (uint32_t)size_class;
     run->reciprocal = (uint32_t)(UINT32_MAX / size + 1);
     run->start = start;
-    run->capacity = (uint16_t)alloc_run_slots(run);
-    run->states = run->few_states;
-    for (size_t back = 1; back < run_chunks(size_class); back++)
-        run[back].back = (uint16_t)back;
+    for (uint32_t back = 1; back < run_chunks(size_class); back++)
+        run[back].back = back;
 
-    size_t states = run_chunks(size_class) * CHUNK_SIZE / size + 1;
-    if (states > sizeof run->few_states) {
-        run->capacity -= (uint16_t)((states + size - 1) / size);
-        size_t scrambled = (uint32_t)((uintptr_t)start / CHUNK_SIZE * 0x9e3779b9) >> 16;
-        run->states = memset(run_block(run, scrambled * run->capacity >> 16), STATE_UNUSED, states);
-    }
+    size_t places = run_places(run);
+    size_t states = state_count(run);
+    size_t displaced = states > sizeof run->few_states ? (states + size - 1) / size : 0;
+    size_t scrambled = (uint32_t)((uintptr_t)start / CHUNK_SIZE * 0x9e3779b9) >> 16;
+    size_t first_displaced = scrambled * (places - displaced) >> 16;
+    run->capacity = (uint32_t)(places - displaced);
+    run->states = displaced ? run_block(run, first_displaced) : run->few_states;
+    memset(run->states, STATE_FRESH, places);
+    memset(run->states + places, STATE_NONE, states - places);
+    memset(run->states + first_displaced, STATE_NONE, displaced);
 }
 
 void alloc_run_erase(struct run *run)
@@ -33,61 +35,45 @@ void alloc_run_erase(struct run *run)
     memset(run, 0, run_chunks(run->size_class) * sizeof *run);
 }
 
-/* Links the next few slots. Returns false if there are none. */
-static bool carve(struct run *run)
+/* A bit in byte i, from the lowest, for each of the eight states i that is available. */
+static uint64_t available_among(const atomic_uchar *states)
 {
-    size_t first = run->carved;
-    size_t end = min_size(first + CARVE_BYTES / run->size + 1, alloc_run_slots(run));
+    uint64_t eight = __atomic_load_n((const eight_states *)states, __ATOMIC_RELAXED);
+    if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+        eight = __builtin_bswap64(eight);
+    return eight & (STATE_AVAILABLE * (UINT64_MAX / 0xff));
+}
 
-    struct link *list = NULL;
-    for (size_t number = end; number-- > first;) {
-        if (run_has_block(run, number)) {
-            link_write(run_block(run, number), list);
-            list = run_block(run, number);
+static ALWAYS_INLINE void slot_take(struct slot slot)
+{
+    unsigned state = state_load(slot.state);
+    if (state == STATE_FRESH)
+        seal_write(slot.block);
+    else if (LIKELY(state == STATE_FREE))
+        __builtin_prefetch(slot.block, 1);
+    else
+        alloc_fault(FAULT_HEADER, slot.block);
+    state_store(slot.state, STATE_CACHED);
+}
+
+void alloc_run_take(struct run *run, struct slot *slots, size_t count)
+{
+    atomic_uchar *states = run->states;
+    char *start = run->start;
+    size_t size = run->size;
+    run_set_used(run, run_used(run) + (uint32_t)count);
+    for (size_t first = 0; first * size < run_bytes(run->size_class);
+         first += sizeof(eight_states)) {
+        for (uint64_t bits = available_among(states + first); bits != 0; bits &= bits - 1) {
+            size_t number = first + (unsigned)__builtin_ctzll(bits) / 8;
+            struct slot slot = {start + number * size, states + number};
+            slot_take(slot);
+            slots[--count] = slot;
+            if (count == 0)
+                return;
         }
     }
-    run->free = list;
-    run->carved = (uint16_t)end;
-    return end != first;
-}
-
-bool alloc_run_refill(struct run *run)
-{
-    alloc_run_collect(run);
-    while (!run->free && carve(run))
-        continue;
-    return run->free != NULL;
-}
-
-/* Returns the length of a remote list that is not empty, and its last link. */
-static uint32_t measure(const struct run *run, struct link *list, struct link **last)
-{
-    uint32_t length = 0;
-    for (; list; list = link_follow(list)) {
-        if (++length > run->capacity) /* a cycle: two threads freed one block at the same time */
-            alloc_fault(FAULT_FREED, list);
-        *last = list;
-    }
-    return length;
-}
-
-void alloc_run_collect(struct run *run)
-{
-    if (!atomic_load_explicit(&run->remote, memory_order_relaxed))
-        return;
-    struct link *list = atomic_exchange(&run->remote, NULL);
-    struct link *last = list;
-    uint32_t length = measure(run, list, &last);
-    link_write(last, run->free);
-    run->free = list;
-    run_set_used(run, run_used(run) - length);
-}
-
-bool alloc_run_is_all_remote(const struct run *run)
-{
-    struct link *list = atomic_load(&run->remote);
-    struct link *last;
-    return list && measure(run, list, &last) == atomic_load(&run->used);
+    alloc_fault(FAULT_HEADER, states);
 }
 
 void alloc_run_refuse(const struct run *run, const void *block)
@@ -95,9 +81,11 @@ void alloc_run_refuse(const struct run *run, const void *block)
     switch (state_load(run_state(run, block))) {
     case STATE_LIVE:
         alloc_fault(FAULT_INTERIOR, block);
+    case STATE_CACHED:
     case STATE_FREE:
         alloc_fault(FAULT_FREED, block);
-    case STATE_UNUSED:
+    case STATE_NONE:
+    case STATE_FRESH:
         alloc_fault(FAULT_FOREIGN, block);
     default:
         alloc_fault(FAULT_HEADER, block);
@@ -106,20 +94,17 @@ void alloc_run_refuse(const struct run *run, const void *block)
 
 const char *alloc_run_check(const struct run *run, bool at_rest)
 {
-    size_t carved = 0;
-    for (size_t i = 0; i < alloc_run_slots(run); i++) {
-        carved += i < run->carved && run_has_block(run, i);
+    size_t blocks = 0;
+    size_t taken = 0;
+    for (size_t i = 0; i < state_count(run); i++) {
         unsigned state = state_load(&run->states[i]);
-        if (state != STATE_UNUSED && state != STATE_FREE && state != STATE_LIVE)
-            return "a small block's state is overwritten";
+        bool sealed = state == STATE_CACHED || state == STATE_FREE;
+        if (at_rest && sealed && !seal_is_intact(run_block(run, i)))
+            return "a free block's seal is overwritten";
+        blocks += sealed || state == STATE_LIVE || state == STATE_FRESH;
+        taken += state == STATE_LIVE || state == STATE_CACHED;
     }
-    if (!at_rest)
-        return NULL;
-    size_t blocks = run_used(run);
-    for (const struct link *link = run->free; link && blocks <= carved; link = link->next) {
-        if (link->magic != link_magic(link) || state_load(run_state(run, link)) == STATE_LIVE)
-            return "a free-list link is overwritten";
-        blocks++;
-    }
-    return blocks == carved ? NULL : "a run's count disagrees with its free list";
+    if (blocks != run->capacity)
+        return "a small block's state is overwritten";
+    return at_rest && taken > run_used(run) ? "a run's count disagrees with its states" : NULL;
 }

@@ -3,10 +3,12 @@
  *
  *     | block 0 | block 1 | ... | a state byte for each block | ... | the core's next header |
  *
- * The blocks have no headers. Whether one may be freed is told by its state byte alone, so the
- * answer never depends on what a program stored in it. The descriptor is the first chunk's note,
- * and holds the states itself if they are few. Otherwise they take the place of some blocks: a
- * different place in each run, since chunks are aligned and equal offsets would share a cache set.
+ * The blocks have no headers, and the run has no list. The states alone tell which blocks are free
+ * and which may be freed, so neither answer depends on what a program stored in a block.
+ *
+ * The descriptor is the first chunk's note, and holds the states itself if they are few. Otherwise
+ * they take the place of some blocks: a different place in each run, since chunks are aligned and
+ * equal offsets would share a set of the processor's cache.
  */
 #ifndef ALLOC_RUN_H
 #define ALLOC_RUN_H
@@ -16,66 +18,63 @@
 
 #include <stdatomic.h>
 
-/* Values that text, zeros and the usual fill patterns do not produce. */
-enum { STATE_UNUSED = 0, STATE_FREE = 0xf6, STATE_LIVE = 0xc1 };
+/* But for the first, values that text and the usual fill patterns do not produce. */
+enum {
+    STATE_NONE = 0, /* no block is there */
+    STATE_LIVE = 0xc1,
+    STATE_CACHED = 0xc0, /* free, in its owner's cache */
+    STATE_FREE = 0xf6,
+    STATE_FRESH = 0xf5, /* free, and never handed out */
 
-/* The first bytes of a free block. */
-struct link {
-    struct link *next;
-    uintptr_t magic;
+    STATE_AVAILABLE = 0x20, /* the bit that marks the last two */
 };
 
 struct local;
 
 struct run {
-    /* The owner's: read and written by no other thread, apart from the two atomics. */
-    struct link *free;
+    /* Written by the owner alone. */
     _Atomic(struct local *) owner;
     struct run *next, *prev; /* in a ring of runs of one class */
-    _Atomic uint16_t used;   /* counts blocks on the remote list and in the owner's cache too */
-    uint16_t carved;         /* blocks from here up have never been on the free list */
+    _Atomic uint32_t used;   /* counts cached blocks, and those in `remote`, too */
 
     /* Constant while the run exists. */
-    uint16_t size; /* of a block; 0 if no run starts in the chunk */
-    uint16_t capacity;
-    uint16_t size_class;
-    uint16_t back;       /* in the notes of a run's later chunks: how far back its descriptor is */
+    uint32_t size; /* of a block; 0 if no run starts in the chunk */
+    uint32_t capacity;
+    uint32_t size_class;
+    uint32_t back;       /* in the notes of a run's later chunks: how far back its descriptor is */
     uint32_t reciprocal; /* 2^32 / size, rounded up */
     char *start;
     atomic_uchar *states;
 
-    /* Blocks that other threads have freed or, if the run has no owner, one of the marks below. */
-    _Alignas(CACHE_LINE) _Atomic(struct link *) remote;
-    atomic_uchar few_states[CACHE_LINE - sizeof(void *)];
+    /* How many blocks other threads have freed or, if the run has no owner, a mark from below. */
+    _Alignas(CACHE_LINE) _Atomic uint32_t remote;
+    _Alignas(uint64_t) atomic_uchar few_states[CACHE_LINE - sizeof(uint64_t)];
 };
 
-#define RUN_FULL ((struct link *)1)   /* in no ring: the first thread to free a block takes it */
-#define RUN_ORPHAN ((struct link *)2) /* in a ring of the pool, under the core's lock */
+#define RUN_FULL UINT32_MAX         /* in no ring: the first thread to free a block takes it */
+#define RUN_ORPHAN (UINT32_MAX - 1) /* in a ring of the pool, under the core's lock */
 
 _Static_assert(sizeof(struct run) == CHUNK_NOTE, "a descriptor is a chunk's note");
+
+/* A free block on its way out of a run. */
+struct slot {
+    void *block;
+    atomic_uchar *state;
+};
 
 /* `run` is all zero; `start` is run_bytes of memory, aligned to a chunk. */
 void alloc_run_init(struct run *run, char *start, size_t size_class);
 
-/* Fills an empty free list, from remote frees or else from new blocks. False if the run is full. */
-bool alloc_run_refill(struct run *run);
-
-/* Moves the remote list to the free list. */
-void alloc_run_collect(struct run *run);
-
-/* Whether every block in use is on the remote list. The owner must be kept from collecting. */
-bool alloc_run_is_all_remote(const struct run *run);
-
 /* Makes the notes of an empty run all zero again. */
 void alloc_run_erase(struct run *run);
 
-/* The places for blocks, those that the states take included. */
-size_t alloc_run_slots(const struct run *run);
+/* Lists the `count` lowest free blocks, the lowest last, and makes them STATE_CACHED. */
+void alloc_run_take(struct run *run, struct slot *slots, size_t count);
 
 /* Aborts, and says why `block` is no live block of `run`. */
 _Noreturn __attribute__((cold)) void alloc_run_refuse(const struct run *run, const void *block);
 
-/* Returns what is wrong, or NULL. Follows the free list only if the run is `at_rest`. */
+/* Returns what is wrong, or NULL. Reads the free blocks only if the run is `at_rest`. */
 const char *alloc_run_check(const struct run *run, bool at_rest);
 
 /* Enough for at least four blocks. */
@@ -90,6 +89,12 @@ static inline size_t run_bytes(size_t size_class)
     return run_chunks(size_class) * CHUNK_SIZE - BLOCK_HEADER;
 }
 
+/* The places for blocks, those that the states take included. */
+static inline size_t run_places(const struct run *run)
+{
+    return run_bytes(run->size_class) / run->size;
+}
+
 /* The run that a chunk is part of, or NULL. */
 static inline struct run *run_of_note(struct run *note)
 {
@@ -97,32 +102,15 @@ static inline struct run *run_of_note(struct run *note)
     return run->size != 0 ? run : NULL;
 }
 
+/* Plain moves on x86. The owner may hand a block out as soon as it sees another thread's free. */
 static inline unsigned state_load(const atomic_uchar *state)
 {
-    return atomic_load_explicit(state, memory_order_relaxed);
+    return atomic_load_explicit(state, memory_order_acquire);
 }
 
 static inline void state_store(atomic_uchar *state, unsigned char value)
 {
-    atomic_store_explicit(state, value, memory_order_relaxed);
-}
-
-static inline uintptr_t link_magic(const struct link *link)
-{
-    return (uintptr_t)BLOCK_MAGIC ^ (uintptr_t)link ^ (uintptr_t)link->next;
-}
-
-static inline void link_write(struct link *link, struct link *next)
-{
-    link->next = next;
-    link->magic = link_magic(link);
-}
-
-static inline struct link *link_follow(const struct link *link)
-{
-    if (UNLIKELY(link->magic != link_magic(link)))
-        alloc_fault(FAULT_LINK, link);
-    return link->next;
+    atomic_store_explicit(state, value, memory_order_release);
 }
 
 static inline struct local *run_owner(const struct run *run)
@@ -140,10 +128,10 @@ static inline uint32_t run_used(const struct run *run)
     return atomic_load_explicit(&run->used, memory_order_relaxed);
 }
 
-/* A plain store on x86. It releases the run to alloc_run_is_all_remote, so it comes last. */
+/* A plain store on x86. It releases the run to run_is_all_remote, so it comes last. */
 static inline uint32_t run_set_used(struct run *run, uint32_t used)
 {
-    atomic_store_explicit(&run->used, (uint16_t)used, memory_order_release);
+    atomic_store_explicit(&run->used, used, memory_order_release);
     return used;
 }
 
@@ -158,7 +146,7 @@ static inline size_t run_number(const struct run *run, const void *address)
     return (size_t)((uint64_t)offset_from(run->start, address) * run->reciprocal >> 32);
 }
 
-/* Every address in the run's chunks has a state; where no block is, it is STATE_UNUSED. */
+/* Every address in the run's chunks has a state. */
 static inline atomic_uchar *run_state(const struct run *run, const void *address)
 {
     return &run->states[run_number(run, address)];
@@ -166,14 +154,7 @@ static inline atomic_uchar *run_state(const struct run *run, const void *address
 
 static inline bool run_is_block_start(const struct run *run, const void *address)
 {
-    return run_block(run, run_number(run, address)) == address;
-}
-
-/* False for a slot that the states take. */
-static inline bool run_has_block(const struct run *run, size_t number)
-{
-    return run->states == run->few_states || offset_from(run->states, run_block(run, number)) >
-                                                 ((uint64_t)CHUNK_SIZE * run->reciprocal >> 32);
+    return run_number(run, address) * run->size == offset_from(run->start, address);
 }
 
 /* Aborts unless the program holds `block`. Returns its state. Any thread may call this. */
@@ -185,29 +166,30 @@ static ALWAYS_INLINE atomic_uchar *run_verify(const struct run *run, const void 
     return state;
 }
 
-/* The free list is not empty. */
-static ALWAYS_INLINE void *run_pop(struct run *run)
+/* Frees a block but for the count in `used`. */
+static ALWAYS_INLINE void slot_release(struct slot slot, unsigned char state)
 {
-    struct link *block = run->free;
-    atomic_uchar *state = run_state(run, block);
-    if (UNLIKELY(state_load(state) == STATE_LIVE)) /* an old link, written back whole */
-        alloc_fault(FAULT_LINK, block);
-    run->free = link_follow(block);
-    state_store(state, STATE_LIVE);
-    run_set_used(run, run_used(run) + 1);
-    return block;
+    seal_write(slot.block);
+    state_store(slot.state, state);
 }
 
-/* Takes back a block whose state is already STATE_FREE. Returns how many are still in use. */
-static ALWAYS_INLINE uint32_t run_push(struct run *run, void *block)
+/* Takes the frees of other threads off `used`. Returns how many blocks can be had. */
+static inline uint32_t run_collect(struct run *run)
 {
-    link_write(block, run->free);
-    run->free = block;
-    return run_set_used(run, run_used(run) - 1);
+    if (atomic_load_explicit(&run->remote, memory_order_relaxed) != 0)
+        run_set_used(run, run_used(run) - atomic_exchange(&run->remote, 0));
+    return run->capacity - run_used(run);
+}
+
+/* Whether other threads have freed every block in use. The owner must be kept from collecting. */
+static inline bool run_is_all_remote(const struct run *run)
+{
+    uint32_t remote = atomic_load(&run->remote);
+    return remote != 0 && remote == atomic_load(&run->used);
 }
 
 /* Replaces the remote word if it is `expected`. This is how a run passes between threads. */
-static inline bool run_swap_remote(struct run *run, struct link *expected, struct link *desired)
+static inline bool run_swap_remote(struct run *run, uint32_t expected, uint32_t desired)
 {
     return atomic_compare_exchange_strong(&run->remote, &expected, desired);
 }

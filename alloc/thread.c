@@ -51,7 +51,7 @@ struct local *alloc_thread_attach(struct pool *pool)
     struct local *local = alloc_thread_find(pool);
     if (!local)
         local = alloc_local_create(pool, &alloc_thread);
-    lock_release(&pool->core->lock);
+    core_unlock(pool->core);
     if (!local)
         return NULL;
     alloc_thread.slots[pool->id % THREAD_SLOTS] = (struct thread_slot){pool->id, local};

@@ -1,13 +1,12 @@
 #include "process.h"
 
+#include "report.h"
 #include "thread.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
 
 /* Below this a heap has small pages, so that a small program stays small. */
-#define HUGE_PAGES_FROM (4 * MIB)
+#define HUGE_PAGES_FROM (2 * MIB)
 
 static alloc_arena *_Atomic process_arena;
 
@@ -49,17 +48,32 @@ alloc_arena *alloc_process_arena(void)
     return arena;
 }
 
-__attribute__((constructor(101))) static void at_start(void)
+/* Whether a variable is set to other than nothing or 0. `prefix` is its name and an equals sign. */
+static bool is_switched_on(char **environment, const char *prefix)
 {
+    size_t length = strlen(prefix);
+    for (char **entry = environment; entry && *entry; entry++)
+        if (strncmp(*entry, prefix, length) == 0)
+            return (*entry)[length] != 0 && strcmp(*entry + length, "0") != 0;
+    return false;
+}
+
+/* The shared library's constructor runs before the C library's, when getenv does not work yet. */
+__attribute__((constructor(101))) static void at_start(int argc, char **argv, char **environment)
+{
+    (void)argc;
+    (void)argv;
     alloc_process_arena();
+    if (is_switched_on(environment, "ALLOC_STATS="))
+        alloc_report_open();
 }
 
 __attribute__((destructor(101))) static void at_exit(void)
 {
-    const char *wanted = getenv("ALLOC_STATS");
-    if (!wanted || !*wanted || strcmp(wanted, "0") == 0)
+    int fd = alloc_report_fd();
+    if (fd < 0)
         return;
     alloc_stats stats = alloc_arena_stats(alloc_process_arena());
-    dprintf(STDERR_FILENO, "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
-            stats.in_use, stats.peak, stats.free, stats.largest_free);
+    dprintf(fd, "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n", stats.in_use,
+            stats.peak, stats.free, stats.largest_free);
 }

@@ -153,11 +153,11 @@ TestBothModes(api, a_buffer_of_any_size_and_alignment_is_never_overrun)
 TestBothModes(api, a_growing_block_stays_in_place)
 {
     alloc_arena *arena = new_arena(0, mode);
-    char *block = new_block(arena, 10000);
-    for (size_t size = 10000; size < 40 * MIB; size += size / 7)
+    char *block = new_block(arena, 40000);
+    for (size_t size = 40000; size < 40 * MIB; size += size / 7)
         require(alloc_realloc(arena, block, size) == block);
     cr_assert_eq(alloc_realloc(arena, block, 10), block);
-    cr_assert_lt(alloc_arena_stats(arena).in_use, 2 * KIB);
+    cr_assert_lt(alloc_arena_stats(arena).in_use, mode ? 64 * KIB : 64);
     alloc_arena_destroy(arena);
 }
 

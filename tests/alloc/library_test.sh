@@ -2,7 +2,6 @@
 # liballoc as a program meets it: its symbols, its header, the manual's example, and dlclose.
 source "$(dirname "$0")/../support/check.sh"
 
-build=$(realpath "${BUILD:-build}")
 read -ra compile <<<"${CC:-cc} -Wall -Wextra -Werror -pthread"
 compile+=(-I"$top/include")
 cd "$scratch"

@@ -41,7 +41,8 @@ TestBothModes(memory, a_limit_holds_and_every_size_can_reach_it)
             cr_assert(bytes <= limits[i] && bytes > limits[i] / 4 * 3, "%zu bytes", bytes);
             drain(arena, &chain);
         }
-        alloc_free(arena, new_block(arena, limits[i] - 2 * KIB));
+        alloc_free(arena,
+                   new_block(arena, limits[i] - (mode ? 10 * KIB : 64))); /* the thread's caches */
         cr_assert_leq(alloc_arena_stats(arena).peak, limits[i]);
         finish(arena);
     }

@@ -158,7 +158,7 @@ Test(misuse, small_block_that_was_never_handed_out)
 {
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
     char *block = new_block(arena, 32);
-    expect_refusal(arena, block + 32, FOREIGN);
+    expect_refusal(arena, block + 200 * 32, FOREIGN);
     expect_refusal(arena, block + 64 * KIB - 32, FOREIGN);
     alloc_arena_destroy(arena);
 }
@@ -166,8 +166,8 @@ Test(misuse, small_block_that_was_never_handed_out)
 TestBothModes(misuse, any_changed_byte_of_a_header)
 {
     alloc_arena *arena = new_arena(0, mode);
-    char *before = new_block(arena, 20000);
-    char *block = new_block(arena, 20000);
+    char *before = new_block(arena, 40000);
+    char *block = new_block(arena, 40000);
     for (char *byte = block - 16; byte < block; byte++) {
         *byte ^= 0x40;
         cr_expect_not_null(alloc_arena_check(arena));
@@ -182,8 +182,8 @@ TestBothModes(misuse, any_changed_byte_of_a_header)
 TestBothModes(misuse, overwritten_free_block)
 {
     alloc_arena *arena = new_arena(0, mode);
-    char *hole = new_block(arena, 20000);
-    char *after = new_block(arena, 20000);
+    char *hole = new_block(arena, 40000);
+    char *after = new_block(arena, 40000);
     alloc_free(arena, hole);
 
     char *tag = after - 24;
@@ -195,22 +195,24 @@ TestBothModes(misuse, overwritten_free_block)
         *byte ^= 0x20;
     }
     memset(hole - 16, 'x', 8);
-    expect_abort((struct misuse){arena, MALLOC, hole, 20000, HEADER, NULL});
+    expect_abort((struct misuse){arena, MALLOC, hole, 40000, HEADER, NULL});
     alloc_arena_destroy(arena);
 }
 
-Test(misuse, overwritten_link)
+TestBothModes(misuse, overwritten_link)
 {
-    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
-    char *block = new_block(arena, 48);
-    alloc_free(arena, block);
-    for (char *byte = block; byte < block + 2 * sizeof(void *); byte++) {
-        *byte ^= 0x10;
-        cr_expect_not_null(alloc_arena_check(arena));
-        expect_abort((struct misuse){arena, MALLOC, block, 48, LINK, NULL});
-        *byte ^= 0x10;
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        alloc_arena *arena = new_arena(0, mode);
+        char *block = new_block(arena, sizes[i]);
+        alloc_free(arena, block);
+        for (char *byte = block; byte < block + 16; byte += 5) {
+            *byte ^= 0x10;
+            cr_expect_not_null(alloc_arena_check(arena));
+            expect_abort((struct misuse){arena, MALLOC, block, sizes[i], LINK, NULL});
+            *byte ^= 0x10;
+        }
+        finish(arena);
     }
-    finish(arena);
 }
 
 Test(misuse, overwritten_link_of_a_remote_free)
@@ -220,22 +222,6 @@ Test(misuse, overwritten_link_of_a_remote_free)
     join_thread(start_thread(free_there, &misuse));
     memset(misuse.block, 0, 48);
     expect_abort(misuse);
-    alloc_arena_destroy(arena);
-}
-
-Test(misuse, old_link_that_leads_to_a_live_block)
-{
-    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
-    char *first = new_block(arena, 48);
-    char *second = new_block(arena, 48);
-    char link[16];
-    alloc_free(arena, second);
-    alloc_free(arena, first);
-    memcpy(link, first, sizeof link);
-    cr_assert(new_block(arena, 48) == first && new_block(arena, 48) == second);
-    alloc_free(arena, first);
-    memcpy(first, link, sizeof link);
-    expect_abort((struct misuse){arena, MALLOC, second, 48, LINK, NULL});
     alloc_arena_destroy(arena);
 }
 
@@ -258,10 +244,10 @@ TestBothModes(misuse, data_that_looks_like_a_free_block_is_only_data)
 
 TestBothModes(misuse, data_that_looks_like_a_header_is_only_data)
 {
-    static char copy[60000];
+    static char copy[120000];
     alloc_arena *arena = new_arena(0, mode);
-    char *first = new_block(arena, 20000);
-    char *second = new_block(arena, 20000);
+    char *first = new_block(arena, 40000);
+    char *second = new_block(arena, 40000);
     memcpy(copy, first, sizeof copy);
     alloc_free(arena, first);
     alloc_free(arena, second);

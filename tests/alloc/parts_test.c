@@ -71,12 +71,12 @@ static void check_addresses(const struct run *run)
     char *first_state = (char *)run->states;
     char *last_state = (char *)run_state(run, run->start + bytes - 1);
     size_t blocks = 0;
-    for (size_t number = 0; number < alloc_run_slots(run); number++) {
+    for (size_t number = 0; number < run_places(run); number++) {
         char *block = run_block(run, number);
         bool clear = block > last_state || block + run->size <= first_state;
-        require(clear || !run_has_block(run, number));
+        require(clear || !(run->states[number] != STATE_NONE));
         require(run_state(run, block) == &run->states[number]);
-        blocks += run_has_block(run, number);
+        blocks += (run->states[number] != STATE_NONE);
     }
     require(blocks == run->capacity && blocks >= 4);
     require(run->states == run->few_states ? last_state < (char *)(run + 1)

@@ -61,7 +61,7 @@ TestBothModes(threads, trade_blocks_over_generations)
     for (size_t i = 0; i < COUNT(team.slots); i++)
         alloc_free(team.arena, verify(team.slots[i]));
     alloc_arena_trim(team.arena);
-    cr_assert_lt(alloc_arena_stats(team.arena).in_use, KIB);
+    cr_assert_lt(alloc_arena_stats(team.arena).in_use, 64 * KIB); /* this thread's caches */
     finish(team.arena);
 }
 
@@ -133,7 +133,7 @@ TestBothModes(threads, memory_comes_back_from_idle_threads)
     }
     cr_assert_lt(alloc_arena_stats(arena).peak, 10 * MIB); /* a round takes 4.3 MiB */
     alloc_arena_trim(arena);
-    cr_assert_lt(alloc_arena_stats(arena).in_use, 100 * KIB);
+    cr_assert_lt(alloc_arena_stats(arena).in_use, 3 * 128 * KIB); /* each one's caches, and a run */
     order(&producer, NULL);
     order(&consumers[0], NULL);
     order(&consumers[1], NULL);
