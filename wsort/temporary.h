@@ -2,7 +2,19 @@
 #ifndef WSORT_TEMPORARY_H
 #define WSORT_TEMPORARY_H
 
+#include <sys/types.h>
+
 /* Opens one in the folder, for reading and writing. Returns its descriptor or a negative errno. */
 int temporary_open(const char *folder);
+
+/* The same in an open folder. Where linkat can name the file later, it is created with `mode`. */
+int temporary_open_in(int folder, mode_t mode);
+
+/* A hidden, random name, for the instant in which such a file must have one. */
+struct temporary_name {
+    char text[sizeof ".wsort-0123456789abcdef"];
+};
+
+struct temporary_name temporary_name(void);
 
 #endif

@@ -4,12 +4,20 @@
 
 #include "job.h"
 
+#include <limits.h>
+
 struct target {
     int fd;
     const char *name; /* for messages */
+
+    /* For a regular file, `fd` has no name until it becomes `entry` in `folder`. */
+    int folder; /* -1 if `fd` is the destination itself */
+    int old;    /* the file to be replaced, or -1 */
+    char entry[NAME_MAX + 1];
 };
 
-/* NULL is standard output. Called before any input is read and any thread or arena exists. */
+/* NULL is standard output. Called before any input is read and any thread or arena exists.
+ * Descriptors 0 to 2 must be taken, or a message could land in the file. Holds up to three more. */
 bool target_open(struct job *job, struct target *target, const char *path);
 
 /* After the last write, with all threads ended. Without this call, the old file stays. */
