@@ -8,9 +8,11 @@
 /* Words, or counted words, back to back, and SLACK bytes to spare. */
 struct block {
     struct block *next;
-    size_t size;
-    char text[];
+    size_t size, capacity;
+    _Alignas(16) char text[];
 };
+
+enum { BLOCK_OVERHEAD = sizeof(struct block) + SLACK };
 
 /* A short word that stands for several copies of itself. */
 struct counted {
@@ -18,8 +20,14 @@ struct counted {
     uint32_t copies;
 };
 
+/* Part of the spill file. Size 0 is none. */
+struct extent {
+    uint64_t offset, size;
+};
+
 struct chain {
     struct block *first, *last;
+    struct extent spilled; /* the last that was */
     uint64_t words, bytes;
 };
 
@@ -41,6 +49,14 @@ static inline uint64_t bucket_bytes(const struct bucket *bucket)
     return bucket->chains[PLAIN].bytes + bucket->chains[COUNTED].bytes;
 }
 
+static inline bool bucket_is_spilled(const struct bucket *bucket)
+{
+    return bucket->chains[PLAIN].spilled.size > 0 || bucket->chains[COUNTED].spilled.size > 0;
+}
+
+/* Whether it must be split before it can be sorted. */
+bool bucket_is_oversized(const struct bucket *bucket);
+
 /* How many copies the counted word at `text` stands for. */
 static inline uint64_t counted_copies(const char *text)
 {
@@ -48,6 +64,10 @@ static inline uint64_t counted_copies(const char *text)
     memcpy(&copies, text + offsetof(struct counted, copies), sizeof copies);
     return copies;
 }
+
+/* An empty block. The job counts it as held. */
+struct block *block_new(struct job *job, size_t capacity);
+void block_free(struct job *job, struct block *block);
 
 /* Moves the blocks of `more` to the end of `chain`. */
 void chain_join(struct chain *chain, struct chain *more);

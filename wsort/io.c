@@ -41,19 +41,30 @@ ssize_t read_on(int fd, char *buffer, size_t size)
     return read_fully(fd, buffer, size, -1);
 }
 
-int write_all(int fd, const char *text, size_t size)
+static ssize_t write_fully(int fd, const char *text, size_t size, off_t offset)
 {
     size_t done = 0;
     while (done < size) {
-        ssize_t put = write(fd, text + done, size - done);
+        ssize_t put = offset < 0 ? write(fd, text + done, size - done)
+                                 : pwrite(fd, text + done, size - done, offset + (off_t)done);
         if (put == 0)
-            return ENOSPC;
+            return -ENOSPC;
         if (put > 0)
             done += (size_t)put;
         else if (!try_again(fd, POLLOUT))
-            return errno;
+            return -errno;
     }
-    return 0;
+    return (ssize_t)done;
+}
+
+ssize_t write_at(int fd, const char *text, size_t size, uint64_t offset)
+{
+    return write_fully(fd, text, size, (off_t)offset);
+}
+
+ssize_t write_on(int fd, const char *text, size_t size)
+{
+    return write_fully(fd, text, size, -1);
 }
 
 void widen_pipe(int fd)

@@ -9,8 +9,9 @@
 ssize_t read_at(int fd, char *buffer, size_t size, uint64_t offset);
 ssize_t read_on(int fd, char *buffer, size_t size);
 
-/* Returns 0 or an errno. */
-int write_all(int fd, const char *text, size_t size);
+/* These return `size` or a negative errno. */
+ssize_t write_at(int fd, const char *text, size_t size, uint64_t offset);
+ssize_t write_on(int fd, const char *text, size_t size);
 
 /* Lets a pipe hold more, so that its two ends wait less for each other. Harmless on other files. */
 void widen_pipe(int fd);

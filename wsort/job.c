@@ -1,8 +1,22 @@
 #include "job.h"
 
+#include "machine.h"
+#include "size.h"
+#include "team.h"
+
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+
+#define LEAST_BUDGET (8 * MIB)
+
+/* Memory may pass the budget by 8 MiB. The program and its stacks take the rest of that. */
+#define ARENA_BEYOND_BUDGET (5 * MIB)
+
+/* Below this, asking the machine what it has, or clearing a huge page, takes longer than the sort.
+ */
+#define SMALL_INPUT (64 * KIB)
 
 bool job_fail(struct job *job, const char *subject, const char *format, ...)
 {
@@ -18,21 +32,41 @@ bool job_fail(struct job *job, const char *subject, const char *format, ...)
 
 bool job_fail_errno(struct job *job, const char *subject, int error)
 {
-    return job_fail(job, subject, "%s", strerror(error));
+    /* A reader that has seen enough, such as head, is no news. */
+    return job_fail(job, subject, "%s", error == EPIPE ? "" : strerror(error));
 }
 
 static void *checked(struct job *job, void *block)
 {
     if (!block)
-        job_fail(job, NULL, "out of memory");
+        job_fail(job, NULL, "out of memory, with a budget of %zu MiB", job->budget / MIB);
     return block;
 }
 
-bool job_open_arena(struct job *job, bool huge_pages)
+static size_t choose_budget(const struct options *options, bool small)
 {
-    unsigned flags =
-        (job->options->per_thread ? ALLOC_PER_THREAD : 0) | (huge_pages ? ALLOC_HUGE_PAGES : 0);
-    job->arena = checked(job, alloc_arena_create(0, flags));
+    uint64_t budget = options->budget;
+    if (budget == 0)
+        budget = small ? 1024 * MIB : machine_memory("") / 4 * 3;
+    /* Libraries, stacks and the gaps between the arena's regions need addresses too. */
+    size_t most = size_clamp(machine_address_space() / 2, LEAST_BUDGET, SIZE_MAX / 4);
+    return size_clamp(budget, LEAST_BUDGET, most);
+}
+
+bool job_open(struct job *job, uint64_t input_bytes)
+{
+    const struct options *options = job->options;
+    bool small = input_bytes < SMALL_INPUT;
+    job->input_bytes = input_bytes;
+    job->most_workers = options->parallel;
+    if (job->most_workers == 0)
+        job->most_workers = small ? 1 : (unsigned)size_min(machine_cpus(""), TEAM_MOST);
+    job->budget = choose_budget(options, small);
+
+    /* The limit makes the budget a fact. It leaves out the allocator's index, of up to 2.3 %. */
+    size_t limit = job->budget - job->budget / 32 + ARENA_BEYOND_BUDGET;
+    unsigned flags = (options->per_thread ? ALLOC_PER_THREAD : 0) | (small ? 0 : ALLOC_HUGE_PAGES);
+    job->arena = checked(job, alloc_arena_create(limit, flags));
     return job->arena != NULL;
 }
 

@@ -1,27 +1,43 @@
-/* What every stage of a run shares: the options, the kernel, the memory and the first failure. */
+/* What every stage of a run shares: the options, the means, and the first failure. */
 #ifndef WSORT_JOB_H
 #define WSORT_JOB_H
 
-#include "kernel/kernel.h"
+#include "meter.h"
 #include "options.h"
 
 #include <alloc.h>
 #include <stdatomic.h>
 
+/* For an input that does not tell its size, such as a pipe. */
+#define UNKNOWN_SIZE UINT64_MAX
+
 /* A function that fails records why with job_fail and returns false or NULL. It need not free
  * anything, for the arena lasts as long as the process. */
 struct failure {
     const char *subject; /* the file concerned, or NULL */
-    char cause[200];
+    char cause[200];     /* empty if there is nothing to say */
 };
 
 struct job {
     const struct options *options;
     const struct kernel *kernel;
+    uint64_t input_bytes;
+    unsigned most_workers;
+    size_t budget;
     alloc_arena *arena;
     atomic_bool failed;
     struct failure failure; /* written by the thread that set `failed`; read once all have ended */
+
+    /* These change all the time, so they keep off the cache lines above. */
+    _Alignas(64) atomic_size_t held; /* bytes in the blocks of buckets */
+    atomic_size_t longest;           /* the largest word that needed a block of its own */
+    _Atomic uint64_t spill_size;     /* see spill.h */
+    atomic_int spill_fd;             /* 0 until something spills */
+    struct meter meter;
 };
+
+/* Settles the workers and the budget for the input, and makes the arena. */
+bool job_open(struct job *job, uint64_t input_bytes);
 
 /* Any thread may call these; the first failure is kept. Both return false. */
 __attribute__((format(printf, 3, 4))) bool job_fail(struct job *job, const char *subject,
@@ -33,7 +49,18 @@ static inline bool job_failed(struct job *job)
     return atomic_load_explicit(&job->failed, memory_order_relaxed);
 }
 
-bool job_open_arena(struct job *job, bool huge_pages);
+/* Turn lines into words and back (see word.h). Lines that end in NUL are words already. */
+static inline void job_encode(const struct job *job, char *text, size_t size)
+{
+    if (job->options->line_end != 0)
+        job->kernel->encode(text, size);
+}
+
+static inline void job_decode(const struct job *job, char *text, size_t size)
+{
+    if (job->options->line_end != 0)
+        job->kernel->decode(text, size);
+}
 
 /* The allocator's functions, with a failure recorded for NULL. */
 void *job_malloc(struct job *job, size_t size);

@@ -5,13 +5,19 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <sched.h>
-#include <stdbool.h>
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #define NO_LIMIT UINT64_MAX
+
+static uint64_t lesser(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
 
 /* A missing file reads as empty. */
 static void read_small(const char *folder, const char *name, char *text, size_t size)
@@ -65,8 +71,7 @@ static uint64_t group_limit(const char *root, const char *controller,
             char folder[PATH_MAX];
             snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%s", root, *list ? controller : "",
                      path);
-            uint64_t limit = limit_in(folder, !*list);
-            least = limit < least ? limit : least;
+            least = lesser(least, limit_in(folder, !*list));
         }
     }
     return least;
@@ -88,6 +93,50 @@ unsigned machine_cpus(const char *root)
                                                             : sysconf(_SC_NPROCESSORS_ONLN);
     if (cpus <= 1)
         return 1;
-    uint64_t quota = group_limit(root, "cpu", cpus_in);
-    return (unsigned)(quota < (uint64_t)cpus ? quota : (uint64_t)cpus);
+    return (unsigned)lesser((uint64_t)cpus, group_limit(root, "cpu", cpus_in));
+}
+
+static uint64_t memory_in(const char *folder, bool version2)
+{
+    if (!version2)
+        return read_number(folder, "memory.limit_in_bytes", 0);
+    return lesser(read_number(folder, "memory.max", 0), read_number(folder, "memory.high", 0));
+}
+
+uint64_t machine_physical_memory(void)
+{
+    return (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+}
+
+uint64_t machine_memory(const char *root)
+{
+    static const char label[] = "MemAvailable:";
+    char text[256];
+    read_small(root, "proc/meminfo", text, sizeof text);
+    const char *line = strstr(text, label);
+    uint64_t available =
+        line ? strtoull(line + strlen(label), NULL, 10) * 1024 : machine_physical_memory() / 2;
+    /* A group's limit covers its other processes and its page cache too. */
+    return lesser(available, group_limit(root, "memory", memory_in) / 3 * 2);
+}
+
+static uint64_t resource_limit(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? limit.rlim_cur
+                                                                               : NO_LIMIT;
+}
+
+uint64_t machine_address_space(void)
+{
+    return lesser(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA));
+}
+
+bool machine_has_descriptors(size_t count)
+{
+    uint64_t limit = lesser(resource_limit(RLIMIT_NOFILE), INT_MAX);
+    /* From the top, where they are likely to be free. */
+    for (int fd = (int)limit - 1; fd >= 0 && count > 0; fd--)
+        count -= fcntl(fd, F_GETFD) < 0;
+    return count == 0;
 }

@@ -1,17 +1,21 @@
 /* wsort sorts words. This file alone reports a failure and picks the exit status. */
+#include "check.h"
 #include "io.h"
-#include "machine.h"
+#include "key.h"
+#include "merge.h"
 #include "message.h"
 #include "pipeline.h"
-#include "size.h"
-#include "team.h"
+#include "progress.h"
+#include "read/survey.h"
+#include "write/target.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
-enum { STATUS_OK = 0, STATUS_TROUBLE = 2 };
+enum { STATUS_OK = 0, STATUS_DISORDER = 1, STATUS_TROUBLE = 2 };
 
 #ifdef HAVE_LIBURING
 static const char version[] = "wsort " WSORT_VERSION "\n";
@@ -19,34 +23,74 @@ static const char version[] = "wsort " WSORT_VERSION "\n";
 static const char version[] = "wsort " WSORT_VERSION "\nbuilt without liburing: no io_uring\n";
 #endif
 
-static bool show(struct job *job, const char *text)
+/* Otherwise a file that we open could get the number of a closed standard descriptor, and be taken
+ * for it. The stand-in can be neither read nor written. */
+static bool occupy_standard_descriptors(struct job *job)
 {
-    int error = write_all(STDOUT_FILENO, text, strlen(text));
-    return !error || job_fail_errno(job, "standard output", error);
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 && open("/", O_PATH) != fd)
+            return job_fail_errno(job, NULL, errno);
+    return true;
 }
 
-static bool sort(struct job *job)
+static bool show(struct job *job, const char *text)
 {
-    /* Some file systems report a failed write only on closing. */
-    return pipeline_run(job) &&
-           (close(STDOUT_FILENO) == 0 || job_fail_errno(job, "standard output", errno));
+    ssize_t result = write_on(STDOUT_FILENO, text, strlen(text));
+    return result >= 0 || job_fail_errno(job, "standard output", (int)-result);
+}
+
+static bool write_in_order(struct job *job, const struct target *target)
+{
+    struct outlet outlet;
+    outlet_open(&outlet, job, target->fd, target->name);
+    if (job->options->action == MERGE && merge_is_possible(job))
+        return merge_run(job, &outlet);
+    return pipeline_run(job, &outlet);
+}
+
+static bool work(struct job *job, bool *ordered)
+{
+    const struct options *options = job->options;
+    bool checking = options->action == CHECK || options->action == CHECK_QUIETLY;
+    struct target target = {.fd = -1};
+    uint64_t bytes;
+    if (!occupy_standard_descriptors(job) || !survey_size(job, &bytes) ||
+        !(checking || target_open(job, &target, options->output)) || !job_open(job, bytes))
+        return false;
+
+    struct progress progress;
+    progress_start(&progress, job, target.fd);
+    bool done = checking ? check_run(job, ordered) : write_in_order(job, &target);
+    progress_stop(&progress);
+    if (!done || !(checking || target_commit(job, &target)))
+        return false;
+    if (options->stats)
+        meter_report(&job->meter, job->arena);
+    return true;
 }
 
 int main(int argc, char **argv)
 {
     static char line[BUFSIZ];
     setvbuf(stderr, line, _IOLBF, sizeof line);
+    signal(SIGXFSZ, SIG_IGN); /* so that a size limit is a failed write, with a message */
 
     struct options options;
     if (!options_parse(&options, argc, argv))
         return STATUS_TROUBLE;
-    if (options.parallel == 0)
-        options.parallel = (unsigned)size_min(machine_cpus(""), TEAM_MOST);
+    keys_prepare(&options);
 
     struct job job = {.options = &options, .kernel = options.kernel};
-    if (options.action == SORT ? sort(&job)
-                               : show(&job, options.action == SHOW_HELP ? options_help : version))
-        return STATUS_OK;
-    message(job.failure.subject, 0, "%s", job.failure.cause);
+    meter_start(&job.meter, options.stats);
+    bool ordered = true;
+    if (options.action == SHOW_HELP || options.action == SHOW_VERSION)
+        show(&job, options.action == SHOW_HELP ? options_help : version);
+    else
+        work(&job, &ordered);
+
+    if (!job_failed(&job))
+        return ordered ? STATUS_OK : STATUS_DISORDER;
+    if (job.failure.cause[0])
+        message(job.failure.subject, 0, "%s", job.failure.cause);
     return STATUS_TROUBLE;
 }

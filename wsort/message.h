@@ -1,11 +1,20 @@
-/* Lines on standard error. */
+/* Lines on standard error. Any thread may call these. */
 #ifndef WSORT_MESSAGE_H
 #define WSORT_MESSAGE_H
 
+#include <stddef.h>
 #include <stdint.h>
 
-/* Prints "wsort: FILE:LINE: text". FILE may be NULL, and LINE 0, to leave them out. */
+/* Prints "wsort: FILE:LINE: text", with control characters escaped. FILE may be NULL, and LINE 0,
+ * to leave them out. */
 __attribute__((format(printf, 3, 4))) void message(const char *file, uint64_t line,
                                                    const char *format, ...);
+
+/* The same, for a label and then any bytes. */
+void message_quoting(const char *file, uint64_t line, const char *label, const char *bytes,
+                     size_t size);
+
+/* Shows a line on a terminal until the next message or status replaces it. "" removes it. */
+void message_status(const char *text);
 
 #endif

@@ -5,12 +5,27 @@
 #include "kernel/kernel.h"
 
 struct options {
-    enum { SORT, SHOW_HELP, SHOW_VERSION } action;
+    enum { SORT, MERGE, CHECK, CHECK_QUIETLY, SHOW_HELP, SHOW_VERSION } action;
     const char *const *paths; /* at least one; "-" is standard input */
     size_t path_count;
-    unsigned parallel; /* 0: as many as there are CPUs */
+    const char *output; /* NULL: standard output */
+
+    /* Reading */
+    char line_end;
+    bool lines; /* keep empty and overlong lines */
+    bool raw;   /* recognise no encoding and no line ends */
+    bool crlf;
+
+    /* Ordering and writing */
+    bool fold, collate, stable, reverse, unique, count;
+
+    /* Means */
+    uint64_t budget;       /* in bytes; 0: follow the machine */
+    const char *temporary; /* the folder to spill to */
+    unsigned parallel;     /* 0: as many as there are CPUs */
     bool per_thread;
     const struct kernel *kernel;
+    bool progress, stats;
 };
 
 extern const char options_help[];

@@ -1,224 +1,147 @@
 #include "pipeline.h"
 
-#include "read/split.h"
-#include "read/survey.h"
-#include "scatter/scatter.h"
-#include "size.h"
-#include "team.h"
+#include "intake.h"
+#include "scatter/resplit.h"
+#include "spill.h"
 #include "write/emit.h"
-
-#include <unistd.h>
-
-/* A larger bucket leaves the cache and keeps the other workers waiting for their turn to write. */
-#define MOST_BUCKET_BYTES (2 * MIB)
 
 struct pipeline {
     struct job *job;
+    struct outlet *outlet;
     struct team team;
-    struct outlet outlet;
+    struct emitter emitter; /* where one spans the buckets; it is the worker's whose turn it is */
 };
-
-static struct plan plan(const struct job *job, uint64_t bytes)
-{
-    return plan_for(bytes, job->options->parallel);
-}
-
-/* ---- From the inputs to buckets */
-
-struct intake {
-    struct input input;
-    struct ledger ledger;
-    struct scatter scatter;
-};
-
-static bool deal_chunk(struct dealer *dealer, const struct chunk *chunk, struct split *split)
-{
-    split_start(split, dealer->scatter->job, chunk);
-    for (size_t count; (count = split_next(split, dealer->batch)) > 0;)
-        if (!dealer_deal(dealer, PLAIN, count))
-            return false;
-    return true;
-}
-
-static void take_in(void *argument)
-{
-    struct intake *intake = argument;
-    struct dealer *dealer = dealer_open(&intake->scatter);
-    struct reader reader;
-    if (!dealer || !reader_open(&reader, &intake->input))
-        return;
-    struct chunk chunk;
-    struct split split;
-    while (reader_next(&reader, &chunk) && deal_chunk(dealer, &chunk, &split))
-        ledger_enter(intake->input.job, &intake->ledger, &chunk, &split.findings);
-    reader_close(&reader);
-    dealer_close(dealer);
-}
-
-/* A bucket of probes to sample. They take the same way as the input will, so that a word which the
- * tally is going to absorb weighs as little in the sample. */
-static struct bucket *probe_inputs(struct job *job, uint64_t bytes)
-{
-    const struct plan small = {.block_size = 4 * KIB, .tally_slots = 2048};
-    struct scatter scatter;
-    struct chunk chunk;
-    struct split split;
-    if (!survey_probe(job, bytes, &chunk) || !scatter_open(&scatter, job, small, NULL))
-        return NULL;
-    struct dealer *dealer = dealer_open(&scatter);
-    if (!dealer || !deal_chunk(dealer, &chunk, &split) || !dealer_close(dealer))
-        return NULL;
-    scatter_close(&scatter);
-    job_free(job, chunk.text);
-    return scatter.buckets;
-}
-
-static bool scatter_inputs(struct pipeline *pipeline, struct intake *intake, uint64_t bytes)
-{
-    struct job *job = pipeline->job;
-    struct plan sizes = plan(job, bytes);
-    struct bucket *probes = NULL;
-    if (sizes.buckets > 1 && !(probes = probe_inputs(job, bytes)))
-        return false;
-    if (!scatter_open(&intake->scatter, job, sizes, probes))
-        return false;
-    if (probes)
-        bucket_free(job, probes);
-    job_free(job, probes);
-
-    input_open(&intake->input, job);
-    team_run(&pipeline->team, sizes.workers, take_in, intake);
-    input_close(&intake->input);
-    scatter_close(&intake->scatter);
-    return !job_failed(job);
-}
-
-/* ---- From an oversized bucket to smaller ones */
-
-struct resplit {
-    struct scatter scatter;
-    pthread_mutex_t lock; /* guards the bucket */
-    struct bucket *bucket;
-};
-
-static struct block *take_block(struct resplit *resplit, enum form form)
-{
-    pthread_mutex_lock(&resplit->lock);
-    struct block *block = chain_take(&resplit->bucket->chains[form]);
-    pthread_mutex_unlock(&resplit->lock);
-    return block;
-}
-
-static void deal_again(void *argument)
-{
-    struct resplit *resplit = argument;
-    struct dealer *dealer = dealer_open(&resplit->scatter);
-    if (!dealer)
-        return;
-    for (int form = 0; form < FORMS; form++) {
-        for (struct block *block; (block = take_block(resplit, form));) {
-            if (!dealer_deal_block(dealer, form, block))
-                return;
-            job_free(resplit->scatter.job, block);
-        }
-    }
-    dealer_close(dealer);
-}
-
-static bool scatter_bucket(struct pipeline *pipeline, struct resplit *resplit)
-{
-    struct plan sizes = plan(pipeline->job, bucket_bytes(resplit->bucket));
-    sizes.tally_slots = 0;
-    if (!scatter_open(&resplit->scatter, pipeline->job, sizes, resplit->bucket))
-        return false;
-    team_run(&pipeline->team, sizes.workers, deal_again, resplit);
-    scatter_close(&resplit->scatter);
-    return !job_failed(pipeline->job);
-}
-
-/* ---- From buckets to the output */
 
 /* Neighbouring buckets, none of them oversized. */
 struct stretch {
-    struct outlet *outlet;
+    struct pipeline *pipeline;
     struct bucket *buckets;
     size_t count;
     atomic_size_t taken;
 };
 
-static bool oversized(const struct bucket *bucket)
+/* A bucket of equal words may be of any size, so it is taken a block at a time. */
+static bool emit_uniform(struct emitter *emitter, struct pen *pen, struct bucket *bucket)
 {
-    return !bucket->uniform &&
-           (bucket_words(bucket) > SORTER_MOST ||
-            (bucket_words(bucket) > 1 && bucket_bytes(bucket) > MOST_BUCKET_BYTES));
+    struct job *job = pen->outlet->job;
+    for (int form = 0; form < FORMS; form++) {
+        struct chain *chain = &bucket->chains[form];
+        while (chain->first || chain->spilled.size > 0) {
+            struct block *block =
+                chain->first ? chain_take(chain) : spill_load(job, &chain->spilled);
+            if (!block)
+                return false;
+            struct word word = {block->text, strlen(block->text) + 1};
+            uint64_t copies = form == PLAIN ? block->size / word.size : 0;
+            for (size_t at = 0; form == COUNTED && at < block->size; at += sizeof(struct counted))
+                copies += counted_copies(block->text + at);
+            if (!emit_word(emitter, pen, word, copies) || !emitter_detach(emitter))
+                return false;
+            block_free(job, block);
+        }
+    }
+    return true;
 }
 
-static bool sort_bucket(struct sorter *sorter, struct pen *pen, const struct bucket *bucket)
+static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struct pen *pen,
+                         struct bucket *bucket)
 {
-    if (bucket->uniform)
-        return emit_uniform(pen, bucket);
-    return sorter_sort_bucket(sorter, bucket) && emit_sorted(pen, sorter);
+    struct job *job = pipeline->job;
+    if (!bucket->uniform && !(spill_load_bucket(job, bucket) && sorter_sort_bucket(sorter, bucket)))
+        return false;
+    meter_lap(&job->meter, STAGE_SORT);
+
+    bool spanning = emitter_spans_buckets(job->options);
+    struct emitter own = emitter_start(job);
+    struct emitter *emitter = spanning ? &pipeline->emitter : &own;
+    bool written = (!spanning || pen_await_turn(pen)) &&
+                   (bucket->uniform ? emit_uniform(emitter, pen, bucket)
+                                    : emit_sorted(emitter, pen, sorter)) &&
+                   (spanning ? emitter_detach(emitter) : emitter_flush(emitter, pen));
+    buffer_free(&own.store);
+    return written;
 }
 
-static void sort_stretch(void *argument)
+static void write_stretch(void *argument)
 {
     struct stretch *stretch = argument;
-    struct job *job = stretch->outlet->job;
+    struct job *job = stretch->pipeline->job;
     struct sorter sorter = {.job = job};
-    struct pen pen = {.outlet = stretch->outlet};
+    struct pen pen = {.outlet = stretch->pipeline->outlet};
+    meter_lap(&job->meter, STAGE_IDLE);
     for (size_t turn; (turn = atomic_fetch_add(&stretch->taken, 1)) < stretch->count;) {
         struct bucket *bucket = &stretch->buckets[turn];
-        if (!pen_begin_turn(&pen, turn) || !sort_bucket(&sorter, &pen, bucket) ||
-            !pen_end_turn(&pen))
+        if (!pen_begin_turn(&pen, turn) ||
+            !write_bucket(stretch->pipeline, &sorter, &pen, bucket) || !pen_end_turn(&pen))
             break;
+        meter_add(&job->meter, BYTES_SORTED, bucket_bytes(bucket));
         bucket_free(job, bucket);
+        meter_lap(&job->meter, STAGE_WRITE);
     }
     pen_close(&pen);
     sorter_free(&sorter);
 }
 
 /* Writes the buckets up to the first oversized one. Returns how many those are. */
-static size_t write_stretch(struct pipeline *pipeline, struct bucket *buckets, size_t count)
+static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, size_t count)
 {
-    struct stretch stretch = {.outlet = &pipeline->outlet, .buckets = buckets};
+    struct stretch stretch = {.pipeline = pipeline, .buckets = buckets};
     uint64_t bytes = 0;
-    for (; stretch.count < count && !oversized(&buckets[stretch.count]); stretch.count++)
+    for (; stretch.count < count && !bucket_is_oversized(&buckets[stretch.count]); stretch.count++)
         bytes += bucket_bytes(&buckets[stretch.count]);
-    pipeline->outlet.turn = 0;
+    pipeline->outlet->turn = 0;
     if (bytes > 0)
-        team_run(&pipeline->team, plan(pipeline->job, bytes).workers, sort_stretch, &stretch);
+        team_run(&pipeline->team, plan_for_buckets(pipeline->job, bytes).workers, write_stretch,
+                 &stretch);
+    meter_add(&pipeline->job->meter, BUCKETS_SORTED, stretch.count);
     return stretch.count;
+}
+
+static void reverse_buckets(struct bucket *buckets, size_t count)
+{
+    for (struct bucket *low = buckets, *high = buckets + count - 1; low < high; low++, high--) {
+        struct bucket swapped = *low;
+        *low = *high;
+        *high = swapped;
+    }
 }
 
 static bool write_buckets(struct pipeline *pipeline, const struct scatter *scatter)
 {
+    struct job *job = pipeline->job;
+    if (job->options->reverse)
+        reverse_buckets(scatter->buckets, scatter->count);
     for (size_t at = 0; at < scatter->count; at++) {
-        at += write_stretch(pipeline, scatter->buckets + at, scatter->count - at);
-        if (job_failed(pipeline->job))
+        at += write_leading(pipeline, scatter->buckets + at, scatter->count - at);
+        if (job_failed(job))
             return false;
-        if (at == scatter->count)
-            break;
-        struct resplit resplit = {.lock = PTHREAD_MUTEX_INITIALIZER,
-                                  .bucket = &scatter->buckets[at]};
-        if (!scatter_bucket(pipeline, &resplit) || !write_buckets(pipeline, &resplit.scatter))
+        struct scatter smaller;
+        if (at < scatter->count &&
+            !(resplit_run(job, &pipeline->team, &scatter->buckets[at], &smaller) &&
+              write_buckets(pipeline, &smaller)))
             return false;
     }
-    job_free(pipeline->job, scatter->buckets);
+    job_free(job, scatter->buckets);
     return true;
 }
 
-bool pipeline_run(struct job *job)
+static bool write_last_word(struct pipeline *pipeline)
 {
-    uint64_t bytes;
-    if (!survey_size(job, &bytes) || !job_open_arena(job, plan(job, bytes).huge_pages))
-        return false;
-    struct pipeline pipeline = {.job = job, .team = TEAM_INITIALIZER};
-    struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER};
-    outlet_open(&pipeline.outlet, job, STDOUT_FILENO, "standard output");
-    if (scatter_inputs(&pipeline, &intake, bytes)) {
-        ledger_warn(&intake.ledger);
-        write_buckets(&pipeline, &intake.scatter);
+    struct pen pen = {.outlet = pipeline->outlet};
+    return pipeline->emitter.copies == 0 ||
+           (pen_begin_turn(&pen, pipeline->outlet->turn) &&
+            emitter_flush(&pipeline->emitter, &pen) && pen_end_turn(&pen));
+}
+
+bool pipeline_run(struct job *job, struct outlet *outlet)
+{
+    struct pipeline pipeline = {job, outlet, TEAM_INITIALIZER, emitter_start(job)};
+    struct scatter scatter;
+    bool done = intake_run(job, &pipeline.team, &scatter);
+    if (done) {
+        meter_add(&job->meter, BYTES_TO_SORT, scatter.bytes);
+        done = write_buckets(&pipeline, &scatter) && write_last_word(&pipeline);
     }
     team_dismiss(&pipeline.team);
-    return !job_failed(job);
+    return done;
 }

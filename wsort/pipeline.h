@@ -2,9 +2,8 @@
 #ifndef WSORT_PIPELINE_H
 #define WSORT_PIPELINE_H
 
-#include "job.h"
+#include "write/outlet.h"
 
-/* Sorts the job's inputs to standard output. */
-bool pipeline_run(struct job *job);
+bool pipeline_run(struct job *job, struct outlet *outlet);
 
 #endif

@@ -2,14 +2,30 @@
 
 #include "size.h"
 
-/* Blocks of one size are reused exactly when a bucket is split again, and runs hold these well. */
-#define LARGEST_BLOCK (4 * KIB)
+/* The arrays and buffers that a worker may come to hold. */
+#define WORKER_BYTES (4 * MIB)
 
-/* Starting a worker pays from 256 KiB of input each. It may then come to hold 4 MiB of arrays and
- * buffers, so beyond the first few, each needs input that dwarfs this. */
-static size_t useful_workers(uint64_t bytes)
+/* While its bucket is split, a word may stand in the old block, a new one and two splitters. */
+enum { COPIES_OF_A_WORD = 4 };
+
+size_t plan_longest_line(const struct job *job)
 {
-    return size_clamp(bytes / (256 * KIB), 1, 4) + size_clamp(bytes / (32 * MIB), 0, UINT16_MAX);
+    size_t longest = job->budget / COPIES_OF_A_WORD;
+    /* A key stands beside the line, and again in its block. Collation keys are far the longer. */
+    if (job->options->collate)
+        return longest / 16;
+    return job->options->fold ? longest / 4 : longest;
+}
+
+/* Starting a worker pays from 256 KiB of input each. Beyond the first few, each needs input that
+ * dwarfs what it holds. */
+static unsigned useful_workers(const struct job *job, uint64_t bytes)
+{
+    size_t useful = size_clamp(bytes / (256 * KIB), 1, 4);
+    if (bytes != UNKNOWN_SIZE)
+        useful += size_clamp(bytes / (8 * WORKER_BYTES), 0, UINT16_MAX);
+    size_t affordable = job->budget / (2 * WORKER_BYTES + COPIES_OF_A_WORD * job->longest);
+    return (unsigned)size_clamp(size_min(useful, affordable), 1, job->most_workers);
 }
 
 /* Small buckets sort within the cache, but each is a stream that the scatter must keep in cache.
@@ -17,24 +33,43 @@ static size_t useful_workers(uint64_t bytes)
 static size_t useful_buckets(uint64_t bytes)
 {
     size_t small = size_clamp(bytes / (32 * KIB), 1, 1024);
-    return size_floor2(size_clamp(bytes / (128 * KIB), small, 4096));
+    return size_clamp(bytes / (128 * KIB), small, 4096);
 }
 
-struct plan plan_for(uint64_t bytes, unsigned most_workers)
+/* `reserved` is the part of the budget that long lines may need. */
+static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserved)
 {
-    /* Without a size there is no sample. The words gather in one bucket, to be split later. */
-    if (bytes == UNKNOWN_SIZE)
-        return (struct plan){(unsigned)size_min(most_workers, 4), 1, 0, LARGEST_BLOCK, 32768, true};
+    struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
+    /* An eighth is for the allocator. The first worker lives on what the budget may be passed by.
+     */
+    size_t taken = job->budget / 8 + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
+    plan.allowance = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
 
-    struct plan plan = {.workers = (unsigned)size_min(most_workers, useful_workers(bytes))};
-    plan.buckets = useful_buckets(bytes);
+    /* Without a size there is no sample. The words gather in one bucket, to be split later. And a
+     * bucket should have a few KiB from each worker when it spills. */
+    if (bytes != UNKNOWN_SIZE)
+        plan.buckets =
+            size_floor2(size_min(useful_buckets(bytes), plan.allowance / (plan.workers * 4 * KIB)));
     plan.samples = 8 * plan.buckets;
-    /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. */
-    plan.block_size =
-        size_floor2(size_clamp(bytes / (8 * plan.workers * plan.buckets), KIB, LARGEST_BLOCK));
+
+    /* Each worker leaves a block of each bucket half empty: a sixteenth of all at most. Seven
+     * eighths of a power of two is a size that fills liballoc's runs well. */
+    size_t share = size_clamp(bytes, 0, plan.allowance) / (8 * plan.buckets * plan.workers);
+    plan.block_size = size_floor2(size_clamp(share, KIB, 4 * KIB)) / 8 * 7;
+    return plan;
+}
+
+struct plan plan_for_inputs(const struct job *job)
+{
+    uint64_t bytes = job->input_bytes;
+    struct plan plan = plan_for(job, bytes, job->options->lines ? job->budget / 2 : 0);
     if (bytes >= 64 * KIB)
         plan.tally_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
-    /* Clearing a huge page costs as much as a hundred small faults. */
-    plan.huge_pages = bytes >= 64 * KIB;
     return plan;
+}
+
+struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
+{
+    return plan_for(job, bytes,
+                    size_min(job->longest, job->budget / COPIES_OF_A_WORD) * COPIES_OF_A_WORD);
 }

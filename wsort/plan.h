@@ -1,23 +1,26 @@
-/* The sizes of things, chosen from the amount of input so that memory stays in proportion to it. */
+/* The sizes of things, chosen so that memory stays in proportion to the input and in the budget. */
 #ifndef WSORT_PLAN_H
 #define WSORT_PLAN_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "job.h"
 
-/* For an input that does not tell its size, such as a pipe. */
-#define UNKNOWN_SIZE UINT64_MAX
-
+/* For one pass over some words. */
 struct plan {
     unsigned workers;
     size_t buckets;     /* to aim at; a power of two */
     size_t samples;     /* words to choose their splitters from */
     size_t block_size;  /* of the blocks that buckets are made of */
     size_t tally_slots; /* for each worker; a power of two, or 0 for no tally */
-    bool huge_pages;
+    size_t allowance;   /* the bytes of blocks beyond which they spill */
 };
 
-struct plan plan_for(uint64_t bytes, unsigned most_workers);
+/* For reading the inputs, whose longest line is not known yet. */
+struct plan plan_for_inputs(const struct job *job);
+
+/* For splitting or sorting buckets of so many bytes. */
+struct plan plan_for_buckets(const struct job *job, uint64_t bytes);
+
+/* The longest line that the budget has room for. */
+size_t plan_longest_line(const struct job *job);
 
 #endif

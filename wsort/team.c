@@ -27,17 +27,15 @@ static void *serve(void *argument)
     return NULL;
 }
 
-/* A thread that cannot start only makes the run slower. */
-static void hire(struct team *team, unsigned threads)
+bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument)
 {
     pthread_attr_t attributes;
-    if (team->started >= threads || pthread_attr_init(&attributes) != 0)
-        return;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
-    while (team->started < threads &&
-           pthread_create(&team->threads[team->started], &attributes, serve, team) == 0)
-        team->started++;
+    bool started = pthread_create(thread, &attributes, body, argument) == 0;
     pthread_attr_destroy(&attributes);
+    return started;
 }
 
 void team_run(struct team *team, unsigned workers, void (*task)(void *), void *argument)
@@ -49,7 +47,9 @@ void team_run(struct team *team, unsigned workers, void (*task)(void *), void *a
     pthread_mutex_unlock(&team->lock);
     if (workers > 1)
         pthread_cond_broadcast(&team->posted);
-    hire(team, workers - 1);
+    /* A thread that cannot start only makes the run slower. */
+    while (team->started < workers - 1 && thread_start(&team->threads[team->started], serve, team))
+        team->started++;
 
     task(argument);
 

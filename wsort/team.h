@@ -31,4 +31,7 @@ void team_run(struct team *team, unsigned workers, void (*task)(void *), void *a
 
 void team_dismiss(struct team *team);
 
+/* pthread_create, with a small stack. */
+bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument);
+
 #endif

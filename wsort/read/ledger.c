@@ -33,11 +33,13 @@ bool ledger_enter(struct job *job, struct ledger *ledger, const struct chunk *ch
     pthread_mutex_lock(&ledger->lock);
     bool room = make_room(job, ledger, chunk->number);
     if (room)
-        ledger->lines[chunk->number] = findings->lines;
+        ledger->lines[chunk->number] = (uint32_t)findings->lines;
+    ledger->returns += findings->returns;
     ledger->dropped += findings->dropped;
-    for (size_t i = 0; i < size_min(findings->dropped, DROPS_NAMED); i++)
+    for (size_t i = 0; i < size_clamp(findings->dropped, 0, DROPS_NAMED); i++)
         insert_drop(ledger, (struct drop){*chunk, findings->dropped_lines[i]});
     pthread_mutex_unlock(&ledger->lock);
+    meter_add(&job->meter, WORDS_KEPT, findings->words);
     return room;
 }
 
@@ -45,12 +47,16 @@ void ledger_warn(const struct ledger *ledger)
 {
     for (size_t i = 0; i < ledger->named; i++) {
         const struct drop *drop = &ledger->drops[i];
-        uint64_t line = drop->line + 1;
+        uint64_t line = drop->line;
         for (size_t number = drop->chunk.first; number < drop->chunk.number; number++)
             line += ledger->lines[number];
-        message(drop->chunk.name, line, "word of more than %d bytes dropped", LONGEST_WORD);
+        message(drop->chunk.name, line, "word of more than %d bytes dropped; --lines keeps it",
+                LONGEST_WORD);
     }
     if (ledger->dropped > ledger->named)
         message(NULL, 0, "%" PRIu64 " words of more than %d bytes dropped in all", ledger->dropped,
                 LONGEST_WORD);
+    if (ledger->returns > 0)
+        message(NULL, 0, "%" PRIu64 " %s in a carriage return; --crlf strips it", ledger->returns,
+                ledger->returns == 1 ? "word ends" : "words end");
 }

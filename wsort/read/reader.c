@@ -2,76 +2,58 @@
 
 #include "io.h"
 #include "size.h"
-#include "word.h"
+
+#include <string.h>
 
 /* Two chunks stay in the L2 cache beside the ends of the buckets. */
 #define CHUNK_SIZE (128 * KIB)
-#define BUFFER_SIZE (CHUNK_SIZE + LINE_KEPT + 1 + SLACK)
 
 void input_open(struct input *input, struct job *job)
 {
     *input = (struct input){
         .job = job,
+        .gate = PTHREAD_MUTEX_INITIALIZER,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .idle = PTHREAD_COND_INITIALIZER,
-        .source.fd = -1,
         .exhausted = true,
     };
 }
 
-void input_close(struct input *input)
-{
-    source_close(&input->source);
-}
-
-/* With the lock held and no reader left. Returns false if there is no next source. */
+/* With the lock held and no reader left. Returns false if there is no next input. */
 static bool open_next(struct input *input)
 {
     const struct options *options = input->job->options;
-    if (input->source.fd >= 0 && !source_finish(input->job, &input->source))
+    struct stream *stream = &input->stream;
+    if (input->open && !stream_close(stream))
         return false;
-    source_close(&input->source);
-    if (input->opened == options->path_count ||
-        !source_open(input->job, &input->source, options->paths[input->opened++]))
+    input->open = input->opened < options->path_count &&
+                  stream_open(stream, input->job, options->paths[input->opened++]);
+    if (!input->open)
         return false;
+    input->ranged = stream->source.ranged && decoder_is_idle(&stream->decoder);
     input->exhausted = false;
-    input->offset = input->source.start;
+    input->offset = stream->source.start + stream->decoder.format.mark_size;
     input->first = input->chunks;
     return true;
 }
 
-static struct chunk number_chunk(struct input *input, char *buffer)
+static struct chunk number_chunk(struct input *input)
 {
-    return (struct chunk){buffer, 0, input->source.name, input->chunks++, input->first};
+    struct chunk chunk = stream_blank_chunk(&input->stream);
+    chunk.number = input->chunks++;
+    chunk.first = input->first;
+    return chunk;
 }
 
-/* With the lock held. */
-static bool read_stream(struct input *input, char *buffer, struct chunk *chunk)
-{
-    ssize_t got = read_on(input->source.fd, buffer + input->carried, CHUNK_SIZE);
-    if (got < 0)
-        return job_fail_errno(input->job, input->source.name, (int)-got);
-    memcpy(buffer, input->carry, input->carried);
-    size_t size = input->carried + (size_t)got;
-    input->exhausted = (size_t)got < CHUNK_SIZE;
-    if (input->exhausted && size > 0 && buffer[size - 1] != '\n')
-        buffer[size++] = '\n';
-
-    const char *last = memrchr(buffer, '\n', size);
-    *chunk = number_chunk(input, buffer);
-    chunk->size = last ? (size_t)(last + 1 - buffer) : 0;
-    input->carried = size_min(size - chunk->size, LINE_KEPT);
-    memcpy(input->carry, buffer + chunk->size, input->carried);
-    return true;
-}
-
-/* Claims the source's next range and begins to read it, or else stops being one of its readers.
+/* Claims the next range and begins to read it, or else stops being one of the input's readers.
  * Called with the lock held, which it releases. */
 static void read_ahead(struct reader *reader)
 {
     struct input *input = reader->input;
-    const struct source *source = &input->source;
-    reader->reading = !input->exhausted && !job_failed(input->job);
+    const struct source *source = &input->stream.source;
+    reader->target = !reader->target;
+    struct buffer *buffer = &reader->buffers[reader->target];
+    reader->reading = !input->exhausted && !job_failed(input->job) && buffer_reserve(buffer, 0);
     if (!reader->reading) {
         if (--input->readers == 0)
             pthread_cond_broadcast(&input->idle);
@@ -81,59 +63,107 @@ static void read_ahead(struct reader *reader)
     uint64_t offset = input->offset;
     input->offset += CHUNK_SIZE;
     input->exhausted = input->offset >= source->end;
-    reader->ahead = number_chunk(input, reader->buffers[reader->ahead.text == reader->buffers[0]]);
+    reader->ahead = number_chunk(input);
     pthread_mutex_unlock(&input->lock);
     size_t size = size_clamp(source->end - offset, 0, CHUNK_SIZE + LINE_KEPT);
-    ring_begin_read(&reader->ring, source->fd, reader->ahead.text, size, offset);
+    ring_begin(&reader->ring, (struct transfer){RING_READ, source->fd, buffer->text, size, offset});
+}
+
+static bool came_whole(struct input *input, ssize_t got, size_t wanted)
+{
+    if (got < 0)
+        return job_fail_errno(input->job, input->stream.source.name, (int)-got);
+    return (size_t)got == wanted || source_fail_changed(input->job, &input->stream.source);
+}
+
+/* Finds where the line ends that runs on past the range's CHUNK_SIZE bytes. Under --lines that may
+ * take more reading; otherwise the line is cut short. Returns the offset past its end, or 0. */
+static size_t find_end(struct reader *reader, size_t start)
+{
+    struct input *input = reader->input;
+    const struct source *source = &input->stream.source;
+    struct buffer *buffer = &reader->buffers[reader->target];
+    char line_end = input->job->options->line_end;
+    uint64_t offset = reader->ring.transfer.offset;
+    size_t size = reader->ring.transfer.size;
+    for (size_t searched = size_min(size, CHUNK_SIZE);;) {
+        const char *end = memchr(buffer->text + searched, line_end, size - searched);
+        if (end)
+            return (size_t)(end + 1 - buffer->text);
+        size_t more = size_clamp(source->end - (offset + size), 0, CHUNK_SIZE / 2);
+        if (more == 0 || !input->job->options->lines)
+            break;
+        if (!chunk_reserve(buffer, source->name, size, size - size_max(start, CHUNK_SIZE), more) ||
+            !came_whole(input, read_at(source->fd, buffer->text + size, more, offset + size), more))
+            return 0;
+        searched = size;
+        size += more;
+    }
+    if (buffer->text[size - 1] != line_end)
+        buffer->text[size++] = line_end;
+    return size;
 }
 
 /* A range owns the line after each line end in its first CHUNK_SIZE bytes; the first range owns
- * the first line too. The last of them ends in the bytes read beyond, or is cut short there. */
-static void trim_to_lines(struct chunk *chunk, size_t size)
+ * the first line too. */
+static void trim_to_lines(struct reader *reader, struct chunk *chunk)
 {
-    char *text = chunk->text;
-    if (text[size - 1] != '\n')
-        text[size++] = '\n';
-    char *end = text + size;
-    if (size > CHUNK_SIZE)
-        end = (char *)memchr(text + CHUNK_SIZE, '\n', size - CHUNK_SIZE) + 1;
-    if (chunk->number != chunk->first)
-        chunk->text = (char *)memchr(text, '\n', size) + 1;
-    chunk->size = (size_t)(end - chunk->text);
+    const struct buffer *buffer = &reader->buffers[reader->target];
+    struct job *job = buffer->job;
+    size_t owned = size_min(reader->ring.transfer.size, CHUNK_SIZE);
+    meter_add(&job->meter, BYTES_READ, owned);
+    chunk->text = buffer->text;
+    size_t start = 0;
+    if (chunk->number != chunk->first) {
+        const char *before = memchr(buffer->text, job->options->line_end, owned);
+        if (!before)
+            return;
+        start = (size_t)(before + 1 - buffer->text);
+    }
+    size_t end = find_end(reader, start);
+    chunk->text = buffer->text + start;
+    chunk->size = end > start ? end - start : 0;
 }
 
 static bool finish_range(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
-    ssize_t got = ring_finish(&reader->ring);
     *chunk = reader->ahead;
-    if (got < 0)
-        job_fail_errno(input->job, input->source.name, (int)-got);
-    else if ((size_t)got < reader->ring.size)
-        source_fail_changed(input->job, &input->source);
-    else
-        trim_to_lines(chunk, (size_t)got);
+    if (came_whole(input, ring_finish(&reader->ring), reader->ring.transfer.size) &&
+        !job_failed(input->job))
+        trim_to_lines(reader, chunk);
     pthread_mutex_lock(&input->lock);
     read_ahead(reader);
     return !job_failed(input->job);
 }
 
-/* With the lock held. Returns whether a source has something left. */
-static bool await_source(struct input *input)
+/* With the lock held. Returns whether an input has something left. */
+static bool await_input(struct input *input)
 {
     while (input->exhausted && input->readers > 0)
         pthread_cond_wait(&input->idle, &input->lock);
     return !job_failed(input->job) && (!input->exhausted || open_next(input));
 }
 
+/* With the lock held. */
+static bool read_stream(struct reader *reader, struct chunk *chunk)
+{
+    struct input *input = reader->input;
+    *chunk = number_chunk(input);
+    bool read = stream_read(&input->stream, CHUNK_SIZE, &reader->buffers[!reader->target], chunk);
+    input->exhausted = stream_is_done(&input->stream);
+    return read;
+}
+
 bool reader_next(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
+    buffer_relax(&reader->buffers[!reader->target]);
     if (!reader->reading) {
         pthread_mutex_lock(&input->lock);
-        bool more = await_source(input);
-        if (!more || !input->source.ranged) {
-            more = more && read_stream(input, reader->buffers[0], chunk);
+        bool more = await_input(input);
+        if (!more || !input->ranged) {
+            more = more && read_stream(reader, chunk);
             pthread_mutex_unlock(&input->lock);
             return more;
         }
@@ -143,23 +173,21 @@ bool reader_next(struct reader *reader, struct chunk *chunk)
     return reader->reading && finish_range(reader, chunk);
 }
 
-bool reader_open(struct reader *reader, struct input *input)
+void reader_open(struct reader *reader, struct input *input)
 {
-    *reader =
-        (struct reader){.input = input, .buffers[0] = job_malloc(input->job, 2 * BUFFER_SIZE)};
-    if (!reader->buffers[0])
-        return false;
-    reader->buffers[1] = reader->buffers[0] + BUFFER_SIZE;
-    return true;
+    size_t beyond = input->job->options->lines ? CHUNK_SIZE : LINE_KEPT;
+    struct buffer buffer = {input->job, CHUNK_SIZE + beyond + 1, &input->gate, NULL, 0};
+    *reader = (struct reader){.input = input, .buffers = {buffer, buffer}};
 }
 
 void reader_close(struct reader *reader)
 {
+    buffer_free(&reader->buffers[!reader->target]);
     /* Only a failed job leaves a read under way. */
     struct chunk unwanted;
-    while (reader->reading)
+    if (reader->reading)
         finish_range(reader, &unwanted);
     ring_close(&reader->ring);
-    if (!job_failed(reader->input->job)) /* see ring_finish */
-        job_free(reader->input->job, reader->buffers[0]);
+    for (size_t i = 0; i < 2; i++)
+        buffer_free(&reader->buffers[i]);
 }

@@ -1,20 +1,30 @@
-/* Stage 2: turns a chunk's lines into batches of words, by the contest's rules. */
+/* Stage 2: turns a chunk's lines into batches of words, by the contest's rules or under --lines. */
 #ifndef WSORT_SPLIT_H
 #define WSORT_SPLIT_H
 
+#include "key.h"
 #include "read/ledger.h"
 #include "scan.h"
 
+/* One worker's. Its words last until its next call. */
 struct split {
-    const struct kernel *kernel;
+    struct job *job;
+    struct keys keys;
+    uint64_t *line_numbers; /* if not NULL, receives that of each word of the batch */
     struct scan scan;
+    enum { NO_CR, COUNT_CR, STRIP_CR } returns;
+    uint64_t place; /* of the next word in the input */
     struct findings findings;
 };
 
-/* Rewrites the chunk's text. */
-void split_start(struct split *split, const struct job *job, const struct chunk *chunk);
+void split_open(struct split *split, struct job *job);
 
-/* Lists the next words, at most BATCH_MOST. Returns how many, and 0 at the end. */
+/* Rewrites the chunk's text. Its lines are numbered on from `lines_before`. */
+void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_before);
+
+/* Lists the next words, at most BATCH_MOST. Returns how many: 0 at the end, or for a failure. */
 size_t split_next(struct split *split, struct word *words);
+
+void split_close(struct split *split);
 
 #endif

@@ -1,7 +1,7 @@
 #include "read/survey.h"
 
 #include "io.h"
-#include "plan.h"
+#include "read/source.h"
 #include "size.h"
 #include "word.h"
 
@@ -24,20 +24,21 @@ bool survey_size(struct job *job, uint64_t *bytes)
 }
 
 /* Appends the whole lines of one probe. A failed read is for the reader to report. */
-static void probe(const struct source *source, uint64_t offset, struct chunk *chunk)
+static void probe(const struct source *source, uint64_t offset, char line_end, struct chunk *chunk)
 {
     char text[PROBE_SIZE];
     ssize_t got = read_at(source->fd, text, sizeof text, offset);
-    const char *first = got > 0 ? memchr(text, '\n', (size_t)got) : NULL;
+    const char *first = got > 0 ? memchr(text, line_end, (size_t)got) : NULL;
     if (!first)
         return;
-    size_t size = (size_t)((const char *)memrchr(text, '\n', (size_t)got) - first);
+    size_t size = (size_t)((const char *)memrchr(text, line_end, (size_t)got) - first);
     memcpy(chunk->text + chunk->size, first + 1, size);
     chunk->size += size;
 }
 
-bool survey_probe(struct job *job, uint64_t bytes, struct chunk *chunk)
+bool survey_probe(struct job *job, struct chunk *chunk)
 {
+    uint64_t bytes = job->input_bytes;
     size_t probes = size_clamp(bytes / BYTES_PER_PROBE, 16, MOST_PROBES);
     uint64_t stride = bytes / probes + 1;
     uint64_t offset = stride / 2;
@@ -50,7 +51,7 @@ bool survey_probe(struct job *job, uint64_t bytes, struct chunk *chunk)
             return false;
         for (; probes > 0 && offset < source.end; offset += stride, probes--)
             if (offset >= source.start)
-                probe(&source, offset, chunk);
+                probe(&source, offset, job->options->line_end, chunk);
         offset -= source.end;
         source_close(&source);
     }

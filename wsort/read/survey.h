@@ -2,12 +2,12 @@
 #ifndef WSORT_SURVEY_H
 #define WSORT_SURVEY_H
 
-#include "read/reader.h"
+#include "read/chunk.h"
 
 /* The size of all inputs together, or UNKNOWN_SIZE. Fails early on one that does not exist. */
 bool survey_size(struct job *job, uint64_t *bytes);
 
-/* Reads a small share of the `bytes` into a chunk, which the caller frees. Consumes nothing. */
-bool survey_probe(struct job *job, uint64_t bytes, struct chunk *chunk);
+/* Reads a small share of them into a chunk, which the caller frees. Consumes nothing. */
+bool survey_probe(struct job *job, struct chunk *chunk);
 
 #endif

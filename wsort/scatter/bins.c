@@ -34,28 +34,36 @@ void bins_seal(struct bins *bins)
         seal(&bins->tails[bin], &bins->chains[bin]);
 }
 
+static void note_longest(struct job *job, size_t size)
+{
+    size_t longest = job->longest;
+    while (size > longest && !atomic_compare_exchange_weak(&job->longest, &longest, size))
+        continue;
+}
+
 /* A word that would waste much of a block gets one of its own size, ahead of the open one. */
 static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, size_t bin,
                                                           struct word word)
 {
-    const size_t overhead = sizeof(struct block) + SLACK;
     bool alone = word.size > bins->block_size / 4;
-    size_t capacity = alone ? word.size : bins->block_size - overhead;
-    struct block *block = job_malloc(bins->job, capacity + overhead);
+    size_t capacity = alone ? word.size : bins->block_size - BLOCK_OVERHEAD;
+    struct block *block = block_new(bins->job, capacity);
     if (!block)
         return false;
-    *block = (struct block){.size = word.size};
+    block->size = word.size;
+    bins->held += capacity;
     word_copy(block->text, word);
 
     struct chain *chain = &bins->chains[bin];
     if (alone) {
-        struct chain longer = {block, block, 1, word.size};
+        note_longest(bins->job, word.size);
+        struct chain longer = {block, block, .words = 1, .bytes = word.size};
         chain_join(&longer, chain);
         *chain = longer;
         return true;
     }
     seal(&bins->tails[bin], chain);
-    chain_join(chain, &(struct chain){block, block, 0, 0});
+    chain_join(chain, &(struct chain){.first = block, .last = block});
     bins->tails[bin] = (struct tail){block->text + word.size, (uint32_t)(capacity - word.size), 1};
     return true;
 }

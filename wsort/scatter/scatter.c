@@ -1,5 +1,7 @@
 #include "scatter/scatter.h"
 
+#include "spill.h"
+
 /* A tally leaves only a few counted words in each bucket. */
 enum { COUNTED_BLOCK_SIZE = 512 };
 
@@ -16,24 +18,72 @@ bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
         .buckets = splitters_make_buckets(job, &splitters),
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
-    return scatter->buckets && classifier_open(job, &scatter->classifier, splitters);
+    bool opened = scatter->buckets && classifier_open(job, &scatter->classifier, splitters);
+    meter_lap(&job->meter, STAGE_SAMPLE);
+    return opened;
 }
 
-void scatter_close(struct scatter *scatter)
+static bool spill(struct scatter *scatter)
 {
-    classifier_close(scatter->job, &scatter->classifier);
+    scatter->spilled = true;
+    return spill_buckets(scatter->job, scatter->buckets, scatter->count, &scatter->lock);
+}
+
+bool scatter_close(struct scatter *scatter)
+{
+    struct job *job = scatter->job;
+    classifier_close(job, &scatter->classifier);
+    meter_lap(&job->meter, STAGE_IDLE);
+    if (job_failed(job))
+        return false;
+    bool any_oversized = false;
+    for (size_t i = 0; i < scatter->count; i++) {
+        scatter->bytes += bucket_bytes(&scatter->buckets[i]);
+        any_oversized |= bucket_is_oversized(&scatter->buckets[i]);
+    }
+    /* Splitting a bucket again takes room beside the others. */
+    size_t allowance = plan_for_buckets(job, scatter->bytes).allowance;
+    if (!scatter->spilled && (!any_oversized || job->held <= allowance / 4 * 3))
+        return true;
+    meter_add(&job->meter, BYTES_SPILLED, scatter->bytes);
+    return spill(scatter);
 }
 
 struct dealer *dealer_open(struct scatter *scatter)
 {
     struct job *job = scatter->job;
+    meter_lap(&job->meter, STAGE_IDLE);
     struct dealer *dealer = job_malloc(job, sizeof *dealer);
     if (!dealer || !tally_open(job, &dealer->tally, scatter->plan.tally_slots) ||
         !bins_open(job, &dealer->bins[PLAIN], scatter->count, scatter->plan.block_size) ||
         !bins_open(job, &dealer->bins[COUNTED], scatter->count, COUNTED_BLOCK_SIZE))
         return NULL;
     dealer->scatter = scatter;
+
     return dealer;
+}
+
+static void hand_over(struct dealer *dealer)
+{
+    struct scatter *scatter = dealer->scatter;
+    for (int form = 0; form < FORMS; form++) {
+        struct bins *bins = &dealer->bins[form];
+        bins_seal(bins);
+        pthread_mutex_lock(&scatter->lock);
+        for (size_t i = 0; i < scatter->count; i++)
+            chain_join(&scatter->buckets[i].chains[form], &bins->chains[i]);
+        pthread_mutex_unlock(&scatter->lock);
+        bins->held = 0;
+    }
+}
+
+/* A dealer that holds little leaves the spilling to those that hold more. */
+static bool must_spill(const struct dealer *dealer)
+{
+    const struct plan *plan = &dealer->scatter->plan;
+    return dealer->bins[PLAIN].held + dealer->bins[COUNTED].held >
+               plan->allowance / 8 / plan->workers &&
+           dealer->scatter->job->held > plan->allowance;
 }
 
 bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
@@ -42,18 +92,31 @@ bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
     if (form == PLAIN)
         count = tally_filter(&dealer->tally, dealer->batch, count);
     classify(&dealer->scatter->classifier, dealer->batch, count, buckets);
-    return bins_append(&dealer->bins[form], dealer->batch, buckets, count);
+    if (!bins_append(&dealer->bins[form], dealer->batch, buckets, count))
+        return false;
+    meter_lap(&dealer->scatter->job->meter, STAGE_SCATTER);
+    if (!must_spill(dealer))
+        return true;
+    hand_over(dealer);
+    return spill(dealer->scatter);
+}
+
+static bool deal_counted_block(struct dealer *dealer, const struct block *block)
+{
+    for (size_t at = 0; at < block->size;) {
+        size_t count = 0;
+        for (; count < BATCH_MOST && at < block->size; at += sizeof(struct counted))
+            dealer->batch[count++] = (struct word){block->text + at, sizeof(struct counted)};
+        if (!dealer_deal(dealer, COUNTED, count))
+            return false;
+    }
+    return true;
 }
 
 bool dealer_deal_block(struct dealer *dealer, enum form form, const struct block *block)
 {
-    if (form == COUNTED) {
-        size_t count = block->size / sizeof(struct counted);
-        for (size_t i = 0; i < count; i++)
-            dealer->batch[i] =
-                (struct word){block->text + i * sizeof(struct counted), sizeof(struct counted)};
-        return dealer_deal(dealer, COUNTED, count);
-    }
+    if (form == COUNTED)
+        return deal_counted_block(dealer, block);
     for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
         if (!dealer_deal(dealer, PLAIN,
                          scan_next(&scan, dealer->scatter->job->kernel, dealer->batch)))
@@ -68,15 +131,9 @@ bool dealer_close(struct dealer *dealer)
         if (!dealer_deal(dealer, COUNTED, count))
             return false;
     tally_close(scatter->job, &dealer->tally);
-    for (int form = 0; form < FORMS; form++) {
-        struct bins *bins = &dealer->bins[form];
-        bins_seal(bins);
-        pthread_mutex_lock(&scatter->lock);
-        for (size_t i = 0; i < scatter->count; i++)
-            chain_join(&scatter->buckets[i].chains[form], &bins->chains[i]);
-        pthread_mutex_unlock(&scatter->lock);
-        bins_close(bins);
-    }
+    hand_over(dealer);
+    for (int form = 0; form < FORMS; form++)
+        bins_close(&dealer->bins[form]);
     job_free(scatter->job, dealer);
-    return true;
+    return !scatter->spilled || job_failed(scatter->job) || spill(scatter);
 }

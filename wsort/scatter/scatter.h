@@ -16,7 +16,9 @@ struct scatter {
     struct classifier classifier;
     size_t count;
     struct bucket *buckets; /* the result, which the caller frees */
+    uint64_t bytes;         /* in all of them, once it is closed */
     pthread_mutex_t lock;   /* guards the buckets */
+    atomic_bool spilled;
 };
 
 /* One worker's part. */
@@ -24,13 +26,16 @@ struct dealer {
     struct scatter *scatter;
     struct tally tally;
     struct bins bins[FORMS];
+
     struct word batch[BATCH_MOST]; /* for the caller to fill */
 };
 
 /* Chooses the buckets from a sample of `model`. For NULL there is one bucket. */
 bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
                   const struct bucket *model);
-void scatter_close(struct scatter *scatter);
+
+/* After the dealers are closed. Leaves each bucket wholly in memory or wholly spilled. */
+bool scatter_close(struct scatter *scatter);
 
 struct dealer *dealer_open(struct scatter *scatter);
 

@@ -1,72 +1,11 @@
 #include "scatter/splitters.h"
 
+#include "scatter/sample.h"
 #include "size.h"
 #include "sort/sorter.h"
 
-#include <time.h>
-
 /* Long lines get fewer splitters rather than more memory. */
 #define MOST_SPLITTER_BYTES (256 * KIB)
-
-/* Picks about one word in each `stride` bytes of a bucket. */
-struct sampler {
-    struct word *words;
-    size_t count, most;
-    uint64_t stride;
-    uint64_t skip; /* bytes before the next pick */
-    uint64_t random;
-};
-
-static uint64_t draw(struct sampler *sampler)
-{
-    sampler->random = sampler->random * 6364136223846793005 + 1442695040888963407;
-    return sampler->random >> 16;
-}
-
-/* The word that holds the byte at `offset`. */
-static struct word word_around(const struct block *block, enum form form, size_t offset)
-{
-    if (form == COUNTED)
-        offset -= offset % sizeof(struct counted);
-    else
-        while (offset > 0 && block->text[offset - 1] != 0)
-            offset--;
-    return (struct word){block->text + offset, strlen(block->text + offset) + 1};
-}
-
-static void sample_block(struct sampler *sampler, const struct block *block, enum form form)
-{
-    while (sampler->skip < block->size && sampler->count < sampler->most) {
-        struct word word = word_around(block, form, (size_t)sampler->skip);
-        sampler->words[sampler->count++] = word;
-        /* Uneven steps, so that no period in the input can match them; and no word twice. */
-        sampler->skip += sampler->stride / 2 + draw(sampler) % sampler->stride;
-        size_t end = (size_t)(word.text - block->text) +
-                     (form == COUNTED ? sizeof(struct counted) : word.size);
-        sampler->skip = sampler->skip > end ? sampler->skip : end;
-    }
-    sampler->skip -= sampler->skip > block->size ? block->size : sampler->skip;
-}
-
-/* Leaves the sample in the sorter, sorted. */
-static bool sample(struct sorter *sorter, const struct bucket *bucket, size_t wanted)
-{
-    struct sampler sampler = {.most = wanted + wanted / 8,
-                              .stride = bucket_bytes(bucket) / wanted + 1};
-    /* From the clock, so that no input can be made to mislead every sample. */
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    sampler.random = (uint64_t)now.tv_nsec;
-    sampler.skip = draw(&sampler) % sampler.stride;
-    if (!sorter_reserve(sorter, sampler.most))
-        return false;
-    sampler.words = sorter->words;
-    for (int form = 0; form < FORMS; form++)
-        for (const struct block *block = bucket->chains[form].first; block; block = block->next)
-            sample_block(&sampler, block, form);
-    sorter_sort(sorter, sampler.count, bucket->shared);
-    return true;
-}
 
 /* A splitter before it is copied: the start of a sampled word. A cut that takes in the word's
  * closing 0 stands for the least word above it, which has a 1 there. */
@@ -135,7 +74,9 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
     struct sorter sorter = {.job = job};
     size_t parts = size_max(plan->buckets, 2);
     struct cuts cuts = {.list = job_malloc(job, 2 * parts * sizeof *cuts.list)};
-    if (!cuts.list || !sample(&sorter, bucket, plan->samples))
+    struct bucket sample = {0};
+    if (!cuts.list || !sample_bucket(job, bucket, plan->samples, &sample) ||
+        !sorter_sort_bucket(&sorter, &sample))
         return false;
     do {
         cut_sample(&sorter, parts, &cuts);
@@ -144,6 +85,7 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
     bool copied = copy_cuts(job, &cuts, splitters);
     job_free(job, cuts.list);
     sorter_free(&sorter);
+    bucket_free(job, &sample);
     return copied;
 }
 

@@ -3,12 +3,13 @@
 #include "scan.h"
 #include "size.h"
 
-bool sorter_reserve(struct sorter *sorter, size_t count)
+/* Makes room for `count` words. Forgets those that it held. */
+static bool reserve(struct sorter *sorter, size_t count)
 {
     if (sorter->words && count <= sorter->capacity)
         return true;
     sorter_free(sorter);
-    size_t capacity = size_min(count + count / 2, SORTER_MOST);
+    size_t capacity = size_min(count + count / 2, ENTRY_INDEX_MASK + 1);
     size_t length = capacity + KERNEL_SPARE;
     size_t bitmap = length / 64;
     sorter->words = job_malloc(
@@ -95,7 +96,8 @@ static size_t idle_bytes(const struct sorter *sorter, struct span span, size_t d
     return idle;
 }
 
-void sorter_sort(struct sorter *sorter, size_t count, size_t shared)
+/* Sorts the first `count` words, which agree in their first `shared` bytes. */
+static void sort_words(struct sorter *sorter, size_t count, size_t shared)
 {
     sorter->count = count;
     if (count == 0)
@@ -132,7 +134,7 @@ static void prefetch_block(const struct block *block, size_t size)
 
 bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
 {
-    if (!sorter_reserve(sorter, (size_t)bucket_words(bucket)))
+    if (!reserve(sorter, (size_t)bucket_words(bucket)))
         return false;
     struct word *word = sorter->words;
     for (const struct block *block = bucket->chains[PLAIN].first; block; block = block->next) {
@@ -144,6 +146,6 @@ bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
     for (const struct block *block = bucket->chains[COUNTED].first; block; block = block->next)
         for (size_t at = 0; at < block->size; at += sizeof(struct counted))
             *word++ = (struct word){block->text + at, strlen(block->text + at) + 1};
-    sorter_sort(sorter, (size_t)(word - sorter->words), bucket->shared);
+    sort_words(sorter, (size_t)(word - sorter->words), bucket->shared);
     return true;
 }

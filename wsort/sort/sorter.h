@@ -11,8 +11,6 @@
 
 #include "bucket.h"
 
-#define SORTER_MOST ((size_t)1 << ENTRY_INDEX_BITS)
-
 /* One worker's arrays, which it reuses. Zero but for `job` is an empty sorter. */
 struct sorter {
     struct job *job;
@@ -25,13 +23,7 @@ struct sorter {
     uint16_t *edges;
 };
 
-/* Makes room for `count` words, at most SORTER_MOST. Forgets those that it held. */
-bool sorter_reserve(struct sorter *sorter, size_t count);
-
-/* Sorts the first `count` words, which agree in their first `shared` bytes. */
-void sorter_sort(struct sorter *sorter, size_t count, size_t shared);
-
-/* Lists the bucket's words and sorts them. */
+/* Lists the words of a bucket that is in memory and not oversized, and sorts them. */
 bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket);
 
 void sorter_free(struct sorter *sorter);

@@ -1,5 +1,6 @@
 #include "write/emit.h"
 
+#include "key.h"
 #include "size.h"
 
 static size_t pen_room(const struct pen *pen)
@@ -38,14 +39,80 @@ static bool put_copies(struct pen *pen, struct word word, uint64_t copies)
     return true;
 }
 
-/* The usual words: plain ones that fit the sheet. Returns the rank of the first that is not. */
-static size_t put_plain(struct pen *pen, const struct sorter *shared, size_t rank)
+/* As uniq -c has it: at least seven columns, and a space. */
+static bool put_count(struct pen *pen, uint64_t count)
+{
+    char text[] = "                     ";
+    char *space = text + sizeof text - 2;
+    char *start = space;
+    for (; count > 0; count /= 10)
+        *--start = (char)('0' + count % 10);
+    start = start < space - 7 ? start : space - 7;
+    return put_word(pen, (struct word){start, (size_t)(space + 1 - start)});
+}
+
+bool emitter_spans_buckets(const struct options *options)
+{
+    return has_places(options) && (options->unique || options->count);
+}
+
+struct emitter emitter_start(struct job *job)
+{
+    return (struct emitter){.options = job->options, .store = {job, .usual = KIB}};
+}
+
+bool emitter_detach(struct emitter *emitter)
+{
+    return emitter->copies == 0 || buffer_adopt(&emitter->store, &emitter->held);
+}
+
+bool emitter_flush(struct emitter *emitter, struct pen *pen)
+{
+    const struct options *options = emitter->options;
+    uint64_t copies = emitter->copies;
+    emitter->copies = 0;
+    if (copies == 0)
+        return true;
+    if (options->count && !put_count(pen, options->unique ? 1 : copies))
+        return false;
+    return put_copies(pen, key_strip(options, emitter->held), 1);
+}
+
+/* -u goes by the keys; --count, like uniq, by the bytes. */
+static bool is_same(const struct options *options, struct word a, struct word b)
+{
+    if (!has_places(options))
+        return words_equal(a, b);
+    if (options->unique)
+        return key_compare(options, a, b) == 0;
+    return words_equal(key_strip(options, a), key_strip(options, b));
+}
+
+bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies)
+{
+    const struct options *options = emitter->options;
+    if (!options->unique && !options->count)
+        return put_copies(pen, key_strip(options, word), copies);
+    if (emitter->copies == 0 || !is_same(options, emitter->held, word)) {
+        if (!emitter_flush(emitter, pen))
+            return false;
+        emitter->held = word;
+    }
+    emitter->copies += copies;
+    return true;
+}
+
+/* The usual words: plain ones that fit the sheet. Returns the position of the first that is not.
+ */
+static size_t put_plain(struct pen *pen, const struct sorter *shared, size_t position, bool reverse)
 {
     const struct sorter sorter = *shared; /* a copy stays in registers across the stores */
+    const uint64_t *entry = sorter.entries + (reverse ? sorter.count - 1 - position : position);
+    ptrdiff_t step = reverse ? -1 : 1;
     char *at = pen->at;
     const char *end = pen->end;
-    for (; rank < sorter.count; rank++) {
-        size_t index = sorter_index(&sorter, rank);
+    for (; position < sorter.count; position++, entry += step) {
+        size_t index = *entry & ENTRY_INDEX_MASK;
         struct word word = sorter.words[index];
         if (index >= sorter.plain || word.size > (size_t)(end - at))
             break;
@@ -53,28 +120,22 @@ static size_t put_plain(struct pen *pen, const struct sorter *shared, size_t ran
         at += word.size;
     }
     pen->at = at;
-    return rank;
+    return position;
 }
 
-bool emit_sorted(struct pen *pen, const struct sorter *sorter)
+bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *sorter)
 {
-    for (size_t rank = 0; (rank = put_plain(pen, sorter, rank)) < sorter->count; rank++) {
+    const struct options *options = emitter->options;
+    bool as_they_are = !options->unique && !options->count && !has_keys(options);
+    for (size_t position = 0; position < sorter->count; position++) {
+        if (as_they_are &&
+            (position = put_plain(pen, sorter, position, options->reverse)) == sorter->count)
+            break;
+        size_t rank = options->reverse ? sorter->count - 1 - position : position;
         struct word word = sorter_word(sorter, rank);
         bool counted = sorter_index(sorter, rank) >= sorter->plain;
-        if (!put_copies(pen, word, counted ? counted_copies(word.text) : 1))
+        if (!emit_word(emitter, pen, word, counted ? counted_copies(word.text) : 1))
             return false;
     }
     return true;
-}
-
-bool emit_uniform(struct pen *pen, const struct bucket *bucket)
-{
-    const struct block *any = bucket->chains[PLAIN].first;
-    uint64_t copies = bucket->chains[PLAIN].words;
-    for (const struct block *block = bucket->chains[COUNTED].first; block; block = block->next) {
-        any = block;
-        for (size_t at = 0; at < block->size; at += sizeof(struct counted))
-            copies += counted_copies(block->text + at);
-    }
-    return !any || put_copies(pen, (struct word){any->text, strlen(any->text) + 1}, copies);
 }

@@ -1,13 +1,32 @@
-/* Copies a bucket's words out, in order. */
+/* Copies sorted words out: without their keys, and once each under -u and --count. */
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
+#include "buffer.h"
 #include "sort/sorter.h"
 #include "write/outlet.h"
 
-bool emit_sorted(struct pen *pen, const struct sorter *sorter);
+/* Holds a word back until one comes that is not the same. */
+struct emitter {
+    const struct options *options;
+    struct word held;
+    uint64_t copies; /* 0 if nothing is held */
+    struct buffer store;
+};
 
-/* For a bucket whose words are all equal, of any size. */
-bool emit_uniform(struct pen *pen, const struct bucket *bucket);
+/* Whether words that count as the same can lie in different buckets. One emitter must then serve
+ * all buckets, each in its turn. */
+bool emitter_spans_buckets(const struct options *options);
+
+struct emitter emitter_start(struct job *job);
+
+bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies);
+bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *sorter);
+
+/* Copies the word that is held, so that the text it came from may go. */
+bool emitter_detach(struct emitter *emitter);
+
+/* Writes the word that is held. */
+bool emitter_flush(struct emitter *emitter, struct pen *pen);
 
 #endif

@@ -41,9 +41,11 @@ static void write_due(struct outlet *outlet)
         struct sheet *sheet = outlet->queue;
         outlet->queue = sheet->next;
         pthread_mutex_unlock(&outlet->lock);
-        int error = job_failed(outlet->job) ? 0 : write_all(outlet->fd, sheet->text, sheet->size);
-        if (error)
-            job_fail_errno(outlet->job, outlet->name, error);
+        ssize_t result =
+            job_failed(outlet->job) ? 0 : write_on(outlet->fd, sheet->text, sheet->size);
+        if (result < 0)
+            job_fail_errno(outlet->job, outlet->name, (int)-result);
+        meter_add(&outlet->job->meter, BYTES_WRITTEN, sheet->size);
         pthread_mutex_lock(&outlet->lock);
         outlet->turn += sheet->ends_turn;
         sheet->next = sheet->pen->spare;
@@ -62,7 +64,7 @@ static bool hand_in(struct pen *pen, bool ends_turn)
     sheet->turn = pen->turn;
     sheet->ends_turn = ends_turn;
     sheet->size = (size_t)(pen->at - sheet->text);
-    outlet->job->kernel->decode(sheet->text, sheet->size);
+    job_decode(outlet->job, sheet->text, sheet->size);
 
     pthread_mutex_lock(&outlet->lock);
     struct sheet **link = &outlet->queue;
@@ -95,6 +97,16 @@ bool pen_begin_turn(struct pen *pen, size_t turn)
     return true;
 }
 
+bool pen_await_turn(struct pen *pen)
+{
+    struct outlet *outlet = pen->outlet;
+    pthread_mutex_lock(&outlet->lock);
+    while (outlet->turn != pen->turn && !job_failed(outlet->job))
+        pthread_cond_wait(&outlet->moved, &outlet->lock);
+    pthread_mutex_unlock(&outlet->lock);
+    return !job_failed(outlet->job);
+}
+
 bool pen_next_sheet(struct pen *pen)
 {
     return hand_in(pen, false) && pen_begin_turn(pen, pen->turn);
@@ -110,6 +122,7 @@ void pen_close(struct pen *pen)
     struct outlet *outlet = pen->outlet;
     pthread_mutex_lock(&outlet->lock);
     write_due(outlet);
+    pthread_cond_broadcast(&outlet->moved);
     while (pen->queued > 0)
         pthread_cond_wait(&outlet->moved, &outlet->lock);
     pthread_mutex_unlock(&outlet->lock);

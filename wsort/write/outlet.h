@@ -41,6 +41,9 @@ bool pen_begin_turn(struct pen *pen, size_t turn);
 bool pen_next_sheet(struct pen *pen);
 bool pen_end_turn(struct pen *pen);
 
+/* Waits until all earlier turns are written. Returns false if the job fails first. */
+bool pen_await_turn(struct pen *pen);
+
 /* Waits until its sheets are written. */
 void pen_close(struct pen *pen);
 

@@ -231,7 +231,8 @@ static int copy_content(int from, int to)
     char buffer[128 * KIB];
     for (uint64_t offset = 0;; offset += sizeof buffer) {
         ssize_t got = read_at(from, buffer, sizeof buffer, offset);
-        int error = got < 0 ? (int)-got : write_all(to, buffer, (size_t)got);
+        ssize_t put = got < 0 ? got : write_on(to, buffer, (size_t)got);
+        int error = put < 0 ? (int)-put : 0;
         if (error || (size_t)got < sizeof buffer)
             return error;
     }

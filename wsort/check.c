@@ -1,0 +1,43 @@
+#include "check.h"
+
+#include "message.h"
+#include "read/cursor.h"
+
+static bool in_order(const struct options *options, struct word first, struct word second)
+{
+    int order = options->reverse ? key_compare(options, second, first)
+                                 : key_compare(options, first, second);
+    return options->unique ? order < 0 : order <= 0;
+}
+
+static void name_disorder(struct job *job, const struct cursor *cursor)
+{
+    struct word word = key_strip(job->options, cursor->words[cursor->next]);
+    job_decode(job, (char *)word.text, word.size);
+    message_quoting(cursor->chunk.name, cursor->line_numbers[cursor->next], "disorder: ", word.text,
+                    word.size - 1);
+}
+
+bool check_run(struct job *job, bool *ordered)
+{
+    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct buffer last_of_batch = {job, .usual = LINE_KEPT};
+    struct word previous = {NULL, 0};
+    struct cursor *cursor = cursor_open(job, &ledger, 0);
+    *ordered = true;
+    while (cursor && buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
+        for (; !cursor_is_spent(cursor); previous = cursor->words[cursor->next++]) {
+            if (previous.text && !in_order(job->options, previous, cursor->words[cursor->next])) {
+                if (job->options->action == CHECK)
+                    name_disorder(job, cursor);
+                *ordered = false;
+                return true;
+            }
+        }
+        meter_lap(&job->meter, STAGE_SORT);
+    }
+    if (job_failed(job))
+        return false;
+    ledger_warn(&ledger);
+    return true;
+}

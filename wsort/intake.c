@@ -1,0 +1,89 @@
+#include "intake.h"
+
+#include "read/reader.h"
+#include "read/split.h"
+#include "read/survey.h"
+#include "size.h"
+
+struct intake {
+    struct input input;
+    struct ledger ledger;
+    struct scatter *scatter;
+};
+
+static bool deal_chunk(struct dealer *dealer, struct split *split, const struct chunk *chunk)
+{
+    split_start(split, chunk, 0);
+    for (size_t count; (count = split_next(split, dealer->batch)) > 0;) {
+        meter_lap(&split->job->meter, STAGE_SPLIT);
+        if (!dealer_deal(dealer, PLAIN, count))
+            return false;
+    }
+    return !job_failed(split->job);
+}
+
+static void take_in(void *argument)
+{
+    struct intake *intake = argument;
+    struct job *job = intake->input.job;
+    struct dealer *dealer = dealer_open(intake->scatter);
+    if (!dealer)
+        return;
+    struct reader reader;
+    struct split split;
+    reader_open(&reader, &intake->input);
+    split_open(&split, job);
+    for (struct chunk chunk; reader_next(&reader, &chunk);) {
+        meter_lap(&job->meter, STAGE_READ);
+        if (!deal_chunk(dealer, &split, &chunk) ||
+            !ledger_enter(job, &intake->ledger, &chunk, &split.findings))
+            break;
+        meter_add(&job->meter, LINES_READ, split.findings.lines);
+    }
+    split_close(&split);
+    reader_close(&reader);
+    dealer_close(dealer);
+}
+
+/* A bucket of probes to sample. They take the same way as the input will, so that they have its
+ * keys, and a word which the tally is going to absorb weighs as little in the sample. */
+static struct bucket *probe_inputs(struct job *job)
+{
+    const struct plan small = {
+        .workers = 1, .block_size = 7 * KIB, .tally_slots = 2048, .allowance = SIZE_MAX};
+    struct scatter scatter;
+    struct chunk chunk;
+    struct split split;
+    if (!survey_probe(job, &chunk) || !scatter_open(&scatter, job, small, NULL))
+        return NULL;
+    split_open(&split, job);
+    struct dealer *dealer = dealer_open(&scatter);
+    if (!dealer || !deal_chunk(dealer, &split, &chunk) || !dealer_close(dealer) ||
+        !scatter_close(&scatter))
+        return NULL;
+    split_close(&split);
+    job_free(job, chunk.text);
+    return scatter.buckets;
+}
+
+bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
+{
+    struct plan plan = plan_for_inputs(job);
+    struct bucket *probes = NULL;
+    if (plan.buckets > 1 && !(probes = probe_inputs(job)))
+        return false;
+    if (!scatter_open(scatter, job, plan, probes))
+        return false;
+    if (probes)
+        bucket_free(job, probes);
+    job_free(job, probes);
+
+    struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER, .scatter = scatter};
+    input_open(&intake.input, job);
+    team_run(team, plan.workers, take_in, &intake);
+    if (!scatter_close(scatter))
+        return false;
+    ledger_warn(&intake.ledger);
+    job_free(job, intake.ledger.lines);
+    return true;
+}

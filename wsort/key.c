@@ -1,0 +1,181 @@
+#include "key.h"
+
+#include "message.h"
+#include "size.h"
+
+#include <ctype.h>
+#include <locale.h>
+
+enum {
+    MARK = 1,
+    NUL_IN_LINE = 2, /* parts the collation keys of what stands before and after a NUL */
+    PLACE_BYTES = 9,
+};
+
+void keys_prepare(struct options *options)
+{
+    if (!options->collate)
+        return;
+    const char *name = setlocale(LC_COLLATE, "");
+    options->collate = name && strcmp(name, "C") != 0 && strcmp(name, "POSIX") != 0;
+    if (!name)
+        message("--collate", 0, "the locale is not installed, so the order is by bytes");
+    setlocale(LC_CTYPE, "");
+}
+
+struct keys keys_start(struct job *job)
+{
+    return (struct keys){.batch = {job, .usual = 32 * KIB}, .line = {job, .usual = 4 * KIB}};
+}
+
+void keys_free(struct keys *keys)
+{
+    buffer_free(&keys->batch);
+    buffer_free(&keys->line);
+}
+
+/* Room for `size` more bytes of the batch. */
+static unsigned char *room(struct keys *keys, size_t size)
+{
+    if (keys->used + size > keys->batch.capacity &&
+        !buffer_reserve(&keys->batch, keys->used + size))
+        return NULL;
+    return (unsigned char *)keys->batch.text + keys->used;
+}
+
+static void advance(struct keys *keys, const unsigned char *end)
+{
+    keys->used = (size_t)(end - (unsigned char *)keys->batch.text);
+}
+
+typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
+
+/* Folding frees the lower-case values, so all below them move up by one and the closing 0 becomes
+ * the MARK. A vector comparison gives -1 where it holds. */
+static bool put_folded(struct keys *keys, struct word word)
+{
+    unsigned char *to = room(keys, word.size);
+    if (!to)
+        return false;
+    for (size_t at = 0; at < word.size; at += sizeof(sixteen)) {
+        sixteen bytes = *(const sixteen *)(word.text + at);
+        bytes -= (sixteen)((bytes >= 'a') & (bytes <= 'z')) & ('a' - 'A');
+        *(sixteen *)(to + at) = bytes - (sixteen)(bytes < 'a');
+    }
+    advance(keys, to + word.size);
+    return true;
+}
+
+/* Appends the collation key of a C string, moved up to clear MARK and NUL_IN_LINE, and then `end`.
+ * The highest values take two bytes for that. strxfrm writes into the far half of the room. */
+static bool put_transformed(struct keys *keys, const char *text, size_t size, unsigned char end)
+{
+    size_t guess = 8 * size + 16;
+    unsigned char *to;
+    for (;; guess = size + 1) {
+        if (!(to = room(keys, 2 * guess)))
+            return false;
+        size = strxfrm((char *)to + guess, text, guess);
+        if (size < guess)
+            break;
+    }
+    for (const unsigned char *from = to + guess; size-- > 0; from++) {
+        unsigned moved = *from + 2U;
+        if (moved >= 0xff) {
+            *to++ = 0xff;
+            moved -= 0xff - 3;
+        }
+        *to++ = (unsigned char)moved;
+    }
+    *to++ = end;
+    advance(keys, to);
+    return true;
+}
+
+static bool put_collated(struct keys *keys, struct word word, bool fold)
+{
+    const struct job *job = keys->line.job;
+    if (!buffer_reserve(&keys->line, word.size))
+        return false;
+    char *line = keys->line.text;
+    char *end = line + word.size - 1;
+    memcpy(line, word.text, word.size);
+    job_decode(job, line, word.size);
+    *end = 0;
+    for (char *at = line; fold && at < end; at++)
+        *at = (char)toupper((unsigned char)*at);
+    for (size_t size; line <= end; line += size + 1) {
+        size = strlen(line);
+        if (!put_transformed(keys, line, size, line + size == end ? MARK : NUL_IN_LINE))
+            return false;
+    }
+    return true;
+}
+
+/* -r turns the output round, but not the order of words that compare equal. */
+static bool put_word(struct keys *keys, const struct options *options, struct word word,
+                     uint64_t place)
+{
+    unsigned char *to = room(keys, PLACE_BYTES + word.size);
+    if (!to)
+        return false;
+    if (has_places(options)) {
+        place = options->reverse ? ~place : place;
+#pragma GCC unroll 9
+        for (int digit = PLACE_BYTES - 1; digit >= 0; digit--)
+            *to++ = (unsigned char)(place >> 7 * digit | 0x80);
+    }
+    word_copy((char *)to, word);
+    advance(keys, to + word.size);
+    return true;
+}
+
+static bool has_second_key(const struct options *options)
+{
+    return options->collate && options->fold && !options->stable && !options->unique;
+}
+
+bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t place)
+{
+    const struct options *options = keys->batch.job->options;
+    buffer_relax(&keys->batch);
+    keys->used = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t start = keys->used;
+        if (!(options->collate ? put_collated(keys, words[i], options->fold)
+                               : put_folded(keys, words[i])) ||
+            (has_second_key(options) && !put_collated(keys, words[i], false)) ||
+            !put_word(keys, options, words[i], place + i))
+            return false;
+        words[i].size = keys->used - start;
+    }
+    buffer_relax(&keys->line);
+    /* Only now, for the batch may have moved. */
+    const char *text = keys->batch.text;
+    for (size_t i = 0; i < count; text += words[i++].size)
+        words[i].text = text;
+    return true;
+}
+
+/* With their marks. */
+static size_t keys_size(const struct options *options, struct word word)
+{
+    const char *mark = strchr(word.text, MARK);
+    if (has_second_key(options))
+        mark = strchr(mark + 1, MARK);
+    return (size_t)(mark + 1 - word.text);
+}
+
+struct word key_strip(const struct options *options, struct word word)
+{
+    if (!has_keys(options))
+        return word;
+    size_t size = keys_size(options, word) + (has_places(options) ? PLACE_BYTES : 0);
+    return (struct word){word.text + size, word.size - size};
+}
+
+int key_compare(const struct options *options, struct word a, struct word b)
+{
+    return has_places(options) ? strncmp(a.text, b.text, keys_size(options, a))
+                               : strcmp(a.text, b.text);
+}

@@ -1,0 +1,50 @@
+/*
+ * Case folding and collation. Each turns a word into a longer one whose plain byte order is the
+ * order wanted, so the stages after it need no comparison function:
+ *
+ *     key | MARK | [second key | MARK] | [place in the input] | the word
+ *
+ * MARK is below every byte of a key. Collation under -f has the unfolded key second. The place is
+ * there where equal keys keep their input order.
+ */
+#ifndef WSORT_KEY_H
+#define WSORT_KEY_H
+
+#include "buffer.h"
+#include "word.h"
+
+/* Takes the user's locale for --collate, and switches that off where it is the order of bytes. */
+void keys_prepare(struct options *options);
+
+static inline bool has_keys(const struct options *options)
+{
+    return options->fold || options->collate;
+}
+
+/* Whether the place in the input decides between words that compare equal. As in GNU sort, words
+ * that collate as equal have no last resort. */
+static inline bool has_places(const struct options *options)
+{
+    return options->collate || (options->fold && (options->stable || options->unique));
+}
+
+/* One worker's room for a batch of words with keys. */
+struct keys {
+    struct buffer batch, line;
+    size_t used;
+};
+
+struct keys keys_start(struct job *job);
+
+/* Replaces the words, which last until the next call. Their places count up from `place`. */
+bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t place);
+
+void keys_free(struct keys *keys);
+
+/* The word that was read. */
+struct word key_strip(const struct options *options, struct word word);
+
+/* As strcmp, but without regard to places or to -r. */
+int key_compare(const struct options *options, struct word a, struct word b);
+
+#endif

@@ -1,0 +1,91 @@
+#include "merge.h"
+
+#include "machine.h"
+#include "read/cursor.h"
+#include "write/emit.h"
+
+/* A binary heap of the inputs that have words left, with the one that is due at the root. */
+struct heap {
+    const struct options *options;
+    struct cursor **cursors;
+    size_t count;
+};
+
+bool merge_is_possible(const struct job *job)
+{
+    size_t inputs = job->options->path_count;
+    return inputs <= job->budget / (2 * CURSOR_BYTES) && machine_has_descriptors(inputs);
+}
+
+/* Between equal words, the earlier input comes first. */
+static bool precedes(const struct options *options, const struct cursor *a, const struct cursor *b)
+{
+    int order = key_compare(options, a->words[a->next], b->words[b->next]);
+    return order == 0 ? a->chunk.number < b->chunk.number : (order < 0) != options->reverse;
+}
+
+static void sift_down(struct heap *heap, size_t at)
+{
+    struct cursor **cursors = heap->cursors;
+    struct cursor *sinking = cursors[at];
+    for (size_t child; (child = 2 * at + 1) < heap->count; at = child) {
+        child +=
+            child + 1 < heap->count && precedes(heap->options, cursors[child + 1], cursors[child]);
+        if (precedes(heap->options, sinking, cursors[child]))
+            break;
+        cursors[at] = cursors[child];
+    }
+    cursors[at] = sinking;
+}
+
+static bool fill_heap(struct job *job, struct ledger *ledger, struct heap *heap)
+{
+    const struct options *options = job->options;
+    *heap =
+        (struct heap){options, job_calloc(job, options->path_count, sizeof(struct cursor *)), 0};
+    bool standard_taken = false;
+    for (size_t i = 0; i < options->path_count && !job_failed(job); i++) {
+        bool standard = path_is_standard(options->paths[i]);
+        struct cursor *cursor = standard && standard_taken ? NULL : cursor_open(job, ledger, i);
+        if (cursor && cursor_refill(cursor))
+            heap->cursors[heap->count++] = cursor;
+        standard_taken |= standard;
+    }
+    for (size_t at = heap->count / 2; at-- > 0;)
+        sift_down(heap, at);
+    return !job_failed(job);
+}
+
+static bool drain_heap(struct job *job, struct heap *heap, struct pen *pen)
+{
+    struct emitter emitter = emitter_start(job);
+    while (heap->count > 0) {
+        struct cursor *due = heap->cursors[0];
+        if (!emit_word(&emitter, pen, due->words[due->next++], 1))
+            return false;
+        if (cursor_is_spent(due)) {
+            meter_lap(&job->meter, STAGE_SORT);
+            if (!emitter_detach(&emitter))
+                return false;
+            if (!cursor_refill(due))
+                heap->cursors[0] = heap->cursors[--heap->count];
+            if (job_failed(job))
+                return false;
+        }
+        sift_down(heap, 0);
+    }
+    return emitter_flush(&emitter, pen);
+}
+
+bool merge_run(struct job *job, struct outlet *outlet)
+{
+    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct heap heap;
+    struct pen pen = {.outlet = outlet};
+    if (!fill_heap(job, &ledger, &heap) || !pen_begin_turn(&pen, 0) ||
+        !drain_heap(job, &heap, &pen) || !pen_end_turn(&pen))
+        return false;
+    pen_close(&pen);
+    ledger_warn(&ledger);
+    return true;
+}

@@ -1,0 +1,61 @@
+/* What a run has done so far, for the progress line and for --stats. Any thread may add to it. */
+#ifndef WSORT_METER_H
+#define WSORT_METER_H
+
+#include <alloc.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+enum stage {
+    STAGE_SAMPLE,
+    STAGE_READ,
+    STAGE_SPLIT,
+    STAGE_SCATTER,
+    STAGE_SPILL,
+    STAGE_SORT,
+    STAGE_WRITE,
+    STAGE_IDLE
+};
+
+enum count {
+    BYTES_READ,
+    LINES_READ,
+    WORDS_KEPT,
+    BUCKETS_SORTED,
+    BUCKETS_SPLIT_AGAIN,
+    BYTES_SPILLED,
+    BYTES_WRITTEN,
+    BYTES_TO_SORT, /* these two as buckets count them */
+    BYTES_SORTED,
+    COUNTS
+};
+
+struct meter {
+    bool timing;
+    uint64_t started;
+    _Atomic uint64_t nanoseconds[STAGE_IDLE + 1];
+    _Atomic uint64_t counts[COUNTS];
+};
+
+uint64_t clock_nanoseconds(void);
+
+void meter_start(struct meter *meter, bool timing);
+
+/* Books the calling thread's time since its last call to the stage that has just ended. */
+void meter_book(struct meter *meter, enum stage stage);
+
+static inline void meter_lap(struct meter *meter, enum stage stage)
+{
+    if (meter->timing)
+        meter_book(meter, stage);
+}
+
+static inline void meter_add(struct meter *meter, enum count count, uint64_t amount)
+{
+    atomic_fetch_add_explicit(&meter->counts[count], amount, memory_order_relaxed);
+}
+
+void meter_report(struct meter *meter, alloc_arena *arena);
+
+#endif

@@ -1,0 +1,81 @@
+#include "progress.h"
+
+#include "message.h"
+#include "read/source.h"
+#include "team.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define SECOND UINT64_C(1000000000)
+#define FIRST_SHOWN (2 * SECOND)
+#define SHOWN_EVERY (SECOND / 4)
+
+static void show(const struct progress *progress)
+{
+    const struct job *job = progress->job;
+    const _Atomic uint64_t *counts = job->meter.counts;
+    uint64_t to_sort = counts[BYTES_TO_SORT];
+    char text[64] = "";
+    if (progress->output_on_terminal && (to_sort > 0 || job->options->action == MERGE))
+        text[0] = 0; /* the output is its own sign of life */
+    else if (to_sort > 0)
+        snprintf(text, sizeof text, "sorting, %" PRIu64 "%%", 100 * counts[BYTES_SORTED] / to_sort);
+    else if (job->input_bytes != UNKNOWN_SIZE && counts[BYTES_READ] < job->input_bytes)
+        snprintf(text, sizeof text, "reading, %" PRIu64 "%%",
+                 100 * counts[BYTES_READ] / job->input_bytes);
+    else
+        snprintf(text, sizeof text, "reading, %" PRIu64 " MB", counts[BYTES_READ] / 1000000);
+    message_status(text);
+}
+
+static void *watch(void *argument)
+{
+    struct progress *progress = argument;
+    uint64_t due = progress->job->meter.started + FIRST_SHOWN;
+    pthread_mutex_lock(&progress->lock);
+    while (!progress->ending) {
+        struct timespec until = {(time_t)(due / SECOND), (long)(due % SECOND)};
+        if (pthread_cond_timedwait(&progress->ended, &progress->lock, &until) != 0) {
+            show(progress);
+            due = clock_nanoseconds() + SHOWN_EVERY;
+        }
+    }
+    pthread_mutex_unlock(&progress->lock);
+    return NULL;
+}
+
+static bool input_is_typed(const struct options *options)
+{
+    for (size_t i = 0; i < options->path_count; i++)
+        if (path_is_standard(options->paths[i]))
+            return isatty(STDIN_FILENO);
+    return false;
+}
+
+void progress_start(struct progress *progress, struct job *job, int output)
+{
+    *progress = (struct progress){.job = job, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!job->options->progress || !isatty(STDERR_FILENO) || input_is_typed(job->options))
+        return;
+    progress->output_on_terminal = job->options->action <= MERGE && isatty(output);
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&progress->ended, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    progress->running = thread_start(&progress->thread, watch, progress);
+}
+
+void progress_stop(struct progress *progress)
+{
+    if (!progress->running)
+        return;
+    pthread_mutex_lock(&progress->lock);
+    progress->ending = true;
+    pthread_cond_signal(&progress->ended);
+    pthread_mutex_unlock(&progress->lock);
+    pthread_join(progress->thread, NULL);
+    message_status("");
+}

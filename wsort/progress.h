@@ -1,0 +1,23 @@
+/* A line on the terminal that tells how far a long run has come. */
+#ifndef WSORT_PROGRESS_H
+#define WSORT_PROGRESS_H
+
+#include "job.h"
+
+#include <pthread.h>
+
+struct progress {
+    struct job *job;
+    bool running;
+    bool output_on_terminal;
+    pthread_t thread;
+    pthread_mutex_t lock; /* guards `ending` */
+    pthread_cond_t ended;
+    bool ending;
+};
+
+/* Does nothing unless standard error is a terminal that nobody is typing the input on. */
+void progress_start(struct progress *progress, struct job *job, int output);
+void progress_stop(struct progress *progress);
+
+#endif

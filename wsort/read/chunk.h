@@ -1,0 +1,27 @@
+/* The unit in which input reaches the workers. */
+#ifndef WSORT_CHUNK_H
+#define WSORT_CHUNK_H
+
+#include "buffer.h"
+
+/* Without --lines, a line that crosses a chunk's edge is cut short when it has more bytes than
+ * this. That is well past the longest word, so the line is still seen to be too long, and in
+ * constant memory. */
+enum { LINE_KEPT = 1024 };
+
+/* Whole lines, each with its line end, and SLACK bytes to spare. */
+struct chunk {
+    char *text;
+    size_t size;
+    const char *name; /* of its input */
+    bool crlf;        /* its input has CRLF line ends */
+    size_t number;    /* chunks count from 0 in input order, through all inputs */
+    size_t first;     /* the number of its input's first chunk */
+};
+
+/* Makes room for `more` bytes and a line end behind the `size` in the buffer, of which the last
+ * `unended` are part of one line. Refuses a line that is too long for the budget. */
+bool chunk_reserve(struct buffer *buffer, const char *name, size_t size, size_t unended,
+                   size_t more);
+
+#endif

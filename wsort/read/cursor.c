@@ -1,0 +1,41 @@
+#include "read/cursor.h"
+
+enum { STEP = 2 * HEAD_SIZE };
+
+struct cursor *cursor_open(struct job *job, struct ledger *ledger, size_t index)
+{
+    struct cursor *cursor = job_malloc(job, sizeof *cursor);
+    if (!cursor || !stream_open(&cursor->stream, job, job->options->paths[index]))
+        return NULL;
+    cursor->ledger = ledger;
+    cursor->buffer = (struct buffer){job, .usual = 2 * STEP + 1};
+    /* Its chunks know their line numbers, so to the ledger each is the input's first. */
+    cursor->chunk = stream_blank_chunk(&cursor->stream);
+    cursor->chunk.number = cursor->chunk.first = index;
+    split_open(&cursor->split, job);
+    cursor->split.line_numbers = cursor->line_numbers;
+    cursor->next = cursor->count = 0;
+    return cursor;
+}
+
+bool cursor_refill(struct cursor *cursor)
+{
+    struct split *split = &cursor->split;
+    cursor->next = 0;
+    while ((cursor->count = split_next(split, cursor->words)) == 0) {
+        buffer_relax(&cursor->buffer);
+        if (job_failed(split->job) ||
+            !ledger_enter(split->job, cursor->ledger, &cursor->chunk, &split->findings))
+            return false;
+        if (stream_is_done(&cursor->stream)) {
+            meter_add(&split->job->meter, LINES_READ, split->findings.lines);
+            stream_close(&cursor->stream);
+            return false;
+        }
+        if (!stream_read(&cursor->stream, STEP, &cursor->buffer, &cursor->chunk))
+            return false;
+        split_start(split, &cursor->chunk, split->findings.lines);
+    }
+    meter_lap(&split->job->meter, STAGE_READ);
+    return true;
+}

@@ -1,0 +1,39 @@
+/* Reads a source from start to end as bytes with LF line ends, however it was saved. */
+#ifndef WSORT_DECODER_H
+#define WSORT_DECODER_H
+
+#include "read/recognise.h"
+#include "read/source.h"
+
+#include <sys/types.h>
+
+struct decoder {
+    struct job *job;
+    const struct source *source;
+    struct format format;
+    bool ended;         /* the source has no more */
+    uint64_t offset;    /* in the source, of raw[0] */
+    uint64_t line_ends; /* passed so far, in UTF-16 */
+    size_t next, size;  /* what is left of `raw` */
+    char raw[HEAD_SIZE];
+};
+
+/* Reads the source's start, recognises it, and prints any note. */
+bool decoder_open(struct decoder *decoder, struct job *job, const struct source *source);
+
+/* Whether the source's bytes after the mark can be taken as they are. */
+static inline bool decoder_is_idle(const struct decoder *decoder)
+{
+    return decoder->format.encoding == PLAIN_BYTES && decoder->format.line_ends != ENDS_CR;
+}
+
+static inline bool decoder_is_done(const struct decoder *decoder)
+{
+    return decoder->ended && decoder->next == decoder->size;
+}
+
+/* Fills `size` bytes, at least HEAD_SIZE, but for a last character that might not fit, or as far as
+ * there is input. Returns how many, or -1 for a failure. */
+ssize_t decoder_read(struct decoder *decoder, char *to, size_t size);
+
+#endif

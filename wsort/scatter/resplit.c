@@ -1,0 +1,54 @@
+#include "scatter/resplit.h"
+
+#include "spill.h"
+
+struct resplit {
+    struct scatter *scatter;
+    pthread_mutex_t lock; /* guards the bucket */
+    struct bucket *bucket;
+};
+
+/* NULL at the end, or for a failure. An extent's link is read under the lock, the rest outside. */
+static struct block *take_block(struct resplit *resplit, enum form form)
+{
+    struct job *job = resplit->scatter->job;
+    struct chain *chain = &resplit->bucket->chains[form];
+    pthread_mutex_lock(&resplit->lock);
+    struct block *block = chain_take(chain);
+    struct extent extent = chain->spilled;
+    bool spilled =
+        !block && extent.size > 0 && !job_failed(job) && spill_skip(job, &chain->spilled);
+    pthread_mutex_unlock(&resplit->lock);
+    if (!spilled)
+        return block;
+    block = spill_load(job, &extent);
+    meter_lap(&job->meter, STAGE_SPILL);
+    return block;
+}
+
+static void deal_again(void *argument)
+{
+    struct resplit *resplit = argument;
+    struct dealer *dealer = dealer_open(resplit->scatter);
+    if (!dealer)
+        return;
+    for (int form = 0; form < FORMS; form++) {
+        for (struct block *block; (block = take_block(resplit, form));) {
+            if (!dealer_deal_block(dealer, form, block))
+                return;
+            block_free(resplit->scatter->job, block);
+        }
+    }
+    dealer_close(dealer);
+}
+
+bool resplit_run(struct job *job, struct team *team, struct bucket *bucket, struct scatter *scatter)
+{
+    struct resplit resplit = {scatter, PTHREAD_MUTEX_INITIALIZER, bucket};
+    struct plan plan = plan_for_buckets(job, bucket_bytes(bucket));
+    meter_add(&job->meter, BUCKETS_SPLIT_AGAIN, 1);
+    if (!scatter_open(scatter, job, plan, bucket))
+        return false;
+    team_run(team, plan.workers, deal_again, &resplit);
+    return scatter_close(scatter);
+}

@@ -1,0 +1,12 @@
+/* Stage 3 again, on all workers: from an oversized bucket to smaller ones. */
+#ifndef WSORT_RESPLIT_H
+#define WSORT_RESPLIT_H
+
+#include "scatter/scatter.h"
+#include "team.h"
+
+/* Empties the bucket, and leaves the new ones in `scatter`. */
+bool resplit_run(struct job *job, struct team *team, struct bucket *bucket,
+                 struct scatter *scatter);
+
+#endif

@@ -1,0 +1,111 @@
+#include "scatter/sample.h"
+
+#include "scatter/bins.h"
+#include "size.h"
+#include "spill.h"
+
+/* The sample is taken by one thread, so of a spilled bucket it reads only about this much. */
+#define MOST_LOADED (16 * MIB)
+
+/* Picks about one word in each `stride` bytes. */
+struct sampler {
+    struct bins picks;
+    size_t words_left, bytes_left;
+    uint64_t stride;
+    uint64_t skip; /* bytes before the next pick */
+    uint64_t random;
+};
+
+static uint64_t draw(struct sampler *sampler, uint64_t bound)
+{
+    sampler->random = sampler->random * 6364136223846793005 + 1442695040888963407;
+    return (sampler->random >> 16) % bound;
+}
+
+/* The word that holds the byte at `offset`. */
+static struct word word_around(const struct block *block, enum form form, size_t offset)
+{
+    const char *text = block->text + offset - offset % sizeof(struct counted);
+    if (form == PLAIN) {
+        const char *before = memrchr(block->text, 0, offset);
+        text = before ? before + 1 : block->text;
+    }
+    return (struct word){text, strlen(text) + 1};
+}
+
+static bool wants_more(const struct sampler *sampler)
+{
+    return sampler->words_left > 0 && sampler->bytes_left > 0;
+}
+
+static bool sample_block(struct sampler *sampler, const struct block *block, enum form form)
+{
+    while (sampler->skip < block->size && wants_more(sampler)) {
+        struct word word = word_around(block, form, (size_t)sampler->skip);
+        if (!bins_append(&sampler->picks, &word, &(uint16_t){0}, 1))
+            return false;
+        sampler->words_left--;
+        sampler->bytes_left -= size_min(word.size, sampler->bytes_left);
+        /* Uneven steps, so that no period in the input can match them; and no word twice. */
+        sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride);
+        size_t end = (size_t)(word.text - block->text) +
+                     (form == COUNTED ? sizeof(struct counted) : word.size);
+        sampler->skip = sampler->skip > end ? sampler->skip : end;
+    }
+    sampler->skip -= sampler->skip > block->size ? block->size : sampler->skip;
+    return true;
+}
+
+/* Of the extents, it takes one in `thinning`. */
+static bool sample_chain(struct sampler *sampler, const struct chain *chain, enum form form,
+                         uint64_t thinning)
+{
+    struct job *job = sampler->picks.job;
+    for (const struct block *block = chain->first; block; block = block->next)
+        if (!sample_block(sampler, block, form))
+            return false;
+    for (struct extent extent = chain->spilled; extent.size > 0 && wants_more(sampler);) {
+        bool taken = draw(sampler, thinning) == 0;
+        if (!taken || sampler->skip >= extent.size) {
+            sampler->skip -= taken ? extent.size : 0;
+            if (!spill_skip(job, &extent))
+                return false;
+            continue;
+        }
+        struct block *block = spill_load(job, &extent);
+        if (!block || !sample_block(sampler, block, form))
+            return false;
+        block_free(job, block);
+    }
+    return true;
+}
+
+bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,
+                   struct bucket *sample)
+{
+    uint64_t bytes = bucket_bytes(bucket);
+    if (bytes == 0)
+        return true;
+    /* Seeded from the clock, so that no input can be made to mislead every sample. */
+    struct sampler sampler = {.bytes_left = size_max(job->budget / 16, MIB),
+                              .random = clock_nanoseconds()};
+    wanted = size_clamp(sampler.bytes_left / (2 * bytes / bucket_words(bucket)), 1, wanted);
+    sampler.words_left = wanted + wanted / 8;
+    if (!bins_open(job, &sampler.picks, 1, 7 * KIB))
+        return false;
+
+    /* Chance may thin a few large extents out altogether; the next round takes more of them. */
+    uint64_t thinning = bucket_is_spilled(bucket) ? bytes / MOST_LOADED + 1 : 1;
+    for (; sampler.words_left == wanted + wanted / 8; thinning = (thinning + 1) / 2) {
+        sampler.stride = (bytes / thinning - 1) / wanted + 1;
+        sampler.skip = draw(&sampler, sampler.stride);
+        for (int form = 0; form < FORMS; form++)
+            if (!sample_chain(&sampler, &bucket->chains[form], form, thinning))
+                return false;
+    }
+    bins_seal(&sampler.picks);
+    sample->chains[PLAIN] = sampler.picks.chains[0];
+    sample->shared = bucket->shared;
+    bins_close(&sampler.picks);
+    return true;
+}
