@@ -158,12 +158,20 @@ $(BUILD)/tests/malloc.a: $(call objects,tests/malloc/*.c) $(CONFIG)/sources
 	@mkdir -p $(@D)
 	$(archive)
 
+# What tests/faults/ runs wsort under, to make its system calls fail.
+$(BUILD)/tests/inject: $(call objects,tests/faults/*.c)
+	@mkdir -p $(@D)
+	$(link) $(LDLIBS)
+
 TESTS ?= $(SUITES) $(wildcard tests/*/*_test.sh)
 
+test-programs: $(BUILD)/tests/inject
 test-programs: all tools $(SUITES) $(BUILD)/tests/malloc.a ## build the tests without running them
 
 test: test-programs ## run the tests (TESTS=... picks some)
 	@scripts/run-tests.sh $(TESTS)
+
+-include tests/fuzz/rules.mk
 
 # ---- Upkeep
 

@@ -1,0 +1,56 @@
+#!/usr/bin/env bash
+# Inputs that are not what they seem, and names and words that are not fit for a terminal.
+source "$(dirname "$0")/faults.sh"
+
+# Standard input is read from its position, and left at its end.
+from_byte() {
+    dd bs=1 skip="$1" count=0 status=none
+    wsort "${@:2}" && cat
+}
+for input in small medium; do
+    for offset in 100 150 "$(stat -c %s "$input")"; do
+        tail -c "+$((offset + 1))" "$input" | sort >expected
+        gives expected from_byte "$offset" <"$input"
+        gives expected from_byte "$offset" --lines - - <"$input"
+    done
+done
+cat small medium.sorted >joined
+gives medium.sorted from_byte 2000 -m <joined
+gives /dev/null from_byte 2000 -c <joined
+
+# stat gives too little for the first, and too much for the second.
+for file in /proc/filesystems /sys/devices/system/cpu/possible; do
+    [[ -r $file ]] || continue
+    sort "$file" >expected
+    gives expected wsort --lines "$file"
+    gives expected wsort --lines <"$file"
+    sort "$file" medium >expected
+    gives expected wsort --lines "$file" medium
+done
+
+name=$'a\e[2J\n\t\r\x7f'
+shown='a\x1b[2J\n\t\r\x7f'
+said_escaped() {
+    output=${output,,}
+    said "${shown,,}"
+    [[ ${output//$'\n'/} != *[[:cntrl:]]* ]] || fail "a control character was printed"
+}
+run 2 wsort "$name"
+said_escaped
+run 2 wsort -o "$name/list" small
+said_escaped
+run 2 wsort --lines -S 8M -T "$name" large
+said_escaped
+for option in "--$name" "-S$name" "--parallel=$name" "--check=$name"; do
+    run 2 wsort "$option" small
+    said_escaped
+done
+printf '%0200d\n' 0 >"$name"
+run 0 wsort "$name"
+said_escaped
+printf 'b\0%s\0' "$name" >words
+run 1 wsort -cz words
+said_escaped
+printf 'b\na\0z\n' >words
+run 1 wsort -c --lines words
+said_only 'wsort: words:2: disorder: a\x00z'
