@@ -3,15 +3,18 @@
 source "$(dirname "$0")/faults.sh"
 needs_inject
 
+# Past any launcher script, which is slow to start.
+python=$(python3 -c 'import sys; print(sys.executable)') || skip "needs python3"
+
 attributes() {
-    python3 -c 'import os, sys
+    "$python" -S -c 'import os, sys
 for path in sys.argv[1:]:
     print(oct(os.stat(path).st_mode), {n: os.getxattr(path, n) for n in sorted(os.listxattr(path))})
 ' "$@"
 }
 
 touch out/listed out/plain out/refused
-python3 - <<'EOF' || skip "needs python3, and a file system with ACLs and user attributes"
+"$python" -S - <<'EOF' || skip "needs a file system with ACLs and user attributes"
 import os, struct
 def acl(user):  # owner rw, that user rw, group none, mask rw, others none
     entries = [(1, 6, -1), (2, 6, user), (4, 0, -1), (16, 6, -1), (32, 0, -1)]

@@ -3,37 +3,36 @@
 source "$(dirname "$0")/faults.sh"
 needs_inject
 
-# An old time, so that the change shows however coarse the file system's clock is.
+# An old time, so that a change shows however coarse the file system's clock is.
+touch -d 2001-01-01 small.sorted medium.sorted
 fresh() {
-    cp "$input" file
-    touch -d 2001-01-01 file
+    cp -p "$input" file
 }
+
+# Each change keeps the list sorted, so the right output is one version of the file.
+grow='run echo z >>file'
+shrink='run truncate -s 1000 file'
+overwrite='run cat other 1<>file'
 
 one_version() {
     if ((status == 0)); then
-        cmp -s result "$input.sorted" || same result <(sort file)
+        cmp -s result file || same result "$input"
     else
         equal "$status" 2
         said 'wsort: file: file changed while it was being read'
     fi
 }
 
-# Each change keeps a sorted list sorted.
-for input in small medium; do
-    cp "$input.sorted" "$input.sorted.sorted"
+input=medium.sorted
+tr x y <"$input" >other
+sweep fresh one_version 'read,ring [!/]*' "$overwrite" -- wsort --parallel=1 file
+sweep fresh one_version 'read file' "$shrink" --no-io-uring -- wsort --parallel=2 file
+for change in "$grow" "$shrink" "$overwrite"; do
+    sweep fresh one_version 'read,ring [!/]*' "$change" -- wsort -m file /dev/null
 done
-changes=(
-    'echo z >>file'
-    'truncate -s 1000 file'
-    'tr x y <file >other && cat other 1<>file'
-)
-for change in "${changes[@]}"; do
-    input=small
-    sweep fresh one_version 'read file' "run $change" -- wsort file
-    input=medium
-    sweep fresh one_version 'read,ring [!/]*' "run $change" -- wsort --parallel=1 file
-    input=medium.sorted
-    sweep fresh one_version 'read,ring [!/]*' "run $change" -- wsort -m file /dev/null
+
+input=small.sorted
+tr x y <"$input" >other
+for change in "$grow" "$shrink" "$overwrite"; do
+    sweep fresh one_version 'read file' "$change" -- wsort file
 done
-input=medium
-sweep fresh one_version 'read file' "run ${changes[1]}" --no-io-uring -- wsort --parallel=2 file

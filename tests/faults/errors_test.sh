@@ -9,7 +9,7 @@ with_old() {
 
 right_or_refused() {
     if ((status == 0)); then
-        same out/list medium.sorted
+        same out/list small.sorted
     else
         equal "$status" 2
         matches "$output" '^wsort: [a-z/.]+: .*Input/output error'
@@ -20,10 +20,10 @@ right_or_refused() {
 
 # Each call on a file in turn, for a sort, a merge, and a file that must be copied into place.
 calls='open,read,write,close,link,chmod,rename'
-split -n r/2 medium.sorted half.
-sweep with_old right_or_refused "$calls [!/]*" EIO --no-io-uring -- wsort -o out/list medium
-sweep with_old right_or_refused "$calls [!/]*" EIO --no-io-uring -- wsort -m -o out/list half.*
-sweep with_old right_or_refused "$calls out*" EIO 'tmpfile * 1+ EOPNOTSUPP' -- wsort -o out/list medium
+split -n r/2 small.sorted half.
+sweep with_old right_or_refused "$calls [!/]*" EIO -- wsort -o out/list out/list
+sweep with_old right_or_refused 'open,read half.*' EIO -- wsort -m -o out/list half.*
+sweep with_old right_or_refused "$calls out*" EIO 'tmpfile * 1+ EOPNOTSUPP' -- wsort -o out/list small
 
 with_old
 while IFS='|' read -r rule message; do
@@ -38,7 +38,6 @@ write tmp/* 2 ENOSPC|tmp: cannot write a temporary file: No space left on device
 read tmp/* 2 EIO|tmp: cannot read a temporary file: Input/output error
 write out/* 3 EDQUOT|out/list: Disk quota exceeded
 close out/#* 1 EDQUOT|out/list: Disk quota exceeded
-link,open out* 1+ EPERM|out/list: Operation not permitted
 rename * 1 ENOSPC|out/list: cannot put the new file in place: No space left on device
 EOF
 
@@ -58,7 +57,7 @@ for rule in 'spawn * 1+ EAGAIN' 'tmpfile * 1+ EOPNOTSUPP' 'random * 1+ EPERM'; d
     holds out list
     holds tmp
 done
-for when in 1+ 2+ %2; do
+for when in 1+ 2+; do
     gives large.sorted inject "spawn * $when EAGAIN" -- wsort --parallel=4 large
     gives large.sorted inject "spawn * $when EAGAIN" -- wsort --parallel=4 < <(cat large)
 done

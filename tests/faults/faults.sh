@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Sourced by the fault tests, which then run in an empty folder with these in it:
-#   small, medium, large   shuffled lists of 2 KB, 400 KB and 7 MB; large spills under "${spill[@]}"
+#   small, medium, large   shuffled lists of 40 KB, 400 KB and 7 MB; large spills under "${spill[@]}"
 #   *.sorted               what wsort must make of each
 #   out/, tmp/             for the output and for temporary files
 source "$(dirname "${BASH_SOURCE[0]}")/../support/check.sh"
@@ -25,7 +25,7 @@ list() {
     seq 100001 $((100000 + $2)) | sed "s/\$/$(printf 'x%.0s' {1..93})/" >"$1.sorted"
     "$build/mklist" --shuffle <"$1.sorted" >"$1"
 }
-list small 20
+list small 400
 list medium 4000
 list large 70000
 

@@ -15,8 +15,8 @@ for input in small medium; do
     done
 done
 cat small medium.sorted >joined
-gives medium.sorted from_byte 2000 -m <joined
-gives /dev/null from_byte 2000 -c <joined
+gives medium.sorted from_byte 40000 -m <joined
+gives /dev/null from_byte 40000 -c <joined
 
 # stat gives too little for the first, and too much for the second.
 for file in /proc/filesystems /sys/devices/system/cpu/possible; do

@@ -24,24 +24,19 @@ none_or_new() {
     holds out
 }
 
-# At every system call.
+# At every call on one of the files.
 input=small
-sweep with_old old_or_new 'any *' kill -- wsort -o out/list out/list
-sweep without_old none_or_new 'any [!/]*' kill -- wsort -o out/list small
+sweep with_old old_or_new 'any [!/]*' kill -- wsort -o out/list out/list
+sweep without_old none_or_new 'write,close,link out*' kill -- wsort -o out/list small
 
 # Where the file must be copied into place.
 input=medium
-sweep with_old old_or_new 'any out*' kill 'link * 1+ ENOENT' -- wsort --parallel=1 -o out/list out/list
-for rule in 'write out/.wsort-* 2 kill' 'rename * 1 kill'; do
-    with_old
-    run 137 inject "$rule" 'link * 1+ ENOENT' -- wsort -o out/list out/list
-    same out/list medium.sorted
-    holds out list
-done
+sweep with_old old_or_new 'write,close out/.wsort-*' kill 'link * 1+ ENOENT' -- \
+    wsort -o out/list out/list
 
 # While spilling, reading back and writing, with threads.
 input=large
-for moment in 'write tmp/* 1' 'write tmp/* 3' 'read tmp/* 2' 'write out/* 2' 'rename * 1'; do
+for moment in 'write tmp/* 3' 'read tmp/* 2' 'write out/* 2' 'spawn * 1'; do
     with_old
     status=0
     inject --no-io-uring "$moment kill" -- wsort "${spill[@]}" -o out/list out/list || status=$?

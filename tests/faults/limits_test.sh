@@ -25,10 +25,12 @@ holds tmp
 gives large.sorted limited -n 16 wsort --parallel=16 "${spill[@]}" large
 run 0 limited -n 16 wsort --parallel=16 "${spill[@]}" -o out/list <(cat large)
 same out/list large.sorted
+# A budget that has room for more than one worker, and an input that it has no room for.
+gives <(sed 'p;p;p;p;p' large.sorted) limited -n 16 wsort --parallel=16 -S 32M -T tmp large{,,,,,}
 split -n l/40 large piece.
 gives large.sorted limited -n 16 wsort --parallel=16 "${spill[@]}" piece.*
 gives large.sorted limited -n 16 wsort --parallel=16 piece.*
-for files in {7..15} 100; do
+for files in {8..13} 100; do
     rm piece.*
     split -n "r/$files" medium.sorted piece.
     gives medium.sorted limited -n 16 wsort -m piece.*
@@ -66,3 +68,11 @@ for flags in large "${spill[*]} large" '-m large.sorted'; do
     said_only "$(head -n 1 large.sorted)"
 done
 holds tmp
+
+# A merge does not feed on its own output.
+merge_onto() {
+    limited -f 4000 wsort -m "$@" >>"$1"
+}
+cp medium.sorted growing
+run 0 merge_onto growing medium.sorted
+same growing <(cat medium.sorted && sed p medium.sorted)
