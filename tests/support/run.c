@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>
@@ -37,12 +38,18 @@ static int create(const char *path)
     return open_or_fail(path, O_WRONLY | O_CREAT | O_TRUNC);
 }
 
-static struct channel open_terminal(void)
+int terminal_open(void)
 {
     int keyboard = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
     if (keyboard < 0)
         cr_skip_test("no terminal can be opened: %s", strerror(errno));
     cr_assert(grantpt(keyboard) == 0 && unlockpt(keyboard) == 0);
+    return keyboard;
+}
+
+static struct channel open_terminal(void)
+{
+    int keyboard = terminal_open();
     int terminal = open_or_fail(ptsname(keyboard), O_RDWR);
 
     /* Nobody reads the echo, which would fill the terminal's buffer. */
@@ -118,8 +125,11 @@ static const char **make_environment(const struct run *run)
 
 static pid_t start(const char *program, const struct run *run, const int streams[3])
 {
-    const char *argv[RUN_MAX_STRINGS + 2] = {program};
-    memcpy(argv + 1, run->args, sizeof run->args);
+    enum { SHELL_WORDS = 4 };
+    const char *words[SHELL_WORDS + RUN_MAX_STRINGS + 2] = {"bash", "-c", run->script, "bash",
+                                                            program};
+    memcpy(words + SHELL_WORDS + 1, run->args, sizeof run->args);
+    const char **argv = run->script ? words : words + SHELL_WORDS;
     const char **environment = make_environment(run);
     const char *folder = scratch_folder();
 
@@ -134,7 +144,7 @@ static pid_t start(const char *program, const struct run *run, const int streams
         alarm(HANG_SECONDS);
         if (run->prepare && !run->prepare())
             _exit(UNPREPARED);
-        execvpe(program, (char *const *)argv, (char *const *)environment);
+        execvpe(argv[0], (char *const *)argv, (char *const *)environment);
         _exit(NOT_STARTED);
     }
     free(environment);
@@ -142,12 +152,15 @@ static pid_t start(const char *program, const struct run *run, const int streams
     return child;
 }
 
-static int wait_for(pid_t child)
+static struct outcome wait_for(pid_t child)
 {
     int status;
-    while (waitpid(child, &status, 0) < 0)
-        cr_assert_eq(errno, EINTR, "waitpid: %s", strerror(errno));
-    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+    struct rusage usage;
+    while (wait4(child, &status, 0, &usage) < 0)
+        cr_assert_eq(errno, EINTR, "wait4: %s", strerror(errno));
+    return (struct outcome){.status =
+                                WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+                            .peak = (size_t)usage.ru_maxrss * 1024};
 }
 
 struct outcome run_program(const char *program, struct run run)
@@ -163,7 +176,7 @@ struct outcome run_program(const char *program, struct run run)
         close(streams[fd]);
     if (input.writer >= 0)
         feed(&run, &input);
-    struct outcome outcome = {.status = wait_for(child)};
+    struct outcome outcome = wait_for(child);
     if (input.writer >= 0)
         close(input.writer);
 

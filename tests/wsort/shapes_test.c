@@ -25,7 +25,7 @@ static void check(struct rng *rng, const char *name, struct bytes list, struct b
     for (enum input_kind via = INPUT_FILE; via <= INPUT_PIPE; via++) {
         struct run run = {
             .args = {"--kernel", any_kernel(rng), "--parallel", threads[rng_below(rng, 4)],
-                     "--allocator", rng_below(rng, 2) ? "mutex" : "per-thread"},
+                     "--allocator", rng_below(rng, 2) ? "mutex" : "per-thread", "--raw"},
             .input = list,
             .via = via,
         };

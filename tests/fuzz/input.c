@@ -1,0 +1,179 @@
+/*
+ * Reads an input in both of wsort's ways, by a cursor and by a reader's chunks, and holds the words
+ * against the model's.
+ *
+ * The fuzzer's bytes are a recipe and a text. The recipe picks the flags and the kernel, and
+ * repeats a piece of the text until what follows it lies at the edge of one of wsort's buffers.
+ */
+#include "input.h"
+
+#include "model.h"
+#include "read/cursor.h"
+#include "read/reader.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { LINES = 1, RAW = 2, CRLF = 4, ZERO = 8, KERNEL_SHIFT = 4 };
+
+struct recipe {
+    uint8_t flags;
+    uint8_t edge;          /* in `edges` */
+    uint8_t short_of_edge; /* the repeats end this many bytes before it */
+    uint8_t piece_at, piece_size;
+};
+
+static const size_t edges[] = {
+    0,         /* nothing is repeated */
+    1 << 10,   /* what is kept of a long line */
+    16 << 10,  /* what is recognised */
+    32 << 10,  /* a cursor's chunk */
+    64 << 10,  /* the least file that is read in ranges */
+    128 << 10, /* a range */
+    129 << 10, /* and what is read beyond it, at first */
+    193 << 10, /* and then */
+    256 << 10, /* two ranges */
+};
+
+/* Standard error is left to wsort's notes, which the fuzzer discards. */
+#define REQUIRE(condition) require(condition, #condition, __LINE__)
+
+static void require(bool holds, const char *condition, int line)
+{
+    if (holds)
+        return;
+    dprintf(STDOUT_FILENO, "%s:%d: not true: %s\n", __FILE__, line, condition);
+    abort();
+}
+
+static struct bytes stretch(struct recipe recipe, const uint8_t *text, size_t size)
+{
+    size_t edge = edges[recipe.edge % (sizeof edges / sizeof *edges)];
+    size_t from = recipe.piece_at < size ? recipe.piece_at : size;
+    size_t piece = recipe.piece_size < size - from ? recipe.piece_size : size - from;
+    size_t head = from + piece;
+    size_t stop = edge > 0 && piece > 0 ? edge - recipe.short_of_edge : head;
+    char *input = malloc(stop + size + 1);
+    REQUIRE(input);
+    memcpy(input, text, head);
+    for (size_t at = head; at < stop; at++)
+        input[at] = input[at - piece];
+    memcpy(input + stop, text + head, size - head);
+    return (struct bytes){input, stop + size - head};
+}
+
+static const struct kernel *pick_kernel(unsigned steps)
+{
+    const struct kernel *picked = kernel_choose("portable");
+    for (size_t i = 0; kernels[i] && i < steps; i++)
+        if (kernels[i]->supported())
+            picked = kernels[i];
+    return picked;
+}
+
+static void compare_word(struct job *job, struct model *model, struct word word)
+{
+    struct bytes wanted;
+    if (!model_next(model, &wanted) || word.size != wanted.size + 1)
+        REQUIRE(!"the model has a word of this size");
+    /* See word.h. */
+    for (size_t i = 0; i < wanted.size; i++) {
+        unsigned char byte = (unsigned char)wanted.data[i];
+        REQUIRE((unsigned char)word.text[i] == byte + (byte < job->options->line_end));
+    }
+    REQUIRE(word.text[wanted.size] == 0);
+}
+
+static void read_by_cursor(struct job *job, struct ledger *ledger, struct model *model)
+{
+    struct cursor *cursor = cursor_open(job, ledger, 0);
+    REQUIRE(cursor);
+    while (cursor_refill(cursor)) {
+        for (; !cursor_is_spent(cursor); cursor->next++) {
+            compare_word(job, model, cursor->words[cursor->next]);
+            REQUIRE(cursor->line_numbers[cursor->next] == model->line);
+        }
+    }
+    source_close(&cursor->stream.source);
+}
+
+static void read_by_chunks(struct job *job, struct ledger *ledger, struct model *model)
+{
+    struct input input;
+    struct reader reader;
+    struct split split;
+    struct word words[BATCH_MOST];
+    input_open(&input, job);
+    reader_open(&reader, &input);
+    split_open(&split, job);
+    for (struct chunk chunk; reader_next(&reader, &chunk);) {
+        split_start(&split, &chunk, 0);
+        for (size_t count; (count = split_next(&split, words)) > 0;)
+            for (size_t i = 0; i < count; i++)
+                compare_word(job, model, words[i]);
+        REQUIRE(ledger_enter(job, ledger, &chunk, &split.findings));
+    }
+    split_close(&split);
+    reader_close(&reader);
+    source_close(&input.stream.source);
+}
+
+static void compare(const struct options *options, struct model model,
+                    void (*read)(struct job *, struct ledger *, struct model *))
+{
+    struct job job = {.options = options, .kernel = options->kernel};
+    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    REQUIRE(job_open(&job, 0));
+    read(&job, &ledger, &model);
+
+    REQUIRE(job_failed(&job) == model.broken);
+    if (model.broken) {
+        char place[64];
+        snprintf(place, sizeof place, "broken UTF-16 at byte %zu ", model.broken_at);
+        REQUIRE(strstr(job.failure.cause, place));
+    } else {
+        struct bytes missed;
+        REQUIRE(!model_next(&model, &missed));
+        REQUIRE(ledger.dropped == model.dropped);
+    }
+    alloc_arena_destroy(job.arena);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct recipe recipe;
+    if (size < sizeof recipe)
+        return 0;
+    memcpy(&recipe, data, sizeof recipe);
+    struct bytes input = stretch(recipe, data + sizeof recipe, size - sizeof recipe);
+
+    char path[32];
+    int fd = memfd_create("input", MFD_CLOEXEC);
+    REQUIRE(fd >= 0 && write(fd, input.data, input.size) == (ssize_t)input.size);
+    snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+    struct options options = {
+        .paths = (const char *[]){path},
+        .path_count = 1,
+        .line_end = recipe.flags & ZERO ? '\0' : '\n',
+        .lines = recipe.flags & LINES,
+        .raw = recipe.flags & (LINES | RAW | ZERO),
+        .crlf = recipe.flags & CRLF,
+        .budget = 8 << 20,
+        .kernel = pick_kernel(recipe.flags >> KERNEL_SHIFT),
+    };
+
+    /* Whether it looks like another kind of file is a guess, so the model takes wsort's. */
+    bool foreign = recognise(input.data, input.size < HEAD_SIZE ? input.size : HEAD_SIZE).note;
+    struct model model = {options.lines, !options.raw && !foreign, options.crlf,
+                          .line_end = options.line_end};
+    model_open(&model, input);
+    compare(&options, model, read_by_cursor);
+    compare(&options, model, read_by_chunks);
+
+    free(model.text.data);
+    free(input.data);
+    close(fd);
+    return 0;
+}

@@ -1,0 +1,216 @@
+/* Any size: the memory budget, the temporary folder, and what cannot fit. */
+#include "example.h"
+#include "lists.h"
+#include "support/sanitizer.h"
+#include "support/scratch.h"
+
+#include <criterion/criterion.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define MIB(count) ((size_t)(count) << 20)
+
+/* In scripts. The lists are made and compared outside the test's process, whose own memory would
+ * count towards a run's peak. */
+#define NUMBERS "seq 10000000 11299999" /* 11.7 MB, sorted */
+#define SORTS_NUMBERS "\"$@\" numbers >out && " NUMBERS " | cmp - out"
+#define LINE_OF(size) "head -c " size " /dev/zero | tr '\\0' x"
+#define NO_FOLDER "wsort: absent: cannot create a temporary file: No such file or directory\n"
+
+static void shell(const char *script)
+{
+    check_example(&(struct example){script, {.env = {"LC_ALL=C"}, .script = script}, .status = 0});
+}
+
+static void make_numbers(void)
+{
+    shell("mkdir folder; " NUMBERS " | tac >numbers");
+}
+
+static void check_peak(const struct example *example, size_t most)
+{
+    size_t peak = check_example(example);
+    if (!UNDER_SANITIZER)
+        cr_expect_leq(peak, most, "%s: a peak of %zu KiB, above %zu", example->name, peak >> 10,
+                      most >> 10);
+}
+
+/* Whether a run spills shows in whether it misses the folder. */
+Test(budget, sizes_are_read_as_sort_reads_them, .init = make_numbers)
+{
+    static const char *const small[] = {"8M", "8m", "8192", "8192K", "8192k", "8388608b", "1", "0"};
+    static const char *const large[] = {"200M", "204800", "209715200b", "1G", "1g", "1T", "50%"};
+    for (size_t i = 0; i < COUNT(small); i++)
+        check_example(&(struct example){small[i],
+                                        {.args = {"-S", small[i], "-T", "absent", "numbers"}},
+                                        .errors = NO_FOLDER,
+                                        .status = 2});
+    for (size_t i = 0; i < COUNT(large); i++)
+        check_example(&(struct example){
+            large[i],
+            {.args = {"--buffer-size", large[i], "-T", "absent"}, .script = SORTS_NUMBERS},
+            .status = 0});
+}
+
+static const struct example folders[] = {
+    {"TMPDIR",
+     {.args = {"-S8M", "numbers"}, .env = {"TMPDIR=absent"}},
+     .errors = NO_FOLDER,
+     .status = 2},
+    {"-T comes before TMPDIR, and is left empty",
+     {.args = {"-S8M", "--temporary-directory=folder"},
+      .env = {"TMPDIR=absent"},
+      .script = SORTS_NUMBERS " && ls -A folder"},
+     .status = 0},
+    {"an empty TMPDIR",
+     {.args = {"-S8M"}, .env = {"TMPDIR="}, .script = SORTS_NUMBERS},
+     .status = 0},
+    {"no TMPDIR", {.args = {"-S8M"}, .script = "unset TMPDIR; " SORTS_NUMBERS}, .status = 0},
+    {"-T names a file",
+     {.args = {"-S8M", "-T", "one", "numbers"}},
+     .errors = "wsort: one: cannot create a temporary file: Not a directory\n",
+     .status = 2},
+    {"16 descriptors",
+     {.args = {"-S8M", "--parallel=16"}, .script = "ulimit -n 16; " SORTS_NUMBERS},
+     .status = 0},
+};
+
+Test(budget, the_temporary_folder, .init = make_numbers)
+{
+    check_examples(folders, COUNT(folders));
+}
+
+/* ---- Peak memory */
+
+enum { COPIES = 12 };
+
+/* "list" is COPIES times 3 MB of the shape, and "sorted" is what sort makes of it. */
+static void make_copies(const struct shape *shape)
+{
+    struct rng rng = rng_start(0);
+    struct bytes list = make_list(&rng, shape, 3000000);
+    scratch_write("part", list);
+    free(list.data);
+    char script[200];
+    snprintf(script, sizeof script,
+             "echo >>part; for i in {1..%d}; do cat part; done >list; sort -S1M part | sed '%.*s' "
+             ">sorted",
+             COPIES, 2 * (COPIES - 1), TIMES10("p;p;"));
+    shell(script);
+}
+
+#define SORTS_LIST "\"$@\" list >out && cmp out sorted"
+#define SORTS_PIPE "cat list | \"$@\" >out && cmp out sorted"
+#define SORTS_WORDS "\"$@\" list >out && grep . sorted | cmp - out"
+
+Test(budget, peak_memory_follows_the_budget_or_else_the_input)
+{
+    static const struct {
+        struct run run;
+        size_t most;
+    } runs[] = {
+        {{.args = {"-S8M", "--lines"}, .script = SORTS_LIST}, MIB(8 + 8)},
+        {{.args = {"-S1", "--lines", "--parallel=64"}, .script = SORTS_PIPE}, MIB(8 + 8)},
+        {{.args = {"-S8M", "--parallel=64"}, .env = {"LC_ALL=C"}, .script = SORTS_WORDS},
+         MIB(8 + 8)},
+        {{.args = {"-S24M", "--lines", "--allocator=mutex"}, .script = SORTS_LIST}, MIB(24 + 8)},
+        {{.args = {"-S8M", "-fu"}, .script = "\"$@\" list >out"}, MIB(8 + 8)},
+        {{.args = {"-S8M", "-m", "--count"}, .script = "\"$@\" sorted sorted >out"}, MIB(8 + 8)},
+        {{.args = {"-S8M", "-c"}, .script = "\"$@\" sorted"}, MIB(8 + 8)},
+        {{.args = {"--parallel=64"}, .env = {"LC_ALL=C"}, .script = SORTS_WORDS},
+         3900000 * COPIES + MIB(32)},
+        {{.args = {"--parallel=64", "--lines"}, .script = SORTS_PIPE}, 3900000 * COPIES + MIB(32)},
+    };
+    if (UNDER_SANITIZER)
+        cr_skip_test("a sanitizer has memory of its own");
+    make_copies(&shapes[0]);
+    for (size_t i = 0; i < COUNT(runs); i++) {
+        char name[200];
+        snprintf(name, sizeof name, "run %zu, %s", i, runs[i].run.args[0]);
+        check_peak(&(struct example){name, runs[i].run, .status = 0}, runs[i].most);
+    }
+}
+
+Test(budget, the_default_follows_the_address_space)
+{
+    if (UNDER_SANITIZER)
+        cr_skip_test("a sanitizer needs more address space than the limit");
+    make_copies(&shapes[0]);
+    shell("ulimit -v 40000; set -- \"$@\" --lines; " SORTS_LIST);
+    shell("ulimit -v 40000; set -- \"$@\" --lines --parallel=64; " SORTS_PIPE);
+}
+
+/* ---- Extremes */
+
+#define TOO_LONG(limit)                                                                            \
+    "wsort: standard input: a line is longer than " limit                                          \
+    " bytes, the most that the memory budget allows; raise -S\n"
+
+static const struct example lines[] = {
+    {"an endless line",
+     {.script = "{ echo b; head -c 300M /dev/zero; printf '\\na'; } | \"$@\" --raw"},
+     .output = BYTES("a\nb\n"),
+     .errors = DROPPED("standard input:2")},
+    {"an endless line in a file",
+     {.script = "echo b >hole; truncate -s 300M hole; printf '\\na' >>hole; \"$@\" --raw hole"},
+     .output = BYTES("a\nb\n"),
+     .errors = DROPPED("hole:2")},
+    {"an endless line in UTF-16",
+     {.script = "{ printf '\\xff\\xfe'; " LINE_OF("40M") "; printf '\\n\\0a\\0'; } | \"$@\""},
+     .output = BYTES("a\n"),
+     .errors = DROPPED("standard input:1")},
+    {"an endless line in a merge",
+     {.script = "{ " LINE_OF("40M") "; printf '\\na'; } | \"$@\" -m"},
+     .output = BYTES("a\n"),
+     .errors = DROPPED("standard input:1")},
+    {"a line that cannot end",
+     {.args = {"--lines", "-S8M"}, .script = "\"$@\" </dev/zero"},
+     .errors = TOO_LONG("2097152"),
+     .status = 2},
+    {"nor in a merge",
+     {.args = {"--lines", "-S8M", "-m"}, .script = "\"$@\" </dev/zero"},
+     .errors = TOO_LONG("*"),
+     .status = 2},
+    {"nor in a check",
+     {.args = {"--lines", "-S8M", "-c"}, .script = "\"$@\" </dev/zero"},
+     .errors = TOO_LONG("*"),
+     .status = 2},
+    {"a line beyond the budget",
+     {.args = {"--lines", "-S8M"}, .script = "{ " LINE_OF("3M") "; echo; } >long; \"$@\" <long"},
+     .errors = TOO_LONG("2097152"),
+     .status = 2},
+    {"a line beyond the budget with -f",
+     {.args = {"--lines", "-S8M", "-f"}, .script = LINE_OF("1M") " >long; \"$@\" <long"},
+     .errors = TOO_LONG("524288"),
+     .status = 2},
+    {"lines just within it",
+     {.args = {"--lines", "-S8M"},
+      .script = LINE_OF("2097000") " >long; "
+                                   "ends() { for end; do cat long; echo \"$end\"; done; }; ends 3 "
+                                   "7 1 5 2 6 4 >list; ends {1..7} >sorted; " SORTS_LIST},
+     .status = 0},
+};
+
+Test(budget, long_lines_take_little_memory)
+{
+    for (size_t i = 0; i < COUNT(lines); i++)
+        check_peak(&lines[i], MIB(8 + 8));
+}
+
+static const struct example copies[] = {
+    {"copies", {.args = {"-S8M"}, .script = "cp list sorted; " SORTS_PIPE}, .status = 0},
+    {"copies with -u", {.args = {"-S8M", "-u", "list"}}, .output = BYTES("ab\n")},
+    {"copies with -fu",
+     {.args = {"-S8M", "-fu", "-", "list"}, .input = BYTES("aB")},
+     .output = BYTES("aB\n")},
+    {"a count of eight digits",
+     {.args = {"-S8M", "--count", "list", "list"}},
+     .output = BYTES("10000000 ab\n")},
+};
+
+Test(budget, millions_of_copies_of_one_word)
+{
+    shell("yes ab | head -n 5000000 >list");
+    for (size_t i = 0; i < COUNT(copies); i++)
+        check_peak(&copies[i], MIB(8 + 8));
+}

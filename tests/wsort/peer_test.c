@@ -1,0 +1,325 @@
+/* Random sets of flags on random inputs, against GNU sort and uniq. */
+#include "example.h"
+#include "lists.h"
+#include "support/scratch.h"
+
+#include <criterion/criterion.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { UNIQUE, REVERSE, FOLD, STABLE, ZERO, MERGE, CHECK, QUIET, COUNTED, LINES, FLAGS };
+
+static const struct {
+    const char *names[2];
+    size_t percent; /* of trials */
+} flags[FLAGS] = {
+    [UNIQUE] = {{"-u", "--unique"}, 30},        [REVERSE] = {{"-r", "--reverse"}, 35},
+    [FOLD] = {{"-f", "--ignore-case"}, 40},     [STABLE] = {{"-s", "--stable"}, 30},
+    [ZERO] = {{"-z", "--zero-terminated"}, 20}, [MERGE] = {{"-m", "--merge"}, 15},
+    [CHECK] = {{"-c", "--check"}, 12},          [QUIET] = {{"-C", "--check=quiet"}, 5},
+    [COUNTED] = {{"--count", "--count"}, 25},   [LINES] = {{"--lines", "--lines"}, 50},
+};
+
+struct series {
+    size_t trials;
+    size_t least, most; /* bytes in all inputs together */
+    bool spilling;
+    const char *locale; /* for --collate */
+};
+
+struct trial {
+    const struct series *series;
+    struct rng *rng;
+    const struct shape *shape;
+    bool on[FLAGS];
+    char line_end;
+    char settings[2][4200];
+    struct run ours, theirs;
+    struct bytes last_input;
+    size_t dropped; /* overlong words */
+};
+
+static void add(struct run *run, const char *word)
+{
+    size_t count = 0;
+    while (run->args[count])
+        count++;
+    cr_assert_lt(count + 1, RUN_MAX_STRINGS);
+    run->args[count] = word;
+}
+
+static bool checks(const struct trial *trial)
+{
+    return trial->on[CHECK] || trial->on[QUIET];
+}
+
+/* sort, in the trial's locale and with its flags before `limit`. */
+static struct run peer(const struct trial *trial, int limit)
+{
+    struct run run = {.env = {trial->settings[0], trial->settings[1], "LANGUAGE=C"}};
+    for (int flag = 0; flag < limit; flag++)
+        if (trial->on[flag])
+            add(&run, flags[flag].names[0]);
+    return run;
+}
+
+static void choose_flags(struct trial *trial)
+{
+    static const char *const threads[] = {"--parallel=1", "--parallel=2", "--parallel=5"};
+    const struct series *series = trial->series;
+    bool *on = trial->on;
+    for (int flag = 0; flag < FLAGS; flag++)
+        on[flag] = rng_below(trial->rng, 100) < flags[flag].percent;
+    if (series->spilling)
+        on[MERGE] = on[CHECK] = on[QUIET] = false;
+    on[QUIET] &= !on[CHECK];
+    on[COUNTED] &= !checks(trial);
+    trial->line_end = on[ZERO] ? '\0' : '\n';
+
+    snprintf(trial->settings[0], sizeof *trial->settings, "LC_ALL=%s",
+             series->locale ? series->locale : "C");
+    snprintf(trial->settings[1], sizeof *trial->settings, "LOCPATH=%s", scratch_folder());
+    trial->theirs = peer(trial, COUNTED);
+    if (on[COUNTED])
+        trial->theirs.script = on[ZERO] ? "\"$@\" | uniq -cz" : "\"$@\" | uniq -c";
+
+    trial->ours = peer(trial, 0);
+    for (int flag = 0; flag < FLAGS; flag++)
+        if (on[flag])
+            add(&trial->ours, flags[flag].names[rng_below(trial->rng, 2)]);
+    add(&trial->ours, threads[rng_below(trial->rng, COUNT(threads))]);
+    if (series->spilling)
+        add(&trial->ours, "-S8M");
+    if (series->locale)
+        add(&trial->ours, "--collate");
+    /* Such a list may begin as UTF-16 does. */
+    if (!on[LINES] && !on[ZERO] &&
+        memchr(trial->shape->alphabet.data, '\xfe', trial->shape->alphabet.size))
+        add(&trial->ours, "--raw");
+}
+
+/* ---- Inputs */
+
+static const struct shape collated_shapes[] = {
+    {"accents",
+     BYTES("aAoOsSeEz"
+           "012345678"),
+     6, 400, 3, 2},
+    {"punctuation", BYTES("aAb0 -'.,_9\t"), 30, 3, 5, 2},
+};
+
+/* Turns the digits below 9 into letters of several bytes. */
+static struct bytes with_accents(struct bytes list)
+{
+    static const char *const letters[] = {"\u00e4", "\u00c4", "\u00f6", "\u00df", "\u00e9",
+                                          "\u00c9", "\u0436", "\u4e2d", "\u0301"};
+    char *text = malloc(3 * list.size + 1);
+    cr_assert(text);
+    char *end = text;
+    for (const char *at = list.data; at < list.data + list.size; at++)
+        end = *at >= '0' && *at < '9' ? stpcpy(end, letters[*at - '0']) : mempcpy(end, at, 1);
+    free(list.data);
+    return (struct bytes){text, (size_t)(end - text)};
+}
+
+static void swap_line_ends(struct bytes list)
+{
+    for (char *at = list.data; at < list.data + list.size; at++)
+        if (*at == '\n' || *at == '\0')
+            *at ^= '\n';
+}
+
+static size_t line_length(const struct trial *trial, struct bytes list, size_t at)
+{
+    const char *end = memchr(list.data + at, trial->line_end, list.size - at);
+    return end ? (size_t)(end - list.data) - at : list.size - at;
+}
+
+static bool is_kept(const struct trial *trial, size_t length)
+{
+    return trial->on[LINES] || (length >= 1 && length <= 100);
+}
+
+/* Sorts all of the list, or all but its last few lines. */
+static void presort(struct trial *trial, struct bytes *list)
+{
+    struct run run = peer(trial, MERGE);
+    size_t head = rng_below(trial->rng, 3) ? list->size : list->size - list->size / 16;
+    run.input = (struct bytes){list->data, head};
+    while (run.input.size < list->size && list->data[run.input.size] != trial->line_end)
+        run.input.size++;
+    struct outcome sorted = run_program("sort", run);
+    cr_assert_eq(sorted.status, 0, "%s", sorted.err.data);
+
+    size_t rest = list->size - run.input.size;
+    char *text = malloc(sorted.out.size + rest + 1);
+    cr_assert(text);
+    memcpy(mempcpy(text, sorted.out.data, sorted.out.size), list->data + run.input.size, rest);
+    free(list->data);
+    *list = (struct bytes){text, sorted.out.size + rest};
+    outcome_free(&sorted);
+}
+
+/* sort is given only the lines that wsort is to keep. */
+static void write_kept(struct trial *trial, struct bytes list, const char *name)
+{
+    struct bytes kept = {malloc(list.size + 1), 0};
+    cr_assert(kept.data);
+    for (size_t at = 0, length; at < list.size; at += length + 1) {
+        length = line_length(trial, list, at);
+        if (is_kept(trial, length)) {
+            memcpy(kept.data + kept.size, list.data + at, length);
+            kept.size += length;
+            kept.data[kept.size++] = trial->line_end;
+        } else {
+            trial->dropped += length > 0;
+        }
+    }
+    scratch_write(name, kept);
+    free(kept.data);
+}
+
+static void make_inputs(struct trial *trial)
+{
+    static const char *const names[][2] = {{"a", "a.kept"}, {"b", "b.kept"}, {"c", "c.kept"}};
+    const struct series *series = trial->series;
+    struct rng *rng = trial->rng;
+    size_t count = checks(trial) ? 1 : 1 + rng_below(rng, COUNT(names));
+    size_t standard = rng_below(rng, 2 * count);
+    size_t left = series->least + rng_below(rng, series->most - series->least);
+    for (size_t i = 0; i < count; i++) {
+        size_t size = i + 1 < count ? rng_below(rng, left + 1) : left;
+        left -= size;
+        struct bytes list = make_list(rng, trial->shape, size);
+        if (series->locale)
+            list = with_accents(list);
+        if (trial->on[ZERO])
+            swap_line_ends(list);
+        if (trial->on[MERGE] || checks(trial))
+            presort(trial, &list);
+
+        write_kept(trial, list, names[i][1]);
+        add(&trial->theirs, names[i][1]);
+        scratch_write(names[i][0], list);
+        if (i == standard) {
+            trial->ours.input = bytes_read(scratch_path(names[i][0]));
+            trial->ours.via = rng_below(rng, 3) ? INPUT_PIPE : INPUT_FILE;
+        }
+        add(&trial->ours, i == standard ? "-" : names[i][0]);
+        free(trial->last_input.data);
+        trial->last_input = list;
+    }
+}
+
+/* ---- The verdict */
+
+/* The number of the line that is the `nth` of those kept. */
+static size_t line_number(const struct trial *trial, size_t nth)
+{
+    size_t number = 0;
+    for (size_t at = 0, length; nth > 0; at += length + 1, number++) {
+        length = line_length(trial, trial->last_input, at);
+        nth -= is_kept(trial, length);
+    }
+    return number;
+}
+
+static void compare_messages(const struct trial *trial, const char *ours, const char *theirs,
+                             const char *what)
+{
+    char wanted[100] = "";
+    if (theirs[0]) {
+        cr_assert(trial->on[CHECK], "%s: %s", what, theirs);
+        size_t nth = strtoul(theirs + strlen("sort: a.kept:"), NULL, 10);
+        snprintf(wanted, sizeof wanted, ":%zu: disorder: ", line_number(trial, nth));
+    } else if (trial->dropped > 10 && !checks(trial)) {
+        snprintf(wanted, sizeof wanted, "wsort: %zu words of more than 100", trial->dropped);
+    } else if (trial->dropped == 0) {
+        cr_expect_str_empty(ours, "%s: %s", what, ours);
+    }
+    cr_expect(strstr(ours, wanted), "%s: no \"%s\" in %.999s", what, wanted, ours);
+}
+
+static void run_trial(const struct series *series, struct rng *rng)
+{
+    struct trial trial = {.series = series, .rng = rng};
+    trial.shape = series->locale ? &collated_shapes[rng_below(rng, COUNT(collated_shapes))]
+                                 : &shapes[rng_below(rng, shape_count)];
+    choose_flags(&trial);
+    make_inputs(&trial);
+
+    char what[400];
+    char *end = what + sprintf(what, "%s, standard input a %s: wsort", trial.shape->name,
+                               trial.ours.via == INPUT_PIPE ? "pipe" : "file");
+    for (const char **word = trial.ours.args; *word; word++)
+        end += sprintf(end, " %s", *word);
+
+    struct outcome theirs = run_program("sort", trial.theirs);
+    struct outcome ours = run_wsort(trial.ours);
+    cr_expect_eq(ours.status, theirs.status, "%s: status %d, %.999s", what, ours.status,
+                 ours.err.data);
+    bytes_expect(ours.out, theirs.out, what);
+    compare_messages(&trial, ours.err.data, theirs.err.data, what);
+    outcome_free(&ours);
+    outcome_free(&theirs);
+    free(trial.ours.input.data);
+    free(trial.last_input.data);
+}
+
+static void run_series(struct series series)
+{
+    struct rng rng = rng_start(series.most + (series.locale ? (size_t)series.locale[0] : 0));
+    for (size_t i = 0; i < series.trials; i++)
+        run_trial(&series, &rng);
+}
+
+Test(peer, a_few_lines)
+{
+    run_series((struct series){100, .most = 400});
+}
+
+Test(peer, in_memory)
+{
+    run_series((struct series){30, .least = 400, .most = 700000});
+    run_series((struct series){4, .least = 2000000, .most = 4000000});
+}
+
+Test(peer, spilling)
+{
+    run_series((struct series){5, 7000000, 9000000, .spilling = true});
+}
+
+static void collate_under(const char *locale)
+{
+    struct outcome made = run_program(
+        "localedef", (struct run){.args = {locale},
+                                  .script = "[ -e \"/usr/share/i18n/locales/${2%.*}\" ] || exit "
+                                            "77; \"$1\" -i \"${2%.*}\" -f UTF-8 \"./$2\""});
+    outcome_free(&made);
+    if (made.status == 77)
+        cr_skip_test("the sources of %s are missing", locale);
+    cr_assert_eq(made.status, 0);
+
+    /* If the locale did not load, both programs would fall back to bytes, and agree. */
+    char setting[32];
+    snprintf(setting, sizeof setting, "LC_ALL=%s", locale);
+    check_example(&(struct example){locale,
+                                    {.args = {"--collate"},
+                                     .env = {setting, "LOCPATH=."},
+                                     .input = BYTES("Z\nb\n\u00e4\nA\na\n")},
+                                    .output = BYTES("a\nA\n\u00e4\nb\nZ\n")});
+
+    run_series((struct series){30, .most = 30000, .locale = locale});
+    run_series((struct series){1, 800000, 900000, .spilling = true, .locale = locale});
+}
+
+Test(peer, german)
+{
+    collate_under("de_DE.UTF-8");
+}
+
+Test(peer, english)
+{
+    collate_under("en_US.UTF-8");
+}
