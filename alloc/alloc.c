@@ -7,6 +7,10 @@
 /* Up to here, copying a growing block from run to run costs less than the core's lock. */
 #define GROWING_MAX (8 * KIB)
 
+/* A block this large gives its pages back as it is moved, a step at a time. */
+#define DRAINING_FROM (64 * MIB)
+#define DRAINING_STEP (4 * OS_HUGE_PAGE)
+
 /* NULL if the arena is not per-thread, or has no room for this thread's part. */
 static ALWAYS_INLINE struct local *local_in(alloc_arena *arena)
 {
@@ -27,13 +31,16 @@ static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
     return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
 }
 
-static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, struct extent *zeros)
+static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, enum outlook outlook,
+                            struct extent *zeros)
 {
     lock_acquire(&arena->core.lock);
-    void *block = alloc_core_take(&arena->core, size, alignment, zeros);
+    if (is_per_thread(arena))
+        alloc_local_sweep(&arena->pool, size);
+    void *block = alloc_core_take(&arena->core, size, alignment, outlook, zeros);
     if (UNLIKELY(!block)) {
         alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
-        block = alloc_core_take(&arena->core, size, alignment, zeros);
+        block = alloc_core_take(&arena->core, size, alignment, outlook, zeros);
     }
     core_unlock(&arena->core);
     if (!block)
@@ -45,7 +52,10 @@ NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
                               struct extent *zeros)
 {
     void *block = take_from_run(arena, size, alignment);
-    return block ? block : take_from_core(arena, size, alignment, zeros);
+    if (block)
+        return block;
+    /* Programs count on calloc's zeros to take no memory until they are written. */
+    return take_from_core(arena, size, alignment, zeros ? OUTLOOK_SPARSE : OUTLOOK_PLAIN, zeros);
 }
 
 static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros)
@@ -60,7 +70,8 @@ static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
 {
     if (!is_per_thread(arena))
         return NULL;
-    return local_run_of(&arena->pool, thread_local_in(&arena->pool), block);
+    struct local *local = thread_local_in(&arena->pool);
+    return maps_run_of(local ? &local->maps : NULL, &arena->core, block);
 }
 
 NEVER_INLINE void alloc_give(alloc_arena *arena, void *block)
@@ -152,6 +163,21 @@ static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t
     return resized;
 }
 
+/* Copies from a block that is about to be freed, so that a huge one is never resident twice. */
+static void move(const alloc_arena *arena, char *to, char *from, size_t size)
+{
+    size_t done = 0;
+    if (UNLIKELY(size >= DRAINING_FROM) && !arena->core.in_buffer) {
+        done = padding_to(from, OS_HUGE_PAGE);
+        memcpy(to, from, done);
+        for (; size - done >= DRAINING_STEP; done += DRAINING_STEP) {
+            memcpy(to + done, from + done, DRAINING_STEP);
+            alloc_os_discard(from + done, DRAINING_STEP);
+        }
+    }
+    memcpy(to + done, from + done, size - done);
+}
+
 void *alloc_realloc(alloc_arena *arena, void *block, size_t size)
 {
     if (!block)
@@ -165,11 +191,11 @@ void *alloc_realloc(alloc_arena *arena, void *block, size_t size)
         return block;
     /* A block that has grown will grow again, which it can do in place only in the core. */
     void *moved = size > max_size(old_size, GROWING_MAX)
-                      ? take_from_core(arena, size, BLOCK_ALIGN, NULL)
+                      ? take_from_core(arena, size, BLOCK_ALIGN, OUTLOOK_GROWING, NULL)
                       : allocate(arena, size, NULL);
     if (!moved)
         return size <= old_size ? block : NULL; /* shrinking never fails */
-    memcpy(moved, block, min_size(old_size, size));
+    move(arena, moved, block, min_size(old_size, size));
     release(arena, block);
     return moved;
 }

@@ -1,11 +1,11 @@
 /*
  * What an alloc_arena is. The layers of liballoc, each of which includes only those before it:
  *
- *     os, fault, lock             the kernel, the last words before an abort, the mutex
- *     block, node, index, heap    first fit over one range
- *     region, core                heaps that grow and shrink, behind a lock and a limit
- *     run, pool, local, thread    small blocks, per thread
- *     arena, alloc, inspect       the public calls
+ *     os, fault, lock                  the kernel, the last words before an abort, the mutex
+ *     block, node, index, heap         first fit over one range
+ *     region, core                     heaps that grow and shrink, behind a lock and a limit
+ *     run, pool, map, local, thread    small blocks, per thread
+ *     arena, alloc, inspect            the public calls
  */
 #ifndef ALLOC_ARENA_H
 #define ALLOC_ARENA_H

@@ -10,8 +10,8 @@
 /* Programs often touch little of a block this large, so it gets huge pages only on request. */
 #define SPARSE_FROM (64 * MIB)
 
-/* Free pages are kept for one to two of these, since faulting them in again is dear. */
-#define PURGE_PERIOD_MS 500
+/* Below this, huge pages can waste little, and a sample's page faults would show. */
+#define FIRST_SAMPLE_FROM (32 * MIB)
 
 /* The clock is read once for each chunk's worth of work: a large block, or 64 small ones. */
 #define WORK_PER_CALL (CHUNK_SIZE / 64)
@@ -49,7 +49,7 @@ bool alloc_core_trim(struct core *core)
     return purge(core, true) || core->size != before;
 }
 
-static NEVER_INLINE void purge_if_due(struct core *core)
+NEVER_INLINE void alloc_core_purge_if_due(struct core *core)
 {
     core->work = 0;
     if (core->in_buffer)
@@ -68,16 +68,36 @@ static void count_work(struct core *core, size_t span)
 {
     core->work += WORK_PER_CALL + span;
     if (UNLIKELY(core->work >= CHUNK_SIZE))
-        purge_if_due(core);
+        alloc_core_purge_if_due(core);
 }
 
 /* Growing */
 
-static bool grow_region(struct core *core, struct region *region, size_t needed)
+/*
+ * Huge pages make memory resident that a program may never touch, such as coroutines' stacks. So
+ * at each doubling one step gets small pages, and so do all after it until one is mostly used.
+ */
+static bool deserves_huge_pages(struct core *core, const struct region *region, size_t needed,
+                                enum outlook outlook)
+{
+    size_t dense = core->size + needed - min_size(core->size, core->part_used);
+    if (dense <= core->huge_from || outlook == OUTLOOK_SPARSE || needed >= SPARSE_FROM)
+        return false;
+    if (core->sample)
+        core->sample_from = alloc_os_is_mostly_resident(core->sample) ? 2 * core->size : 0;
+    bool too_dear = needed > OS_HUGE_PAGE && core->sample_from != 0;
+    bool huge = core->size < core->sample_from || too_dear;
+    core->sample = huge ? NULL : region->heap.base + region->heap.size;
+    return huge;
+}
+
+static bool grow_region(struct core *core, struct region *region, size_t needed,
+                        enum outlook outlook)
 {
     size_t before = region->heap.size;
-    size_t dense = core->size + needed - min_size(core->size, core->part_used);
-    bool huge = core->options.huge_pages || (dense > core->huge_from && needed < SPARSE_FROM);
+    if (needed > region->capacity - before)
+        return false;
+    bool huge = core->options.huge_pages || deserves_huge_pages(core, region, needed, outlook);
     bool grown = alloc_region_grow(region, needed, core->limit - core->size, huge);
     core->size += region->heap.size - before;
     if (grown && before != 0 && core->options.huge_pages)
@@ -85,19 +105,30 @@ static bool grow_region(struct core *core, struct region *region, size_t needed)
     return grown;
 }
 
-static struct region *add_region(struct core *core, size_t span)
+/* Reserves `span` bytes, and as much of `spare` on top as can be had. */
+static struct region *map_region(const struct core *core, size_t span, size_t spare)
+{
+    for (;; spare /= 2) {
+        struct region *region = alloc_region_map(span + spare, core->options);
+        if (region || spare < CHUNK_SIZE)
+            return region;
+    }
+}
+
+static struct region *add_region(struct core *core, size_t span, enum outlook outlook)
 {
     size_t allowed = core->limit - core->size;
     if (span > allowed)
         return NULL;
-    size_t ample = max_size(max_size(REGION_CAPACITY, core->size), 2 * span);
-    ample = min_size(ample, min_size(allowed, alloc_os_address_space() / ADDRESS_SPACE_SHARES));
-    struct region *region = ample > span ? alloc_region_map(ample, core->options) : NULL;
-    if (!region)
-        region = alloc_region_map(span, core->options);
+    size_t share = alloc_os_address_space() / ADDRESS_SPACE_SHARES;
+    size_t ample = min_size(max_size(max_size(REGION_CAPACITY, core->size), 2 * span), share);
+    /* Without room behind it, a growing block would be copied at every step. */
+    ample = max_size(ample, outlook == OUTLOOK_GROWING ? 2 * span : span);
+    struct region *region = map_region(core, span, min_size(ample, allowed) - span);
     if (!region)
         return NULL;
-    if (!grow_region(core, region, span)) {
+    region->outsize = span > share;
+    if (!grow_region(core, region, span, outlook)) {
         alloc_region_unmap(region);
         return NULL;
     }
@@ -110,17 +141,17 @@ static struct region *add_region(struct core *core, size_t span)
 }
 
 /* Returns a region that now ends in a free block of at least `span` bytes, or NULL. */
-static NEVER_INLINE struct region *grow(struct core *core, size_t span)
+static NEVER_INLINE struct region *grow(struct core *core, size_t span, enum outlook outlook)
 {
     if (core->in_buffer)
         return NULL;
     for (struct region *region = core->regions; region; region = region->next) {
         size_t tail = alloc_heap_free_tail(&region->heap);
-        if (tail < span && grow_region(core, region, span - tail))
+        if (tail < span && grow_region(core, region, span - tail, outlook))
             return region;
     }
     unmap_empty_regions(core); /* too small, yet they count against every limit */
-    return add_region(core, span);
+    return add_region(core, span, outlook);
 }
 
 /* Blocks */
@@ -140,7 +171,8 @@ static ALWAYS_INLINE void take_back(struct core *core, struct region *region, st
     alloc_heap_give(&region->heap, block);
 }
 
-void *alloc_core_take(struct core *core, size_t size, size_t alignment, struct extent *zeros)
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum outlook outlook,
+                      struct extent *zeros)
 {
     if (size > CORE_MAX_REQUEST || alignment > CORE_MAX_REQUEST - size)
         return NULL;
@@ -150,7 +182,7 @@ void *alloc_core_take(struct core *core, size_t size, size_t alignment, struct e
     while (region && !(block = alloc_heap_take(&region->heap, span, alignment)))
         region = region->next;
     if (UNLIKELY(!block)) {
-        region = grow(core, span_with_slack(span, alignment));
+        region = grow(core, span_with_slack(span, alignment), outlook);
         if (!region)
             return NULL;
         block = alloc_heap_take(&region->heap, span, alignment);
@@ -173,6 +205,8 @@ void alloc_core_give(struct core *core, void *payload)
 {
     struct region *region = core_region_of(core, payload);
     take_back(core, region, program_block(region, payload));
+    if (UNLIKELY(region->outsize)) /* the program may need the addresses for stacks or files */
+        unmap_empty_regions(core);
 }
 
 size_t alloc_core_usable_size(struct core *core, void *payload)
@@ -185,7 +219,7 @@ static bool grow_behind(struct core *core, struct region *region, struct block *
 {
     size_t room = block_span(block) + alloc_heap_free_tail(&region->heap);
     return offset_from(block, heap_end(&region->heap)) == room &&
-           grow_region(core, region, span - room);
+           grow_region(core, region, span - room, OUTLOOK_GROWING);
 }
 
 bool alloc_core_resize(struct core *core, void *payload, size_t size)
@@ -208,7 +242,7 @@ bool alloc_core_resize(struct core *core, void *payload, size_t size)
 
 void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment)
 {
-    void *payload = alloc_core_take(core, size, alignment, NULL);
+    void *payload = alloc_core_take(core, size, alignment, OUTLOOK_PLAIN, NULL);
     if (payload)
         block_set_flag(block_of(payload), BLOCK_INTERNAL, true);
     return payload;
@@ -228,6 +262,7 @@ void alloc_core_init(struct core *core, size_t limit, struct region_options opti
         .options = options,
         .limit = limit != 0 ? limit : SIZE_MAX,
         .huge_from = SIZE_MAX,
+        .sample_from = FIRST_SAMPLE_FROM,
     };
 }
 

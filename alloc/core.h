@@ -9,16 +9,27 @@
 /* No size or alignment is larger, so sums of them and their bookkeeping cannot overflow. */
 #define CORE_MAX_REQUEST (SIZE_MAX > UINT32_MAX ? (size_t)(UINT64_C(1) << 47) : 3 * (GIB / 2))
 
+/* Free pages are kept for one to two of these, since faulting them in again is dear. */
+#define PURGE_PERIOD_MS 500
+
+/* What is likely to become of a block. It matters only if the arena must grow for it. */
+enum outlook {
+    OUTLOOK_PLAIN,
+    OUTLOOK_SPARSE,  /* little of it may ever be touched */
+    OUTLOOK_GROWING, /* it will be resized upwards */
+};
+
 struct core {
     struct lock lock; /* guards all of this, and the regions */
     bool in_buffer;
     struct region_options options;
     struct region *regions;
-    size_t limit;     /* on `size` */
-    size_t size;      /* of all heaps together */
-    size_t huge_from; /* it asks for huge pages of its own accord from this size, */
-    size_t
-        part_used; /* not counting these bytes, which huge pages would make resident for nothing */
+    size_t limit;       /* on `size` */
+    size_t size;        /* of all heaps together */
+    size_t huge_from;   /* it asks for huge pages of its own accord from this size, */
+    size_t part_used;   /* not counting these bytes, which threads may never touch */
+    size_t sample_from; /* the `size` at which to take the next sample; 0 if the last was sparse */
+    void *sample;       /* a growth step with small pages that is yet to be judged, or NULL */
     size_t in_use;
     size_t peak;
     void *ahead; /* a huge page for core_unlock to make resident, or NULL */
@@ -40,7 +51,8 @@ void alloc_core_destroy(struct core *core);
 /* The caller holds the lock for everything below. */
 
 /* Returns a payload, or NULL. `zeros`, unless NULL, receives the part of it that is zero. */
-void *alloc_core_take(struct core *core, size_t size, size_t alignment, struct extent *zeros);
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum outlook outlook,
+                      struct extent *zeros);
 
 /* These abort unless `payload` is a block that the program holds. */
 void alloc_core_give(struct core *core, void *payload);
@@ -52,6 +64,7 @@ void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment)
 void alloc_core_give_internal(struct core *core, void *payload);
 
 void alloc_core_reset(struct core *core);
+void alloc_core_purge_if_due(struct core *core);
 bool alloc_core_trim(struct core *core); /* whether any page went back */
 
 /*

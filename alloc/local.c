@@ -8,10 +8,10 @@
 #define RING_TRIES 4
 
 /* More than the one run that each claim adds, so that dead runs cannot pile up in a ring. */
-#define SWEEP_RUNS 2
+#define RUNS_SEEN_PER_CLAIM 2
 
-/* A run of each class, of which a thread may have touched little. */
-#define LOCAL_PART_USED (SIZE_CLASSES * CHUNK_SIZE)
+/* A sweep visits every ring, so it waits for a purge, or for use to grow by this share. */
+#define SWEEP_GROWTH_SHARE 8
 
 /* A refill touches about this much, so that a class in little use takes little memory. */
 #define REFILL_BYTES (8 * KIB)
@@ -62,6 +62,7 @@ static struct run *next_run(struct local *local, size_t size_class)
     if (run)
         return run;
     lock_acquire(&local->pool->core->lock);
+    alloc_local_sweep(local->pool, run_bytes(size_class));
     run = alloc_pool_take(local->pool, size_class, local);
     core_unlock(local->pool->core);
     return run ? run : take_from_ring(local, size_class, CHUNK_SIZE);
@@ -115,8 +116,10 @@ static ALWAYS_INLINE void count_free(struct local *local, struct run *run)
 static NEVER_INLINE void close_cache(struct local *local, struct cache *cache)
 {
     cache->limit = cache->bottom;
-    while (!cache_is_empty(cache))
-        count_free(local, local_run_of(local->pool, local, cache_pop(cache, STATE_FREE)));
+    while (!cache_is_empty(cache)) {
+        void *block = cache_pop(cache, STATE_FREE);
+        count_free(local, maps_run_of(&local->maps, local->pool->core, block));
+    }
 }
 
 /*
@@ -137,7 +140,7 @@ static void keep(struct local *local, struct run *claimed)
 {
     struct run **ring = &local->rings[claimed->size_class];
     lock_acquire(&local->lock);
-    for (int i = 0; *ring && i < SWEEP_RUNS; i++) {
+    for (int i = 0; *ring && i < RUNS_SEEN_PER_CLAIM; i++) {
         struct run *run = *ring;
         run_collect(run);
         *ring = run->next;
@@ -205,90 +208,13 @@ void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *r
     *debt = (struct debt){run, debt->blocks + 1};
     if (!local || !run_owner(run) || debt->blocks >= min_size(DEBT_MAX, run->capacity / 4))
         pay(pool, local, debt);
+    if (local)
+        local_count_tick(local);
 }
 
-/* From an address to its run */
+/* Giving runs back */
 
-static void map_set(struct map *map, uintptr_t start, size_t size, struct run *runs)
-{
-    map->start = start;
-    map->runs = runs;
-    atomic_store_explicit(&map->size, size, memory_order_relaxed);
-}
-
-/*
- * A region is unmapped only when it is empty, so no thread is then looking up an address in it.
- * One that later gets such an address from a new region has synchronised with these stores.
- */
-static void forget_maps(void *pool)
-{
-    for (struct local *local = ((struct pool *)pool)->locals; local; local = local->next) {
-        atomic_store(&local->map.size, 0);
-        for (size_t i = 0; i < LOCAL_MAPS; i++)
-            atomic_store(&local->maps[i].size, 0);
-    }
-}
-
-static struct run *find_in_maps(struct local *local, const void *block)
-{
-    struct run *run = map_find(&local->map, block);
-    for (const struct map *map = local->maps; !run && map < local->maps + LOCAL_MAPS; map++) {
-        run = map_find(map, block);
-        if (run)
-            map_set(&local->map, map->start, atomic_load(&map->size), map->runs);
-    }
-    return run;
-}
-
-struct run *alloc_local_run_of(struct pool *pool, struct local *local, const void *block)
-{
-    struct run *run = local ? find_in_maps(local, block) : NULL;
-    if (run)
-        return run_of_note(run);
-    lock_acquire(&pool->core->lock);
-    const struct region *region = core_region_of(pool->core, block);
-    if (local) {
-        size_t size = (uintptr_t)region->heap.base + region->capacity - region->first_chunk;
-        map_set(&local->maps[local->maps_seen++ % LOCAL_MAPS], region->first_chunk, size,
-                region->notes);
-    }
-    run = region_run(region, block);
-    lock_release(&pool->core->lock);
-    return run;
-}
-
-/* Under the core's lock */
-
-struct local *alloc_local_create(struct pool *pool, const void *thread)
-{
-    size_t size = sizeof(struct local);
-    for (size_t i = 0; i < SIZE_CLASSES; i++)
-        size += cache_capacity(i, pool->core->limit) * sizeof(struct slot);
-    size = round_up(size, CACHE_LINE);
-    struct local *local = alloc_core_take_internal(pool->core, size, CACHE_LINE);
-    if (!local)
-        return NULL;
-    *local = (struct local){
-        .lock = LOCK_INITIALIZER,
-        .pool = pool,
-        .thread = thread,
-        .next = pool->locals,
-    };
-    struct slot *bottom = local->slots;
-    for (size_t i = 0; i < SIZE_CLASSES; i++) {
-        struct slot *end = bottom + cache_capacity(i, pool->core->limit);
-        local->caches[i] = (struct cache){bottom, bottom, end, end};
-        bottom = end;
-    }
-    pool->core->part_used += LOCAL_PART_USED;
-    pool->locals = local;
-    pool->core->on_unmap = forget_maps;
-    pool->core->context = pool;
-    return local;
-}
-
-/* The calling thread gives up all its runs. */
-static void give_all_runs(struct local *local)
+void alloc_local_give_up(struct local *local)
 {
     for (size_t i = 0; i < SIZE_CLASSES; i++) {
         struct run *claimed = settle(local->pool, &local->debts[i], alloc_pool_claim);
@@ -305,19 +231,6 @@ static void give_all_runs(struct local *local)
         while (local->rings[i])
             alloc_pool_give(local->pool, ring_remove(&local->rings[i], local->rings[i]));
     }
-}
-
-void alloc_local_destroy(struct local *local)
-{
-    struct pool *pool = local->pool;
-    give_all_runs(local);
-    struct local **link = &pool->locals;
-    while (*link != local)
-        link = &(*link)->next;
-    *link = local->next;
-    pool->core->part_used -= LOCAL_PART_USED;
-    pthread_mutex_destroy(&local->lock.mutex);
-    alloc_core_give_internal(pool->core, local);
 }
 
 /*
@@ -337,15 +250,45 @@ static void reclaim_ring(struct pool *pool, struct run **ring)
     *ring = living;
 }
 
+static void reclaim_rings(struct local *local)
+{
+    if (!lock_try(&local->lock)) /* its holder may be waiting for the core's lock */
+        return;
+    for (size_t i = 0; i < SIZE_CLASSES; i++)
+        reclaim_ring(local->pool, &local->rings[i]);
+    lock_release(&local->lock);
+}
+
 void alloc_local_reclaim(struct pool *pool, struct local *caller)
 {
-    for (struct local *local = pool->locals; local; local = local->next) {
-        if (local == caller) {
-            give_all_runs(local);
-        } else if (lock_try(&local->lock)) { /* its holder may be waiting for the core's lock */
-            for (size_t i = 0; i < SIZE_CLASSES; i++)
-                reclaim_ring(pool, &local->rings[i]);
-            lock_release(&local->lock);
-        }
-    }
+    if (caller)
+        alloc_local_give_up(caller);
+    for_each_local(pool, reclaim_rings);
+}
+
+void alloc_local_sweep(struct pool *pool, size_t wanted)
+{
+    const struct core *core = pool->core;
+    wanted = min_size(wanted, core->size);
+    if (core->in_use + wanted <= pool->sweep_above && core->purged_at == pool->swept_at)
+        return;
+    for_each_local(pool, reclaim_rings);
+    pool->sweep_above = core->in_use + wanted + (core->in_use + wanted) / SWEEP_GROWTH_SHARE;
+    pool->swept_at = core->purged_at;
+}
+
+void alloc_local_tick(struct local *local)
+{
+    struct core *core = local->pool->core;
+    local->until_tick = FREES_PER_TICK;
+    if (core->in_buffer)
+        return;
+    uint64_t now = alloc_os_milliseconds();
+    if (now - local->visited_at < PURGE_PERIOD_MS / 8)
+        return;
+    local->visited_at = now;
+    lock_acquire(&core->lock);
+    alloc_core_purge_if_due(core);
+    alloc_local_sweep(local->pool, 0);
+    lock_release(&core->lock);
 }

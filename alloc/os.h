@@ -5,6 +5,7 @@
 #include "base.h"
 
 #define OS_HUGE_PAGE (2 * MIB)
+#define OS_SAMPLE MIB
 
 size_t alloc_os_page_size(void);
 
@@ -28,6 +29,9 @@ void alloc_os_prefault(void *start, size_t size);
 bool alloc_os_discard(void *start, size_t size);
 
 void alloc_os_advise_huge(void *start, size_t size, bool wanted);
+
+/* Whether most of the OS_SAMPLE bytes from a page's start are resident. False if unmapped. */
+bool alloc_os_is_mostly_resident(void *start);
 
 /* A cheap monotonic clock, good to a few milliseconds. */
 uint64_t alloc_os_milliseconds(void);

@@ -60,6 +60,7 @@ bool alloc_pool_claim(struct pool *pool, struct run *run)
 
 void alloc_pool_reset(struct pool *pool)
 {
-    pool->locals = NULL;
+    memset(pool->locals, 0, sizeof pool->locals);
+    pool->sweep_above = 0;
     memset(pool->orphans, 0, sizeof pool->orphans);
 }

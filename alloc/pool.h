@@ -7,14 +7,19 @@
 
 #define POOL_UNUSED UINT64_MAX /* the id in an arena that is not per-thread */
 
+#define LOCAL_LIST_BITS 6 /* so that the lists are short even with 10,000 threads */
+#define LOCAL_LISTS ((size_t)1 << LOCAL_LIST_BITS)
+
 struct pool {
     uint64_t id; /* never reused, and changed by a reset */
     struct core *core;
     struct pool *next, *prev; /* under the registry's lock, in thread.c */
 
     /* Under the core's lock. */
-    struct local *locals;
+    struct local *locals[LOCAL_LISTS]; /* by a hash of the thread */
     struct run *orphans[SIZE_CLASSES]; /* rings of runs that have free blocks but no owner */
+    size_t sweep_above;                /* the core's `in_use` at which alloc_local_sweep is due */
+    uint64_t swept_at;                 /* the core's `purged_at` at the last one */
 };
 
 /* The caller holds the core's lock for these four. */

@@ -33,7 +33,7 @@ struct region {
     struct region *next; /* the arena's next higher region */
     struct heap heap;
     size_t capacity; /* how far the heap may grow */
-
+    bool outsize;    /* it takes more than its share of a scarce address space */
     size_t reserved; /* the length of the mapping; 0 in a caller's buffer */
     void *bookkeeping;
     uintptr_t first_chunk; /* heap.base, rounded down */
@@ -55,8 +55,7 @@ void alloc_region_unmap(struct region *region);
 /* Extends the heap by at least `needed` and at most `allowed` bytes, or not at all. */
 bool alloc_region_grow(struct region *region, size_t needed, size_t allowed, bool huge);
 
-/* Commits the huge page that the heap will grow into next, if `allowed` has room for it. Or NULL.
- */
+/* Commits and returns the heap's next huge page, if `allowed` has room for it. Or NULL. */
 void *alloc_region_commit_ahead(struct region *region, size_t allowed);
 
 /* Makes the heap one free block, and clears the notes. */

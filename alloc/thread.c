@@ -2,6 +2,9 @@
 
 #include <errno.h>
 
+/* A run of each class, of which a thread may have touched little. */
+#define LOCAL_PART_USED (SIZE_CLASSES * CHUNK_SIZE)
+
 THREAD_LOCAL struct thread alloc_thread;
 
 /* All per-thread arenas. Its lock is taken before a core's. */
@@ -13,9 +16,69 @@ static struct {
     atomic_bool has_key;
 } registry = {.lock = LOCK_INITIALIZER};
 
+/* Which of a pool's lists holds the calling thread's local. */
+static size_t list_number(void)
+{
+    return (size_t)((uintptr_t)&alloc_thread * UINT64_C(0x9e3779b97f4a7c15) >>
+                    (64 - LOCAL_LIST_BITS));
+}
+
+static void forget_maps(struct local *local)
+{
+    alloc_maps_forget(&local->maps);
+}
+
+static void on_unmap(void *pool)
+{
+    for_each_local(pool, forget_maps);
+}
+
+/* The caller holds the core's lock for this and the next. */
+static struct local *create_local(struct pool *pool)
+{
+    size_t size = sizeof(struct local);
+    for (size_t i = 0; i < SIZE_CLASSES; i++)
+        size += cache_capacity(i, pool->core->limit) * sizeof(struct slot);
+    size = round_up(size, CACHE_LINE);
+    struct local *local = alloc_core_take_internal(pool->core, size, CACHE_LINE);
+    if (!local)
+        return NULL;
+    *local = (struct local){
+        .until_tick = FREES_PER_TICK,
+        .lock = LOCK_INITIALIZER,
+        .pool = pool,
+        .thread = &alloc_thread,
+        .next = pool->locals[list_number()],
+    };
+    struct slot *bottom = local->slots;
+    for (size_t i = 0; i < SIZE_CLASSES; i++) {
+        struct slot *end = bottom + cache_capacity(i, pool->core->limit);
+        local->caches[i] = (struct cache){bottom, bottom, end, end};
+        bottom = end;
+    }
+    pool->core->part_used += LOCAL_PART_USED;
+    pool->locals[list_number()] = local;
+    pool->core->on_unmap = on_unmap;
+    pool->core->context = pool;
+    return local;
+}
+
+static void destroy_local(struct local *local)
+{
+    struct pool *pool = local->pool;
+    alloc_local_give_up(local);
+    struct local **link = &pool->locals[list_number()];
+    while (*link != local)
+        link = &(*link)->next;
+    *link = local->next;
+    pool->core->part_used -= LOCAL_PART_USED;
+    pthread_mutex_destroy(&local->lock.mutex);
+    alloc_core_give_internal(pool->core, local);
+}
+
 struct local *alloc_thread_find(const struct pool *pool)
 {
-    struct local *local = pool->locals;
+    struct local *local = pool->locals[list_number()];
     while (local && local->thread != &alloc_thread)
         local = local->next;
     return local;
@@ -30,7 +93,7 @@ static void thread_end(void *unused)
         lock_acquire(&pool->core->lock);
         struct local *local = alloc_thread_find(pool);
         if (local)
-            alloc_local_destroy(local);
+            destroy_local(local);
         lock_release(&pool->core->lock);
     }
     lock_release(&registry.lock);
@@ -50,7 +113,7 @@ struct local *alloc_thread_attach(struct pool *pool)
     lock_acquire(&pool->core->lock);
     struct local *local = alloc_thread_find(pool);
     if (!local)
-        local = alloc_local_create(pool, &alloc_thread);
+        local = create_local(pool);
     core_unlock(pool->core);
     if (!local)
         return NULL;
@@ -113,7 +176,9 @@ void alloc_thread_thaw(struct pool *pool)
 
 void alloc_thread_forget_others(struct pool *pool)
 {
-    pool->locals = alloc_thread_find(pool);
-    if (pool->locals)
-        pool->locals->next = NULL;
+    struct local *local = alloc_thread_find(pool);
+    memset(pool->locals, 0, sizeof pool->locals);
+    pool->locals[list_number()] = local;
+    if (local)
+        local->next = NULL;
 }

@@ -1,5 +1,5 @@
 /*
- * Finds the calling thread's local in an arena, and retires its locals when the thread ends.
+ * Makes and finds the calling thread's local in an arena, and retires it when the thread ends.
  *
  * A local lives in its arena, which may be reset or destroyed while the thread lives on. So the
  * thread remembers it only under the pool's id, which no later pool will have.

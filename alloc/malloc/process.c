@@ -10,20 +10,31 @@
 
 static alloc_arena *_Atomic process_arena;
 
+/*
+ * glibc's fork takes the lock of its list of streams after all handlers, yet the holder may be
+ * waiting for a stream whose user allocates. So that lock, which is recursive, comes before ours.
+ */
+void streams_lock(void) __asm__("_IO_list_lock");
+void streams_unlock(void) __asm__("_IO_list_unlock");
+void streams_reset_lock(void) __asm__("_IO_list_resetlock");
+
 static void before_fork(void)
 {
+    streams_lock();
     alloc_thread_freeze(&process_arena->pool);
 }
 
 static void after_fork_in_parent(void)
 {
     alloc_thread_thaw(&process_arena->pool);
+    streams_unlock();
 }
 
 static void after_fork_in_child(void)
 {
     alloc_thread_forget_others(&process_arena->pool);
     alloc_thread_thaw(&process_arena->pool);
+    streams_reset_lock();
 }
 
 static void create_arena(void)

@@ -147,6 +147,36 @@ static void test_blocks_of_a_dead_thread(void)
     CHECK_BELOW(resident(), before + 16 * MIB);
 }
 
+static pthread_barrier_t all_started;
+
+static void *hold_a_block(void *unused)
+{
+    char *block = new_filled(40);
+    pthread_barrier_wait(&all_started);
+    CHECK(is_all(block, 40, 'x'));
+    free(block);
+    return unused;
+}
+
+/* Far more threads than lists of them: each finds and ends its own. */
+static void gather_a_crowd(void)
+{
+    pthread_t threads[500];
+    pthread_barrier_init(&all_started, NULL, COUNT(threads));
+    for (size_t i = 0; i < COUNT(threads); i++)
+        threads[i] = start_thread(hold_a_block, NULL);
+    for (size_t i = 0; i < COUNT(threads); i++)
+        join_thread(threads[i]);
+    pthread_barrier_destroy(&all_started);
+}
+
+static void test_crowd(void)
+{
+    gather_a_crowd();
+    malloc_trim(0);
+    CHECK_BELOW(resident(), 12 * MIB + 500 * page_size());
+}
+
 /* ---- fork */
 
 static atomic_bool stop;
@@ -218,6 +248,57 @@ static void test_fork_handlers(void)
     test_fork();
 }
 
+static atomic_bool reading, forking;
+
+/* Called with the stream locked. The pauses let the flusher, and then the fork, get stuck. */
+static ssize_t read_and_allocate(void *cookie, char *buffer, size_t size)
+{
+    (void)cookie;
+    reading = true;
+    while (!forking)
+        usleep(1000);
+    usleep(50 * 1000);
+    free(new_block(MIB));
+    memset(buffer, 'x', size);
+    return (ssize_t)size;
+}
+
+static void *read_a_byte(void *stream)
+{
+    CHECK(fgetc(stream) == 'x');
+    return NULL;
+}
+
+static void *flush_all(void *unused)
+{
+    CHECK(fflush(NULL) == 0);
+    return unused;
+}
+
+static void test_fork_during_a_flush(void)
+{
+    alarm(10);
+    FILE *stream = fopencookie(NULL, "r", (cookie_io_functions_t){.read = read_and_allocate});
+    CHECK(stream);
+    pthread_t reader = start_thread(read_a_byte, stream);
+    while (!reading)
+        usleep(1000);
+    pthread_t flusher = start_thread(flush_all, NULL);
+    usleep(50 * 1000);
+    forking = true;
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(10);
+        in_thread(flush_all, NULL);
+        _exit(0);
+    }
+    CHECK(wait_for(child) == 0);
+    join_thread(reader);
+    join_thread(flusher);
+    in_thread(flush_all, NULL);
+    CHECK(fclose(stream) == 0);
+}
+
 /* ---- dlopen */
 
 static void *load_and_unload(void *inherited)
@@ -245,7 +326,9 @@ const struct scenario life_scenarios[] = {
     {"life/blocks_of_a_dead_thread", test_blocks_of_a_dead_thread},
     {"life/fork", test_fork},
     {"life/fork_handlers", test_fork_handlers},
+    {"life/fork_during_a_flush", test_fork_during_a_flush},
     {"dynamic/dlopen", test_dlopen},
     {"memory/short_lived_threads", test_short_lived_threads},
+    {"memory/crowd", test_crowd},
     {NULL, NULL},
 };

@@ -2,6 +2,7 @@
 #include "scenario.h"
 
 #include <stdio.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 /* Blocks are chained through their first words, so that holding them takes no other memory. */
@@ -98,6 +99,59 @@ static void test_reuse_of_an_idle_producer(void)
     check_reuse_among(fill_and_idle);
 }
 
+/* This thread becomes the owner of every run, and another frees the last blocks in them. */
+static void fill_and_share_the_freeing(size_t total)
+{
+    struct chain chain = {256, total, NULL};
+    fill(&chain);
+    for (void **kept = chain.first; kept && *kept; kept = *kept) {
+        void **next = *kept;
+        *kept = *next;
+        free(next);
+    }
+    in_thread(drain, &chain);
+}
+
+static void test_reuse_after_shared_freeing(void)
+{
+    fill_and_share_the_freeing(48 * MIB);
+    drain(fill(&(struct chain){1000, 48 * MIB, NULL}));
+    CHECK_BELOW(peak_resident(), 72 * MIB);
+}
+
+/* ---- Pages that are not needed */
+
+static void test_sparse_callocs(void)
+{
+    static char *blocks[256];
+    for (size_t i = 0; i < COUNT(blocks); i++)
+        CHECK((blocks[i] = calloc(1, MIB)));
+    CHECK_BELOW(resident(), 8 * MIB + COUNT(blocks) * 128 * KIB); /* their ends are cleared */
+}
+
+static void test_sparse_stacks(void)
+{
+    static char *stacks[512];
+    for (size_t i = 0; i < COUNT(stacks); i++) {
+        stacks[i] = new_block(MIB);
+        stacks[i][MIB - 1] = 'x';
+    }
+    CHECK_BELOW(resident(), 48 * MIB + COUNT(stacks) * 4 * page_size());
+}
+
+static void test_moving_a_huge_block(void)
+{
+    const size_t size = 128 * MIB + 12345;
+    char *block = new_filled(size);
+    char *obstacle = new_block(2 * MIB);
+    uintptr_t before = (uintptr_t)block;
+    block = realloc(block, size + 4 * MIB);
+    CHECK(block && (uintptr_t)block != before && is_all(block, size, 'x'));
+    CHECK_BELOW(peak_resident(), size + 32 * MIB);
+    free(block);
+    free(obstacle);
+}
+
 /* ---- Giving back */
 
 static void test_delay(void)
@@ -111,6 +165,18 @@ static void test_delay(void)
         churn();
     }
     CHECK(process_status("Threads:") == 1);
+}
+
+static void test_delay_on_the_fast_path(void)
+{
+    fill_and_share_the_freeing(64 * MIB);
+    CHECK(resident() > 32 * MIB);
+    for (int pauses = 0; resident() > 16 * MIB; pauses++) {
+        CHECK_BELOW((size_t)pauses, 1000);
+        usleep(10 * 1000);
+        for (int i = 0; i < 100; i++)
+            free(new_block(32));
+    }
 }
 
 static void check_trim(void)
@@ -222,11 +288,36 @@ static void test_refusal(void)
     test_one_block();
 }
 
+static void test_addresses_go_back(void)
+{
+    test_one_block();
+    CHECK(mmap(NULL, most_of_the_limit(), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) !=
+          MAP_FAILED);
+}
+
+static void test_growing_block(void)
+{
+    char *block = NULL;
+    size_t moves = 0;
+    for (size_t size = MIB; size < most_of_the_limit() / 2; size += MIB) {
+        uintptr_t before = (uintptr_t)block;
+        CHECK((block = realloc(block, size)));
+        moves += (uintptr_t)block != before;
+    }
+    CHECK_BELOW(moves, 12);
+    free(block);
+}
+
 const struct scenario memory_scenarios[] = {
     {"memory/reuse_across_sizes", test_reuse_across_sizes},
     {"memory/reuse_across_threads", test_reuse_across_threads},
     {"memory/reuse_of_an_idle_producer", test_reuse_of_an_idle_producer},
+    {"memory/reuse_after_shared_freeing", test_reuse_after_shared_freeing},
+    {"memory/sparse_callocs", test_sparse_callocs},
+    {"memory/sparse_stacks", test_sparse_stacks},
+    {"memory/moving_a_huge_block", test_moving_a_huge_block},
     {"memory/delay", test_delay},
+    {"memory/delay_on_the_fast_path", test_delay_on_the_fast_path},
     {"memory/trim_small_blocks", test_trim_small_blocks},
     {"memory/trim_large_blocks", test_trim_large_blocks},
     {"memory/trim_beside_idle_threads", test_trim_beside_idle_threads},
@@ -234,5 +325,7 @@ const struct scenario memory_scenarios[] = {
     {"limited/one_block", test_one_block},
     {"limited/one_after_the_other", test_one_after_the_other},
     {"limited/refusal", test_refusal},
+    {"limited/addresses_go_back", test_addresses_go_back},
+    {"limited/growing_block", test_growing_block},
     {NULL, NULL},
 };
