@@ -12,8 +12,8 @@ FUZZ_CFLAGS := -O2 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-
                -fno-sanitize-coverage=trace-cmp
 
 # The replay of kept inputs is part of wsort's suite, and so runs under each sanitizer too.
-$(FUZZ_OBJECTS): PART_FLAGS = -Itests $(WSORT_FLAGS)
-$(FUZZ_OBJECTS): $(CONFIG)/liburing
+$(OBJ)/tests/fuzz/%: PART_FLAGS = $(TEST_FLAGS) $(WSORT_FLAGS)
+$(FUZZ_OBJECTS) $(REPLAY): $(CONFIG)/liburing
 $(BUILD)/tests/wsort: $(FUZZ_OBJECTS) $(REPLAY)
 
 $(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources \

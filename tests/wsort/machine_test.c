@@ -5,6 +5,7 @@
 
 #include <criterion/criterion.h>
 #include <sched.h>
+#include <stdio.h>
 
 /* Runs shell commands in a new root, where `put TEXT PATH` makes a file. */
 static const char *make_root(const char *commands)
@@ -40,4 +41,26 @@ Test(machine, a_quota_limits_the_cpus)
     for (size_t i = 0; i < sizeof groups / sizeof *groups; i++)
         cr_expect_eq(machine_cpus(make_root(groups[i].files)),
                      groups[i].most < allowed ? groups[i].most : allowed, "%s", groups[i].files);
+}
+
+Test(machine, a_group_limits_the_memory)
+{
+    static const struct {
+        const char *files;
+        uint64_t bytes; /* what is available, or two thirds of the lowest limit */
+    } groups[] = {
+        {"true", 9216000},
+        {"put 0::/a proc/self/cgroup; put max sys/fs/cgroup/a/memory.max", 9216000},
+        {"put 0::/a proc/self/cgroup; put 90000000 sys/fs/cgroup/a/memory.max", 9216000},
+        {"put 0::/a proc/self/cgroup; put 3000 sys/fs/cgroup/a/memory.max", 2000},
+        {"put 0::/a/b proc/self/cgroup; put 3000 sys/fs/cgroup/a/memory.high", 2000},
+        {"put 4:memory:/a proc/self/cgroup; put 3000 sys/fs/cgroup/memory/a/memory.limit_in_bytes",
+         2000},
+    };
+    for (size_t i = 0; i < sizeof groups / sizeof *groups; i++) {
+        char files[200];
+        snprintf(files, sizeof files, "put 'MemAvailable: 9000 kB' proc/meminfo; %s",
+                 groups[i].files);
+        cr_expect_eq(machine_memory(make_root(files)), groups[i].bytes, "%s", groups[i].files);
+    }
 }

@@ -310,6 +310,15 @@ static void collate_under(const char *locale)
                                      .input = BYTES("Z\nb\n\u00e4\nA\na\n")},
                                     .output = BYTES("a\nA\n\u00e4\nb\nZ\n")});
 
+    /* In glibc, strxfrm orders such lines otherwise than strcoll, which sort goes by. */
+    check_example(
+        &(struct example){locale,
+                          {.args = {"--collate"},
+                           .env = {setting, "LOCPATH=."},
+                           .input = BYTES("9a\n9-A\n1  a \n1 a\n"),
+                           .script = "cat >list; sort list >sorted; \"$@\" list | cmp - sorted"},
+                          .status = 0});
+
     run_series((struct series){30, .most = 30000, .locale = locale});
     run_series((struct series){1, 800000, 900000, .spilling = true, .locale = locale});
 }

@@ -10,7 +10,13 @@
 
 Test(report, stats_give_times_counts_and_memory)
 {
-    static const char *const globs[] = {"*read*", "*sort*", "*[!0-9]4321[!0-9]*", "*peak*"};
+    static const char *const globs[] = {
+        "*: read * ms\n*",
+        "*: sort * ms\n*",
+        "*: write * ms\n*",
+        "*: bytes read * 12963\n*: lines read * 4321\n*: words kept * 4321\n*",
+        "*: bytes spilled * 0\n*: bytes written * 12963\n*",
+        "*: allocator peak *"};
     struct outcome got =
         run_wsort((struct run){.args = {"--stats"}, .script = "yes ab | head -n 4321 | \"$@\""});
     cr_expect(got.status == 0 && got.out.size == 4321 * sizeof "ab");
