@@ -7,27 +7,19 @@
 #define MOST_WORDS ((size_t)1 << ENTRY_INDEX_BITS)
 #define MOST_BYTES (2 * MIB)
 
-bool bucket_is_oversized(const struct bucket *bucket)
+bool bucket_is_oversized(const struct job *job, const struct bucket *bucket)
 {
-    uint64_t words = bucket_words(bucket);
-    return !bucket->uniform && words > 1 &&
-           (words > MOST_WORDS || bucket_bytes(bucket) > MOST_BYTES);
+    /* One long line is no reason: it would only be copied. */
+    return !bucket->uniform &&
+           (bucket_words(bucket) > MOST_WORDS || bucket_bytes(bucket) > MOST_BYTES + job->longest);
 }
 
 struct block *block_new(struct job *job, size_t capacity)
 {
     struct block *block = job_malloc(job, BLOCK_OVERHEAD + capacity);
-    if (!block)
-        return NULL;
-    *block = (struct block){.capacity = capacity};
-    atomic_fetch_add_explicit(&job->held, BLOCK_OVERHEAD + capacity, memory_order_relaxed);
+    if (block)
+        *block = (struct block){0};
     return block;
-}
-
-void block_free(struct job *job, struct block *block)
-{
-    atomic_fetch_sub_explicit(&job->held, BLOCK_OVERHEAD + block->capacity, memory_order_relaxed);
-    job_free(job, block);
 }
 
 void chain_join(struct chain *chain, struct chain *more)
@@ -53,5 +45,5 @@ void bucket_free(struct job *job, struct bucket *bucket)
 {
     for (int form = 0; form < FORMS; form++)
         while (bucket->chains[form].first)
-            block_free(job, chain_take(&bucket->chains[form]));
+            job_free(job, chain_take(&bucket->chains[form]));
 }

@@ -8,7 +8,7 @@
 /* Words, or counted words, back to back, and SLACK bytes to spare. */
 struct block {
     struct block *next;
-    size_t size, capacity;
+    size_t size;
     _Alignas(16) char text[];
 };
 
@@ -55,7 +55,7 @@ static inline bool bucket_is_spilled(const struct bucket *bucket)
 }
 
 /* Whether it must be split before it can be sorted. */
-bool bucket_is_oversized(const struct bucket *bucket);
+bool bucket_is_oversized(const struct job *job, const struct bucket *bucket);
 
 /* How many copies the counted word at `text` stands for. */
 static inline uint64_t counted_copies(const char *text)
@@ -65,9 +65,7 @@ static inline uint64_t counted_copies(const char *text)
     return copies;
 }
 
-/* An empty block. The job counts it as held. */
 struct block *block_new(struct job *job, size_t capacity);
-void block_free(struct job *job, struct block *block);
 
 /* Moves the blocks of `more` to the end of `chain`. */
 void chain_join(struct chain *chain, struct chain *more);

@@ -1,5 +1,12 @@
 #include "buffer.h"
 
+/* The allocator would keep the pages for a while, and the budget has no room for that. */
+static void after_leaving(struct job *job, size_t size)
+{
+    if (size > job->budget / 16)
+        alloc_arena_trim(job->arena);
+}
+
 bool buffer_reserve(struct buffer *buffer, size_t size)
 {
     if (buffer->text && size <= buffer->capacity)
@@ -11,6 +18,7 @@ bool buffer_reserve(struct buffer *buffer, size_t size)
         pthread_mutex_lock(buffer->gate);
     char *text = job_realloc(buffer->job, buffer->text, capacity + SLACK);
     if (text) {
+        after_leaving(buffer->job, text == buffer->text ? 0 : buffer->capacity);
         buffer->text = text;
         buffer->capacity = capacity;
     } else if (entering) {
@@ -33,6 +41,7 @@ bool buffer_adopt(struct buffer *buffer, struct word *word)
 void buffer_free(struct buffer *buffer)
 {
     job_free(buffer->job, buffer->text);
+    after_leaving(buffer->job, buffer->capacity);
     if (buffer->gate && buffer->capacity > buffer->usual)
         pthread_mutex_unlock(buffer->gate);
     buffer->text = NULL;

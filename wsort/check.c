@@ -3,10 +3,11 @@
 #include "message.h"
 #include "read/cursor.h"
 
-static bool in_order(const struct options *options, struct word first, struct word second)
+static bool in_order(struct split *split, struct word first, struct word second)
 {
-    int order = options->reverse ? key_compare(options, second, first)
-                                 : key_compare(options, first, second);
+    const struct options *options = split->job->options;
+    int order = options->reverse ? key_compare(&split->keys, second, first)
+                                 : key_compare(&split->keys, first, second);
     return options->unique ? order < 0 : order <= 0;
 }
 
@@ -27,7 +28,7 @@ bool check_run(struct job *job, bool *ordered)
     *ordered = true;
     while (cursor && buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
         for (; !cursor_is_spent(cursor); previous = cursor->words[cursor->next++]) {
-            if (previous.text && !in_order(job->options, previous, cursor->words[cursor->next])) {
+            if (previous.text && !in_order(&cursor->split, previous, cursor->words[cursor->next])) {
                 if (job->options->action == CHECK)
                     name_disorder(job, cursor);
                 *ordered = false;

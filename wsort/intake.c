@@ -77,6 +77,7 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     if (probes)
         bucket_free(job, probes);
     job_free(job, probes);
+    job->held = 0;
 
     struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER, .scatter = scatter};
     input_open(&intake.input, job);

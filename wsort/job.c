@@ -11,9 +11,6 @@
 
 #define LEAST_BUDGET (8 * MIB)
 
-/* Memory may pass the budget by 8 MiB. The program and its stacks take the rest of that. */
-#define ARENA_BEYOND_BUDGET (5 * MIB)
-
 /* Below this, asking the machine what it has, or clearing a huge page, takes longer than the sort.
  */
 #define SMALL_INPUT (64 * KIB)
@@ -63,8 +60,9 @@ bool job_open(struct job *job, uint64_t input_bytes)
         job->most_workers = small ? 1 : (unsigned)size_min(machine_cpus(""), TEAM_MOST);
     job->budget = choose_budget(options, small);
 
-    /* The limit makes the budget a fact. It leaves out the allocator's index, of up to 2.3 %. */
-    size_t limit = job->budget - job->budget / 32 + ARENA_BEYOND_BUDGET;
+    /* The plans keep to the budget. The limit is a backstop, and keeps the allocator's caches
+     * small. */
+    size_t limit = job->budget + size_max(job->budget / 2, 2 * LEAST_BUDGET);
     unsigned flags = (options->per_thread ? ALLOC_PER_THREAD : 0) | (small ? 0 : ALLOC_HUGE_PAGES);
     job->arena = checked(job, alloc_arena_create(limit, flags));
     return job->arena != NULL;

@@ -24,15 +24,15 @@ struct job {
     uint64_t input_bytes;
     unsigned most_workers;
     size_t budget;
+    uint64_t held; /* bytes of buckets that wait in memory; changed only between tasks */
     alloc_arena *arena;
     atomic_bool failed;
     struct failure failure; /* written by the thread that set `failed`; read once all have ended */
 
     /* These change all the time, so they keep off the cache lines above. */
-    _Alignas(64) atomic_size_t held; /* bytes in the blocks of buckets */
-    atomic_size_t longest;           /* the largest word that needed a block of its own */
-    _Atomic uint64_t spill_size;     /* see spill.h */
-    atomic_int spill_fd;             /* 0 until something spills */
+    _Alignas(64) atomic_size_t longest; /* the largest word that needed a block of its own */
+    _Atomic uint64_t spill_size;        /* see spill.h */
+    atomic_int spill_fd;                /* 0 until something spills */
     struct meter meter;
 };
 

@@ -9,6 +9,7 @@
 enum {
     MARK = 1,
     NUL_IN_LINE = 2, /* parts the collation keys of what stands before and after a NUL */
+    NEXT_LEVEL = 3,  /* what the 1 between the levels of a collation key becomes */
     PLACE_BYTES = 9,
 };
 
@@ -25,13 +26,15 @@ void keys_prepare(struct options *options)
 
 struct keys keys_start(struct job *job)
 {
-    return (struct keys){.batch = {job, .usual = 32 * KIB}, .line = {job, .usual = 4 * KIB}};
+    struct buffer line = {job, .usual = 4 * KIB};
+    return (struct keys){.batch = {job, .usual = 32 * KIB}, .lines = {line, line}};
 }
 
 void keys_free(struct keys *keys)
 {
     buffer_free(&keys->batch);
-    buffer_free(&keys->line);
+    buffer_free(&keys->lines[0]);
+    buffer_free(&keys->lines[1]);
 }
 
 /* Room for `size` more bytes of the batch. */
@@ -92,18 +95,25 @@ static bool put_transformed(struct keys *keys, const char *text, size_t size, un
     return true;
 }
 
+/* A copy of the word with the bytes that were read, which may include NULs, and a closing one. */
+static const char *restore_line(struct buffer *buffer, struct word word, bool fold)
+{
+    if (!buffer_reserve(buffer, word.size))
+        return NULL;
+    char *line = memcpy(buffer->text, word.text, word.size);
+    job_decode(buffer->job, line, word.size);
+    line[word.size - 1] = 0;
+    for (size_t i = 0; fold && i < word.size; i++)
+        line[i] = (char)toupper((unsigned char)line[i]);
+    return line;
+}
+
 static bool put_collated(struct keys *keys, struct word word, bool fold)
 {
-    const struct job *job = keys->line.job;
-    if (!buffer_reserve(&keys->line, word.size))
+    const char *line = restore_line(&keys->lines[0], word, fold);
+    if (!line)
         return false;
-    char *line = keys->line.text;
-    char *end = line + word.size - 1;
-    memcpy(line, word.text, word.size);
-    job_decode(job, line, word.size);
-    *end = 0;
-    for (char *at = line; fold && at < end; at++)
-        *at = (char)toupper((unsigned char)*at);
+    const char *end = line + word.size - 1;
     for (size_t size; line <= end; line += size + 1) {
         size = strlen(line);
         if (!put_transformed(keys, line, size, line + size == end ? MARK : NUL_IN_LINE))
@@ -149,7 +159,7 @@ bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t p
             return false;
         words[i].size = keys->used - start;
     }
-    buffer_relax(&keys->line);
+    buffer_relax(&keys->lines[0]);
     /* Only now, for the batch may have moved. */
     const char *text = keys->batch.text;
     for (size_t i = 0; i < count; text += words[i++].size)
@@ -174,8 +184,43 @@ struct word key_strip(const struct options *options, struct word word)
     return (struct word){word.text + size, word.size - size};
 }
 
-int key_compare(const struct options *options, struct word a, struct word b)
+bool keys_are_kin(struct word a, struct word b)
 {
-    return has_places(options) ? strncmp(a.text, b.text, keys_size(options, a))
-                               : strcmp(a.text, b.text);
+    const unsigned char *left = (const unsigned char *)a.text;
+    const unsigned char *right = (const unsigned char *)b.text;
+    for (; *left == *right && *left > NEXT_LEVEL; left++)
+        right++;
+    return *left <= NEXT_LEVEL && *right <= NEXT_LEVEL;
+}
+
+/* strcoll, piece by piece between NULs. Without memory it fails the job and returns 0. */
+static int collate(struct keys *keys, struct word a, struct word b, bool fold)
+{
+    const char *left = restore_line(&keys->lines[0], a, fold);
+    const char *right = restore_line(&keys->lines[1], b, fold);
+    if (!left || !right)
+        return 0;
+    const char *left_end = left + a.size;
+    const char *right_end = right + b.size;
+    for (; left < left_end && right < right_end;
+         left += strlen(left) + 1, right += strlen(right) + 1) {
+        int order = strcoll(left, right);
+        if (order != 0)
+            return order;
+    }
+    return (left < left_end) - (right < right_end);
+}
+
+int key_compare(struct keys *keys, struct word a, struct word b)
+{
+    const struct options *options = keys->batch.job->options;
+    if (!has_places(options))
+        return strcmp(a.text, b.text);
+    int order = strncmp(a.text, b.text, keys_size(options, a));
+    if (order == 0 || !options->collate || !keys_are_kin(a, b))
+        return order;
+    a = key_strip(options, a);
+    b = key_strip(options, b);
+    order = collate(keys, a, b, options->fold);
+    return order == 0 && has_second_key(options) ? collate(keys, a, b, false) : order;
 }

@@ -28,9 +28,9 @@ static inline bool has_places(const struct options *options)
     return options->collate || (options->fold && (options->stable || options->unique));
 }
 
-/* One worker's room for a batch of words with keys. */
+/* One worker's room for a batch of words with keys, and for comparing two. */
 struct keys {
-    struct buffer batch, line;
+    struct buffer batch, lines[2];
     size_t used;
 };
 
@@ -44,7 +44,10 @@ void keys_free(struct keys *keys);
 /* The word that was read. */
 struct word key_strip(const struct options *options, struct word word);
 
-/* As strcmp, but without regard to places or to -r. */
-int key_compare(const struct options *options, struct word a, struct word b);
+/* Under --collate, whether two words have the same letters, accents and case aside. */
+bool keys_are_kin(struct word a, struct word b);
+
+/* As strcmp, but without regard to places or to -r. Between kin, strcoll decides (see kin.h). */
+int key_compare(struct keys *keys, struct word a, struct word b);
 
 #endif

@@ -12,7 +12,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
+
 #include <unistd.h>
 
 enum { STATUS_OK = 0, STATUS_DISORDER = 1, STATUS_TROUBLE = 2 };
@@ -43,7 +43,7 @@ static bool write_in_order(struct job *job, const struct target *target)
 {
     struct outlet outlet;
     outlet_open(&outlet, job, target->fd, target->name);
-    if (job->options->action == MERGE && merge_is_possible(job))
+    if (job->options->action == MERGE && merge_is_possible(job, target->fd))
         return merge_run(job, &outlet);
     return pipeline_run(job, &outlet);
 }
@@ -62,7 +62,7 @@ static bool work(struct job *job, bool *ordered)
     progress_start(&progress, job, target.fd);
     bool done = checking ? check_run(job, ordered) : write_in_order(job, &target);
     progress_stop(&progress);
-    if (!done || !(checking || target_commit(job, &target)))
+    if (!done || job_failed(job) || !(checking || target_commit(job, &target)))
         return false;
     if (options->stats)
         meter_report(&job->meter, job->arena);
@@ -71,8 +71,6 @@ static bool work(struct job *job, bool *ordered)
 
 int main(int argc, char **argv)
 {
-    static char line[BUFSIZ];
-    setvbuf(stderr, line, _IOLBF, sizeof line);
     signal(SIGXFSZ, SIG_IGN); /* so that a size limit is a failed write, with a message */
 
     struct options options;

@@ -11,16 +11,30 @@ struct heap {
     size_t count;
 };
 
-bool merge_is_possible(const struct job *job)
+static bool output_is_an_input(struct job *job, int output)
+{
+    struct stat written;
+    struct stat read;
+    if (fstat(output, &written) != 0 || !S_ISREG(written.st_mode))
+        return false;
+    for (size_t i = 0; i < job->options->path_count; i++)
+        if (path_status(job, job->options->paths[i], &read) && read.st_dev == written.st_dev &&
+            read.st_ino == written.st_ino)
+            return true;
+    return false;
+}
+
+bool merge_is_possible(struct job *job, int output)
 {
     size_t inputs = job->options->path_count;
-    return inputs <= job->budget / (2 * CURSOR_BYTES) && machine_has_descriptors(inputs);
+    return inputs <= job->budget / (2 * CURSOR_BYTES) && machine_has_descriptors(inputs) &&
+           !output_is_an_input(job, output);
 }
 
 /* Between equal words, the earlier input comes first. */
-static bool precedes(const struct options *options, const struct cursor *a, const struct cursor *b)
+static bool precedes(const struct options *options, struct cursor *a, const struct cursor *b)
 {
-    int order = key_compare(options, a->words[a->next], b->words[b->next]);
+    int order = key_compare(&a->split.keys, a->words[a->next], b->words[b->next]);
     return order == 0 ? a->chunk.number < b->chunk.number : (order < 0) != options->reverse;
 }
 

@@ -4,9 +4,9 @@
 
 #include "write/outlet.h"
 
-/* Whether there are descriptors and memory to read all inputs at once. If not, sorting them gives
- * what merging would. */
-bool merge_is_possible(const struct job *job);
+/* Whether there are descriptors and memory to read all inputs at once, and none is the output. If
+ * not, sorting them gives what merging would. */
+bool merge_is_possible(struct job *job, int output);
 
 bool merge_run(struct job *job, struct outlet *outlet);
 

@@ -1,18 +1,58 @@
 #include "message.h"
 
+#include "io.h"
+
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
-static int status_width; /* under the lock of stderr */
+/* Not stdio's stream, which loses what it holds when a non-blocking descriptor is full. */
+static struct {
+    pthread_mutex_t lock;
+    size_t status_width;
+    size_t size;
+    char text[4096];
+} screen = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-static void erase_status(void)
+static void flush(void)
 {
-    if (status_width > 0)
-        fprintf(stderr, "\r%*s\r", status_width, "");
-    status_width = 0;
+    write_on(STDERR_FILENO, screen.text, screen.size);
+    screen.size = 0;
+}
+
+static void put_byte(char byte)
+{
+    if (screen.size == sizeof screen.text)
+        flush();
+    screen.text[screen.size++] = byte;
+}
+
+static void put(const char *text)
+{
+    while (*text)
+        put_byte(*text++);
+}
+
+/* Takes the lock, and removes any status line. */
+static void begin(void)
+{
+    pthread_mutex_lock(&screen.lock);
+    if (screen.status_width == 0)
+        return;
+    put("\r");
+    for (; screen.status_width > 0; screen.status_width--)
+        put(" ");
+    put("\r");
+}
+
+static void end(void)
+{
+    flush();
+    pthread_mutex_unlock(&screen.lock);
 }
 
 /* C0 and DEL; and C1, whether as UTF-8 or as a byte that continues no UTF-8 character. */
@@ -30,31 +70,31 @@ static void put_escaped(const char *text, size_t size)
 {
     const unsigned char *bytes = (const unsigned char *)text;
     for (size_t at = 0; at < size; at++) {
-        if (!is_control(bytes, at, size))
-            fputc(bytes[at], stderr);
-        else if (bytes[at] == '\t' || bytes[at] == '\n' || bytes[at] == '\r')
-            fprintf(stderr, "\\%c", "tn  r"[bytes[at] - '\t']);
-        else
-            fprintf(stderr, "\\x%02x", bytes[at]);
+        char shown[sizeof "\\xff"] = {text[at]};
+        if (bytes[at] == '\t' || bytes[at] == '\n' || bytes[at] == '\r')
+            snprintf(shown, sizeof shown, "\\%c", "tn  r"[bytes[at] - '\t']);
+        else if (is_control(bytes, at, size))
+            snprintf(shown, sizeof shown, "\\x%02x", bytes[at]);
+        put(shown);
     }
 }
 
 void message_quoting(const char *file, uint64_t line, const char *label, const char *bytes,
                      size_t size)
 {
-    flockfile(stderr);
-    erase_status();
-    fputs("wsort: ", stderr);
+    char number[sizeof ":18446744073709551615"];
+    snprintf(number, sizeof number, ":%" PRIu64, line);
+    begin();
+    put("wsort: ");
     if (file) {
         put_escaped(file, strlen(file));
-        if (line)
-            fprintf(stderr, ":%" PRIu64, line);
-        fputs(": ", stderr);
+        put(line ? number : "");
+        put(": ");
     }
-    fputs(label, stderr);
+    put(label);
     put_escaped(bytes, size);
-    fputc('\n', stderr);
-    funlockfile(stderr);
+    put("\n");
+    end();
 }
 
 void message(const char *file, uint64_t line, const char *format, ...)
@@ -69,10 +109,12 @@ void message(const char *file, uint64_t line, const char *format, ...)
 
 void message_status(const char *text)
 {
-    flockfile(stderr);
-    erase_status();
-    if (*text)
-        status_width = fprintf(stderr, "\rwsort: %s", text);
-    fflush(stderr);
-    funlockfile(stderr);
+    static const char label[] = "\rwsort: ";
+    begin();
+    if (*text) {
+        put(label);
+        put(text);
+        screen.status_width = strlen(label) + strlen(text);
+    }
+    end();
 }

@@ -37,7 +37,7 @@ static bool emit_uniform(struct emitter *emitter, struct pen *pen, struct bucket
                 copies += counted_copies(block->text + at);
             if (!emit_word(emitter, pen, word, copies) || !emitter_detach(emitter))
                 return false;
-            block_free(job, block);
+            job_free(job, block);
         }
     }
     return true;
@@ -47,7 +47,9 @@ static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struc
                          struct bucket *bucket)
 {
     struct job *job = pipeline->job;
-    if (!bucket->uniform && !(spill_load_bucket(job, bucket) && sorter_sort_bucket(sorter, bucket)))
+    if (!bucket->uniform && bucket_is_spilled(bucket) && !spill_load_bucket(job, bucket))
+        return false;
+    if (!bucket->uniform && !sorter_sort_bucket(sorter, bucket))
         return false;
     meter_lap(&job->meter, STAGE_SORT);
 
@@ -87,8 +89,12 @@ static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, s
 {
     struct stretch stretch = {.pipeline = pipeline, .buckets = buckets};
     uint64_t bytes = 0;
-    for (; stretch.count < count && !bucket_is_oversized(&buckets[stretch.count]); stretch.count++)
-        bytes += bucket_bytes(&buckets[stretch.count]);
+    for (; stretch.count < count && !bucket_is_oversized(pipeline->job, &buckets[stretch.count]);
+         stretch.count++) {
+        const struct bucket *bucket = &buckets[stretch.count];
+        bytes += bucket_bytes(bucket);
+        pipeline->job->held -= bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
+    }
     pipeline->outlet->turn = 0;
     if (bytes > 0)
         team_run(&pipeline->team, plan_for_buckets(pipeline->job, bytes).workers, write_stretch,
@@ -125,10 +131,10 @@ static bool write_buckets(struct pipeline *pipeline, const struct scatter *scatt
     return true;
 }
 
-static bool write_last_word(struct pipeline *pipeline)
+static bool write_last_words(struct pipeline *pipeline)
 {
     struct pen pen = {.outlet = pipeline->outlet};
-    return pipeline->emitter.copies == 0 ||
+    return !emitter_spans_buckets(pipeline->job->options) ||
            (pen_begin_turn(&pen, pipeline->outlet->turn) &&
             emitter_flush(&pipeline->emitter, &pen) && pen_end_turn(&pen));
 }
@@ -137,10 +143,10 @@ bool pipeline_run(struct job *job, struct outlet *outlet)
 {
     struct pipeline pipeline = {job, outlet, TEAM_INITIALIZER, emitter_start(job)};
     struct scatter scatter;
-    bool done = intake_run(job, &pipeline.team, &scatter);
+    bool done = emitter_expect_keys(&pipeline.emitter) && intake_run(job, &pipeline.team, &scatter);
     if (done) {
         meter_add(&job->meter, BYTES_TO_SORT, scatter.bytes);
-        done = write_buckets(&pipeline, &scatter) && write_last_word(&pipeline);
+        done = write_buckets(&pipeline, &scatter) && write_last_words(&pipeline);
     }
     team_dismiss(&pipeline.team);
     return done;

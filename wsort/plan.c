@@ -33,7 +33,7 @@ static unsigned useful_workers(const struct job *job, uint64_t bytes)
 static size_t useful_buckets(uint64_t bytes)
 {
     size_t small = size_clamp(bytes / (32 * KIB), 1, 1024);
-    return size_clamp(bytes / (128 * KIB), small, 4096);
+    return size_clamp(bytes / (256 * KIB), small, 4096);
 }
 
 /* `reserved` is the part of the budget that long lines may need. */
@@ -43,6 +43,7 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     /* An eighth is for the allocator. The first worker lives on what the budget may be passed by.
      */
     size_t taken = job->budget / 8 + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
+    taken += (size_t)job->held + (size_t)job->held / 8;
     plan.allowance = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
 
     /* Without a size there is no sample. The words gather in one bucket, to be split later. And a
@@ -50,11 +51,12 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     if (bytes != UNKNOWN_SIZE)
         plan.buckets =
             size_floor2(size_min(useful_buckets(bytes), plan.allowance / (plan.workers * 4 * KIB)));
-    plan.samples = 8 * plan.buckets;
+    /* Where buckets are near their limit, they must be more even. */
+    plan.samples = (plan.buckets > 1024 ? 12 : 8) * plan.buckets;
 
-    /* Each worker leaves a block of each bucket half empty: a sixteenth of all at most. Seven
+    /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. Seven
      * eighths of a power of two is a size that fills liballoc's runs well. */
-    size_t share = size_clamp(bytes, 0, plan.allowance) / (8 * plan.buckets * plan.workers);
+    size_t share = size_clamp(bytes / 2, 0, plan.allowance) / (4 * plan.buckets * plan.workers);
     plan.block_size = size_floor2(size_clamp(share, KIB, 4 * KIB)) / 8 * 7;
     return plan;
 }

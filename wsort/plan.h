@@ -11,7 +11,7 @@ struct plan {
     size_t samples;     /* words to choose their splitters from */
     size_t block_size;  /* of the blocks that buckets are made of */
     size_t tally_slots; /* for each worker; a power of two, or 0 for no tally */
-    size_t allowance;   /* the bytes of blocks beyond which they spill */
+    size_t allowance;   /* the bytes of new blocks beyond which they spill */
 };
 
 /* For reading the inputs, whose longest line is not known yet. */

@@ -1,7 +1,7 @@
 #include "spill.h"
 
 #include "io.h"
-#include "ring.h"
+
 #include "size.h"
 #include "temporary.h"
 
@@ -32,114 +32,108 @@ static bool open_file(struct job *job)
 
 /* ---- Writing */
 
-struct writer {
-    struct job *job;
-    pthread_mutex_t *lock;
-    char *stages[2]; /* the one being filled, and the one being written */
-    size_t used;
-    uint64_t offset; /* of the first in the file, once it is used */
-    bool writing;
-    struct ring ring;
-};
-
-static bool finish_write(struct writer *writer)
+bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *lock)
 {
-    ssize_t result = writer->writing ? ring_finish(&writer->ring) : 0;
-    writer->writing = false;
-    return result >= 0 || fail(writer->job, "write", result);
+    char *room = open_file(job) ? job_malloc(job, 2 * STAGE_SIZE) : NULL;
+    if (room)
+        *spiller = (struct spiller){job, lock, room, .stages = {room, room + STAGE_SIZE}};
+    return room != NULL;
 }
 
-static bool write_stage(struct writer *writer)
+static bool finish_write(struct spiller *spiller)
 {
-    if (!finish_write(writer))
+    ssize_t result = spiller->writing ? ring_finish(&spiller->ring) : 0;
+    spiller->writing = false;
+    return result >= 0 || fail(spiller->job, "write", result);
+}
+
+static bool write_stage(struct spiller *spiller)
+{
+    if (!finish_write(spiller))
         return false;
-    char *stage = writer->stages[0];
-    if (writer->used > 0)
-        ring_begin(&writer->ring, (struct transfer){RING_WRITE, writer->job->spill_fd, stage,
-                                                    writer->used, writer->offset});
-    writer->writing = writer->used > 0;
-    writer->stages[0] = writer->stages[1];
-    writer->stages[1] = stage;
-    writer->used = 0;
+    char *stage = spiller->stages[0];
+    if (spiller->used > 0)
+        ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->job->spill_fd, stage,
+                                                     spiller->used, spiller->offset});
+    spiller->writing = spiller->used > 0;
+    spiller->stages[0] = spiller->stages[1];
+    spiller->stages[1] = stage;
+    spiller->used = 0;
     return true;
 }
 
 /* Makes the extent the chain's last, and stores the link to the one before at `link`. */
-static void link_extent(struct writer *writer, struct chain *chain, struct extent extent,
+static void link_extent(struct spiller *spiller, struct chain *chain, struct extent extent,
                         char *link)
 {
-    pthread_mutex_lock(writer->lock);
+    pthread_mutex_lock(spiller->lock);
     memcpy(link, &chain->spilled, sizeof extent);
     chain->spilled = extent;
-    pthread_mutex_unlock(writer->lock);
+    pthread_mutex_unlock(spiller->lock);
 }
 
 /* For a block that no stage can hold. */
-static bool write_alone(struct writer *writer, struct chain *chain, struct block *block)
+static bool write_alone(struct spiller *spiller, struct chain *chain, struct block *block)
 {
-    struct job *job = writer->job;
+    struct job *job = spiller->job;
     char link[sizeof(struct extent)];
     uint64_t offset = atomic_fetch_add(&job->spill_size, sizeof link + block->size);
-    link_extent(writer, chain, (struct extent){offset, block->size}, link);
+    link_extent(spiller, chain, (struct extent){offset, block->size}, link);
     ssize_t result = write_at(job->spill_fd, link, sizeof link, offset);
     if (result >= 0)
         result = write_at(job->spill_fd, block->text, block->size, offset + sizeof link);
-    block_free(job, block);
+    job_free(job, block);
     return result >= 0 || fail(job, "write", result);
 }
 
 /* Packs as many of the blocks as the stage has room for, at least one, into an extent. */
-static void pack_extent(struct writer *writer, struct chain *chain, struct chain *blocks)
+static void pack_extent(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
-    if (writer->used == 0)
-        writer->offset = atomic_fetch_add(&writer->job->spill_size, STAGE_SIZE);
-    size_t start = writer->used;
-    writer->used += sizeof(struct extent);
-    while (blocks->first && writer->used + blocks->first->size <= STAGE_SIZE) {
+    if (spiller->used == 0)
+        spiller->offset = atomic_fetch_add(&spiller->job->spill_size, STAGE_SIZE);
+    size_t start = spiller->used;
+    spiller->used += sizeof(struct extent);
+    while (blocks->first && spiller->used + blocks->first->size <= STAGE_SIZE) {
         struct block *block = chain_take(blocks);
-        memcpy(writer->stages[0] + writer->used, block->text, block->size);
-        writer->used += block->size;
-        block_free(writer->job, block);
+        memcpy(spiller->stages[0] + spiller->used, block->text, block->size);
+        spiller->used += block->size;
+        job_free(spiller->job, block);
     }
-    struct extent extent = {writer->offset + start, writer->used - start - sizeof extent};
-    link_extent(writer, chain, extent, writer->stages[0] + start);
+    struct extent extent = {spiller->offset + start, spiller->used - start - sizeof extent};
+    link_extent(spiller, chain, extent, spiller->stages[0] + start);
 }
 
-static bool spill_chain(struct writer *writer, struct chain *chain)
+bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
-    pthread_mutex_lock(writer->lock);
-    struct chain blocks = {.first = chain->first};
-    chain->first = NULL;
-    pthread_mutex_unlock(writer->lock);
-    while (blocks.first) {
-        size_t needed = sizeof(struct extent) + blocks.first->size;
+    if (!blocks->first)
+        return true;
+    while (blocks->first) {
+        size_t needed = sizeof(struct extent) + blocks->first->size;
         if (needed > STAGE_SIZE) {
-            if (!write_alone(writer, chain, chain_take(&blocks)))
+            if (!write_alone(spiller, chain, chain_take(blocks)))
                 return false;
-        } else if (writer->used + needed <= STAGE_SIZE) {
-            pack_extent(writer, chain, &blocks);
-        } else if (!write_stage(writer)) {
+        } else if (spiller->used + needed <= STAGE_SIZE) {
+            pack_extent(spiller, chain, blocks);
+        } else if (!write_stage(spiller)) {
             return false;
         }
     }
+    pthread_mutex_lock(spiller->lock);
+    chain->words += blocks->words;
+    chain->bytes += blocks->bytes;
+    pthread_mutex_unlock(spiller->lock);
+    *blocks = (struct chain){0};
     return true;
 }
 
-bool spill_buckets(struct job *job, struct bucket *buckets, size_t count, pthread_mutex_t *lock)
+bool spiller_close(struct spiller *spiller)
 {
-    char *stages = open_file(job) ? job_malloc(job, 2 * STAGE_SIZE) : NULL;
-    if (!stages)
-        return false;
-    struct writer writer = {job, lock, .stages = {stages, stages + STAGE_SIZE}};
-    bool spilled = true;
-    for (size_t i = 0; spilled && i < FORMS * count; i++)
-        spilled = spill_chain(&writer, &buckets[i / FORMS].chains[i % FORMS]);
-    spilled = spilled && write_stage(&writer);
-    spilled = finish_write(&writer) && spilled;
-    ring_close(&writer.ring);
-    job_free(job, stages);
-    meter_lap(&job->meter, STAGE_SPILL);
-    return spilled;
+    if (write_stage(spiller))
+        finish_write(spiller);
+    ring_close(&spiller->ring);
+    job_free(spiller->job, spiller->room);
+    meter_lap(&spiller->job->meter, STAGE_SPILL);
+    return !job_failed(spiller->job);
 }
 
 /* ---- Reading */
@@ -155,31 +149,41 @@ bool spill_skip(struct job *job, struct extent *extent)
     return read_exactly(job, (char *)extent, sizeof *extent, extent->offset);
 }
 
+/* Appends the extent's words to the block. The one read takes the link too, into the bytes before
+ * them, which it then puts back. */
+static bool append_extent(struct job *job, struct block *block, struct extent *extent)
+{
+    struct extent wanted = *extent;
+    struct extent covered;
+    char *link = (char *)block + offsetof(struct block, text) + block->size - sizeof covered;
+    memcpy(&covered, link, sizeof covered);
+    bool read = read_exactly(job, link, sizeof covered + (size_t)wanted.size, wanted.offset);
+    memcpy(extent, link, sizeof covered);
+    memcpy(link, &covered, sizeof covered);
+    block->size += (size_t)wanted.size;
+    return read;
+}
+
+/* Blocks of many small sizes would each keep a run of the allocator's. */
+static struct block *block_for(struct job *job, uint64_t size)
+{
+    return block_new(job, size_clamp(size, STAGE_SIZE, SIZE_MAX));
+}
+
 struct block *spill_load(struct job *job, struct extent *extent)
 {
-    /* One read takes the link too, into the place of the block's header. */
-    struct block *block = block_new(job, (size_t)extent->size);
-    if (!block)
-        return NULL;
-    struct block header = *block;
-    header.size = (size_t)extent->size;
-    char *link = (char *)block + offsetof(struct block, text) - sizeof *extent;
-    if (!read_exactly(job, link, sizeof *extent + header.size, extent->offset))
-        return NULL;
-    memcpy(extent, link, sizeof *extent);
-    *block = header;
-    return block;
+    struct block *block = block_for(job, extent->size);
+    return block && append_extent(job, block, extent) ? block : NULL;
 }
 
 bool spill_load_bucket(struct job *job, struct bucket *bucket)
 {
     for (struct chain *chain = bucket->chains; chain < bucket->chains + FORMS; chain++) {
-        while (chain->spilled.size > 0) {
-            struct block *block = spill_load(job, &chain->spilled);
-            if (!block)
+        if (chain->spilled.size > 0 && !(chain->first = block_for(job, chain->bytes)))
+            return false;
+        while (chain->spilled.size > 0)
+            if (!append_extent(job, chain->first, &chain->spilled))
                 return false;
-            chain_join(chain, &(struct chain){.first = block, .last = block});
-        }
     }
     meter_lap(&job->meter, STAGE_SPILL);
     return true;

@@ -8,12 +8,29 @@
 #define WSORT_SPILL_H
 
 #include "bucket.h"
+#include "ring.h"
 
 #include <pthread.h>
 
-/* Moves the blocks of the buckets to the file. `lock` guards the buckets, so that several threads
- * can do this at once. */
-bool spill_buckets(struct job *job, struct bucket *buckets, size_t count, pthread_mutex_t *lock);
+/* One thread's way into the file. */
+struct spiller {
+    struct job *job;
+    pthread_mutex_t *lock; /* guards the chains that it adds to */
+    char *room;
+    char *stages[2]; /* the one being filled, and the one being written */
+    size_t used;
+    uint64_t offset; /* of the first in the file, once it is used */
+    bool writing;
+    struct ring ring;
+};
+
+bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *lock);
+
+/* Frees the blocks of `blocks`, and adds their words to `chain` as extents. Clears `blocks`. */
+bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blocks);
+
+/* Waits until all is written. Returns false if the job has failed. */
+bool spiller_close(struct spiller *spiller);
 
 /* Replaces the extent by the one before it. */
 bool spill_skip(struct job *job, struct extent *extent);
@@ -21,7 +38,7 @@ bool spill_skip(struct job *job, struct extent *extent);
 /* Reads the extent into a new block, and replaces it by the one before it. */
 struct block *spill_load(struct job *job, struct extent *extent);
 
-/* Brings a whole bucket back. */
+/* Brings a whole spilled bucket back. */
 bool spill_load_bucket(struct job *job, struct bucket *bucket);
 
 #endif

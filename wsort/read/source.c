@@ -61,12 +61,14 @@ bool source_fail_changed(struct job *job, const struct source *source)
 
 bool source_finish(struct job *job, struct source *source)
 {
-    if (!source->ranged)
-        return true;
     const struct stat *then = &source->status;
+    /* Files of /proc and /sys have no blocks, and their times mean nothing. */
+    if (!S_ISREG(then->st_mode) || (!source->ranged && then->st_blocks == 0))
+        return true;
     struct stat now;
     /* The position matters to whoever shares standard input with us. */
-    if (fstat(source->fd, &now) != 0 || lseek(source->fd, (off_t)source->end, SEEK_SET) < 0)
+    if (fstat(source->fd, &now) != 0 ||
+        (source->ranged && lseek(source->fd, (off_t)source->end, SEEK_SET) < 0))
         return job_fail_errno(job, source->name, errno);
     if (now.st_size != then->st_size || now.st_mtim.tv_sec != then->st_mtim.tv_sec ||
         now.st_mtim.tv_nsec != then->st_mtim.tv_nsec)

@@ -23,7 +23,7 @@ bool path_status(struct job *job, const char *path, struct stat *status);
 
 bool source_open(struct job *job, struct source *source, const char *path);
 
-/* After all is read: fails if a ranged source has changed since it was opened. */
+/* After all is read: fails if a regular file has changed since it was opened. */
 bool source_finish(struct job *job, struct source *source);
 
 bool source_fail_changed(struct job *job, const struct source *source);

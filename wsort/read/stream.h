@@ -25,7 +25,7 @@ static inline bool stream_is_done(const struct stream *stream)
     return decoder_is_done(&stream->decoder) && stream->carried == 0;
 }
 
-/* After all is read. Fails if a large file has changed meanwhile. */
+/* After all is read. Fails if a regular file has changed meanwhile. */
 bool stream_close(struct stream *stream);
 
 #endif

@@ -5,8 +5,14 @@
 #include "size.h"
 #include "word.h"
 
-/* Many probes see more of an ordered file; few cost less, above all on a cold disk. */
-enum { PROBE_SIZE = 512, MOST_PROBES = 256, BYTES_PER_PROBE = 64 * 1024 };
+enum { PROBE_SIZE = 512 };
+
+/* Many probes see more of an ordered file; few cost less, above all on a cold disk. Only inputs
+ * that get more than a thousand buckets need more than a few hundred. */
+static size_t probes_for(uint64_t bytes)
+{
+    return size_clamp(bytes / MIB, size_clamp(bytes / (64 * KIB), 16, 256), 2048);
+}
 
 bool survey_size(struct job *job, uint64_t *bytes)
 {
@@ -39,7 +45,7 @@ static void probe(const struct source *source, uint64_t offset, char line_end, s
 bool survey_probe(struct job *job, struct chunk *chunk)
 {
     uint64_t bytes = job->input_bytes;
-    size_t probes = size_clamp(bytes / BYTES_PER_PROBE, 16, MOST_PROBES);
+    size_t probes = probes_for(bytes);
     uint64_t stride = bytes / probes + 1;
     uint64_t offset = stride / 2;
     *chunk = (struct chunk){.text = job_malloc(job, probes * PROBE_SIZE + SLACK)};

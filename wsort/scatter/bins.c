@@ -32,6 +32,7 @@ void bins_seal(struct bins *bins)
 {
     for (size_t bin = 0; bin < bins->count; bin++)
         seal(&bins->tails[bin], &bins->chains[bin]);
+    bins->held = 0;
 }
 
 static void note_longest(struct job *job, size_t size)
@@ -51,7 +52,7 @@ static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, siz
     if (!block)
         return false;
     block->size = word.size;
-    bins->held += capacity;
+    bins->held += BLOCK_OVERHEAD + capacity;
     word_copy(block->text, word);
 
     struct chain *chain = &bins->chains[bin];

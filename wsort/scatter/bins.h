@@ -15,7 +15,7 @@ struct bins {
     struct job *job;
     size_t count;
     size_t block_size;
-    size_t held; /* bytes in its blocks */
+    size_t held; /* bytes in its blocks since it was last sealed */
     struct tail *tails;
     struct chain *chains;
 };

@@ -36,7 +36,7 @@ static void deal_again(void *argument)
         for (struct block *block; (block = take_block(resplit, form));) {
             if (!dealer_deal_block(dealer, form, block))
                 return;
-            block_free(resplit->scatter->job, block);
+            job_free(resplit->scatter->job, block);
         }
     }
     dealer_close(dealer);
@@ -45,6 +45,8 @@ static void deal_again(void *argument)
 bool resplit_run(struct job *job, struct team *team, struct bucket *bucket, struct scatter *scatter)
 {
     struct resplit resplit = {scatter, PTHREAD_MUTEX_INITIALIZER, bucket};
+    if (!bucket_is_spilled(bucket)) /* its blocks make room for the new ones */
+        job->held -= bucket_bytes(bucket);
     struct plan plan = plan_for_buckets(job, bucket_bytes(bucket));
     meter_add(&job->meter, BUCKETS_SPLIT_AGAIN, 1);
     if (!scatter_open(scatter, job, plan, bucket))

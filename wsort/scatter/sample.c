@@ -75,7 +75,7 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
         struct block *block = spill_load(job, &extent);
         if (!block || !sample_block(sampler, block, form))
             return false;
-        block_free(job, block);
+        job_free(job, block);
     }
     return true;
 }

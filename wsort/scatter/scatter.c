@@ -23,10 +23,20 @@ bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
     return opened;
 }
 
-static bool spill(struct scatter *scatter)
+/* What dealers left in memory before another had to spill, or all of it. */
+static bool spill_buckets(struct scatter *scatter)
 {
-    scatter->spilled = true;
-    return spill_buckets(scatter->job, scatter->buckets, scatter->count, &scatter->lock);
+    struct spiller spiller;
+    if (!spiller_open(&spiller, scatter->job, &scatter->lock))
+        return false;
+    for (size_t i = 0; i < FORMS * scatter->count; i++) {
+        struct chain *chain = &scatter->buckets[i / FORMS].chains[i % FORMS];
+        struct chain blocks = {.first = chain->first}; /* their words are counted already */
+        chain->first = NULL;
+        if (!spiller_add(&spiller, chain, &blocks))
+            break;
+    }
+    return spiller_close(&spiller);
 }
 
 bool scatter_close(struct scatter *scatter)
@@ -39,14 +49,16 @@ bool scatter_close(struct scatter *scatter)
     bool any_oversized = false;
     for (size_t i = 0; i < scatter->count; i++) {
         scatter->bytes += bucket_bytes(&scatter->buckets[i]);
-        any_oversized |= bucket_is_oversized(&scatter->buckets[i]);
+        any_oversized |= bucket_is_oversized(job, &scatter->buckets[i]);
     }
     /* Splitting a bucket again takes room beside the others. */
     size_t allowance = plan_for_buckets(job, scatter->bytes).allowance;
-    if (!scatter->spilled && (!any_oversized || job->held <= allowance / 4 * 3))
+    if (!scatter->spilled && (!any_oversized || scatter->bytes <= allowance / 3 * 2)) {
+        job->held += scatter->bytes;
         return true;
+    }
     meter_add(&job->meter, BYTES_SPILLED, scatter->bytes);
-    return spill(scatter);
+    return spill_buckets(scatter);
 }
 
 struct dealer *dealer_open(struct scatter *scatter)
@@ -63,27 +75,29 @@ struct dealer *dealer_open(struct scatter *scatter)
     return dealer;
 }
 
-static void hand_over(struct dealer *dealer)
+static bool spill_bins(struct dealer *dealer)
 {
     struct scatter *scatter = dealer->scatter;
+    struct spiller spiller;
+    scatter->spilled = true;
+    if (!spiller_open(&spiller, scatter->job, &scatter->lock))
+        return false;
     for (int form = 0; form < FORMS; form++) {
         struct bins *bins = &dealer->bins[form];
         bins_seal(bins);
-        pthread_mutex_lock(&scatter->lock);
-        for (size_t i = 0; i < scatter->count; i++)
-            chain_join(&scatter->buckets[i].chains[form], &bins->chains[i]);
-        pthread_mutex_unlock(&scatter->lock);
-        bins->held = 0;
+        for (size_t i = 0; i < scatter->count && !job_failed(scatter->job); i++)
+            spiller_add(&spiller, &scatter->buckets[i].chains[form], &bins->chains[i]);
     }
+    return spiller_close(&spiller);
 }
 
-/* A dealer that holds little leaves the spilling to those that hold more. */
-static bool must_spill(const struct dealer *dealer)
+static void hand_over(struct scatter *scatter, enum form form, struct bins *bins)
 {
-    const struct plan *plan = &dealer->scatter->plan;
-    return dealer->bins[PLAIN].held + dealer->bins[COUNTED].held >
-               plan->allowance / 8 / plan->workers &&
-           dealer->scatter->job->held > plan->allowance;
+    bins_seal(bins);
+    pthread_mutex_lock(&scatter->lock);
+    for (size_t i = 0; i < scatter->count; i++)
+        chain_join(&scatter->buckets[i].chains[form], &bins->chains[i]);
+    pthread_mutex_unlock(&scatter->lock);
 }
 
 bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
@@ -95,10 +109,9 @@ bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
     if (!bins_append(&dealer->bins[form], dealer->batch, buckets, count))
         return false;
     meter_lap(&dealer->scatter->job->meter, STAGE_SCATTER);
-    if (!must_spill(dealer))
-        return true;
-    hand_over(dealer);
-    return spill(dealer->scatter);
+    return dealer->bins[PLAIN].held + dealer->bins[COUNTED].held <=
+               dealer->scatter->plan.allowance / dealer->scatter->plan.workers ||
+           spill_bins(dealer);
 }
 
 static bool deal_counted_block(struct dealer *dealer, const struct block *block)
@@ -131,9 +144,12 @@ bool dealer_close(struct dealer *dealer)
         if (!dealer_deal(dealer, COUNTED, count))
             return false;
     tally_close(scatter->job, &dealer->tally);
-    hand_over(dealer);
-    for (int form = 0; form < FORMS; form++)
+    if (job_failed(scatter->job) || (scatter->spilled && !spill_bins(dealer)))
+        return false;
+    for (int form = 0; form < FORMS; form++) {
+        hand_over(scatter, form, &dealer->bins[form]);
         bins_close(&dealer->bins[form]);
+    }
     job_free(scatter->job, dealer);
-    return !scatter->spilled || job_failed(scatter->job) || spill(scatter);
+    return true;
 }

@@ -81,7 +81,8 @@ static void nominate(struct tally *tally, const struct word *words, size_t count
         struct text text = padded_text(words[i]);
         struct counted *slot = &tally->slots[hash(text) & (tally->size - 1)];
         struct counted spare;
-        slot = (slot->copies == 0) & (words[i].size <= TEXT_SIZE) ? slot : &spare;
+        bool vacant = (slot->copies == 0) & (words[i].size <= TEXT_SIZE);
+        slot = vacant ? slot : &spare;
         memcpy(slot->text, &text.head, sizeof text.head);
         memcpy(slot->text + sizeof text.head, &text.tail, sizeof text.tail);
     }

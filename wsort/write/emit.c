@@ -1,6 +1,5 @@
 #include "write/emit.h"
 
-#include "key.h"
 #include "size.h"
 
 static size_t pen_room(const struct pen *pen)
@@ -53,12 +52,21 @@ static bool put_count(struct pen *pen, uint64_t count)
 
 bool emitter_spans_buckets(const struct options *options)
 {
-    return has_places(options) && (options->unique || options->count);
+    return options->collate || (has_places(options) && (options->unique || options->count));
 }
 
 struct emitter emitter_start(struct job *job)
 {
-    return (struct emitter){.options = job->options, .store = {job, .usual = KIB}};
+    return (struct emitter){
+        .options = job->options, .store = {job, .usual = KIB}, .keys = keys_start(job)};
+}
+
+bool emitter_expect_keys(struct emitter *emitter)
+{
+    struct job *job = emitter->store.job;
+    if (emitter->options->collate && (emitter->kin = job_calloc(job, 1, sizeof *emitter->kin)))
+        emitter->kin->text = (struct buffer){job, .usual = 64 * KIB};
+    return !job_failed(job);
 }
 
 bool emitter_detach(struct emitter *emitter)
@@ -66,7 +74,7 @@ bool emitter_detach(struct emitter *emitter)
     return emitter->copies == 0 || buffer_adopt(&emitter->store, &emitter->held);
 }
 
-bool emitter_flush(struct emitter *emitter, struct pen *pen)
+static bool put_held(struct emitter *emitter, struct pen *pen)
 {
     const struct options *options = emitter->options;
     uint64_t copies = emitter->copies;
@@ -79,27 +87,54 @@ bool emitter_flush(struct emitter *emitter, struct pen *pen)
 }
 
 /* -u goes by the keys; --count, like uniq, by the bytes. */
-static bool is_same(const struct options *options, struct word a, struct word b)
+static bool is_held(struct emitter *emitter, struct word b)
 {
+    const struct options *options = emitter->options;
+    struct word a = emitter->held;
     if (!has_places(options))
         return words_equal(a, b);
     if (options->unique)
-        return key_compare(options, a, b) == 0;
+        return key_compare(&emitter->keys, a, b) == 0;
     return words_equal(key_strip(options, a), key_strip(options, b));
 }
 
-bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies)
+static bool put_in_order(struct emitter *emitter, struct pen *pen, struct word word,
+                         uint64_t copies)
 {
     const struct options *options = emitter->options;
     if (!options->unique && !options->count)
         return put_copies(pen, key_strip(options, word), copies);
-    if (emitter->copies == 0 || !is_same(options, emitter->held, word)) {
-        if (!emitter_flush(emitter, pen))
+    if (emitter->copies == 0 || !is_held(emitter, word)) {
+        if (!put_held(emitter, pen))
             return false;
         emitter->held = word;
     }
     emitter->copies += copies;
     return true;
+}
+
+static bool put_kin(struct emitter *emitter, struct pen *pen)
+{
+    struct kin *kin = emitter->kin;
+    for (size_t i = 0; i < kin->count; i++)
+        if (!put_in_order(emitter, pen, kin_word(kin, i), kin->members[i].copies))
+            return false;
+    bool detached = emitter_detach(emitter);
+    kin_clear(kin);
+    return detached;
+}
+
+bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies)
+{
+    if (!emitter->kin)
+        return put_in_order(emitter, pen, word, copies);
+    return (kin_admits(emitter->kin, word) || put_kin(emitter, pen)) &&
+           kin_add(emitter->kin, &emitter->keys, word, copies);
+}
+
+bool emitter_flush(struct emitter *emitter, struct pen *pen)
+{
+    return (!emitter->kin || put_kin(emitter, pen)) && put_held(emitter, pen);
 }
 
 /* The usual words: plain ones that fit the sheet. Returns the position of the first that is not.

@@ -2,8 +2,8 @@
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
-#include "buffer.h"
 #include "sort/sorter.h"
+#include "write/kin.h"
 #include "write/outlet.h"
 
 /* Holds a word back until one comes that is not the same. */
@@ -12,13 +12,18 @@ struct emitter {
     struct word held;
     uint64_t copies; /* 0 if nothing is held */
     struct buffer store;
+    struct keys keys;
+    struct kin *kin; /* NULL unless the words come in the order of collation keys */
 };
 
-/* Whether words that count as the same can lie in different buckets. One emitter must then serve
- * all buckets, each in its turn. */
+/* Whether words that must be seen together can lie in different buckets. One emitter must then
+ * serve all buckets, each in its turn. */
 bool emitter_spans_buckets(const struct options *options);
 
 struct emitter emitter_start(struct job *job);
+
+/* For the emitter that spans the buckets. */
+bool emitter_expect_keys(struct emitter *emitter);
 
 bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies);
 bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *sorter);
@@ -26,7 +31,7 @@ bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *
 /* Copies the word that is held, so that the text it came from may go. */
 bool emitter_detach(struct emitter *emitter);
 
-/* Writes the word that is held. */
+/* Writes all that it holds. */
 bool emitter_flush(struct emitter *emitter, struct pen *pen);
 
 #endif
