@@ -70,7 +70,7 @@ static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
 {
     if (!is_per_thread(arena))
         return NULL;
-    struct local *local = thread_local_in(&arena->pool);
+    struct local *local = local_in(arena);
     return maps_run_of(local ? &local->maps : NULL, &arena->core, block);
 }
 

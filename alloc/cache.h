@@ -40,6 +40,7 @@ static ALWAYS_INLINE void cache_push(struct cache *cache, struct slot slot)
 static ALWAYS_INLINE void *cache_pop(struct cache *cache, unsigned char state)
 {
     struct slot slot = *--cache->top;
+    ASSUME(slot.block);
     seal_verify(slot.block);
     state_store(slot.state, state);
     return slot.block;

@@ -13,6 +13,13 @@
 #define PROCESS_IS_SINGLE_THREADED false
 #endif
 
+/*
+ * The lock is held for less time than a sleep and a wake-up take, so a thread first waits for some
+ * microseconds. Ever longer pauses let the holder make several calls with the heap in its own
+ * cache.
+ */
+enum { FIRST_PAUSE = 512, LAST_PAUSE = 16384 };
+
 struct lock {
     pthread_mutex_t mutex;
     bool held;
@@ -30,7 +37,14 @@ static inline void lock_acquire_always(struct lock *lock)
     pthread_t forker = atomic_load_explicit(&lock->forker, memory_order_relaxed);
     if (forker && pthread_equal(forker, pthread_self()))
         return;
-    pthread_mutex_lock(&lock->mutex);
+    for (int pause = FIRST_PAUSE; pthread_mutex_trylock(&lock->mutex) != 0; pause *= 2) {
+        if (pause > LAST_PAUSE) {
+            pthread_mutex_lock(&lock->mutex);
+            break;
+        }
+        for (volatile int i = 0; i < pause; i++)
+            continue;
+    }
     lock->held = true;
 }
 

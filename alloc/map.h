@@ -32,7 +32,9 @@ static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *add
     size_t offset = (uintptr_t)address - map->start;
     if (UNLIKELY(offset >= atomic_load_explicit(&map->size, memory_order_relaxed)))
         return NULL;
-    return &map->runs[offset / CHUNK_SIZE];
+    struct run *note = &map->runs[offset / CHUNK_SIZE];
+    ASSUME(note);
+    return note;
 }
 
 static ALWAYS_INLINE struct run *maps_run_of(struct maps *maps, struct core *core,
