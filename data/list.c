@@ -31,13 +31,47 @@ void list_add(struct list *list, const char *bytes, size_t length)
     list->bytes[list->size++] = '\n';
 }
 
+static void swap_lines(struct list *list, size_t a, size_t b)
+{
+    struct list_line line = list->lines[a];
+    list->lines[a] = list->lines[b];
+    list->lines[b] = line;
+}
+
 void list_shuffle(struct list *list, struct random *random)
 {
-    for (size_t left = list->count; left > 1; left--) {
-        size_t chosen = (size_t)(random_next(random) % left);
-        struct list_line line = list->lines[chosen];
-        list->lines[chosen] = list->lines[left - 1];
-        list->lines[left - 1] = line;
+    for (size_t left = list->count; left > 1; left--)
+        swap_lines(list, left - 1, (size_t)(random_next(random) % left));
+}
+
+static int compare_lines(const void *first, const void *second, void *bytes)
+{
+    const struct list_line *a = first;
+    const struct list_line *b = second;
+    size_t shorter = a->length < b->length ? a->length : b->length;
+    int order = memcmp((char *)bytes + a->start, (char *)bytes + b->start, shorter - 1);
+    return order != 0 ? order : (a->length > b->length) - (a->length < b->length);
+}
+
+void list_sort(struct list *list, struct random *unused)
+{
+    (void)unused;
+    qsort_r(list->lines, list->count, sizeof *list->lines, compare_lines, list->bytes);
+}
+
+void list_sort_backwards(struct list *list, struct random *unused)
+{
+    list_sort(list, unused);
+    for (size_t i = 0; i < list->count / 2; i++)
+        swap_lines(list, i, list->count - 1 - i);
+}
+
+void list_sort_nearly(struct list *list, struct random *random)
+{
+    list_sort(list, random);
+    for (size_t swaps = list->count / 200; swaps > 0; swaps--) {
+        size_t from = (size_t)(random_next(random) % list->count);
+        swap_lines(list, from, (size_t)(random_next(random) % list->count));
     }
 }
 

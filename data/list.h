@@ -22,6 +22,9 @@ struct list {
 
 void list_add(struct list *list, const char *bytes, size_t length);
 void list_shuffle(struct list *list, struct random *random);
+void list_sort(struct list *list, struct random *unused);
+void list_sort_backwards(struct list *list, struct random *unused);
+void list_sort_nearly(struct list *list, struct random *random); /* one line in 100 is astray */
 void list_read(struct list *list, FILE *input);
 void list_write(struct list *list, FILE *output);
 void list_free(struct list *list);

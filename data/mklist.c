@@ -5,7 +5,7 @@
 #include "shapes.h"
 #include "word.h"
 
-enum { MB = 1000 * 1000, ODD_LINE_ROUNDS = 3, EXIT_TROUBLE = 2 };
+enum { MB = 1000 * 1000, LARGE = 32 * MB, ODD_LINE_ROUNDS = 3, EXIT_TROUBLE = 2 };
 
 struct recipe {
     const char *name;
@@ -16,9 +16,37 @@ struct recipe {
     void (*reorder)(struct list *, struct random *); /* NULL keeps the shape's own order */
 };
 
+static void draw(struct list *list, struct random *random, size_t count)
+{
+    list_shuffle(list, random);
+    list->count = list->count < count ? list->count : count;
+}
+
+static void draw_400(struct list *list, struct random *random)
+{
+    draw(list, random, 400);
+}
+
+static void draw_200000(struct list *list, struct random *random)
+{
+    draw(list, random, 200000);
+}
+
 static const struct recipe recipes[] = {
     {"wlist5", shape_text, (size_t)30 * MB, 5, true, NULL},
     {"wlist6", shape_dictionary, (size_t)70 * MB, 6, true, list_shuffle},
+    {"sorted", shape_dictionary, LARGE, 7, false, list_sort},
+    {"reversed", shape_dictionary, LARGE, 7, false, list_sort_backwards},
+    {"nearly-sorted", shape_dictionary, LARGE, 7, false, list_sort_nearly},
+    {"equal", shape_equal, LARGE, 8, false, NULL},
+    {"few", shape_few, LARGE, 9, false, NULL},
+    {"prefix", shape_prefix, LARGE, 10, false, NULL},
+    {"tiny-alphabet", shape_tiny_alphabet, LARGE, 11, false, NULL},
+    {"digits", shape_digits, LARGE, 12, false, NULL},
+    {"cyrillic", shape_cyrillic, LARGE, 13, false, NULL},
+    {"short", shape_short, LARGE, 14, false, NULL},
+    {"words400", shape_dictionary, MB, 15, false, draw_400},
+    {"words200k", shape_dictionary, (size_t)4 * MB, 16, false, draw_200000},
 };
 
 /* Adds lines on both sides of the contest's limits. */

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Finds a list by name or path, and makes it if need be. Nothing is written outside data/lists/,
-# and nothing is replaced there but stand-ins, so a user's own list is never overwritten.
+# and nothing is replaced there but generated lists, so a user's own list is never overwritten.
 
 is_stand_in() {
     [[ $1 == *.stand-in ]]
@@ -15,9 +15,9 @@ is_named_by() {
 make_list() {
     local name=$1 path=$ROOT/data/lists/$1 mklist=$BUILT/mklist real=$ROOT/bench/real-lists.sh names
     if is_named_by "$mklist" "$name"; then
-        path+=.stand-in
+        if [[ $name == wlist* ]]; then path+=.stand-in; else path+=.generated; fi
         if [[ ! $path -nt $mklist ]]; then
-            say "making a stand-in for $name"
+            say "making ${path##*/}"
             write_whole "$path" "$mklist" "$name" || die "cannot make $path"
         fi
     elif is_named_by "$real" "$name"; then

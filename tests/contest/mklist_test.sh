@@ -8,11 +8,19 @@ declare -A pinned=(
     [wlist6]=ea51eae36b0fdceb17719b96741c31cfd07af944b6bf926709fa2775039b772c
 )
 run 0 "$mklist" --names
-equal "$(sort <<<"$stdout")" "$(printf '%s\n' "${!pinned[@]}" | sort)"
+said wlist5
+said words400
 for name in "${!pinned[@]}"; do
     sum=$("$mklist" "$name" | sha256sum) || fail "mklist $name failed"
     equal "$sum" "${pinned[$name]}  -"
 done
+
+# The benchmark's lists are what their names say.
+export LC_ALL=C
+equal "$("$mklist" words400 | wc -l)" 400
+equal "$("$mklist" words200k | wc -l)" 200000
+equal "$("$mklist" prefix | cut -b -90 | uniq | wc -l)" 1
+"$mklist" reversed | sort -cr || fail "reversed is not"
 
 # A shuffle is seeded, and keeps every line and byte.
 equal "$(seq 9 | "$mklist" --shuffle | tr -d '\n')" 214679358

@@ -1,0 +1,102 @@
+#!/usr/bin/env bash
+# Usage: bench/wsort/run.sh [--runs N] [CASE]...
+#
+# Times wsort beside its peers, and holds the times against its targets. See docs/wsort-speed.md.
+set -euo pipefail
+
+ROOT=$(readlink -f "$(dirname "${BASH_SOURCE[0]}")/../..")
+# shellcheck source=scripts/contest/common.sh
+source "$ROOT/scripts/contest/common.sh"
+# shellcheck source=scripts/contest/format.sh
+source "$ROOT/scripts/contest/format.sh"
+# shellcheck source=scripts/contest/lists.sh
+source "$ROOT/scripts/contest/lists.sh"
+# shellcheck source=scripts/contest/machine.sh
+source "$ROOT/scripts/contest/machine.sh"
+# shellcheck source=scripts/contest/judge.sh
+source "$ROOT/scripts/contest/judge.sh"
+# shellcheck source=bench/wsort/cases.sh
+source "$ROOT/bench/wsort/cases.sh"
+# shellcheck source=bench/wsort/report.sh
+source "$ROOT/bench/wsort/report.sh"
+
+runs=3
+declare -A micros peak bytes # by "CASE ENTRANT"; the last by case
+
+# stopwatch_for ENTRANT: runs the entrant once on $list, into $sink. Prints its time and peak.
+stopwatch_for() {
+    local command=()
+    eval "command=(${entrants[$1]})"
+    [[ $sink == /dev/null ]] || rm -f "$sink"
+    before_run
+    "$BUILT/bench/stopwatch" "$list" "$sink" "${command[@]}" 2>"$scratch/log" ||
+        die "$1 failed: $(tail -n 1 "$scratch/log")"
+}
+
+# check CASE: GNU sort's output, less the lines that the contest drops, is what the others owe.
+check() {
+    local sink=$scratch/output entrant sum expected
+    if [[ ${entrants[sort]-} ]]; then
+        stopwatch_for sort >/dev/null
+    else
+        sort <"$list" >"$sink"
+    fi
+    expected=$(keep_words <"$sink" | checksum)
+    for entrant in "${!entrants[@]}"; do
+        [[ $entrant != sort ]] || continue
+        stopwatch_for "$entrant" >/dev/null
+        sum=$(checksum <"$sink")
+        if [[ $entrant == copy ]]; then
+            cmp -s "$sink" "$list" || die "the copy of $1 differs"
+        elif [[ $sum != "$expected" ]]; then
+            die "wrong output from $entrant on $1"
+        fi
+    done
+}
+
+# The entrants take turns, so that a noisy minute falls on all of them.
+measure() {
+    local name=$1 round entrant reading time memory key
+    local list sink rounds=$runs
+    local -A entrants=()
+    set_up_case "$name"
+    say "running $name"
+    check "$name"
+    bytes[$name]=$(wc -c <"$list")
+    for ((round = 0; round < rounds; round++)); do
+        for entrant in "${!entrants[@]}"; do
+            reading=$(stopwatch_for "$entrant")
+            read -r time memory <<<"$reading"
+            key="$name $entrant"
+            micros[$key]=$((round == 0 || time < ${micros[$key]-0} ? time : ${micros[$key]-0}))
+            peak[$key]=$((memory > ${peak[$key]-0} ? memory : ${peak[$key]-0}))
+        done
+    done
+}
+
+main() {
+    local name
+    if [[ ${1-} == --runs ]]; then
+        [[ ${2-} =~ ^[1-9][0-9]{0,3}$ ]] || die "--runs needs a number from 1 to 9999"
+        runs=$2
+        shift 2
+    fi
+    (($# > 0)) || set -- "${CASES[@]}"
+    for name; do
+        [[ " ${CASES[*]} " == *" $name "* ]] || die "no case is named $name; there are: ${CASES[*]}"
+    done
+    command -v "${CXX:-g++}" >/dev/null || "$ROOT/scripts/need.sh" g++
+    build wsort mklist bench/{ips4o_solution,keep_words,qsort_solution,small_pages,stopwatch}
+
+    # Beside the lists, since the default temporary folder may be in memory.
+    mkdir -p "$ROOT/data/lists"
+    scratch=$(mktemp -d "$ROOT/data/lists/scratch.XXXXXX")
+    trap 'rm -rf "$scratch"' EXIT
+    for name; do
+        measure "$name"
+    done
+    describe_machine
+    report "$@"
+}
+
+main "$@"
