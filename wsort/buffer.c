@@ -1,10 +1,11 @@
 #include "buffer.h"
 
-/* The allocator would keep the pages for a while, and the budget has no room for that. */
-static void after_leaving(struct job *job, size_t size)
+#include "size.h"
+
+static void note_change(const struct buffer *buffer)
 {
-    if (size > job->budget / 16)
-        alloc_arena_trim(job->arena);
+    if (buffer->capacity > size_max(buffer->usual, LONG_WORD))
+        job_turn_over(buffer->job, buffer->capacity);
 }
 
 bool buffer_reserve(struct buffer *buffer, size_t size)
@@ -18,9 +19,9 @@ bool buffer_reserve(struct buffer *buffer, size_t size)
         pthread_mutex_lock(buffer->gate);
     char *text = job_realloc(buffer->job, buffer->text, capacity + SLACK);
     if (text) {
-        after_leaving(buffer->job, text == buffer->text ? 0 : buffer->capacity);
         buffer->text = text;
         buffer->capacity = capacity;
+        note_change(buffer);
     } else if (entering) {
         pthread_mutex_unlock(buffer->gate);
     }
@@ -41,7 +42,7 @@ bool buffer_adopt(struct buffer *buffer, struct word *word)
 void buffer_free(struct buffer *buffer)
 {
     job_free(buffer->job, buffer->text);
-    after_leaving(buffer->job, buffer->capacity);
+    note_change(buffer);
     if (buffer->gate && buffer->capacity > buffer->usual)
         pthread_mutex_unlock(buffer->gate);
     buffer->text = NULL;

@@ -9,6 +9,7 @@ struct intake {
     struct input input;
     struct ledger ledger;
     struct scatter *scatter;
+    pthread_mutex_t key_gate; /* taken after the input's gate, and left before it */
 };
 
 static bool deal_chunk(struct dealer *dealer, struct split *split, const struct chunk *chunk)
@@ -33,6 +34,7 @@ static void take_in(void *argument)
     struct split split;
     reader_open(&reader, &intake->input);
     split_open(&split, job);
+    keys_share_gate(&split.keys, &intake->key_gate);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         meter_lap(&job->meter, STAGE_READ);
         if (!deal_chunk(dealer, &split, &chunk) ||
@@ -79,7 +81,9 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     job_free(job, probes);
     job->held = 0;
 
-    struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER, .scatter = scatter};
+    struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER,
+                            .scatter = scatter,
+                            .key_gate = PTHREAD_MUTEX_INITIALIZER};
     input_open(&intake.input, job);
     team_run(team, plan.workers, take_in, &intake);
     if (!scatter_close(scatter))

@@ -61,16 +61,29 @@ bool job_open(struct job *job, uint64_t input_bytes)
     job->budget = choose_budget(options, small);
 
     /* The plans keep to the budget. The limit is a backstop, and keeps the allocator's caches
-     * small. */
-    size_t limit = job->budget + size_max(job->budget / 2, 2 * LEAST_BUDGET);
+     * small. It counts the gaps between long lines too, though they take no memory. */
+    size_t limit = 2 * job->budget + LEAST_BUDGET;
     unsigned flags = (options->per_thread ? ALLOC_PER_THREAD : 0) | (small ? 0 : ALLOC_HUGE_PAGES);
     job->arena = checked(job, alloc_arena_create(limit, flags));
     return job->arena != NULL;
 }
 
+void job_turn_over(struct job *job, size_t size)
+{
+    if (atomic_fetch_add(&job->turnover, size) + size <= job->budget / 32)
+        return;
+    job->turnover = 0;
+    alloc_stats memory = alloc_arena_stats(job->arena);
+    if (memory.in_use + memory.free > job->budget)
+        alloc_arena_trim(job->arena);
+}
+
 void *job_malloc(struct job *job, size_t size)
 {
-    return checked(job, alloc_malloc(job->arena, size));
+    void *block = checked(job, alloc_malloc(job->arena, size));
+    if (size > LONG_WORD && job->longest > LONG_WORD)
+        job_turn_over(job, size);
+    return block;
 }
 
 void *job_calloc(struct job *job, size_t count, size_t size)

@@ -11,6 +11,9 @@
 /* For an input that does not tell its size, such as a pipe. */
 #define UNKNOWN_SIZE UINT64_MAX
 
+/* The gaps that shorter words leave in memory are soon filled again. */
+#define LONG_WORD ((size_t)128 * 1024)
+
 /* A function that fails records why with job_fail and returns false or NULL. It need not free
  * anything, for the arena lasts as long as the process. */
 struct failure {
@@ -31,6 +34,7 @@ struct job {
 
     /* These change all the time, so they keep off the cache lines above. */
     _Alignas(64) atomic_size_t longest; /* the largest word that needed a block of its own */
+    atomic_size_t turnover;             /* see job_turn_over */
     _Atomic uint64_t spill_size;        /* see spill.h */
     atomic_int spill_fd;                /* 0 until something spills */
     struct meter meter;
@@ -67,5 +71,10 @@ void *job_malloc(struct job *job, size_t size);
 void *job_calloc(struct job *job, size_t count, size_t size);
 void *job_realloc(struct job *job, void *block, size_t size);
 void job_free(struct job *job, void *block);
+
+/* Notes that room for a long line was taken or freed. Such blocks leave gaps that the next may not
+ * fit, whose pages the allocator would keep for a while; so this gives them back, if the budget
+ * needs it. */
+void job_turn_over(struct job *job, size_t size);
 
 #endif

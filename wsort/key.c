@@ -30,6 +30,12 @@ struct keys keys_start(struct job *job)
     return (struct keys){.batch = {job, .usual = 32 * KIB}, .lines = {line, line}};
 }
 
+void keys_share_gate(struct keys *keys, pthread_mutex_t *gate)
+{
+    keys->batch.usual = 512 * KIB; /* so that only long lines wait */
+    keys->batch.gate = gate;
+}
+
 void keys_free(struct keys *keys)
 {
     buffer_free(&keys->batch);
@@ -160,6 +166,7 @@ bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t p
         words[i].size = keys->used - start;
     }
     buffer_relax(&keys->lines[0]);
+    buffer_relax(&keys->lines[1]);
     /* Only now, for the batch may have moved. */
     const char *text = keys->batch.text;
     for (size_t i = 0; i < count; text += words[i++].size)

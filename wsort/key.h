@@ -36,6 +36,9 @@ struct keys {
 
 struct keys keys_start(struct job *job);
 
+/* Before the first use: of those with this gate, one at a time holds the keys of a long line. */
+void keys_share_gate(struct keys *keys, pthread_mutex_t *gate);
+
 /* Replaces the words, which last until the next call. Their places count up from `place`. */
 bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t place);
 

@@ -1,6 +1,7 @@
 #include "merge.h"
 
 #include "machine.h"
+#include "plan.h"
 #include "read/cursor.h"
 #include "write/emit.h"
 
@@ -9,6 +10,7 @@ struct heap {
     const struct options *options;
     struct cursor **cursors;
     size_t count;
+    size_t load; /* of all the cursors */
 };
 
 static bool output_is_an_input(struct job *job, int output)
@@ -52,16 +54,29 @@ static void sift_down(struct heap *heap, size_t at)
     cursors[at] = sinking;
 }
 
+/* As cursor_refill. Every input's next line must be in memory at once. */
+static bool refill(struct job *job, struct heap *heap, struct cursor *cursor)
+{
+    heap->load -= cursor_load(cursor);
+    bool more = cursor_refill(cursor);
+    heap->load += cursor_load(cursor);
+    if (heap->load > plan_merge_load(job))
+        return job_fail(job, cursor->chunk.name,
+                        "the inputs' next lines together are more than the memory budget allows; "
+                        "raise -S, or leave out -m");
+    return more;
+}
+
 static bool fill_heap(struct job *job, struct ledger *ledger, struct heap *heap)
 {
     const struct options *options = job->options;
-    *heap =
-        (struct heap){options, job_calloc(job, options->path_count, sizeof(struct cursor *)), 0};
+    *heap = (struct heap){options,
+                          .cursors = job_calloc(job, options->path_count, sizeof(struct cursor *))};
     bool standard_taken = false;
     for (size_t i = 0; i < options->path_count && !job_failed(job); i++) {
         bool standard = path_is_standard(options->paths[i]);
         struct cursor *cursor = standard && standard_taken ? NULL : cursor_open(job, ledger, i);
-        if (cursor && cursor_refill(cursor))
+        if (cursor && refill(job, heap, cursor))
             heap->cursors[heap->count++] = cursor;
         standard_taken |= standard;
     }
@@ -81,7 +96,7 @@ static bool drain_heap(struct job *job, struct heap *heap, struct pen *pen)
             meter_lap(&job->meter, STAGE_SORT);
             if (!emitter_detach(&emitter))
                 return false;
-            if (!cursor_refill(due))
+            if (!refill(job, heap, due))
                 heap->cursors[0] = heap->cursors[--heap->count];
             if (job_failed(job))
                 return false;

@@ -5,7 +5,8 @@
 /* The arrays and buffers that a worker may come to hold. */
 #define WORKER_BYTES (4 * MIB)
 
-/* While its bucket is split, a word may stand in the old block, a new one and two splitters. */
+/* While its bucket is split, a word may stand in its block and two splitters, and one more be held
+ * back by the emitter. */
 enum { COPIES_OF_A_WORD = 4 };
 
 size_t plan_longest_line(const struct job *job)
@@ -15,6 +16,12 @@ size_t plan_longest_line(const struct job *job)
     if (job->options->collate)
         return longest / 16;
     return job->options->fold ? longest / 4 : longest;
+}
+
+size_t plan_merge_load(const struct job *job)
+{
+    /* The rest is for the word that -u holds back, and for a buffer that moves as it grows. */
+    return job->budget / 8 * 5 + 2 * MIB;
 }
 
 /* Starting a worker pays from 256 KiB of input each. Beyond the first few, each needs input that

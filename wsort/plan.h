@@ -23,4 +23,7 @@ struct plan plan_for_buckets(const struct job *job, uint64_t bytes);
 /* The longest line that the budget has room for. */
 size_t plan_longest_line(const struct job *job);
 
+/* The most that the lines of a merge's inputs may take together: enough for two of the longest. */
+size_t plan_merge_load(const struct job *job);
+
 #endif

@@ -8,9 +8,6 @@
 #include <errno.h>
 #include <unistd.h>
 
-/* Blocks are packed into one such buffer while the other is being written. */
-#define STAGE_SIZE (256 * KIB)
-
 static bool fail(struct job *job, const char *verb, ssize_t result)
 {
     return job_fail(job, job->options->temporary, "cannot %s a temporary file: %s", verb,
@@ -34,9 +31,9 @@ static bool open_file(struct job *job)
 
 bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *lock)
 {
-    char *room = open_file(job) ? job_malloc(job, 2 * STAGE_SIZE) : NULL;
+    char *room = open_file(job) ? job_malloc(job, 2 * SPILL_STAGE_SIZE) : NULL;
     if (room)
-        *spiller = (struct spiller){job, lock, room, .stages = {room, room + STAGE_SIZE}};
+        *spiller = (struct spiller){job, lock, room, .stages = {room, room + SPILL_STAGE_SIZE}};
     return room != NULL;
 }
 
@@ -90,10 +87,10 @@ static bool write_alone(struct spiller *spiller, struct chain *chain, struct blo
 static void pack_extent(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
     if (spiller->used == 0)
-        spiller->offset = atomic_fetch_add(&spiller->job->spill_size, STAGE_SIZE);
+        spiller->offset = atomic_fetch_add(&spiller->job->spill_size, SPILL_STAGE_SIZE);
     size_t start = spiller->used;
     spiller->used += sizeof(struct extent);
-    while (blocks->first && spiller->used + blocks->first->size <= STAGE_SIZE) {
+    while (blocks->first && spiller->used + blocks->first->size <= SPILL_STAGE_SIZE) {
         struct block *block = chain_take(blocks);
         memcpy(spiller->stages[0] + spiller->used, block->text, block->size);
         spiller->used += block->size;
@@ -109,10 +106,10 @@ bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blo
         return true;
     while (blocks->first) {
         size_t needed = sizeof(struct extent) + blocks->first->size;
-        if (needed > STAGE_SIZE) {
+        if (needed > SPILL_STAGE_SIZE) {
             if (!write_alone(spiller, chain, chain_take(blocks)))
                 return false;
-        } else if (spiller->used + needed <= STAGE_SIZE) {
+        } else if (spiller->used + needed <= SPILL_STAGE_SIZE) {
             pack_extent(spiller, chain, blocks);
         } else if (!write_stage(spiller)) {
             return false;
@@ -167,7 +164,7 @@ static bool append_extent(struct job *job, struct block *block, struct extent *e
 /* Blocks of many small sizes would each keep a run of the allocator's. */
 static struct block *block_for(struct job *job, uint64_t size)
 {
-    return block_new(job, size_clamp(size, STAGE_SIZE, SIZE_MAX));
+    return block_new(job, size_clamp(size, SPILL_STAGE_SIZE, SIZE_MAX));
 }
 
 struct block *spill_load(struct job *job, struct extent *extent)

@@ -12,6 +12,9 @@
 
 #include <pthread.h>
 
+/* Blocks are packed into one such buffer while the other is being written. */
+#define SPILL_STAGE_SIZE ((size_t)256 * 1024)
+
 /* One thread's way into the file. */
 struct spiller {
     struct job *job;

@@ -197,6 +197,53 @@ Test(budget, long_lines_take_little_memory)
         check_peak(&lines[i], MIB(8 + 8));
 }
 
+/* `lines COUNT LEAST STEP`: lines that differ only in their length, which is LEAST and some STEPs.
+ * They are shuffled in "list", and in order in "sorted". */
+#define LINES                                                                                      \
+    "line() { " LINE_OF("$1") "; echo; }; lines() { for ((i = 0; i < $1; i++)); do "               \
+                              "line $(($2 + i * 7 % $1 * $3)) >&3; line $(($2 + i * $3)); done "   \
+                              "3>list >sorted; }; "
+
+Test(budget, many_long_lines_keep_to_it)
+{
+    static const struct {
+        struct run run;
+        size_t budget;
+    } runs[] = {
+        {{.args = {"--lines", "-S64M"}, .script = LINES "lines 4 16777000 1; " SORTS_LIST},
+         MIB(64)},
+        {{.args = {"--lines", "-S64M", "--parallel=16"},
+          .script = LINES "lines 11 99999 1660000; " SORTS_PIPE},
+         MIB(64)},
+        {{.args = {"--lines", "-S64M", "--parallel=16", "--collate"},
+          .env = {"LC_ALL=C.UTF-8"},
+          .script = LINES "lines 40 99999 23000; " SORTS_LIST},
+         MIB(64)},
+    };
+    for (size_t i = 0; i < COUNT(runs); i++)
+        check_peak(&(struct example){runs[i].run.script, runs[i].run, .status = 0},
+                   runs[i].budget + MIB(8));
+}
+
+static const struct example merges[] = {
+    {"two of the longest lines",
+     {.args = {"--lines", "-S8M", "-mu"},
+      .script = LINES "lines 3 2097000 1; \"$@\" sorted sorted | cmp - sorted"},
+     .status = 0},
+    {"too many of them",
+     {.args = {"--lines", "-S8M", "-m"},
+      .script = LINES "lines 1 2097000 1; \"$@\" sorted{,,,,,,,}"},
+     .errors = "wsort: sorted: the inputs' next lines together are more than the memory budget "
+               "allows; raise -S, or leave out -m\n",
+     .status = 2},
+};
+
+Test(budget, a_merge_of_long_lines_keeps_to_it)
+{
+    for (size_t i = 0; i < COUNT(merges); i++)
+        check_peak(&merges[i], MIB(8 + 8));
+}
+
 static const struct example copies[] = {
     {"copies", {.args = {"-S8M"}, .script = "cp list sorted; " SORTS_PIPE}, .status = 0},
     {"copies with -u", {.args = {"-S8M", "-u", "list"}}, .output = BYTES("ab\n")},

@@ -25,6 +25,20 @@ Test(report, stats_give_times_counts_and_memory)
     outcome_free(&got);
 }
 
+/* Progress is the share of this count in the inputs' size. */
+Test(report, bytes_are_counted_as_they_were_saved)
+{
+    static const char *const scripts[] = {
+        "{ printf '\\xff\\xfe'; printf 'a\\0\\n\\0%.0s' {1..25000}; } | \"$@\"",
+        "{ printf '\\xef\\xbb\\xbf'; yes ab | head -n 33333; } >list; \"$@\" list"};
+    for (size_t i = 0; i < COUNT(scripts); i++) {
+        struct outcome got = run_wsort((struct run){.args = {"--stats"}, .script = scripts[i]});
+        cr_expect_eq(fnmatch("*: bytes read * 100002\n*: lines read *", got.err.data, 0), 0, "%s",
+                     got.err.data);
+        outcome_free(&got);
+    }
+}
+
 /* The input of each run stays open until the youngest has shown progress. */
 static const char three_slow_runs[] =
     "slowly() { echo b; until [ -e seen ]; do sleep 0.05; done; echo a; }\n"

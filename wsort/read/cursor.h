@@ -25,6 +25,12 @@ struct cursor *cursor_open(struct job *job, struct ledger *ledger, size_t index)
 /* Replaces the batch. Returns false at the end, or for a failure. */
 bool cursor_refill(struct cursor *cursor);
 
+/* The memory that its lines and their keys take now. */
+static inline size_t cursor_load(const struct cursor *cursor)
+{
+    return cursor->buffer.capacity + cursor->split.keys.batch.capacity;
+}
+
 static inline bool cursor_is_spent(const struct cursor *cursor)
 {
     return cursor->next == cursor->count;

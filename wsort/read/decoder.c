@@ -42,6 +42,7 @@ bool decoder_open(struct decoder *decoder, struct job *job, const struct source 
         return false;
     decoder->format = recognise(decoder->raw, decoder->size);
     decoder->next = decoder->format.mark_size;
+    meter_add(&job->meter, BYTES_READ, decoder->format.mark_size);
     if (decoder->format.note)
         message(source->name, 0, "%s", decoder->format.note);
     return true;
@@ -53,7 +54,10 @@ static ssize_t read_bytes(struct decoder *decoder, char *to, size_t size)
     memcpy(to, decoder->raw + decoder->next, left);
     decoder->next = decoder->size;
     ssize_t got = read_source(decoder, to + left, size - left);
-    return got < 0 ? got : (ssize_t)left + got;
+    if (got < 0)
+        return got;
+    meter_add(&decoder->job->meter, BYTES_READ, left + (size_t)got);
+    return (ssize_t)left + got;
 }
 
 static char *put_utf8(char *to, uint32_t character)
@@ -103,6 +107,7 @@ static const char *take_character(struct decoder *decoder, uint32_t *character)
 static ssize_t read_utf16(struct decoder *decoder, char *to, size_t size)
 {
     uint32_t line_end = decoder->format.line_ends == ENDS_CR ? '\r' : '\n';
+    uint64_t start = decoder->offset + decoder->next;
     char *at = to;
     while (at + LONGEST_CHARACTER <= to + size) {
         if (decoder->size - decoder->next < LONGEST_CHARACTER && !refill(decoder))
@@ -120,6 +125,7 @@ static ssize_t read_utf16(struct decoder *decoder, char *to, size_t size)
         decoder->line_ends += character == line_end;
         at = put_utf8(at, character);
     }
+    meter_add(&decoder->job->meter, BYTES_READ, decoder->offset + decoder->next - start);
     return at - to;
 }
 

@@ -42,7 +42,6 @@ bool stream_read(struct stream *stream, size_t step, struct buffer *buffer, stru
         ssize_t got = decoder_read(&stream->decoder, buffer->text + size, step);
         if (got < 0)
             return false;
-        meter_add(&buffer->job->meter, BYTES_READ, (size_t)got);
         last = memrchr(buffer->text + size, options->line_end, (size_t)got);
         size += (size_t)got;
     }

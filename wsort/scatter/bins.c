@@ -42,7 +42,17 @@ static void note_longest(struct job *job, size_t size)
         continue;
 }
 
-/* A word that would waste much of a block gets one of its own size, ahead of the open one. */
+void bins_adopt(struct bins *bins, size_t bin, struct block *block)
+{
+    note_longest(bins->job, block->size);
+    bins->held += BLOCK_OVERHEAD + block->size;
+    block->next = NULL;
+    struct chain longer = {block, block, .words = 1, .bytes = block->size};
+    chain_join(&longer, &bins->chains[bin]); /* the open block stays last */
+    bins->chains[bin] = longer;
+}
+
+/* A word that would waste much of a block gets one of its own size. */
 static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, size_t bin,
                                                           struct word word)
 {
@@ -52,17 +62,13 @@ static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, siz
     if (!block)
         return false;
     block->size = word.size;
-    bins->held += BLOCK_OVERHEAD + capacity;
     word_copy(block->text, word);
-
-    struct chain *chain = &bins->chains[bin];
     if (alone) {
-        note_longest(bins->job, word.size);
-        struct chain longer = {block, block, .words = 1, .bytes = word.size};
-        chain_join(&longer, chain);
-        *chain = longer;
+        bins_adopt(bins, bin, block);
         return true;
     }
+    bins->held += BLOCK_OVERHEAD + capacity;
+    struct chain *chain = &bins->chains[bin];
     seal(&bins->tails[bin], chain);
     chain_join(chain, &(struct chain){.first = block, .last = block});
     bins->tails[bin] = (struct tail){block->text + word.size, (uint32_t)(capacity - word.size), 1};

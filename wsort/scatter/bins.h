@@ -26,6 +26,9 @@ bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_si
 bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets,
                  size_t count);
 
+/* Takes over a block that one word fills. */
+void bins_adopt(struct bins *bins, size_t bin, struct block *block);
+
 /* Completes the chains, so that they can be taken. */
 void bins_seal(struct bins *bins);
 

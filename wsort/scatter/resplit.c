@@ -36,7 +36,6 @@ static void deal_again(void *argument)
         for (struct block *block; (block = take_block(resplit, form));) {
             if (!dealer_deal_block(dealer, form, block))
                 return;
-            job_free(resplit->scatter->job, block);
         }
     }
     dealer_close(dealer);

@@ -100,6 +100,15 @@ static void hand_over(struct scatter *scatter, enum form form, struct bins *bins
     pthread_mutex_unlock(&scatter->lock);
 }
 
+static bool keep_to_allowance(struct dealer *dealer)
+{
+    const struct scatter *scatter = dealer->scatter;
+    meter_lap(&scatter->job->meter, STAGE_SCATTER);
+    return dealer->bins[PLAIN].held + dealer->bins[COUNTED].held <=
+               scatter->plan.allowance / scatter->plan.workers ||
+           spill_bins(dealer);
+}
+
 bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
 {
     uint16_t buckets[BATCH_MOST];
@@ -108,10 +117,7 @@ bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
     classify(&dealer->scatter->classifier, dealer->batch, count, buckets);
     if (!bins_append(&dealer->bins[form], dealer->batch, buckets, count))
         return false;
-    meter_lap(&dealer->scatter->job->meter, STAGE_SCATTER);
-    return dealer->bins[PLAIN].held + dealer->bins[COUNTED].held <=
-               dealer->scatter->plan.allowance / dealer->scatter->plan.workers ||
-           spill_bins(dealer);
+    return keep_to_allowance(dealer);
 }
 
 static bool deal_counted_block(struct dealer *dealer, const struct block *block)
@@ -126,15 +132,32 @@ static bool deal_counted_block(struct dealer *dealer, const struct block *block)
     return true;
 }
 
-bool dealer_deal_block(struct dealer *dealer, enum form form, const struct block *block)
+static bool deal_plain_block(struct dealer *dealer, const struct block *block)
 {
-    if (form == COUNTED)
-        return deal_counted_block(dealer, block);
     for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
         if (!dealer_deal(dealer, PLAIN,
                          scan_next(&scan, dealer->scatter->job->kernel, dealer->batch)))
             return false;
     return true;
+}
+
+/* A long word moves with its block, for the budget has no room for another copy. */
+static bool deal_long_word(struct dealer *dealer, struct block *block)
+{
+    uint16_t buckets[BATCH_MOST];
+    classify(&dealer->scatter->classifier, &(struct word){block->text, block->size}, 1, buckets);
+    bins_adopt(&dealer->bins[PLAIN], buckets[0], block);
+    return keep_to_allowance(dealer);
+}
+
+bool dealer_deal_block(struct dealer *dealer, enum form form, struct block *block)
+{
+    if (block->size > SPILL_STAGE_SIZE) /* no block of several words is as large */
+        return deal_long_word(dealer, block);
+    bool dealt =
+        form == PLAIN ? deal_plain_block(dealer, block) : deal_counted_block(dealer, block);
+    job_free(dealer->scatter->job, block);
+    return dealt;
 }
 
 bool dealer_close(struct dealer *dealer)

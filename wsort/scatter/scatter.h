@@ -42,7 +42,8 @@ struct dealer *dealer_open(struct scatter *scatter);
 /* Deals out the first `count` words of the batch. */
 bool dealer_deal(struct dealer *dealer, enum form form, size_t count);
 
-bool dealer_deal_block(struct dealer *dealer, enum form form, const struct block *block);
+/* Takes the block over. */
+bool dealer_deal_block(struct dealer *dealer, enum form form, struct block *block);
 
 /* Hands what it holds to the shared buckets. */
 bool dealer_close(struct dealer *dealer);
