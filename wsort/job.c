@@ -63,7 +63,9 @@ bool job_open(struct job *job, uint64_t input_bytes)
     /* The plans keep to the budget. The limit is a backstop, and keeps the allocator's caches
      * small. It counts the gaps between long lines too, though they take no memory. */
     size_t limit = 2 * job->budget + LEAST_BUDGET;
-    unsigned flags = (options->per_thread ? ALLOC_PER_THREAD : 0) | (small ? 0 : ALLOC_HUGE_PAGES);
+    /* A merge has buffers for each input, and may touch little of them. */
+    bool dense = !small && options->action != MERGE;
+    unsigned flags = (options->per_thread ? ALLOC_PER_THREAD : 0) | (dense ? ALLOC_HUGE_PAGES : 0);
     job->arena = checked(job, alloc_arena_create(limit, flags));
     return job->arena != NULL;
 }

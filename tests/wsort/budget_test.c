@@ -244,6 +244,13 @@ Test(budget, a_merge_of_long_lines_keeps_to_it)
         check_peak(&merges[i], MIB(8 + 8));
 }
 
+Test(budget, a_merge_of_many_short_lists_takes_little_memory)
+{
+    static const char script[] = "seq 100000 199999 >sorted; split -a3 -nr/900 sorted part.; "
+                                 "\"$@\" -m part.* | cmp - sorted";
+    check_peak(&(struct example){"900 lists", {.script = script}, .status = 0}, MIB(64));
+}
+
 static const struct example copies[] = {
     {"copies", {.args = {"-S8M"}, .script = "cp list sorted; " SORTS_PIPE}, .status = 0},
     {"copies with -u", {.args = {"-S8M", "-u", "list"}}, .output = BYTES("ab\n")},
