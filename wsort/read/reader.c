@@ -125,6 +125,15 @@ static void trim_to_lines(struct reader *reader, struct chunk *chunk)
     chunk->size = end > start ? end - start : 0;
 }
 
+static void resume(struct reader *reader)
+{
+    if (!reader->paused)
+        return;
+    reader->paused = false;
+    pthread_mutex_lock(&reader->input->lock);
+    read_ahead(reader);
+}
+
 static bool finish_range(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
@@ -132,8 +141,12 @@ static bool finish_range(struct reader *reader, struct chunk *chunk)
     if (came_whole(input, ring_finish(&reader->ring), reader->ring.transfer.size) &&
         !job_failed(input->job))
         trim_to_lines(reader, chunk);
-    pthread_mutex_lock(&input->lock);
-    read_ahead(reader);
+    const struct buffer *buffer = &reader->buffers[reader->target];
+    reader->paused = true;
+    if (buffer->capacity > buffer->usual) /* it holds the gate, until the chunk is done with */
+        reader->target = !reader->target;
+    else
+        resume(reader);
     return !job_failed(input->job);
 }
 
@@ -159,6 +172,7 @@ bool reader_next(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
     buffer_relax(&reader->buffers[!reader->target]);
+    resume(reader);
     if (!reader->reading) {
         pthread_mutex_lock(&input->lock);
         bool more = await_input(input);
@@ -183,6 +197,7 @@ void reader_open(struct reader *reader, struct input *input)
 void reader_close(struct reader *reader)
 {
     buffer_free(&reader->buffers[!reader->target]);
+    resume(reader);
     /* Only a failed job leaves a read under way. */
     struct chunk unwanted;
     if (reader->reading)

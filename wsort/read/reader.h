@@ -9,7 +9,7 @@
 /* What the workers share. One input is open at a time. */
 struct input {
     struct job *job;
-    pthread_mutex_t gate; /* of the readers' buffers */
+    pthread_mutex_t gate; /* of the readers' buffers; whoever holds it does not wait for `lock` */
     pthread_mutex_t lock; /* guards all below, and is held while a stream is read */
     pthread_cond_t idle;  /* `readers` has come down to 0 */
     size_t opened;        /* paths so far */
@@ -26,6 +26,7 @@ struct reader {
     struct input *input;
     struct buffer buffers[2];
     bool reading;
+    bool paused;        /* it is one of the `readers`, but has yet to read ahead */
     size_t target;      /* the buffer that the ring is reading into, */
     struct chunk ahead; /* and what that is */
     struct ring ring;
