@@ -148,6 +148,9 @@ $(BUILD)/tests/wsort: SUITE_LIBS = $(call library,liburing,libs)
 $(BUILD)/tests/wsort: $(call objects,tests/wsort/*.c) $(ALLOC_OBJECTS) \
                       $(filter-out $(OBJ)/wsort/main.o,$(WSORT_OBJECTS))
 
+# These parts bring their own rules, and add their suites.
+-include alloc/textbook/rules.mk alloc/heapview/rules.mk
+
 $(SUITES): $(call objects,tests/support/*.c) $(CONFIG)/sources
 	@mkdir -p $(@D)
 	$(link) $(SUITE_LIBS) $(call library,criterion,libs) -lm $(LDLIBS)

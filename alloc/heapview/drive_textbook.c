@@ -1,0 +1,105 @@
+/* A textbook heap: the engine and the rules of its library, on a pool of the size asked for. */
+#include "driver.h"
+
+#include "fail.h"
+#include "header.h"
+
+#include <stdlib.h>
+
+const char *const fit_names[] = {[FIT_FIRST] = "first", [FIT_BEST] = "best", [FIT_WORST] = "worst"};
+
+static struct textbook heap = {.lock = PTHREAD_MUTEX_INITIALIZER};
+static char *head;
+
+static struct outcome perform(const struct step *step, bool stale)
+{
+    (void)stale; /* the engine returns its refusal, and leaves the abort to the library */
+    static char message[128];
+    const char *refusal = NULL;
+    void *pointer = NULL;
+    switch (step->verb) {
+    case VERB_MALLOC:
+        pointer = textbook_malloc(&heap, step->size);
+        break;
+    case VERB_CALLOC:
+        pointer = textbook_calloc(&heap, step->count, step->size);
+        break;
+    case VERB_REALLOC:
+        pointer = textbook_realloc(&heap, step->operand->pointer, step->size, &refusal);
+        break;
+    case VERB_FREE:
+        textbook_free(&heap, step->operand->pointer, &refusal);
+        break;
+    case VERB_DEFRAG:
+        textbook_defrag(&heap);
+        break;
+    }
+    if (!refusal)
+        return (struct outcome){.pointer = pointer};
+    snprintf(message, sizeof message, "%s: %s", heap.rules->name, refusal);
+    return (struct outcome){.refusal = message};
+}
+
+static void survey(struct frame *frame)
+{
+    for (char *at = block_lowest(&heap); at < heap.end; at = block_above(&heap, at)) {
+        struct block block = {
+            .offset = (size_t)(at - heap.pool),
+            .size = block_size(&heap, at),
+            .end = (size_t)(block_above(&heap, at) - heap.pool),
+            .pointer = at + heap.rules->header,
+            .used = block_is_used(&heap, at),
+        };
+        frame_add_block(frame, block);
+    }
+    for (const char *at = head; at; at = block_next(&heap, at))
+        frame_add_link(frame, (size_t)(at - heap.pool));
+}
+
+static double ratio(size_t part, size_t whole)
+{
+    return whole ? (double)part / (double)whole : 0;
+}
+
+static void summarise(const struct frame *frame, char *line, size_t size)
+{
+    size_t total = 0;
+    size_t largest = 0;
+    for (size_t i = 0; i < frame->links; i++) {
+        size_t room = block_room(&heap, heap.pool + frame->list[i]);
+        total += room;
+        largest = room > largest ? room : largest;
+    }
+    const struct searches *searches = &heap.searches;
+    snprintf(line, size,
+             "fragmentation %.1f%% (largest free block %zu of %zu bytes); "
+             "search length mean %.2f, longest %zu, total %zu",
+             100 * ratio(total - largest, total), largest, total,
+             ratio(searches->total, searches->count), searches->longest, searches->total);
+}
+
+struct driver drive_textbook(const struct rules *rules, size_t pool, enum fit fit, enum merge merge)
+{
+    size_t least = rules->root + rules->header;
+    if (pool < least)
+        fail("--pool: %s needs at least %zu bytes", rules->name, least);
+    void *memory = calloc(1, pool);
+    if (!memory)
+        fail("--pool: no memory for %zu bytes", pool);
+    heap.rules = rules;
+    heap.fit = fit;
+    heap.merge = merge;
+    textbook_format(&heap, memory, pool, &head);
+
+    struct driver driver = {
+        .aborts = !rules->forgiving,
+        .defrags = rules->defrags,
+        .perform = perform,
+        .survey = survey,
+        .summarise = summarise,
+    };
+    snprintf(driver.title, sizeof driver.title, "%s: pool %zu, header %zu, %s fit, merge %s",
+             rules->name, pool, rules->header, fit_names[fit],
+             textbook_merges(&heap) ? "on" : "off");
+    return driver;
+}

@@ -1,0 +1,51 @@
+#include "frame.h"
+
+#include "fail.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+void frame_add_block(struct frame *frame, struct block block)
+{
+    frame->blocks = grow(frame->blocks, frame->count, sizeof block);
+    frame->blocks[frame->count++] = block;
+}
+
+void frame_add_link(struct frame *frame, size_t offset)
+{
+    frame->list = grow(frame->list, frame->links, sizeof offset);
+    frame->list[frame->links++] = offset;
+}
+
+static int compare_offset(const void *key, const void *block)
+{
+    size_t wanted = *(const size_t *)key;
+    size_t offset = ((const struct block *)block)->offset;
+    return (wanted > offset) - (wanted < offset);
+}
+
+static int compare_pointer(const void *key, const void *block)
+{
+    uintptr_t wanted = *(const uintptr_t *)key;
+    uintptr_t pointer = (uintptr_t)((const struct block *)block)->pointer;
+    return (wanted > pointer) - (wanted < pointer);
+}
+
+struct block *frame_block_at(const struct frame *frame, size_t offset)
+{
+    return bsearch(&offset, frame->blocks, frame->count, sizeof(struct block), compare_offset);
+}
+
+struct block *frame_used_block(const struct frame *frame, const void *pointer)
+{
+    uintptr_t key = (uintptr_t)pointer;
+    struct block *block =
+        bsearch(&key, frame->blocks, frame->count, sizeof *block, compare_pointer);
+    return block && block->used ? block : NULL;
+}
+
+void frame_free(struct frame *frame)
+{
+    free(frame->blocks);
+    free(frame->list);
+}

@@ -1,0 +1,37 @@
+/* A heap as it stands after one step: all that the text and the picture show. */
+#ifndef HEAPVIEW_FRAME_H
+#define HEAPVIEW_FRAME_H
+
+#include "script.h"
+
+enum { NOTE_MAX = 2 * WORD_MAX + 128 };
+
+struct block {
+    size_t offset; /* of the header, in the pool */
+    size_t size;   /* as the heap counts it */
+    size_t end;
+    const void *pointer; /* what a program holds */
+    bool used;
+    const char *name; /* of a used block */
+};
+
+struct frame {
+    size_t number;
+    char step[STEP_TEXT_MAX];
+    char note[NOTE_MAX];  /* what was odd about the step, or "" */
+    struct block *blocks; /* in address order */
+    size_t count;
+    size_t *list; /* the offsets of the free blocks, in link order */
+    size_t links;
+};
+
+void frame_add_block(struct frame *frame, struct block block);
+void frame_add_link(struct frame *frame, size_t offset);
+
+/* NULL if there is no such block. */
+struct block *frame_block_at(const struct frame *frame, size_t offset);
+struct block *frame_used_block(const struct frame *frame, const void *pointer);
+
+void frame_free(struct frame *frame);
+
+#endif

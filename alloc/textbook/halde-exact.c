@@ -1,0 +1,18 @@
+/* The pool of halde-exact. */
+#include "halde.h"
+
+#include <textbook/halde-exact.h>
+
+static _Alignas(HALDE_ALIGNMENT) char pool[HALDE_POOL_SIZE];
+static struct halde_exact_header *head;
+
+static void open_pool(struct textbook *heap)
+{
+    textbook_format(heap, pool, sizeof pool, &head);
+}
+
+struct textbook textbook_halde = {
+    .rules = &textbook_rules[HALDE_EXACT],
+    .open = open_pool,
+    .lock = PTHREAD_MUTEX_INITIALIZER,
+};

@@ -1,0 +1,18 @@
+/* The pool of halde-static. */
+#include "halde.h"
+
+#include <textbook/halde-static.h>
+
+static _Alignas(HALDE_ALIGNMENT) char pool[HALDE_POOL_SIZE];
+static struct halde_static_header *head;
+
+static void open_pool(struct textbook *heap)
+{
+    textbook_format(heap, pool, sizeof pool, &head);
+}
+
+struct textbook textbook_halde = {
+    .rules = &textbook_rules[HALDE_STATIC],
+    .open = open_pool,
+    .lock = PTHREAD_MUTEX_INITIALIZER,
+};
