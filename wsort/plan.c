@@ -32,7 +32,7 @@ static unsigned useful_workers(const struct job *job, uint64_t bytes)
     if (bytes != UNKNOWN_SIZE)
         useful += size_clamp(bytes / (8 * WORKER_BYTES), 0, UINT16_MAX);
     size_t affordable = job->budget / (2 * WORKER_BYTES + COPIES_OF_A_WORD * job->longest);
-    return (unsigned)size_clamp(size_min(useful, affordable), 1, job->most_workers);
+    return (unsigned)size_max(size_min(size_min(useful, affordable), job->most_workers), 1);
 }
 
 /* Small buckets sort within the cache, but each is a stream that the scatter must keep in cache.
