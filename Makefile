@@ -7,6 +7,11 @@ BUILD   ?= build
 CFLAGS  ?= -O2 -g
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
+# Tells valgrind of the blocks in an arena: see docs/debugging.md.
+ifeq ($(VALGRIND),1)
+override CPPFLAGS += -DALLOC_VALGRIND
+endif
+
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
 .PHONY: all tools test-programs test tidy clean help FORCE
@@ -191,4 +196,4 @@ clean: ## remove the build folder
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile $(BENCH_RULES) | \
 	    while IFS=: read -r name text; do printf '  make %-14s %s\n' "$$name" "$$text"; done
-	@echo 'Variables: BUILD=$(BUILD), CC, CFLAGS, CPPFLAGS, LDFLAGS, LDLIBS'
+	@echo 'Variables: BUILD=$(BUILD), CC, CFLAGS, CPPFLAGS, LDFLAGS, LDLIBS, VALGRIND=1'

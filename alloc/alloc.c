@@ -32,8 +32,10 @@ static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
 }
 
 static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, enum outlook outlook,
-                            struct extent *zeros)
+                            struct extent *zeros, const void *caller)
 {
+    if (UNLIKELY(is_debug(arena)))
+        return alloc_debug_take(&arena->debug, size, alignment, zeros, caller);
     lock_acquire(&arena->core.lock);
     if (is_per_thread(arena))
         alloc_local_sweep(&arena->pool, size);
@@ -49,20 +51,25 @@ static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, e
 }
 
 NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
-                              struct extent *zeros)
+                              struct extent *zeros, const void *caller)
 {
     void *block = take_from_run(arena, size, alignment);
     if (block)
         return block;
     /* Programs count on calloc's zeros to take no memory until they are written. */
-    return take_from_core(arena, size, alignment, zeros ? OUTLOOK_SPARSE : OUTLOOK_PLAIN, zeros);
+    return take_from_core(arena, size, alignment, zeros ? OUTLOOK_SPARSE : OUTLOOK_PLAIN, zeros,
+                          caller);
 }
 
-static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros)
+/* NULL stands for the CALLER of the function that this is inlined into, which is then read late. */
+#define OR_CALLER(caller) ((caller) ? (caller) : CALLER)
+
+static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros,
+                                    const void *caller)
 {
     struct local *local = thread_local_in(&arena->pool);
     void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
-    return LIKELY(block) ? block : alloc_take(arena, size, BLOCK_ALIGN, zeros);
+    return LIKELY(block) ? block : alloc_take(arena, size, BLOCK_ALIGN, zeros, OR_CALLER(caller));
 }
 
 /* The run that a block lies in, or NULL if it is the core's. */
@@ -74,7 +81,7 @@ static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
     return maps_run_of(local ? &local->maps : NULL, &arena->core, block);
 }
 
-NEVER_INLINE void alloc_give(alloc_arena *arena, void *block)
+NEVER_INLINE void alloc_give(alloc_arena *arena, void *block, const void *caller)
 {
     if (!block)
         return;
@@ -83,29 +90,34 @@ NEVER_INLINE void alloc_give(alloc_arena *arena, void *block)
         alloc_local_free_slow(&arena->pool, local_in(arena), run, block);
         return;
     }
+    if (UNLIKELY(is_debug(arena))) {
+        alloc_debug_give(&arena->debug, block, caller);
+        return;
+    }
     lock_acquire(&arena->core.lock);
     alloc_core_give(&arena->core, block);
     lock_release(&arena->core.lock);
 }
 
-static ALWAYS_INLINE void release(alloc_arena *arena, void *block)
+static ALWAYS_INLINE void release(alloc_arena *arena, void *block, const void *caller)
 {
     struct local *local = thread_local_in(&arena->pool);
     if (UNLIKELY(!local || !local_try_free(local, block)))
-        alloc_give(arena, block);
+        alloc_give(arena, block, OR_CALLER(caller));
 }
 
 void *alloc_malloc(alloc_arena *arena, size_t size)
 {
-    return allocate(arena, size, NULL);
+    return allocate(arena, size, NULL, NULL);
 }
 
 void alloc_free(alloc_arena *arena, void *block)
 {
-    release(arena, block);
+    release(arena, block, NULL);
 }
 
-void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
+static ALWAYS_INLINE void *allocate_zeroed(alloc_arena *arena, size_t count, size_t size,
+                                           const void *caller)
 {
     size_t total;
     if (__builtin_mul_overflow(count, size, &total)) {
@@ -113,7 +125,7 @@ void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
         return NULL;
     }
     struct extent zeros = {0, 0};
-    char *block = allocate(arena, total, &zeros);
+    char *block = allocate(arena, total, &zeros, caller);
     if (!block)
         return NULL;
     if (zeros.start != 0)
@@ -123,16 +135,31 @@ void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
     return block;
 }
 
-void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
+void *alloc_take_zeroed(alloc_arena *arena, size_t count, size_t size, const void *caller)
+{
+    return allocate_zeroed(arena, count, size, caller);
+}
+
+void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
+{
+    return allocate_zeroed(arena, count, size, NULL);
+}
+
+void *alloc_take_aligned(alloc_arena *arena, size_t alignment, size_t size, const void *caller)
 {
     if (alignment == 0 || (alignment & (alignment - 1)) != 0) {
         errno = EINVAL;
         return NULL;
     }
-    return alloc_take(arena, size, alignment, NULL);
+    return alloc_take(arena, size, alignment, NULL, caller);
 }
 
-size_t alloc_usable_size(alloc_arena *arena, void *block)
+void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
+{
+    return alloc_take_aligned(arena, alignment, size, CALLER);
+}
+
+size_t alloc_measure(alloc_arena *arena, void *block, const void *caller)
 {
     if (!block)
         return 0;
@@ -141,20 +168,32 @@ size_t alloc_usable_size(alloc_arena *arena, void *block)
         run_verify(run, block);
         return run->size;
     }
+    if (UNLIKELY(is_debug(arena)))
+        return alloc_debug_usable_size(&arena->debug, block, caller);
     lock_acquire(&arena->core.lock);
     size_t size = alloc_core_usable_size(&arena->core, block);
     lock_release(&arena->core.lock);
     return size;
 }
 
+size_t alloc_usable_size(alloc_arena *arena, void *block)
+{
+    return alloc_measure(arena, block, CALLER);
+}
+
 /* Checks the block, and reports its usable size from before the call. */
-static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t *old_size)
+static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t *old_size,
+                            const void *caller)
 {
     const struct run *run = run_of(arena, block);
     if (run) {
         run_verify(run, block);
         *old_size = run->size;
         return size <= run->size && 2 * max_size(size, BLOCK_ALIGN) >= run->size;
+    }
+    if (UNLIKELY(is_debug(arena))) { /* always moves, so that a stale pointer shows */
+        *old_size = alloc_debug_usable_size(&arena->debug, block, caller);
+        return false;
     }
     lock_acquire(&arena->core.lock);
     *old_size = alloc_core_usable_size(&arena->core, block);
@@ -178,24 +217,29 @@ static void move(const alloc_arena *arena, char *to, char *from, size_t size)
     memcpy(to + done, from + done, size - done);
 }
 
-void *alloc_realloc(alloc_arena *arena, void *block, size_t size)
+void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *caller)
 {
     if (!block)
-        return allocate(arena, size, NULL);
+        return allocate(arena, size, NULL, caller);
     if (size == 0) {
-        release(arena, block);
+        release(arena, block, caller);
         return NULL;
     }
     size_t old_size;
-    if (resize_in_place(arena, block, size, &old_size))
+    if (resize_in_place(arena, block, size, &old_size, caller))
         return block;
     /* A block that has grown will grow again, which it can do in place only in the core. */
     void *moved = size > max_size(old_size, GROWING_MAX)
-                      ? take_from_core(arena, size, BLOCK_ALIGN, OUTLOOK_GROWING, NULL)
-                      : allocate(arena, size, NULL);
+                      ? take_from_core(arena, size, BLOCK_ALIGN, OUTLOOK_GROWING, NULL, caller)
+                      : allocate(arena, size, NULL, caller);
     if (!moved)
         return size <= old_size ? block : NULL; /* shrinking never fails */
     move(arena, moved, block, min_size(old_size, size));
-    release(arena, block);
+    release(arena, block, caller);
     return moved;
+}
+
+void *alloc_realloc(alloc_arena *arena, void *block, size_t size)
+{
+    return alloc_resize(arena, block, size, CALLER);
 }

@@ -1,18 +1,25 @@
 /* The public calls that create, empty and end an arena. */
 #include "arena.h"
 
+#include "leaks.h"
 #include "os.h"
 #include "thread.h"
 
 #include <errno.h>
 
-#define KNOWN_FLAGS (ALLOC_PER_THREAD | ALLOC_HUGE_PAGES)
+#define KNOWN_FLAGS (ALLOC_PER_THREAD | ALLOC_HUGE_PAGES | ALLOC_DEBUG)
+
+/* The debug layer must see every call, so its arena has no thread caches. */
+static bool wants_caches(unsigned flags)
+{
+    return (flags & ALLOC_PER_THREAD) && !(flags & ALLOC_DEBUG);
+}
 
 static struct region_options options_for(unsigned flags)
 {
     return (struct region_options){
         .huge_pages = (flags & ALLOC_HUGE_PAGES) != 0,
-        .notes = (flags & ALLOC_PER_THREAD) != 0,
+        .notes = wants_caches(flags),
     };
 }
 
@@ -31,14 +38,17 @@ static size_t mapping_size(void)
 static alloc_arena *open_arena(alloc_arena *arena, unsigned flags)
 {
     arena->pool = (struct pool){.id = POOL_UNUSED, .core = &arena->core};
-    if ((flags & ALLOC_PER_THREAD) && !alloc_thread_enrol(&arena->pool)) {
+    arena->debug = (struct debug){.core = flags & ALLOC_DEBUG ? &arena->core : NULL};
+    arena->lists_leaks = false;
+    KEEP_LINKED(alloc_arena_print);
+    if (wants_caches(flags) && !alloc_thread_enrol(&arena->pool)) {
         alloc_arena_destroy(arena);
         return fail(ENOMEM);
     }
     return arena;
 }
 
-alloc_arena *alloc_arena_create(size_t limit, unsigned flags)
+alloc_arena *alloc_open(size_t limit, unsigned flags)
 {
     if (flags & ~KNOWN_FLAGS)
         return fail(EINVAL);
@@ -53,7 +63,7 @@ alloc_arena *alloc_arena_create(size_t limit, unsigned flags)
     return open_arena(arena, flags);
 }
 
-alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags)
+alloc_arena *alloc_open_in(void *buffer, size_t size, unsigned flags)
 {
     if (!buffer || (flags & ~KNOWN_FLAGS))
         return fail(EINVAL);
@@ -62,13 +72,46 @@ alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags)
         return fail(ENOMEM);
     alloc_arena *arena = (alloc_arena *)((char *)buffer + lead);
     size_t rest = size - lead - sizeof(alloc_arena);
+    if (flags & ALLOC_DEBUG)
+        tool_recycle(buffer, size); /* an arena that was not destroyed may have hidden parts */
     if (!alloc_core_init_in(&arena->core, arena + 1, rest, options_for(flags)))
         return fail(ENOMEM);
     return open_arena(arena, flags);
 }
 
+/* Valgrind and ASan learn of blocks from the debug layer. */
+static unsigned tool_flags(void)
+{
+    return tool_is_watching() ? ALLOC_DEBUG : 0;
+}
+
+/* Leaks are listed only on request, for a right program may leave its blocks to destroy. */
+static alloc_arena *watch_leaks(alloc_arena *arena, unsigned flags)
+{
+    if (arena && (flags & ALLOC_DEBUG)) {
+        arena->lists_leaks = true;
+        if (!arena->core.in_buffer) /* a buffer may be gone by the time of exit */
+            alloc_leaks_enrol(&arena->debug);
+    }
+    return arena;
+}
+
+alloc_arena *alloc_arena_create(size_t limit, unsigned flags)
+{
+    return watch_leaks(alloc_open(limit, flags | tool_flags()), flags);
+}
+
+alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags)
+{
+    return watch_leaks(alloc_open_in(buffer, size, flags | tool_flags()), flags);
+}
+
 void alloc_arena_reset(alloc_arena *arena)
 {
+    if (is_debug(arena)) {
+        alloc_debug_reset(&arena->debug, CALLER);
+        return;
+    }
     if (is_per_thread(arena))
         alloc_thread_forget(&arena->pool);
     lock_acquire(&arena->core.lock); /* against threads that are ending */
@@ -79,6 +122,8 @@ void alloc_arena_reset(alloc_arena *arena)
 
 bool alloc_trim(alloc_arena *arena)
 {
+    if (is_debug(arena))
+        alloc_debug_empty_quarantine(&arena->debug);
     lock_acquire(&arena->core.lock);
     alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
     bool released = alloc_core_trim(&arena->core);
@@ -95,6 +140,12 @@ void alloc_arena_destroy(alloc_arena *arena)
 {
     if (!arena)
         return;
+    if (arena->lists_leaks) {
+        alloc_leaks_withdraw(&arena->debug);
+        alloc_leaks_report(&arena->debug);
+    }
+    if (is_debug(arena))
+        alloc_debug_close(&arena->debug);
     if (is_per_thread(arena))
         alloc_thread_withdraw(&arena->pool);
     alloc_core_destroy(&arena->core);

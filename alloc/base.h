@@ -17,6 +17,9 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
 
+/* A reference that no compiler or linker removes, to a function that only a debugger calls. */
+#define KEEP_LINKED(function) __asm__ volatile("" : : "r"(function))
+
 static inline size_t min_size(size_t a, size_t b)
 {
     return a < b ? a : b;

@@ -57,6 +57,11 @@ static inline size_t block_span(const struct block *block)
     return round_down((size_t)block->word, BLOCK_ALIGN);
 }
 
+static inline size_t payload_size(const struct block *block)
+{
+    return block_span(block) - BLOCK_HEADER;
+}
+
 static inline unsigned block_flags(const struct block *block)
 {
     return (unsigned)(block->word % BLOCK_ALIGN);
@@ -120,13 +125,7 @@ static inline void seal_write(void *payload)
 static inline bool seal_is_intact(const void *payload)
 {
     const struct seal *seal = payload;
-    return seal->words[0] == BLOCK_MAGIC && seal->words[1] == BLOCK_MAGIC;
-}
-
-static inline void seal_verify(const void *payload)
-{
-    if (UNLIKELY(!seal_is_intact(payload)))
-        alloc_fault(FAULT_LINK, payload);
+    return LIKELY(seal->words[0] == BLOCK_MAGIC) && LIKELY(seal->words[1] == BLOCK_MAGIC);
 }
 
 /* In the smallest free block, the boundary tag takes the place of the seal's second word. */

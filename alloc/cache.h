@@ -36,14 +36,24 @@ static ALWAYS_INLINE void cache_push(struct cache *cache, struct slot slot)
     slot_release(slot, STATE_CACHED);
 }
 
-/* Takes the top block out, and gives it the new state. */
-static ALWAYS_INLINE void *cache_pop(struct cache *cache, unsigned char state)
+/* Takes the top block out, and gives it the new state. NULL if its seal is broken. */
+static ALWAYS_INLINE void *cache_try_pop(struct cache *cache, unsigned char state)
 {
-    struct slot slot = *--cache->top;
+    struct slot slot = cache->top[-1];
     ASSUME(slot.block);
-    seal_verify(slot.block);
+    if (UNLIKELY(!seal_is_intact(slot.block)))
+        return NULL;
+    cache->top--;
     state_store(slot.state, state);
     return slot.block;
+}
+
+static ALWAYS_INLINE void *cache_pop(struct cache *cache, unsigned char state)
+{
+    void *block = cache_try_pop(cache, state);
+    if (UNLIKELY(!block))
+        alloc_fault(FAULT_LINK, cache->top[-1].block);
+    return block;
 }
 
 #endif

@@ -81,13 +81,22 @@ static inline void core_unlock(struct core *core)
         alloc_os_prefault(ahead, OS_HUGE_PAGE);
 }
 
-/* The region that holds `payload`. Aborts, without touching it, if there is none. */
+/* The region that holds `payload`, or NULL. */
+static inline struct region *core_find_region(const struct core *core, const void *payload)
+{
+    struct region *region = core->regions;
+    while (region && !heap_contains(&region->heap, payload))
+        region = region->next;
+    return region;
+}
+
+/* The same, but aborts, without touching `payload`, if there is none. */
 static inline struct region *core_region_of(const struct core *core, const void *payload)
 {
-    for (struct region *region = core->regions; region; region = region->next)
-        if (heap_contains(&region->heap, payload))
-            return region;
-    alloc_fault(FAULT_FOREIGN, payload);
+    struct region *region = core_find_region(core, payload);
+    if (!region)
+        alloc_fault(FAULT_FOREIGN, payload);
+    return region;
 }
 
 #endif

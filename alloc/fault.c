@@ -1,9 +1,8 @@
 #include "fault.h"
 
-#include <errno.h>
-#include <stdint.h>
+#include "say.h"
+
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 static const char *const causes[] = {
@@ -15,23 +14,13 @@ static const char *const causes[] = {
     [FAULT_NO_ARENA] = "no memory to start with",
 };
 
-static char *append_hex(char *end, uintptr_t value)
+const char *alloc_fault_cause(enum fault fault)
 {
-    int digits = 1;
-    for (uintptr_t rest = value / 16; rest != 0; rest /= 16)
-        digits++;
-    while (digits-- > 0)
-        *end++ = "0123456789abcdef"[(value >> (4 * digits)) % 16];
-    return end;
+    return causes[fault];
 }
 
 void alloc_fault(enum fault fault, const void *address)
 {
-    char line[128];
-    char *end = stpcpy(stpcpy(stpcpy(line, "liballoc: "), causes[fault]), ": 0x");
-    end = append_hex(end, (uintptr_t)address);
-    *end++ = '\n';
-    while (write(STDERR_FILENO, line, (size_t)(end - line)) < 0 && errno == EINTR)
-        continue;
+    alloc_say(STDERR_FILENO, "liballoc: %s: %p\n", causes[fault], address);
     abort();
 }

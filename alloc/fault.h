@@ -11,6 +11,8 @@ enum fault {
     FAULT_NO_ARENA,
 };
 
+const char *alloc_fault_cause(enum fault fault);
+
 /* Prints one line and aborts. Uses neither malloc nor stdio, so any lock may be held. */
 _Noreturn __attribute__((cold)) void alloc_fault(enum fault fault, const void *address);
 

@@ -186,13 +186,21 @@ bool alloc_heap_resize(struct heap *heap, struct block *block, size_t span)
 
 /* Pointers from the program */
 
-/* Why no used block has its payload at `payload`, judged by the block that covers it. */
+struct block *alloc_heap_covering(const struct heap *heap, const void *address)
+{
+    struct block *last = heap_first(heap) + offset_from(heap->base, address) / BLOCK_ALIGN;
+    uint64_t wanted = (cell_bit(heap, last) << 1) - 1;
+    for (size_t cell = cell_number(heap, last);; cell--, wanted = UINT64_MAX) {
+        uint64_t bits = (heap->cells[cell].free | heap->cells[cell].used) & wanted;
+        if (bits != 0)
+            return cell_block(heap, cell, (uint64_t)1 << (63 - __builtin_clzll(bits)));
+    }
+}
+
+/* Why no used block has its payload at `payload`. */
 static enum fault diagnose(const struct heap *heap, const void *payload)
 {
-    struct block *block = heap_first(heap) + offset_from(heap->base, payload) / BLOCK_ALIGN;
-    while (!heap_is_free(heap, block) && !heap_is_used(heap, block))
-        block--;
-    return heap_is_free(heap, block) ? FAULT_FREED : FAULT_INTERIOR;
+    return heap_is_free(heap, alloc_heap_covering(heap, payload)) ? FAULT_FREED : FAULT_INTERIOR;
 }
 
 struct block *alloc_heap_lookup(const struct heap *heap, void *payload)

@@ -41,6 +41,9 @@ void alloc_heap_clear(struct heap *heap);
 /* Cuts a used block from the lowest free block that can hold it, or returns NULL. */
 struct block *alloc_heap_take(struct heap *heap, size_t span, size_t alignment);
 
+/* The block, free or used, that covers an address within the heap. It reads no header. */
+struct block *alloc_heap_covering(const struct heap *heap, const void *address);
+
 /* The used block at `payload`, an address within the heap. Aborts if there is none. */
 struct block *alloc_heap_lookup(const struct heap *heap, void *payload);
 

@@ -6,10 +6,11 @@ alloc_stats alloc_arena_stats(alloc_arena *arena)
 {
     struct core *core = &arena->core;
     lock_acquire(&core->lock);
+    size_t in_use = core->in_use - arena->debug.held;
     alloc_stats stats = {
-        .in_use = core->in_use,
-        .peak = core->peak,
-        .free = core->size - core->in_use,
+        .in_use = in_use,
+        .peak = is_debug(arena) ? arena->debug.peak : core->peak,
+        .free = core->size - in_use,
     };
     for (struct region *region = core->regions; region; region = region->next)
         stats.largest_free = max_size(stats.largest_free, alloc_heap_largest_free(&region->heap));
@@ -24,15 +25,26 @@ static void walk_run(const struct run *run, alloc_visitor *visit, void *context)
             visit(run_block(run, i), run->size, state_load(&run->states[i]) == STATE_LIVE, context);
 }
 
-static void walk_region(const struct region *region, alloc_visitor *visit, void *context)
+static void walk_guarded(struct block *block, alloc_visitor *visit, void *context)
+{
+    struct record record;
+    if (!alloc_guard_load(block, &record))
+        alloc_fault(FAULT_HEADER, block_payload(block));
+    visit(record.start, record.size, !record.freed_at, context);
+}
+
+static void walk_region(const struct region *region, bool guarded, alloc_visitor *visit,
+                        void *context)
 {
     const struct heap *heap = &region->heap;
     for (struct block *block = heap_first(heap); block != heap_end(heap);
          block = block_next(block)) {
-        size_t size = block_span(block_verify(block)) - BLOCK_HEADER;
+        size_t size = payload_size(block_verify(block));
         const struct run *run = region_run(region, block_payload(block));
         if (run)
             walk_run(run, visit, context);
+        else if (guarded && heap_is_used(heap, block))
+            walk_guarded(block, visit, context);
         else if (!(block_flags(block) & BLOCK_INTERNAL))
             visit(block_payload(block), size, heap_is_used(heap, block), context);
     }
@@ -42,7 +54,7 @@ void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context)
 {
     lock_acquire_always(&arena->core.lock);
     for (struct region *region = arena->core.regions; region; region = region->next)
-        walk_region(region, visit, context);
+        walk_region(region, is_debug(arena), visit, context);
     lock_release(&arena->core.lock);
 }
 
@@ -81,6 +93,8 @@ static const char *check_core(const struct core *core, const struct local *calle
 
 const char *alloc_arena_check(alloc_arena *arena)
 {
+    if (is_debug(arena))
+        alloc_debug_check(&arena->debug);
     lock_acquire(&arena->core.lock);
     const char *problem = check_core(&arena->core, alloc_thread_find(&arena->pool));
     lock_release(&arena->core.lock);

@@ -197,7 +197,7 @@ static void pay(struct pool *pool, struct local *local, struct debt *debt)
 void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *run, void *block)
 {
     if (local && run_owner(run) == local) {
-        local_free(local, run, block);
+        local_free(local, run, (struct slot){block, run_verify(run, block)});
         return;
     }
     slot_release((struct slot){block, run_verify(run, block)}, STATE_FREE);

@@ -74,20 +74,22 @@ static ALWAYS_INLINE void local_count_tick(struct local *local)
         alloc_local_tick(local);
 }
 
-/* The two fast paths. Each declines, with NULL or false, what needs more work. */
+/*
+ * The two fast paths. Each declines, with NULL or false, what needs more work. That includes a
+ * failed check, which the slow path reports: with no call but tail calls they need no stack frame.
+ */
 
 static ALWAYS_INLINE void *local_try_malloc(struct local *local, size_t size)
 {
     if (UNLIKELY(size > SMALL_MAX))
         return NULL;
     struct cache *cache = &local->caches[size_class_of(size)];
-    return UNLIKELY(cache_is_empty(cache)) ? NULL : cache_pop(cache, STATE_LIVE);
+    return UNLIKELY(cache_is_empty(cache)) ? NULL : cache_try_pop(cache, STATE_LIVE);
 }
 
-static ALWAYS_INLINE void local_free(struct local *local, struct run *run, void *block)
+static ALWAYS_INLINE void local_free(struct local *local, struct run *run, struct slot slot)
 {
     struct cache *cache = &local->caches[run->size_class];
-    struct slot slot = {block, run_verify(run, block)};
     if (UNLIKELY(cache->top == cache->limit)) {
         alloc_local_overflow(local, run, slot);
         return;
@@ -101,7 +103,10 @@ static ALWAYS_INLINE bool local_try_free(struct local *local, void *block)
     struct run *run = map_find(&local->maps.last, block);
     if (UNLIKELY(!run || run_owner(run) != local))
         return false;
-    local_free(local, run, block);
+    struct slot slot = {block, run_state(run, block)};
+    if (UNLIKELY(!run_is_live(run, slot)))
+        return false;
+    local_free(local, run, slot);
     return true;
 }
 

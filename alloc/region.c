@@ -1,6 +1,7 @@
 #include "region.h"
 
 #include "os.h"
+#include "tools.h"
 
 /* A heap grows by at least this much, to spread the cost of the system call. */
 #define GROWTH_STEP MIB
@@ -60,6 +61,7 @@ struct region *alloc_region_map(size_t capacity, struct region_options options)
 
     struct region *region = region_init(start, at, capacity, options);
     region->reserved = at.base + capacity;
+    tool_map(region, region->reserved);
     return region;
 }
 
@@ -79,6 +81,9 @@ struct region *alloc_region_in(void *buffer, size_t size, struct region_options 
 
 void alloc_region_unmap(struct region *region)
 {
+    if (region->reserved == 0)
+        return;
+    tool_unmap(region, region->reserved);
     alloc_os_release(region, region->reserved);
 }
 

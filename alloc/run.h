@@ -157,11 +157,17 @@ static inline bool run_is_block_start(const struct run *run, const void *address
     return run_number(run, address) * run->size == offset_from(run->start, address);
 }
 
+static ALWAYS_INLINE bool run_is_live(const struct run *run, struct slot slot)
+{
+    return LIKELY(run_is_block_start(run, slot.block)) &&
+           LIKELY(state_load(slot.state) == STATE_LIVE);
+}
+
 /* Aborts unless the program holds `block`. Returns its state. Any thread may call this. */
 static ALWAYS_INLINE atomic_uchar *run_verify(const struct run *run, const void *block)
 {
     atomic_uchar *state = run_state(run, block);
-    if (UNLIKELY(!run_is_block_start(run, block) || state_load(state) != STATE_LIVE))
+    if (UNLIKELY(!run_is_live(run, (struct slot){(void *)block, state})))
         alloc_run_refuse(run, block);
     return state;
 }

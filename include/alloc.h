@@ -22,6 +22,7 @@ typedef struct alloc_arena alloc_arena;
 /* Flags. With none, an arena is one first-fit heap behind a mutex. */
 #define ALLOC_PER_THREAD 0x1U /* each thread serves its small blocks without a lock */
 #define ALLOC_HUGE_PAGES 0x2U /* avoid page faults: huge pages, made resident ahead of use */
+#define ALLOC_DEBUG 0x4U      /* abort at a write outside a block or after its free; list leaks */
 
 /*
  * An arena grows from the operating system up to `limit` bytes (0: no limit), or lives wholly in
@@ -59,6 +60,9 @@ void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context);
 
 /* Returns NULL if the arena is consistent, or else a constant string that says what is wrong. */
 const char *alloc_arena_check(alloc_arena *arena);
+
+/* Lists the blocks on standard error. For a debugger: it is always linked in, and never hangs. */
+void alloc_arena_print(alloc_arena *arena);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

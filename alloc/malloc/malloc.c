@@ -13,29 +13,40 @@
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved */
 
-static NEVER_INLINE void *malloc_slow(size_t size)
+static NEVER_INLINE void *malloc_slow(size_t size, const void *caller)
 {
-    return alloc_take(alloc_process_arena(), size, BLOCK_ALIGN, NULL);
+    return alloc_take(alloc_process_arena(), size, BLOCK_ALIGN, NULL, caller);
+}
+
+/* Helpers that say CALLER are always inlined, so that it is the program. */
+static ALWAYS_INLINE void *allocate(size_t size)
+{
+    struct local *local = alloc_thread.pinned;
+    void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
+    return LIKELY(block) ? block : malloc_slow(size, CALLER);
 }
 
 EXPORT void *malloc(size_t size)
 {
-    struct local *local = alloc_thread.pinned;
-    void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
-    return LIKELY(block) ? block : malloc_slow(size);
+    return allocate(size);
 }
 
-static NEVER_INLINE void free_slow(void *block)
+static NEVER_INLINE void free_slow(void *block, const void *caller)
 {
     if (block)
-        alloc_give(alloc_process_arena(), block);
+        alloc_give(alloc_process_arena(), block, caller);
 }
 
 EXPORT void free(void *block)
 {
     struct local *local = alloc_thread.pinned;
     if (UNLIKELY(!local || !local_try_free(local, block)))
-        free_slow(block);
+        free_slow(block, CALLER);
+}
+
+static NEVER_INLINE void *calloc_slow(size_t count, size_t size, const void *caller)
+{
+    return alloc_take_zeroed(alloc_process_arena(), count, size, caller);
 }
 
 EXPORT void *calloc(size_t count, size_t size)
@@ -45,33 +56,47 @@ EXPORT void *calloc(size_t count, size_t size)
     void *block = NULL;
     if (LIKELY(local && !__builtin_mul_overflow(count, size, &total)))
         block = local_try_malloc(local, total);
-    return LIKELY(block) ? memset(block, 0, total)
-                         : alloc_calloc(alloc_process_arena(), count, size);
+    return LIKELY(block) ? memset(block, 0, total) : calloc_slow(count, size, CALLER);
+}
+
+static NEVER_INLINE void *realloc_slow(void *block, size_t size, const void *caller)
+{
+    return alloc_resize(alloc_process_arena(), block, size, caller);
+}
+
+static ALWAYS_INLINE void *reallocate(void *block, size_t size)
+{
+    return block ? realloc_slow(block, size, CALLER) : allocate(size);
 }
 
 EXPORT void *realloc(void *block, size_t size)
 {
-    return block ? alloc_realloc(alloc_process_arena(), block, size) : malloc(size);
+    return reallocate(block, size);
 }
 
 EXPORT void *reallocarray(void *block, size_t count, size_t size)
 {
     size_t total;
-    return realloc(block, __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total);
+    return reallocate(block, __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total);
 }
 
 /* Rounds the alignment up to a power of two. */
-EXPORT void *memalign(size_t alignment, size_t size)
+static ALWAYS_INLINE void *allocate_aligned(size_t alignment, size_t size)
 {
     size_t power = BLOCK_ALIGN;
     while (power != 0 && power < alignment)
         power *= 2;
-    return alloc_aligned(alloc_process_arena(), power, size);
+    return alloc_take_aligned(alloc_process_arena(), power, size, CALLER);
+}
+
+EXPORT void *memalign(size_t alignment, size_t size)
+{
+    return allocate_aligned(alignment, size);
 }
 
 EXPORT void *aligned_alloc(size_t alignment, size_t size)
 {
-    return memalign(alignment, size);
+    return allocate_aligned(alignment, size);
 }
 
 EXPORT int posix_memalign(void **result, size_t alignment, size_t size)
@@ -79,7 +104,7 @@ EXPORT int posix_memalign(void **result, size_t alignment, size_t size)
     if (alignment % sizeof(void *) != 0)
         return EINVAL;
     int saved = errno;
-    void *block = alloc_aligned(alloc_process_arena(), alignment, size);
+    void *block = alloc_take_aligned(alloc_process_arena(), alignment, size, CALLER);
     int error = block ? 0 : errno;
     errno = saved;
     if (block)
@@ -89,17 +114,18 @@ EXPORT int posix_memalign(void **result, size_t alignment, size_t size)
 
 EXPORT void *valloc(size_t size)
 {
-    return memalign(alloc_os_page_size(), size);
+    return allocate_aligned(alloc_os_page_size(), size);
 }
 
 EXPORT void *pvalloc(size_t size)
 {
-    return valloc(max_size(round_up(size, alloc_os_page_size()), size));
+    size_t page = alloc_os_page_size();
+    return allocate_aligned(page, max_size(round_up(size, page), size));
 }
 
 EXPORT size_t malloc_usable_size(void *block)
 {
-    return alloc_usable_size(alloc_process_arena(), block);
+    return alloc_measure(alloc_process_arena(), block, CALLER);
 }
 
 /* `pad` speaks of the top of glibc's sbrk heap, and means nothing here. */

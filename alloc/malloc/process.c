@@ -1,14 +1,21 @@
 #include "process.h"
 
+#include "leaks.h"
 #include "report.h"
+#include "say.h"
+#include "setting.h"
 #include "thread.h"
 
-#include <stdio.h>
+#include <stdlib.h>
+#include <sys/auxv.h>
+#include <unistd.h>
 
 /* Below this a heap has small pages, so that a small program stays small. */
 #define HUGE_PAGES_FROM (2 * MIB)
 
 static alloc_arena *_Atomic process_arena;
+static char **first_environment; /* as the constructor got it */
+static bool wants_statistics;
 
 /*
  * glibc's fork takes the lock of its list of streams after all handlers, yet the holder may be
@@ -37,12 +44,23 @@ static void after_fork_in_child(void)
     streams_reset_lock();
 }
 
+/* Reports give addresses away, so a set-user-ID program makes none. */
+static bool wants_debug(void)
+{
+    return alloc_setting_is_on(first_environment ? first_environment : environ, "ALLOC_DEBUG=") &&
+           !getauxval(AT_SECURE);
+}
+
 static void create_arena(void)
 {
-    alloc_arena *arena = alloc_arena_create(0, ALLOC_PER_THREAD);
+    alloc_arena *arena = alloc_open(0, wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD);
     if (!arena)
         alloc_fault(FAULT_NO_ARENA, NULL);
     arena->core.huge_from = HUGE_PAGES_FROM;
+    if (is_debug(arena)) {
+        alloc_report_open();
+        arena->debug.output = alloc_report_fd;
+    }
     process_arena = arena;
     /* Last, for it may allocate. The handlers that were registered first run nearest the fork. */
     pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
@@ -59,14 +77,9 @@ alloc_arena *alloc_process_arena(void)
     return arena;
 }
 
-/* Whether a variable is set to other than nothing or 0. `prefix` is its name and an equals sign. */
-static bool is_switched_on(char **environment, const char *prefix)
+void alloc_process_print(void)
 {
-    size_t length = strlen(prefix);
-    for (char **entry = environment; entry && *entry; entry++)
-        if (strncmp(*entry, prefix, length) == 0)
-            return (*entry)[length] != 0 && strcmp(*entry + length, "0") != 0;
-    return false;
+    alloc_arena_print(process_arena);
 }
 
 /* The shared library's constructor runs before the C library's, when getenv does not work yet. */
@@ -74,17 +87,39 @@ __attribute__((constructor(101))) static void at_start(int argc, char **argv, ch
 {
     (void)argc;
     (void)argv;
+    first_environment = environment;
     alloc_process_arena();
-    if (is_switched_on(environment, "ALLOC_STATS="))
+    KEEP_LINKED(alloc_process_print);
+    wants_statistics = alloc_setting_is_on(environment, "ALLOC_STATS=");
+    if (wants_statistics)
         alloc_report_open();
+}
+
+/* The C and C++ libraries free what they keep for life only when a leak checker asks. */
+void free_c_library(void) __asm__("__libc_freeres");
+__attribute__((weak)) void free_cxx_library(void) __asm__("_ZN9__gnu_cxx9__freeresEv");
+
+static void report_leaks(int status, void *debug)
+{
+    (void)status;
+    if (PROCESS_IS_SINGLE_THREADED) { /* or another thread may still be using them */
+        if (free_cxx_library)
+            free_cxx_library();
+        free_c_library();
+    }
+    alloc_leaks_report(debug);
 }
 
 __attribute__((destructor(101))) static void at_exit(void)
 {
-    int fd = alloc_report_fd();
-    if (fd < 0)
-        return;
-    alloc_stats stats = alloc_arena_stats(alloc_process_arena());
-    dprintf(fd, "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n", stats.in_use,
-            stats.peak, stats.free, stats.largest_free);
+    alloc_arena *arena = alloc_process_arena();
+    if (wants_statistics) {
+        alloc_stats stats = alloc_arena_stats(arena);
+        alloc_say(alloc_report_fd(),
+                  "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
+                  stats.in_use, stats.peak, stats.free, stats.largest_free);
+    }
+    /* A handler that is registered now runs after the destructors of all other libraries. */
+    if (is_debug(arena) && on_exit(report_leaks, &arena->debug) != 0)
+        alloc_leaks_report(&arena->debug);
 }

@@ -10,4 +10,7 @@
  */
 alloc_arena *alloc_process_arena(void);
 
+/* For a debugger: alloc_arena_print of that arena. */
+void alloc_process_print(void);
+
 #endif

@@ -1,5 +1,6 @@
 #include "report.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdbool.h>
 #include <sys/stat.h>
@@ -16,8 +17,12 @@ static struct {
 
 void alloc_report_open(void)
 {
+    if (report.open)
+        return;
+    int saved = errno;
     report.open = fstat(STDERR_FILENO, &report.file) == 0;
     report.copy = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, LOWEST_COPY);
+    errno = saved;
 }
 
 /* The program may have closed the descriptor, and opened a file of its own under that number. */

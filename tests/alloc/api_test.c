@@ -10,7 +10,7 @@
 Test(api, create_refuses_bad_arguments)
 {
     static char buffer[4096];
-    for (unsigned flag = 4; flag != 0; flag *= 2) {
+    for (unsigned flag = 8; flag != 0; flag *= 2) {
         require_error(alloc_arena_create(0, flag), EINVAL);
         require_error(alloc_arena_create_in(buffer, sizeof buffer, flag), EINVAL);
     }
@@ -19,7 +19,7 @@ Test(api, create_refuses_bad_arguments)
     alloc_arena_destroy(NULL);
 }
 
-TestBothModes(api, impossible_sizes_fail_and_keep_the_block)
+static void ask_the_impossible(unsigned mode)
 {
     static const size_t sizes[] = {SIZE_MAX, SIZE_MAX - 16, SIZE_MAX - 4096, SIZE_MAX / 2 + 1};
     alloc_arena *arena = new_arena(0, mode);
@@ -39,6 +39,12 @@ TestBothModes(api, impossible_sizes_fail_and_keep_the_block)
     alloc_free(arena, small);
     alloc_free(arena, large);
     finish(arena);
+}
+
+TestBothModes(api, impossible_sizes_fail_and_keep_the_block)
+{
+    ask_the_impossible(mode);
+    ask_the_impossible(mode | ALLOC_DEBUG);
 }
 
 TestBothModes(api, zero_and_null)
@@ -124,10 +130,15 @@ TestBothModes(api, random_calls_on_huge_pages)
     churn(new_arena(0, mode | ALLOC_HUGE_PAGES));
 }
 
+TestBothModes(api, random_calls_with_guards)
+{
+    churn(new_arena(16 * MIB, mode | ALLOC_DEBUG));
+}
+
 TestBothModes(api, random_calls_in_a_dirty_buffer)
 {
     char *buffer = memset(malloc(32 * MIB), 0xee, 32 * MIB);
-    churn(alloc_arena_create_in(buffer + 3, 32 * MIB - 3, mode));
+    churn(open_in(buffer + 3, 32 * MIB - 3, mode));
     free(buffer);
 }
 
@@ -137,7 +148,7 @@ TestBothModes(api, a_buffer_of_any_size_and_alignment_is_never_overrun)
     for (size_t size = 0; size < 3000; size++) {
         size_t lead = 1 + size % 67;
         char *buffer = (char *)memset(memory, 'g', sizeof memory) + lead;
-        alloc_arena *arena = alloc_arena_create_in(buffer, size, mode);
+        alloc_arena *arena = open_in(buffer, size, mode);
         require(arena || (errno == ENOMEM && size < 2 * KIB));
         if (arena) {
             for (char *block; (block = alloc_malloc(arena, 16));)

@@ -1,11 +1,13 @@
 #include "fixture.h"
 
+#include "arena.h"
+
 #include <sys/mman.h>
 #include <unistd.h>
 
 alloc_arena *new_arena(size_t limit, unsigned flags)
 {
-    alloc_arena *arena = alloc_arena_create(limit, flags);
+    alloc_arena *arena = alloc_open(limit, flags);
     require(arena);
     return arena;
 }
@@ -16,6 +18,11 @@ char *new_block(alloc_arena *arena, size_t size)
     if (!block)
         cr_assert_fail("no block of %zu bytes", size);
     return block;
+}
+
+alloc_arena *open_in(void *buffer, size_t size, unsigned flags)
+{
+    return alloc_open_in(buffer, size, flags);
 }
 
 void require_sound(alloc_arena *arena)

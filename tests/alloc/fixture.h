@@ -35,9 +35,12 @@
     }                                                                                              \
     static void suite##_##name(unsigned mode)
 
-/* These fail the test rather than return NULL. */
+/* These fail the test rather than return NULL. The arena has just these flags, under ASan too. */
 alloc_arena *new_arena(size_t limit, unsigned flags);
 char *new_block(alloc_arena *arena, size_t size);
+
+/* As alloc_arena_create_in, again with just these flags. */
+alloc_arena *open_in(void *buffer, size_t size, unsigned flags);
 
 void require_sound(alloc_arena *arena);
 

@@ -5,7 +5,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/../support/check.sh"
 read -ra cc <<<"${CC:-cc} -pthread"
 cd "$scratch"
 ulimit -c 0
-unset ALLOC_STATS
+unset ALLOC_STATS ALLOC_DEBUG
 
 # LD_PRELOAD cannot name a path with a space in it, which the project's may have.
 cp "$build/liballoc-malloc.so" .

@@ -1,0 +1,14 @@
+/* The end of a debug arena, by destroy or by exit: a last check, and the list of its leaks. */
+#ifndef ALLOC_LEAKS_H
+#define ALLOC_LEAKS_H
+
+#include "debug.h"
+
+/* Checks every block, and lists the live ones by where they were allocated. */
+void alloc_leaks_report(struct debug *debug);
+
+/* Has that done at exit, unless the arena is withdrawn before. */
+void alloc_leaks_enrol(struct debug *debug);
+void alloc_leaks_withdraw(struct debug *debug);
+
+#endif

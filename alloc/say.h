@@ -1,0 +1,8 @@
+/* Messages, written with neither malloc nor stdio, so that any lock may be held. */
+#ifndef ALLOC_SAY_H
+#define ALLOC_SAY_H
+
+/* As dprintf, for %s, %p, %zu and %zx alone. Leaves errno as it is. */
+__attribute__((format(printf, 2, 3))) void alloc_say(int fd, const char *format, ...);
+
+#endif
