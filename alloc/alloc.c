@@ -22,10 +22,8 @@ static ALWAYS_INLINE struct local *local_in(alloc_arena *arena)
 
 static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
 {
-    if (size > SMALL_MAX || alignment > SMALL_MAX)
-        return NULL;
-    struct local *local = local_in(arena);
-    if (!local)
+    struct local *local = local_in(arena); /* even for a large block: its maps spare free a lock */
+    if (!local || size > SMALL_MAX || alignment > SMALL_MAX)
         return NULL;
     /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
     return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
@@ -77,7 +75,8 @@ static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
 {
     if (!is_per_thread(arena))
         return NULL;
-    struct local *local = local_in(arena);
+    /* Makes no local, which might land behind a growing block or on one that is freed twice. */
+    struct local *local = thread_local_in(&arena->pool);
     return maps_run_of(local ? &local->maps : NULL, &arena->core, block);
 }
 
