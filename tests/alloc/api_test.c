@@ -132,7 +132,7 @@ TestBothModes(api, random_calls_on_huge_pages)
 
 TestBothModes(api, random_calls_with_guards)
 {
-    churn(new_arena(16 * MIB, mode | ALLOC_DEBUG));
+    churn(new_arena(64 * MIB, mode | ALLOC_DEBUG));
 }
 
 TestBothModes(api, random_calls_in_a_dirty_buffer)
