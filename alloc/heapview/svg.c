@@ -48,11 +48,15 @@ static size_t text_width(const char *text)
 
 static void put_escaped(const char *text)
 {
-    static const char *const entities[] = {
-        ['<'] = "&lt;", ['>'] = "&gt;", ['&'] = "&amp;", ['"'] = "&quot;", ['\''] = "&apos;"};
     for (; *text; text++) {
-        if (strchr("<>&\"'", *text))
-            fputs(entities[(unsigned char)*text], stdout);
+        if (*text == '<')
+            fputs("&lt;", stdout);
+        else if (*text == '>')
+            fputs("&gt;", stdout);
+        else if (*text == '&')
+            fputs("&amp;", stdout);
+        else if (*text == '"')
+            fputs("&quot;", stdout);
         else
             putchar(*text);
     }

@@ -19,10 +19,10 @@ static void list_join(struct textbook *heap, char *before, char *after)
     block_set_previous(heap, after, before);
 }
 
-static void list_insert(struct textbook *heap, char *before, char *block)
+static void list_insert(struct textbook *heap, char *before, char *newcomer)
 {
-    list_join(heap, block, list_after(heap, before));
-    list_join(heap, before, block);
+    list_join(heap, newcomer, list_after(heap, before));
+    list_join(heap, before, newcomer);
 }
 
 /* False if the block is not in the list. */

@@ -124,7 +124,7 @@ Test(heapview, steps_and_refusals)
         {"--heap arena", BYTES("a = malloc 8; free a; b = realloc a 9; c = malloc 1"), "used  c"},
         {EXACT "64", BYTES("\xef\xbb\xbf# no; step\r\n\r\n\tfree=malloc 5;; free free # so\r\n"),
          "step 2: free free\n"},
-        {EXACT "64 --svg", BYTES("<b>&\"' = malloc 1"), ">&lt;b&gt;&amp;&quot;&apos;</text>"},
+        {EXACT "64 --svg", BYTES("<b>&\"' = malloc 1"), ">&lt;b&gt;&amp;&quot;'</text>"},
         {EXACT "64 --svg", BYTES(""), ">0:48</text>"},
         {"--help", BYTES(""), "Usage: heapview"},
     };
