@@ -81,9 +81,10 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     job_free(job, probes);
     job->held = 0;
 
-    struct intake intake = {.ledger.lock = PTHREAD_MUTEX_INITIALIZER,
-                            .scatter = scatter,
-                            .key_gate = PTHREAD_MUTEX_INITIALIZER};
+    struct intake intake; /* not cleared as a whole, which would touch its buffer */
+    intake.ledger = (struct ledger){.lock = PTHREAD_MUTEX_INITIALIZER};
+    intake.scatter = scatter;
+    pthread_mutex_init(&intake.key_gate, NULL);
     input_open(&intake.input, job);
     team_run(team, plan.workers, take_in, &intake);
     if (!scatter_close(scatter))

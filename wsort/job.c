@@ -11,9 +11,12 @@
 
 #define LEAST_BUDGET (8 * MIB)
 
-/* Below this, asking the machine what it has, or clearing a huge page, takes longer than the sort.
- */
+/* Below this, asking the machine what it has, or clearing a huge page, outlasts the sort. */
 #define SMALL_INPUT (64 * KIB)
+
+/* Up to this, so does mapping an arena. The room holds as many lines as there are bytes. */
+#define TINY_INPUT (8 * KIB)
+#define TINY_ROOM MIB
 
 bool job_fail(struct job *job, const char *subject, const char *format, ...)
 {
@@ -44,29 +47,43 @@ static size_t choose_budget(const struct options *options, bool small)
 {
     uint64_t budget = options->budget;
     if (budget == 0)
-        budget = small ? 1024 * MIB : machine_memory("") / 4 * 3;
+        budget = small ? LEAST_BUDGET : machine_memory("") / 4 * 3;
     /* Libraries, stacks and the gaps between the arena's regions need addresses too. */
     size_t most = size_clamp(machine_address_space() / 2, LEAST_BUDGET, SIZE_MAX / 4);
     return size_clamp(budget, LEAST_BUDGET, most);
 }
 
+static alloc_arena *make_arena(const struct job *job, bool small)
+{
+    const struct options *options = job->options;
+    /* Runs spread a few blocks over many pages, and a small input's time goes in page faults. */
+    bool per_thread =
+        options->allocator == PER_THREAD || (options->allocator == ANY_ALLOCATOR && !small);
+    /* A merge has buffers for each input, and may touch little of them. */
+    bool dense = !small && options->action != MERGE;
+    unsigned flags = (per_thread ? ALLOC_PER_THREAD : 0) | (dense ? ALLOC_HUGE_PAGES : 0);
+
+    static char tiny_room[TINY_ROOM];
+    if (small && job->input_bytes <= TINY_INPUT && options->action == SORT && !per_thread &&
+        !options->collate)
+        return alloc_arena_create_in(tiny_room, sizeof tiny_room, flags);
+    /* The plans keep to the budget. The limit is a backstop, and keeps the allocator's caches
+     * small. It counts the gaps between long lines too, though they take no memory. */
+    return alloc_arena_create(2 * job->budget + LEAST_BUDGET, flags);
+}
+
 bool job_open(struct job *job, uint64_t input_bytes)
 {
     const struct options *options = job->options;
-    bool small = input_bytes < SMALL_INPUT;
+    /* The files of /proc claim to be empty. */
+    bool small = input_bytes > 0 && input_bytes < SMALL_INPUT;
     job->input_bytes = input_bytes;
     job->most_workers = options->parallel;
     if (job->most_workers == 0)
         job->most_workers = small ? 1 : (unsigned)size_min(machine_cpus(""), TEAM_MOST);
     job->budget = choose_budget(options, small);
 
-    /* The plans keep to the budget. The limit is a backstop, and keeps the allocator's caches
-     * small. It counts the gaps between long lines too, though they take no memory. */
-    size_t limit = 2 * job->budget + LEAST_BUDGET;
-    /* A merge has buffers for each input, and may touch little of them. */
-    bool dense = !small && options->action != MERGE;
-    unsigned flags = (options->per_thread ? ALLOC_PER_THREAD : 0) | (dense ? ALLOC_HUGE_PAGES : 0);
-    job->arena = checked(job, alloc_arena_create(limit, flags));
+    job->arena = checked(job, make_arena(job, small));
     return job->arena != NULL;
 }
 

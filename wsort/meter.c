@@ -17,7 +17,8 @@ uint64_t clock_nanoseconds(void)
 void meter_start(struct meter *meter, bool timing)
 {
     meter->timing = timing;
-    meter->started = last_lap = clock_nanoseconds();
+    if (timing)
+        meter->started = last_lap = clock_nanoseconds();
 }
 
 void meter_book(struct meter *meter, enum stage stage)
@@ -45,6 +46,7 @@ void meter_report(struct meter *meter, alloc_arena *arena)
                                          "buckets sorted", "buckets split again", "bytes spilled",
                                          "bytes written"};
     report_time("real time", clock_nanoseconds() - meter->started);
+    report_time("in parallel stages", meter->in_parallel);
     message(NULL, 0, "time of all threads together:");
     for (size_t stage = 0; stage < sizeof stages / sizeof *stages; stage++)
         report_time(stages[stage], meter->nanoseconds[stage]);

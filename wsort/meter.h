@@ -34,6 +34,7 @@ enum count {
 struct meter {
     bool timing;
     uint64_t started;
+    uint64_t in_parallel; /* real time in the stages that all workers share */
     _Atomic uint64_t nanoseconds[STAGE_IDLE + 1];
     _Atomic uint64_t counts[COUNTS];
 };

@@ -222,8 +222,8 @@ static bool apply(struct options *options, int option, const char *value, const 
     case PARALLEL:
         return parse_parallel(options, value);
     case ALLOCATOR:
-        options->per_thread = strcmp(value, "per-thread") == 0;
-        return options->per_thread || strcmp(value, "mutex") == 0 ||
+        options->allocator = strcmp(value, "mutex") == 0 ? MUTEX : PER_THREAD;
+        return options->allocator == MUTEX || strcmp(value, "per-thread") == 0 ||
                refuse_value("--allocator", value, "mutex or per-thread");
     case KERNEL:
         options->kernel = kernel_choose(value);
@@ -260,7 +260,7 @@ bool options_parse(struct options *options, int argc, char **argv)
         .path_count = 1,
         .line_end = '\n',
         .temporary = temporary && *temporary ? temporary : P_tmpdir,
-        .per_thread = true,
+
         .kernel = kernel_choose(NULL),
         .progress = true,
     };

@@ -23,7 +23,7 @@ struct options {
     uint64_t budget;       /* in bytes; 0: follow the machine */
     const char *temporary; /* the folder to spill to */
     unsigned parallel;     /* 0: as many as there are CPUs */
-    bool per_thread;
+    enum { ANY_ALLOCATOR, MUTEX, PER_THREAD } allocator;
     const struct kernel *kernel;
     bool progress, stats;
 };

@@ -141,7 +141,7 @@ static bool write_last_words(struct pipeline *pipeline)
 
 bool pipeline_run(struct job *job, struct outlet *outlet)
 {
-    struct pipeline pipeline = {job, outlet, TEAM_INITIALIZER, emitter_start(job)};
+    struct pipeline pipeline = {job, outlet, TEAM_INITIALIZER(&job->meter), emitter_start(job)};
     struct scatter scatter;
     bool done = emitter_expect_keys(&pipeline.emitter) && intake_run(job, &pipeline.team, &scatter);
     if (done) {

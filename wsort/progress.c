@@ -33,7 +33,7 @@ static void show(const struct progress *progress)
 static void *watch(void *argument)
 {
     struct progress *progress = argument;
-    uint64_t due = progress->job->meter.started + FIRST_SHOWN;
+    uint64_t due = clock_nanoseconds() + FIRST_SHOWN;
     pthread_mutex_lock(&progress->lock);
     while (!progress->ending) {
         struct timespec until = {(time_t)(due / SECOND), (long)(due % SECOND)};

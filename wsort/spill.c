@@ -176,11 +176,15 @@ struct block *spill_load(struct job *job, struct extent *extent)
 bool spill_load_bucket(struct job *job, struct bucket *bucket)
 {
     for (struct chain *chain = bucket->chains; chain < bucket->chains + FORMS; chain++) {
-        if (chain->spilled.size > 0 && !(chain->first = block_for(job, chain->bytes)))
-            return false;
-        while (chain->spilled.size > 0)
-            if (!append_extent(job, chain->first, &chain->spilled))
+        while (chain->spilled.size > 0) {
+            struct block *block = spill_load(job, &chain->spilled);
+            if (!block)
                 return false;
+            chain_join(chain, &(struct chain){.first = block, .last = block});
+            while (chain->spilled.size > 0 && block->size + chain->spilled.size <= SPILL_STAGE_SIZE)
+                if (!append_extent(job, block, &chain->spilled))
+                    return false;
+        }
     }
     meter_lap(&job->meter, STAGE_SPILL);
     return true;

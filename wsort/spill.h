@@ -41,7 +41,7 @@ bool spill_skip(struct job *job, struct extent *extent);
 /* Reads the extent into a new block, and replaces it by the one before it. */
 struct block *spill_load(struct job *job, struct extent *extent);
 
-/* Brings a whole spilled bucket back. */
+/* Brings a whole spilled bucket back. Its blocks may be half empty. */
 bool spill_load_bucket(struct job *job, struct bucket *bucket);
 
 #endif

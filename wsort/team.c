@@ -40,6 +40,7 @@ bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument)
 
 void team_run(struct team *team, unsigned workers, void (*task)(void *), void *argument)
 {
+    uint64_t begun = team->meter->timing ? clock_nanoseconds() : 0;
     pthread_mutex_lock(&team->lock);
     team->task = task;
     team->argument = argument;
@@ -58,6 +59,8 @@ void team_run(struct team *team, unsigned workers, void (*task)(void *), void *a
     while (team->busy > 0)
         pthread_cond_wait(&team->finished, &team->lock);
     pthread_mutex_unlock(&team->lock);
+    if (team->meter->timing)
+        team->meter->in_parallel += clock_nanoseconds() - begun;
 }
 
 void team_dismiss(struct team *team)

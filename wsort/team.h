@@ -2,12 +2,15 @@
 #ifndef WSORT_TEAM_H
 #define WSORT_TEAM_H
 
+#include "meter.h"
+
 #include <pthread.h>
 #include <stdbool.h>
 
 enum { TEAM_MOST = 256 };
 
 struct team {
+    struct meter *meter;
     pthread_mutex_t lock; /* guards all below */
     pthread_cond_t posted, finished;
     void (*task)(void *);
@@ -19,10 +22,10 @@ struct team {
     pthread_t threads[TEAM_MOST - 1];
 };
 
-#define TEAM_INITIALIZER                                                                           \
+#define TEAM_INITIALIZER(its_meter)                                                                \
     {                                                                                              \
-        .lock = PTHREAD_MUTEX_INITIALIZER, .posted = PTHREAD_COND_INITIALIZER,                     \
-        .finished = PTHREAD_COND_INITIALIZER                                                       \
+        .meter = (its_meter), .lock = PTHREAD_MUTEX_INITIALIZER,                                   \
+        .posted = PTHREAD_COND_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER                   \
     }
 
 /* Runs the task on the calling thread and on up to `workers` - 1 others, and waits for all of them.

@@ -91,6 +91,7 @@ target_rows() {
         'ten times the input, spilling: at most 12 x the time'
     between 'dict:means 1' 'dict:means 2' 'hundredths >= 170' 'two threads: at least 1.7 x one'
     between 'dict:means 16' 'dict:means 2' 'hundredths < 130' '16 threads: at most 1.3 x two'
+    between 'dict:means serial' 'dict:means 1' 'hundredths < 5' 'the serial share: under 0.05'
     memory_target "$@"
 }
 
@@ -100,7 +101,7 @@ report() {
         "$(counted "$runs" run)"
     time_rows "$@" | print_table l
     echo
-    for key in dict:means\ {1,2,16,mutex} dict:cold\ {io_uring,pread}; do
+    for key in dict:means\ {1,2,16,mutex,serial} dict:cold\ {io_uring,pread}; do
         [[ -z ${micros[$key]-} ]] || printf '%s\t%s ms\n' "$key" "$(milliseconds "$key")"
     done | print_table l
     printf '\nTargets, on the cases that ran:\n'

@@ -74,6 +74,19 @@ measure() {
     done
 }
 
+# With one thread: the time outside the stages that threads would share, start and exit included.
+measure_serial_share() {
+    local list round reading time parallel key='dict:means serial'
+    list=$(find_list dict)
+    for ((round = 0; round < 5 * runs; round++)); do
+        reading=$("$BUILT/bench/stopwatch" "$list" /dev/null "$BUILT/wsort" --parallel=1 --stats \
+            2>"$scratch/log") || die "wsort failed: $(tail -n 1 "$scratch/log")"
+        parallel=$(sed -n 's/.*in parallel stages *\([0-9]*\)\.\([0-9]\) ms/\1\200/p' "$scratch/log")
+        time=$((${reading% *} - 10#$parallel))
+        micros[$key]=$((round == 0 || time < ${micros[$key]-0} ? time : ${micros[$key]-0}))
+    done
+}
+
 main() {
     local name
     if [[ ${1-} == --runs ]]; then
@@ -94,6 +107,7 @@ main() {
     trap 'rm -rf "$scratch"' EXIT
     for name; do
         measure "$name"
+        [[ $name != *:means ]] || measure_serial_share
     done
     describe_machine
     report "$@"

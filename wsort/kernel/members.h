@@ -15,6 +15,14 @@ uint64_t portable_still_tied(const uint64_t *entries, uint64_t tied);
 void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
                  uint16_t *ranks);
 
+/* glibc has asked the processor already. Asking again is slow in a virtual machine. */
+#if defined __x86_64__ && __has_include(<sys/platform/x86.h>)
+#include <sys/platform/x86.h>
+#define PROCESSOR_HAS(glibc_name, gcc_name) CPU_FEATURE_ACTIVE(glibc_name)
+#else
+#define PROCESSOR_HAS(glibc_name, gcc_name) __builtin_cpu_supports(gcc_name)
+#endif
+
 /* Each kernel file defines TARGET as the attribute that names its instruction set. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
 

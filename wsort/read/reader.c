@@ -10,13 +10,12 @@
 
 void input_open(struct input *input, struct job *job)
 {
-    *input = (struct input){
-        .job = job,
-        .gate = PTHREAD_MUTEX_INITIALIZER,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .idle = PTHREAD_COND_INITIALIZER,
-        .exhausted = true,
-    };
+    memset(input, 0, offsetof(struct input, stream));
+    input->job = job;
+    input->exhausted = true;
+    pthread_mutex_init(&input->gate, NULL);
+    pthread_mutex_init(&input->lock, NULL);
+    pthread_cond_init(&input->idle, NULL);
 }
 
 /* With the lock held and no reader left. Returns false if there is no next input. */

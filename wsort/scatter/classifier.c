@@ -18,14 +18,20 @@ static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
     return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
 }
 
+static struct word word_from(struct word word, size_t offset)
+{
+    return (struct word){word.text + offset, word.size - offset};
+}
+
 /* Lists the distinct keys of the splitters that reach this level. `tied` holds the tie that each
  * came from, and is moved on. Returns how many there are. */
-static size_t list_leaves(const struct splitters *splitters, size_t depth, uint16_t *tied,
-                          struct leaf *leaves)
+static size_t list_leaves(const struct classifier *classifier, uint16_t *tied, struct leaf *leaves)
 {
+    const struct splitters *splitters = &classifier->splitters;
+    size_t depth = classifier->depth;
     size_t count = 0;
     for (size_t i = 0; i < splitters->count; i++) {
-        struct word splitter = splitters->words[i];
+        struct word splitter = word_from(splitters->words[i], classifier->shared);
         if (splitter.size - 1 <= level_offset(depth))
             continue;
         char padded[8] = {0};
@@ -61,15 +67,27 @@ static bool plant_tree(struct job *job, struct level *level, const struct leaf *
     return true;
 }
 
+/* Leaves every splitter a byte. A prefix shorter than a key is not worth a pass of its own. */
+static size_t shared_by_all(const struct splitters *splitters)
+{
+    if (splitters->count == 0)
+        return 0;
+    struct word first = splitters->words[0];
+    size_t shared =
+        common_prefix(first.text, splitters->words[splitters->count - 1].text, first.size - 2);
+    return shared < sizeof(uint64_t) ? 0 : shared;
+}
+
 bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters)
 {
-    *classifier = (struct classifier){.kernel = job->kernel, .splitters = splitters};
+    *classifier = (struct classifier){
+        .kernel = job->kernel, .splitters = splitters, .shared = shared_by_all(&splitters)};
     struct leaf *leaves = job_calloc(job, splitters.count + 1, sizeof *leaves + sizeof(uint16_t));
     if (!leaves)
         return false;
     uint16_t *tied = (uint16_t *)(leaves + splitters.count);
     for (; classifier->depth < CLASSIFIER_LEVELS; classifier->depth++) {
-        size_t count = list_leaves(&splitters, classifier->depth, tied, leaves);
+        size_t count = list_leaves(classifier, tied, leaves);
         if (count == 0)
             break;
         if (!plant_tree(job, &classifier->levels[classifier->depth], leaves, count,
@@ -121,12 +139,12 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
     return still_open;
 }
 
-static uint16_t search_whole(const struct splitters *splitters, const char *text, uint16_t last)
+static uint16_t search_whole(const struct classifier *classifier, const char *text, uint16_t last)
 {
     uint16_t first = 0;
     while (first < last) {
         uint16_t middle = (uint16_t)((first + last) / 2);
-        if (strcmp(splitters->words[middle].text, text) <= 0)
+        if (strcmp(classifier->splitters.words[middle].text + classifier->shared, text) <= 0)
             first = (uint16_t)(middle + 1);
         else
             last = middle;
@@ -134,18 +152,42 @@ static uint16_t search_whole(const struct splitters *splitters, const char *text
     return first;
 }
 
-void classify(const struct classifier *classifier, const struct word *words, size_t count,
-              uint16_t *buckets)
+static void descend_levels(const struct classifier *classifier, const struct word *words,
+                           size_t count, uint16_t *buckets)
 {
-    if (classifier->depth == 0) {
-        memset(buckets, 0, count * sizeof *buckets);
-        return;
-    }
     uint16_t open[BATCH_MOST];
     count = narrow(classifier, 0, words, buckets, open, count);
     for (size_t depth = 1; count > 0 && depth < classifier->depth; depth++)
         count = narrow(classifier, depth, words, buckets, open, count);
     for (size_t i = 0; i < count; i++)
-        buckets[open[i]] =
-            search_whole(&classifier->splitters, words[open[i]].text, buckets[open[i]]);
+        buckets[open[i]] = search_whole(classifier, words[open[i]].text, buckets[open[i]]);
+}
+
+/* A word that lacks the shared bytes lies outside the splitters, and gets a stand-in from that
+ * side. */
+static void skip_shared(const struct classifier *classifier, const struct word *words, size_t count,
+                        struct word *rests)
+{
+    static const char empty[SLACK];
+    size_t shared = classifier->shared;
+    struct word last = classifier->splitters.words[classifier->splitters.count - 1];
+    for (size_t i = 0; i < count; i++) {
+        int order = strncmp(words[i].text, last.text, shared);
+        rests[i] =
+            order < 0 ? (struct word){empty, 1} : word_from(order == 0 ? words[i] : last, shared);
+    }
+}
+
+void classify(const struct classifier *classifier, const struct word *words, size_t count,
+              uint16_t *buckets)
+{
+    if (classifier->depth == 0) {
+        memset(buckets, 0, count * sizeof *buckets);
+    } else if (classifier->shared == 0) {
+        descend_levels(classifier, words, count, buckets);
+    } else {
+        struct word rests[BATCH_MOST];
+        skip_shared(classifier, words, count, rests);
+        descend_levels(classifier, rests, count, buckets);
+    }
 }

@@ -29,6 +29,7 @@ struct level {
 struct classifier {
     const struct kernel *kernel;
     struct splitters splitters;
+    size_t shared; /* bytes that all splitters open with, and that the levels leave out */
     size_t depth;
     struct level levels[CLASSIFIER_LEVELS];
 };

@@ -48,6 +48,10 @@ bool resplit_run(struct job *job, struct team *team, struct bucket *bucket, stru
         job->held -= bucket_bytes(bucket);
     struct plan plan = plan_for_buckets(job, bucket_bytes(bucket));
     meter_add(&job->meter, BUCKETS_SPLIT_AGAIN, 1);
+    /* If there is room, read its many small extents once, and not again after the sample. */
+    if (bucket_is_spilled(bucket) && bucket_bytes(bucket) <= plan.allowance / 4 &&
+        !spill_load_bucket(job, bucket))
+        return false;
     if (!scatter_open(scatter, job, plan, bucket))
         return false;
     team_run(team, plan.workers, deal_again, &resplit);

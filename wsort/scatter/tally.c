@@ -1,5 +1,6 @@
 #include "scatter/tally.h"
 
+#include "scan.h"
 #include "size.h"
 
 /* A miss costs about an eighth of what a hit saves. Failed trials then take 1 word in 32. */
@@ -54,21 +55,41 @@ static size_t hash(struct text text)
     return (size_t)((text.head + text.tail * (uint64_t)0x2545f491) * 0x9e3779b97f4a7c15 >> 49);
 }
 
+/* A word as the table sees it. */
+struct probe {
+    uint64_t head;
+    uint32_t tail;
+    uint32_t slot;
+};
+
+/* A pass of its own, so that the slots are on their way from the L2 cache while it runs. */
+static void make_probes(const struct tally *tally, const struct word *words, size_t count,
+                        struct probe *probes)
+{
+    const struct counted *slots = tally->slots;
+    size_t mask = tally->size - 1;
+    for (size_t i = 0; i < count; i++) {
+        struct text text = padded_text(words[i]);
+        probes[i] = (struct probe){text.head, text.tail, (uint32_t)(hash(text) & mask)};
+        __builtin_prefetch(&slots[probes[i].slot], 1);
+    }
+}
+
 /* Hits and misses come in no order that a processor could predict, so nothing here branches. A
  * longer word cannot hit, for every slot's text has a 0 in it. */
 static size_t count_repeats(struct tally *tally, struct word *words, size_t count)
 {
+    struct probe probes[BATCH_MOST];
+    make_probes(tally, words, count, probes);
     struct counted *slots = tally->slots;
-    size_t mask = tally->size - 1;
     struct word *kept = words;
+#pragma GCC unroll 2
     for (size_t i = 0; i < count; i++) {
-        struct word word = words[i];
-        struct text text = padded_text(word);
-        struct counted *slot = &slots[hash(text) & mask];
+        struct counted *slot = &slots[probes[i].slot];
         struct text held = load_text(slot->text);
-        bool hit = ((held.head ^ text.head) | (held.tail ^ text.tail)) == 0;
+        bool hit = ((held.head ^ probes[i].head) | (held.tail ^ probes[i].tail)) == 0;
         slot->copies += hit;
-        *kept = word;
+        *kept = words[i];
         kept += !hit;
     }
     return (size_t)(kept - words);

@@ -9,7 +9,7 @@ static bool reserve(struct sorter *sorter, size_t count)
     if (sorter->words && count <= sorter->capacity)
         return true;
     sorter_free(sorter);
-    size_t capacity = size_min(count + count / 2, ENTRY_INDEX_MASK + 1);
+    size_t capacity = size_min(count + count / 4, ENTRY_INDEX_MASK + 1);
     size_t length = capacity + KERNEL_SPARE;
     size_t bitmap = length / 64;
     sorter->words = job_malloc(
