@@ -2,6 +2,7 @@
 #include "arena.h"
 
 #include "leaks.h"
+#include "open.h"
 #include "os.h"
 #include "thread.h"
 

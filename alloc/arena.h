@@ -33,10 +33,6 @@ static inline bool is_debug(const alloc_arena *arena)
     return arena->debug.core != NULL;
 }
 
-/* As alloc_arena_create and _create_in, but for just these flags, whatever tool is watching. */
-alloc_arena *alloc_open(size_t limit, unsigned flags);
-alloc_arena *alloc_open_in(void *buffer, size_t size, unsigned flags);
-
 /*
  * The public calls' slow paths, which the drop-in shares. `zeros` is as for alloc_core_take, and
  * `caller` is the public function's CALLER.

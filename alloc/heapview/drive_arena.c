@@ -1,5 +1,5 @@
 /*
- * liballoc's core, through its public header alone.
+ * liballoc's core, without the guards that its arenas get under valgrind or ASan.
  *
  * An arena keeps its own books in its buffer. So that the pool means the same as in the other
  * heaps, the buffer is larger, and a first block that is never shown takes up the excess.
@@ -7,8 +7,8 @@
 #include "driver.h"
 
 #include "fail.h"
+#include "open.h"
 
-#include <alloc.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -114,7 +114,7 @@ struct driver drive_arena(size_t pool)
         fail("--pool: arena needs at least %d bytes", LEAST_POOL);
     size_t size = pool + pool / BOOKS_SHARE + BOOKS_FIXED;
     buffer = malloc(size);
-    arena = buffer ? alloc_arena_create_in(buffer, size, 0) : NULL;
+    arena = buffer ? alloc_open_in(buffer, size, 0) : NULL;
     if (!arena)
         fail("--pool: no memory for %zu bytes", pool);
 

@@ -2,7 +2,8 @@
 
 all: $(BUILD)/heapview
 
-$(OBJ)/alloc/heapview/%: PART_FLAGS = -Iinclude -Ialloc/textbook -DHEAPVIEW_VERSION='"$(VERSION)"'
+$(OBJ)/alloc/heapview/%: PART_FLAGS = -Iinclude -Ialloc/textbook -Ialloc \
+                                      -DHEAPVIEW_VERSION='"$(VERSION)"'
 
 $(BUILD)/heapview: $(call objects,alloc/heapview/*.c) $(TEXTBOOK_ENGINE) $(BUILD)/liballoc.a \
                    $(CONFIG)/sources

@@ -1,6 +1,7 @@
 #include "process.h"
 
 #include "leaks.h"
+#include "open.h"
 #include "report.h"
 #include "say.h"
 #include "setting.h"

@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "arena.h"
+#include "open.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
