@@ -41,6 +41,9 @@ static void check_stopped(void (*misuse)(size_t size), size_t size)
     char said[1000] = "";
     CHECK(read(ends[0], said, sizeof said - 1) > 0);
     close(ends[0]);
+    char *emulator = strstr(said, "qemu: uncaught target signal");
+    if (emulator)
+        *emulator = '\0';
 
     size_t line = strcspn(said, "\n") + 1;
     if (strlen(said) != 2 * line || memcmp(said, said + line, line) != 0)
