@@ -132,9 +132,7 @@ $(BENCH_PROGRAMS): $(BUILD)/%: $(OBJ)/%.o
 
 # ---- Benchmarks that bring their own rules
 
-BENCH_RULES := $(wildcard bench/*/rules.mk)
-
--include $(BENCH_RULES)
+-include $(wildcard bench/*/rules.mk)
 
 # ---- Tests: one Criterion program for each folder of tests/ that is named here
 
@@ -181,6 +179,10 @@ test: test-programs ## run the tests (TESTS=... picks some)
 
 -include tests/fuzz/rules.mk
 
+# ---- Installing and packaging
+
+-include packaging/rules.mk
+
 # ---- Upkeep
 
 # A source is checked with the flags of its object, and again whenever that is rebuilt.
@@ -194,6 +196,7 @@ clean: ## remove the build folder
 	rm -rf $(BUILD)
 
 help: ## list the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile $(BENCH_RULES) | \
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
 	    while IFS=: read -r name text; do printf '  make %-14s %s\n' "$$name" "$$text"; done
 	@echo 'Variables: BUILD=$(BUILD), CC, CFLAGS, CPPFLAGS, LDFLAGS, LDLIBS, VALGRIND=1'
+	@echo 'For install and uninstall: PREFIX, LIBDIR, DESTDIR, LDCONFIG'
