@@ -77,8 +77,31 @@ static struct {
     struct debug *arenas;
 } registry = {.lock = LOCK_INITIALIZER};
 
+static atomic_bool parent_had_threads;
+
+static void before_fork(void)
+{
+    parent_had_threads = !PROCESS_IS_SINGLE_THREADED;
+}
+
+/* Another thread may have been inside any of the arenas, and exit must not wait for it. */
+static void after_fork_in_child(void)
+{
+    if (!parent_had_threads)
+        return;
+    registry.lock = (struct lock)LOCK_INITIALIZER;
+    registry.arenas = NULL;
+}
+
+static void watch_forks(void)
+{
+    pthread_atfork(before_fork, NULL, after_fork_in_child);
+}
+
 void alloc_leaks_enrol(struct debug *debug)
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, watch_forks);
     lock_acquire(&registry.lock);
     debug->next = registry.arenas;
     registry.arenas = debug;

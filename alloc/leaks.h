@@ -7,7 +7,7 @@
 /* Checks every block, and lists the live ones by where they were allocated. */
 void alloc_leaks_report(struct debug *debug);
 
-/* Has that done at exit, unless the arena is withdrawn before. */
+/* Has that done at exit, unless the arena is withdrawn, or inherited from a threaded parent. */
 void alloc_leaks_enrol(struct debug *debug);
 void alloc_leaks_withdraw(struct debug *debug);
 

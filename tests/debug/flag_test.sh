@@ -49,3 +49,53 @@ run 3 ./many
 equal "$(sed -n 's/.*a block of \(.*\) bytes/\1/p' <<<"$output" | sort -n)" "$(seq 150)"
 said 'leak: 3 blocks of 10 to 30 bytes, 60 in all'
 said 'leak: 3 blocks of 7 bytes, 21 in all'
+
+# A child exits although another thread was inside the arena at the fork. Without threads, the
+# child lists what it inherited, as a daemon should.
+cat >forks.c <<'END'
+#include <alloc.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static sem_t inside;
+
+static void stay(void *block, size_t size, int in_use, void *context)
+{
+    (void)block, (void)size, (void)in_use, (void)context;
+    sem_post(&inside);
+    pause();
+}
+
+static void *walk(void *arena)
+{
+    alloc_arena_walk(arena, stay, NULL);
+    return NULL;
+}
+
+int main(void)
+{
+    alloc_arena *arena = alloc_arena_create(0, ALLOC_DEBUG);
+    alloc_malloc(arena, 5);
+    pthread_t thread;
+    sem_init(&inside, 0, 0);
+    if (getenv("THREADED") && pthread_create(&thread, NULL, walk, arena) == 0)
+        sem_wait(&inside);
+    if (fork() == 0) {
+        alarm(10);
+        alloc_malloc(alloc_arena_create(0, ALLOC_DEBUG), 7);
+        exit(0);
+    }
+    int status = 1;
+    wait(&status);
+    _exit(status != 0);
+}
+END
+compile forks "$build/liballoc.a"
+run 0 ./forks
+said 'a block of 5 bytes'
+THREADED=1 run 0 ./forks
+said 'a block of 7 bytes'
+did_not_say 'a block of 5 bytes'
