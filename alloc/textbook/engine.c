@@ -122,8 +122,7 @@ static void *take(struct textbook *heap, size_t size)
 
 /* ---- Freeing */
 
-/* Lets a free block swallow its upper neighbour, if that is free. It keeps its place in the list.
- */
+/* A free block swallows its upper neighbour, if that is free, and keeps its place in the list. */
 static bool merge_above(struct textbook *heap, char *block)
 {
     char *above = block_above(heap, block);
@@ -216,9 +215,9 @@ bool textbook_ready(struct textbook *heap)
 
 void *textbook_malloc(struct textbook *heap, size_t size)
 {
-    pthread_mutex_lock(&heap->lock);
+    textbook_lock(heap);
     void *pointer = take(heap, size);
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
     return pointer;
 }
 
@@ -235,10 +234,10 @@ void *textbook_realloc(struct textbook *heap, void *pointer, size_t size, const 
     *refusal = NULL;
     if (!pointer)
         return textbook_malloc(heap, size);
-    pthread_mutex_lock(&heap->lock);
+    textbook_lock(heap);
     *refusal = objection(heap, pointer);
     void *moved = *refusal ? NULL : move(heap, pointer, size);
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
     return moved;
 }
 
@@ -247,19 +246,19 @@ void textbook_free(struct textbook *heap, void *pointer, const char **refusal)
     *refusal = NULL;
     if (!pointer)
         return;
-    pthread_mutex_lock(&heap->lock);
+    textbook_lock(heap);
     *refusal = objection(heap, pointer);
     if (!*refusal)
         give(heap, pointer);
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
 }
 
 void textbook_defrag(struct textbook *heap)
 {
-    pthread_mutex_lock(&heap->lock);
+    textbook_lock(heap);
     if (textbook_ready(heap))
         for (char *at = list_after(heap, NULL); at; at = block_next(heap, at))
             while (merge_above(heap, at))
                 continue;
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
 }

@@ -30,6 +30,9 @@ struct textbook {
     /* Finds the pool and calls textbook_format, or fails. Runs at first use, under the lock. */
     void (*open)(struct textbook *heap);
 
+    /* Holds the lock across a fork, and passes freely meanwhile: fork handlers may allocate. */
+    _Atomic(pthread_t) forker;
+
     pthread_mutex_t lock; /* guards the pool, and all that follows */
     char *pool;           /* NULL until the first use */
     char *end;
@@ -38,6 +41,18 @@ struct textbook {
     enum merge merge;
     struct searches searches;
 };
+
+static inline void textbook_lock(struct textbook *heap)
+{
+    if (!pthread_equal(heap->forker, pthread_self()))
+        pthread_mutex_lock(&heap->lock);
+}
+
+static inline void textbook_unlock(struct textbook *heap)
+{
+    if (!pthread_equal(heap->forker, pthread_self()))
+        pthread_mutex_unlock(&heap->lock);
+}
 
 /* ---- The caller holds the lock */
 

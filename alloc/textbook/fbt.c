@@ -24,9 +24,9 @@ static struct textbook fbt = {
 
 void initHeap(void)
 {
-    pthread_mutex_lock(&fbt.lock);
+    textbook_lock(&fbt);
     open_pool(&fbt);
-    pthread_mutex_unlock(&fbt.lock);
+    textbook_unlock(&fbt);
 }
 
 void *fbtMalloc(size_t size)

@@ -33,18 +33,20 @@ void printList(void)
     textbook_print_list(&textbook_halde);
 }
 
-static void lock(void)
+static void before_fork(void)
 {
-    pthread_mutex_lock(&textbook_halde.lock);
+    textbook_lock(&textbook_halde);
+    textbook_halde.forker = pthread_self();
 }
 
-static void unlock(void)
+static void after_fork(void)
 {
-    pthread_mutex_unlock(&textbook_halde.lock);
+    textbook_halde.forker = (pthread_t)0;
+    textbook_unlock(&textbook_halde);
 }
 
 /* Or a child could inherit the lock from a thread that it does not have. */
 __attribute__((constructor)) static void hold_lock_across_fork(void)
 {
-    pthread_atfork(lock, unlock, unlock);
+    pthread_atfork(before_fork, after_fork, after_fork);
 }

@@ -20,7 +20,7 @@
 /* Lets go of the lock, for an exit handler may still call my_free. */
 static _Noreturn void fail(struct textbook *heap, const char *action, int error)
 {
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
     fprintf(stderr, "mymalloc: cannot %s %s: %s\n", action, mymalloc_file_name,
             error ? strerror(error) : "START_ADDRESS is in use");
     exit(EXIT_FAILURE);
@@ -64,9 +64,9 @@ static struct textbook mymalloc = {
 
 void open_file(void)
 {
-    pthread_mutex_lock(&mymalloc.lock);
+    textbook_lock(&mymalloc);
     textbook_ready(&mymalloc);
-    pthread_mutex_unlock(&mymalloc.lock);
+    textbook_unlock(&mymalloc);
 }
 
 void *my_malloc(size_t size)
@@ -83,7 +83,7 @@ void my_free(void *ptr)
 
 void mymalloc_set_merging(int on)
 {
-    pthread_mutex_lock(&mymalloc.lock);
+    textbook_lock(&mymalloc);
     mymalloc.merge = on ? MERGE_ON : MERGE_OFF;
-    pthread_mutex_unlock(&mymalloc.lock);
+    textbook_unlock(&mymalloc);
 }

@@ -30,7 +30,7 @@ __attribute__((format(printf, 2, 3))) static void say(int fd, const char *format
 static bool begin(struct textbook *heap)
 {
     fflush(stdout);
-    pthread_mutex_lock(&heap->lock);
+    textbook_lock(heap);
     return textbook_ready(heap);
 }
 
@@ -38,7 +38,15 @@ void textbook_print_list(struct textbook *heap)
 {
     const char *at = begin(heap) ? link_load(heap->head) : NULL;
     say(STDOUT_FILENO, "free list: %s", at ? "" : "empty");
-    for (const char *comma = ""; at; at = block_next(heap, at), comma = ", ") {
+    const char *landmark = NULL; /* moves on at each power of two, so a loop soon meets it */
+    for (size_t count = 0; at; at = block_next(heap, at), count++) {
+        const char *comma = count > 0 ? ", " : "";
+        if (at == landmark) {
+            say(STDOUT_FILENO, ", and back to %td: the list loops", at - heap->pool);
+            break;
+        }
+        if ((count & (count + 1)) == 0)
+            landmark = at;
         if (!block_is_inside(heap, (uintptr_t)at)) {
             say(STDOUT_FILENO, "%s%p is outside the pool", comma, (const void *)at);
             break;
@@ -46,7 +54,7 @@ void textbook_print_list(struct textbook *heap)
         say(STDOUT_FILENO, "%s%td:%zu", comma, at - heap->pool, block_size(heap, at));
     }
     say(STDOUT_FILENO, "\n");
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
 }
 
 static void describe(const struct textbook *heap, const char *block)
@@ -62,7 +70,7 @@ void textbook_print_block(struct textbook *heap, const void *block)
         describe(heap, block);
     else
         say(STDOUT_FILENO, "no block at %p\n", block);
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
 }
 
 void textbook_print_blocks(struct textbook *heap)
@@ -75,7 +83,7 @@ void textbook_print_blocks(struct textbook *heap)
             break;
         }
     }
-    pthread_mutex_unlock(&heap->lock);
+    textbook_unlock(heap);
 }
 
 void textbook_complain(const struct textbook *heap, const char *refusal, const void *pointer)

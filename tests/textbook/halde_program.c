@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -99,6 +100,43 @@ static void free_foreign(void)
     free(hidden);
 }
 
+/* Frees two blocks, and points the last link at the first block or out of the pool. */
+static void print_damaged(bool loops)
+{
+    char *first = malloc(16);
+    hidden = malloc(16);
+    free(hidden);
+    char *header = (char *)hidden - 2 * sizeof(size_t);
+    size_t words[2];
+    memcpy(words, header, sizeof words);
+    hidden = first;
+    free(hidden);
+    words[words[0] == 16] = loops ? (uintptr_t)hidden - sizeof words : 1;
+    memcpy(header, words, sizeof words);
+    printList();
+}
+
+static void list_loops(void)
+{
+    print_damaged(true);
+}
+
+static void list_strays(void)
+{
+    print_damaged(false);
+}
+
+static void allocate_in_handler(void)
+{
+    free(malloc(32));
+}
+
+/* Ahead of the heap's own constructor, as a shared library's is. */
+__attribute__((constructor(101))) static void register_handlers(void)
+{
+    pthread_atfork(allocate_in_handler, allocate_in_handler, allocate_in_handler);
+}
+
 static atomic_int done;
 
 static void *churn(void *unused)
@@ -110,6 +148,7 @@ static void *churn(void *unused)
 
 static void forks(void)
 {
+    alarm(60);
     pthread_t thread;
     int error = pthread_create(&thread, NULL, churn, NULL);
     assert(!error);
@@ -136,6 +175,7 @@ int main(int argc, char **argv)
         {"manual", manual},         {"full", full},
         {"free-twice", free_twice}, {"realloc-freed", realloc_freed},
         {"foreign", free_foreign},  {"forks", forks},
+        {"loops", list_loops},      {"strays", list_strays},
     };
     for (size_t i = 0; argc == 2 && i < sizeof scenarios / sizeof *scenarios; i++) {
         if (strcmp(argv[1], scenarios[i].name) == 0) {

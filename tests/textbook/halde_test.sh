@@ -22,6 +22,10 @@ for heap in sbrk static exact; do
     said_only 'free list: empty'
     run 0 ./program manual
     run 0 ./program forks
+    run 0 bash -c './program loops | head -c 1000'
+    said_only 'free list: 0:16, 32:16, 0:16, and back to 32: the list loops'
+    run 0 ./program strays
+    said_only 'free list: 0:16, 32:16, 0x1 is outside the pool'
     for scenario in free-twice realloc-freed; do
         run 134 ./program "$scenario"
         said "halde-$heap: free of a block without the magic number: 0x"
