@@ -1,12 +1,13 @@
 /*
  * What an alloc_arena is. The layers of liballoc, each of which includes only those before it:
  *
- *     os, say, fault, lock, tools      the kernel, messages, the mutex, valgrind and ASan
- *     block, node, index, heap         first fit over one range
- *     region, core                     heaps that grow and shrink, behind a lock and a limit
- *     run, pool, map, local, thread    small blocks, per thread
- *     site, guard, debug, leaks        guards and a quarantine, in place of the line above
- *     arena, alloc, inspect, print     the public calls
+ *     base, os, say, fault, lock, tools    the kernel, messages, the mutex, valgrind and ASan
+ *     block, node, index, heap             first fit over one range
+ *     region, core                         heaps that grow and shrink, behind a lock and a limit
+ *     size_class, run, cache, pool,
+ *     map, local, thread                   small blocks, per thread
+ *     site, guard, debug, leaks            guards and a quarantine, in place of the layer above
+ *     open, arena, alloc, inspect, print   the public calls
  */
 #ifndef ALLOC_ARENA_H
 #define ALLOC_ARENA_H

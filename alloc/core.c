@@ -211,7 +211,7 @@ void alloc_core_give(struct core *core, void *payload)
 
 size_t alloc_core_usable_size(struct core *core, void *payload)
 {
-    return block_span(program_block(core_region_of(core, payload), payload)) - BLOCK_HEADER;
+    return payload_size(program_block(core_region_of(core, payload), payload));
 }
 
 /* Grows the region until `block` can reach `span` bytes, if it is the last one in use there. */

@@ -11,7 +11,6 @@ static const char *const causes[] = {
     [FAULT_FOREIGN] = "pointer that this arena never gave out",
     [FAULT_HEADER] = "overwritten block header (bad magic number)",
     [FAULT_LINK] = "overwritten free-list link",
-    [FAULT_NO_ARENA] = "no memory to start with",
 };
 
 const char *alloc_fault_cause(enum fault fault)

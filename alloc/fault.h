@@ -8,7 +8,6 @@ enum fault {
     FAULT_FOREIGN,
     FAULT_HEADER,
     FAULT_LINK,
-    FAULT_NO_ARENA,
 };
 
 const char *alloc_fault_cause(enum fault fault);

@@ -15,8 +15,7 @@
 
 /*
  * The lock is held for less time than a sleep and a wake-up take, so a thread first waits for some
- * microseconds. Ever longer pauses let the holder make several calls with the heap in its own
- * cache.
+ * microseconds. Ever longer pauses let the holder make several calls with the heap in its cache.
  */
 enum { FIRST_PAUSE = 512, LAST_PAUSE = 16384 };
 

@@ -34,7 +34,6 @@ static struct region *region_init(char *start, struct layout at, size_t capacity
 {
     struct region *region = (struct region *)start;
     region->capacity = capacity;
-
     region->bookkeeping = start + at.bookkeeping;
     region->first_chunk = round_down((uintptr_t)(start + at.base), CHUNK_SIZE);
     region->states = (unsigned char *)start + at.states;
@@ -197,7 +196,7 @@ bool alloc_region_purge(struct region *region, bool all)
 struct extent alloc_region_zeros(const struct region *region, struct block *block)
 {
     char *payload = block_payload(block);
-    size_t size = block_span(block) - BLOCK_HEADER;
+    size_t size = payload_size(block);
     struct extent longest = {0, 0};
     struct extent zeros = {0, 0};
     while (zeros.end < size) {

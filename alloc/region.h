@@ -61,8 +61,10 @@ void *alloc_region_commit_ahead(struct region *region, size_t allowed);
 /* Makes the heap one free block, and clears the notes. */
 void alloc_region_reset(struct region *region);
 
-/* Gives back the free chunks that were idle, or with `all` every one; the rest become idle.
- * Returns whether any went back. */
+/*
+ * Gives back the free chunks that were idle, or with `all` every one; the rest become idle. Returns
+ * whether any went back.
+ */
 bool alloc_region_purge(struct region *region, bool all);
 
 /* The longest part of a block that is known to be zero. Ask before region_mark_dirty. */

@@ -1,6 +1,6 @@
 #include "axis.h"
 
-#include "fail.h"
+#include "array.h"
 
 #include <stdlib.h>
 
@@ -44,7 +44,7 @@ static size_t natural_width(size_t bytes)
 struct axis axis_make(struct span *spans, size_t count, size_t least_width)
 {
     qsort(spans, count, sizeof *spans, compare_ends);
-    struct axis axis = {.ticks = resize(NULL, count + 1, sizeof(struct tick)), .count = 1};
+    struct axis axis = {.ticks = array_resize(NULL, count + 1, sizeof(struct tick)), .count = 1};
     struct tick *last = axis.ticks;
     *last = (struct tick){spans[0].start, 0};
     for (const struct span *span = spans; span < spans + count; span++) {

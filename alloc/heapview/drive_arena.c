@@ -42,8 +42,7 @@ static void *call(const struct step *step)
     }
 }
 
-/* The arena aborts on a wrong pointer, so a child tries the step. Returns its last words, or NULL.
- */
+/* A wrong pointer aborts, so a child tries the step. Returns its last words, or NULL. */
 static const char *rehearse(const struct step *step)
 {
     static char message[128];

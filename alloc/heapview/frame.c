@@ -1,19 +1,19 @@
 #include "frame.h"
 
-#include "fail.h"
+#include "array.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 
 void frame_add_block(struct frame *frame, struct block block)
 {
-    frame->blocks = grow(frame->blocks, frame->count, sizeof block);
+    frame->blocks = array_grow(frame->blocks, frame->count, sizeof block);
     frame->blocks[frame->count++] = block;
 }
 
 void frame_add_link(struct frame *frame, size_t offset)
 {
-    frame->list = grow(frame->list, frame->links, sizeof offset);
+    frame->list = array_grow(frame->list, frame->links, sizeof offset);
     frame->list[frame->links++] = offset;
 }
 

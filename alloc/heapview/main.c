@@ -1,4 +1,5 @@
 /* heapview: replays a script on a real heap, and shows the heap after each step. */
+#include "array.h"
 #include "fail.h"
 #include "options.h"
 #include "replay.h"
@@ -48,12 +49,12 @@ static void show_text(const struct driver *driver, struct script *script)
 /* Writes nothing until the whole script has run. */
 static void show_svg(const struct driver *driver, struct script *script)
 {
-    struct frame *frames = grow(NULL, 0, sizeof *frames);
+    struct frame *frames = array_grow(NULL, 0, sizeof *frames);
     frames[0] = first_frame(driver);
     size_t steps = 0;
     size_t blocks = 0;
     for (struct step step; script_next(script, &step); steps++) {
-        frames = grow(frames, steps + 1, sizeof *frames);
+        frames = array_grow(frames, steps + 1, sizeof *frames);
         frames[steps + 1] = replay(driver, &frames[steps], &step);
         blocks += frames[steps + 1].count;
         if (blocks > SVG_BLOCKS_MAX)

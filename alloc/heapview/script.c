@@ -1,5 +1,6 @@
 #include "script.h"
 
+#include "array.h"
 #include "fail.h"
 
 #include <errno.h>
@@ -150,7 +151,7 @@ static struct variable *declare(struct script *script, const char *name)
     if (variable)
         return variable;
     size_t size = strlen(name) + 1;
-    variable = resize(NULL, 1, sizeof *variable + size);
+    variable = array_resize(NULL, 1, sizeof *variable + size);
     *variable = (struct variable){.name = memcpy(variable + 1, name, size)};
     if (!tsearch(variable, &script->variables, compare_names))
         fail("out of memory");

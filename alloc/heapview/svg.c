@@ -1,7 +1,7 @@
 #include "svg.h"
 
+#include "array.h"
 #include "axis.h"
-#include "fail.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -97,7 +97,7 @@ static struct axis make_axis(const struct frame *frames, size_t count)
         for (const struct block *at = frame->blocks; at < frame->blocks + frame->count; at++) {
             char label[LABEL_MAX];
             size_t text = larger(text_width(block_name(at)), text_width(block_figures(at, label)));
-            spans = grow(spans, total, sizeof *spans);
+            spans = array_grow(spans, total, sizeof *spans);
             spans[total++] = (struct span){at->offset, at->end, HEADER_WIDTH + text + 2 * PADDING};
         }
     }
@@ -139,7 +139,7 @@ static int compare_arcs(const void *a, const void *b)
 /* From left to right, each arc takes the highest lane that is clear. The caller frees them. */
 static struct arc *make_arcs(const struct axis *axis, const struct frame *frame)
 {
-    struct arc *arcs = resize(NULL, frame->links, sizeof *arcs);
+    struct arc *arcs = array_resize(NULL, frame->links, sizeof *arcs);
     size_t from = MARGIN + 2 * COLUMN;
     for (size_t i = 0; i < frame->links; i++) {
         size_t x = LEFT + axis_x(axis, frame->list[i]);
@@ -148,7 +148,7 @@ static struct arc *make_arcs(const struct axis *axis, const struct frame *frame)
     }
     qsort(arcs, frame->links, sizeof *arcs, compare_arcs);
 
-    size_t *lane_ends = resize(NULL, frame->links, sizeof *lane_ends);
+    size_t *lane_ends = array_resize(NULL, frame->links, sizeof *lane_ends);
     memset(lane_ends, 0, frame->links * sizeof *lane_ends);
     for (struct arc *arc = arcs; arc < arcs + frame->links; arc++) {
         size_t lane = 0;

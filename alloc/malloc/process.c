@@ -55,8 +55,10 @@ static bool wants_debug(void)
 static void create_arena(void)
 {
     alloc_arena *arena = alloc_open(0, wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD);
-    if (!arena)
-        alloc_fault(FAULT_NO_ARENA, NULL);
+    if (!arena) {
+        alloc_say(STDERR_FILENO, "liballoc: no memory to start with\n");
+        abort();
+    }
     arena->core.huge_from = HUGE_PAGES_FROM;
     if (is_debug(arena)) {
         alloc_report_open();

@@ -138,7 +138,7 @@ TestBothModes(api, random_calls_with_guards)
 TestBothModes(api, random_calls_in_a_dirty_buffer)
 {
     char *buffer = memset(malloc(32 * MIB), 0xee, 32 * MIB);
-    churn(open_in(buffer + 3, 32 * MIB - 3, mode));
+    churn(alloc_open_in(buffer + 3, 32 * MIB - 3, mode));
     free(buffer);
 }
 
@@ -148,7 +148,7 @@ TestBothModes(api, a_buffer_of_any_size_and_alignment_is_never_overrun)
     for (size_t size = 0; size < 3000; size++) {
         size_t lead = 1 + size % 67;
         char *buffer = (char *)memset(memory, 'g', sizeof memory) + lead;
-        alloc_arena *arena = open_in(buffer, size, mode);
+        alloc_arena *arena = alloc_open_in(buffer, size, mode);
         require(arena || (errno == ENOMEM && size < 2 * KIB));
         if (arena) {
             for (char *block; (block = alloc_malloc(arena, 16));)

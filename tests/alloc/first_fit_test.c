@@ -129,7 +129,7 @@ static void follow_model(size_t buffer_size, unsigned size_bits)
     static struct range slots[SLOTS];
     struct rng rng = rng_start(size_bits);
     void *buffer = malloc(buffer_size);
-    alloc_arena *arena = open_in(buffer, buffer_size, 0);
+    alloc_arena *arena = alloc_open_in(buffer, buffer_size, 0);
     alloc_arena_walk(arena, add_hole, &model);
     for (int i = 0; i < (UNDER_SANITIZER ? 8000 : 60000); i++) {
         size_t size = random_size(&rng, size_bits);

@@ -1,7 +1,5 @@
 #include "fixture.h"
 
-#include "open.h"
-
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -18,11 +16,6 @@ char *new_block(alloc_arena *arena, size_t size)
     if (!block)
         cr_assert_fail("no block of %zu bytes", size);
     return block;
-}
-
-alloc_arena *open_in(void *buffer, size_t size, unsigned flags)
-{
-    return alloc_open_in(buffer, size, flags);
 }
 
 void require_sound(alloc_arena *arena)

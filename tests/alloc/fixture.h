@@ -4,6 +4,7 @@
 
 #include "alloc.h"
 #include "base.h"
+#include "open.h"
 #include "support/rng.h"
 #include "support/sanitizer.h"
 
@@ -38,9 +39,6 @@
 /* These fail the test rather than return NULL. The arena has just these flags, under ASan too. */
 alloc_arena *new_arena(size_t limit, unsigned flags);
 char *new_block(alloc_arena *arena, size_t size);
-
-/* As alloc_arena_create_in, again with just these flags. */
-alloc_arena *open_in(void *buffer, size_t size, unsigned flags);
 
 void require_sound(alloc_arena *arena);
 

@@ -206,7 +206,7 @@ Test(threads, a_thread_outlives_a_reset_and_a_destroy)
     struct worker worker;
     hire(&worker, NULL, 0, 1);
     for (int round = 0; round < 3; round++) { /* each arena has the address of the last */
-        worker.arena = open_in(buffer, 8 * MIB, ALLOC_PER_THREAD);
+        worker.arena = alloc_open_in(buffer, 8 * MIB, ALLOC_PER_THREAD);
         order(&worker, produce);
         alloc_arena_reset(worker.arena);
         order(&worker, produce);
