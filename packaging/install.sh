@@ -6,7 +6,7 @@
 set -euo pipefail
 umask 022
 
-: "${BUILD:?}" "${VERSION:?}" "${ABI:?}" "${TEXTBOOK_LIBRARIES:?}"
+: "${BUILD:?}" "${VERSION:?}" "${ABI:?}" "${TEXTBOOK_LIBRARIES:?}" "${LIBDIR:?}"
 action=$1
 
 # The list. ${action}_file MODE SOURCE PLACE; ${action}_link TARGET PLACE.
@@ -63,7 +63,7 @@ escaped() {
 
 pkg_config_file() {
     local text libdir=$LIBDIR
-    [[ $LIBDIR != "$PREFIX"/* ]] || libdir=\${prefix}${LIBDIR#"$PREFIX"}
+    [[ $LIBDIR != "$PREFIX"/* ]] || libdir="\${prefix}${LIBDIR#"$PREFIX"}"
     text=$(<packaging/alloc.pc.in)
     text=${text/@VERSION@/"$VERSION"}
     text=${text/@LIBDIR@/"$(escaped "$libdir")"}

@@ -17,7 +17,7 @@ _wsort() {
     --check=) choices='diagnose-first quiet silent' ;;
     -S | --buffer-size | --buffer-size= | --parallel | --parallel=) choices= ;;
     -T | --temporary-directory | --temporary-directory=)
-        compopt +o default -o dirnames 2>/dev/null
+        compopt +o default -o dirnames
         return 0
         ;;
     -o | --output | --output=) return 0 ;;
@@ -29,7 +29,7 @@ _wsort() {
             --zero-terminated'
         ;;
     esac
-    compopt +o default 2>/dev/null
+    compopt +o default
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }
 

@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# The recipe of docs/wsort-cluster.md, on this machine alone.
+source "$(dirname "$0")/common.sh"
+needs parallel
+# moreutils has another program of that name.
+[[ $(parallel --version 2>&1) == 'GNU parallel'* ]] || needs 'GNU parallel'
+
+unset "${!PARALLEL@}"
+export HOME=$scratch PATH=$build:$PATH
+recipe=$(example wsort-cluster.md sh)
+
+# With duplicates, both cases, empty and overlong lines, CRs, and no last newline.
+awk 'BEGIN {
+    for (i = 0; i < 30000; i++) {
+        n = i * 7919 % 10007
+        if (n % 50 == 0) print ""
+        else printf (n % 50 == 1 ? "%0200d\n" : i % 3 ? "%x\n" : i % 2 ? "%X\n" : "%x\r\n"), n
+    }
+    printf "last"
+}' >words
+
+for flags in '' -r '-f -u'; do
+    run 0 sh -c "${recipe//--lines/--lines $flags}"
+    run 0 sh -c "sort $flags words | cmp - sorted"
+done
+run 0 sh -c "${recipe/ -m / -m --count }"
+run 0 sh -c 'sort words | uniq -c | cmp - sorted'
+
+# Fewer lines than parts.
+printf 'b\na\n' >words
+run 0 sh -c "$recipe"
+equal "$(<sorted)" $'a\nb'
+
+# A part that fails leaves the old result.
+fake wsort "case \$* in *parts/ac) exit 2 ;; esac; exec '$build/wsort' \"\$@\""
+seq 100 >words
+run 2 sh -c "$recipe"
+equal "$(<sorted)" $'a\nb'
