@@ -16,6 +16,9 @@
 #define SMALL_MAX (32 * KIB) /* larger blocks have a header */
 #define HEADER_SIZE 16
 
+/* A larger block is unmapped as it is freed, and is foreign from then on. On 32 bits: 64 MiB. */
+#define KEPT_MAX (SIZE_MAX / 64)
+
 /* Writes the line that the allocator is about to write. */
 static void foretell(const char *cause, const void *address)
 {
@@ -84,12 +87,12 @@ static void realloc_wrongly(void *pointer, size_t size, const char *cause)
     hide(realloc(hide(pointer), size));
 }
 
-MISUSE(twice_at_once, 1, GIB)
+MISUSE(twice_at_once, 1, KEPT_MAX)
 {
     free_wrongly(release(new_block(size)), FREED);
 }
 
-MISUSE(twice_after_other_frees, 1, GIB)
+MISUSE(twice_after_other_frees, 1, KEPT_MAX)
 {
     char *blocks[300];
     size_t count = size <= 64 * KIB ? COUNT(blocks) : 5;
@@ -102,12 +105,12 @@ MISUSE(twice_after_other_frees, 1, GIB)
     free_wrongly(block, FREED);
 }
 
-MISUSE(twice_aligned, 1, GIB)
+MISUSE(twice_aligned, 1, KEPT_MAX)
 {
     free_wrongly(release(memalign(256, size)), FREED);
 }
 
-MISUSE(twice_there_then_here, 1, GIB)
+MISUSE(twice_there_then_here, 1, KEPT_MAX)
 {
     free_wrongly(in_thread(release, new_block(size)), FREED);
 }
@@ -122,7 +125,7 @@ static void *free_again(void *block)
 }
 
 /* The thread starts first, for starting it allocates, and might reuse the block. */
-MISUSE(twice_here_then_there, 1, GIB)
+MISUSE(twice_here_then_there, 1, KEPT_MAX)
 {
     char *block = new_block(size);
     pthread_barrier_init(&first_free_done, NULL, 2);
@@ -138,7 +141,7 @@ static void *free_twice(void *block)
     return NULL;
 }
 
-MISUSE(twice_there, 1, GIB)
+MISUSE(twice_there, 1, KEPT_MAX)
 {
     in_thread(free_twice, new_block(size));
 }
@@ -148,17 +151,17 @@ static void *allocate(void *size)
     return new_block(*(size_t *)size);
 }
 
-MISUSE(twice_after_its_thread_ended, 1, GIB)
+MISUSE(twice_after_its_thread_ended, 1, KEPT_MAX)
 {
     free_twice(in_thread(allocate, &size));
 }
 
-MISUSE(realloc_of_a_freed_block, 1, GIB)
+MISUSE(realloc_of_a_freed_block, 1, KEPT_MAX)
 {
     realloc_wrongly(release(new_block(size)), size, FREED);
 }
 
-MISUSE(free_after_realloc_to_nothing, 1, GIB)
+MISUSE(free_after_realloc_to_nothing, 1, KEPT_MAX)
 {
     char *block = new_block(size);
     CHECK(!realloc(hide(block), 0));
