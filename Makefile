@@ -178,6 +178,7 @@ test: test-programs ## run the tests (TESTS=... picks some)
 	@scripts/run-tests.sh $(TESTS)
 
 -include tests/fuzz/rules.mk
+-include tests/cross/rules.mk
 
 # ---- Installing and packaging
 
