@@ -80,11 +80,13 @@ void no_room(std::size_t size)
     CHECK(!operator new(size, to, std::nothrow) && !operator new[](size, to, std::nothrow));
 }
 
-struct Farewell {
-    std::string text = std::string(1000, 'x');
+struct Farewell : std::string {
+    Farewell() : std::string(1000, 'x')
+    {
+    }
     ~Farewell()
     {
-        CHECK((text + text).size() == 2000);
+        CHECK((*this + *this).size() == 2000);
     }
 };
 
@@ -93,7 +95,7 @@ thread_local Farewell of_the_thread;
 
 } /* namespace */
 
-int main(int argc, char **)
+int main(int argc, char ** /* argv */)
 {
     if (argc > 1) {
         int *volatile twice = new int;
@@ -109,6 +111,6 @@ int main(int argc, char **)
     no_room(SIZE_MAX / 2 + static_cast<std::size_t>(argc));
 
     std::vector<std::string> copies;
-    std::thread([&] { copies.assign(1000, of_the_thread.text); }).join();
-    CHECK(copies.back() == of_the_program.text);
+    std::thread([&] { copies.assign(1000, of_the_thread); }).join();
+    CHECK(copies.back() == of_the_program);
 }
