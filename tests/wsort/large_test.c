@@ -93,7 +93,7 @@ Test(large, each_kernel_sorts_or_is_refused)
         {"--kernel=portable", true},
         {"--kernel=sse2", CPU_HAS("sse2")},
         {"--kernel=avx2", CPU_HAS("avx2")},
-        {"--kernel=avx512", CPU_HAS("avx512bw")},
+        {"--kernel=avx512", CPU_HAS("avx512vbmi2")},
     };
     for (size_t i = 0; i < COUNT(kernels); i++) {
         struct run run = {.args = {kernels[i].flag, "list"}};

@@ -1,0 +1,88 @@
+/* The classifier, against a count of the splitters that are not above each word. */
+#include "scatter/classifier.h"
+#include "support/rng.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+/* STEM is well past the classifier's last level. */
+enum { STEM = 12 * CLASSIFIER_LEVELS, TAIL = 3, SPLITTERS = 60, WORDS = 300 };
+
+static char texts[SPLITTERS + WORDS][STEM + TAIL + 1 + SLACK];
+
+static void fill(struct rng *rng, char *text, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        text[i] = "\1ab\xff"[rng_below(rng, 4)];
+}
+
+/* At least `least` bytes of the stem, and a tail. Other bytes follow its end, as in a block. */
+static struct word branch(struct rng *rng, const char *stem, size_t least, char *text)
+{
+    size_t taken = least + rng_below(rng, STEM - least + 1);
+    size_t length = taken + rng_below(rng, TAIL + 1);
+    fill(rng, text, sizeof *texts);
+    memcpy(text, stem, taken);
+    text[length] = 0;
+    return (struct word){text, length + 1};
+}
+
+static int compare_words(const void *a, const void *b)
+{
+    return strcmp(((const struct word *)a)->text, ((const struct word *)b)->text);
+}
+
+static struct splitters make_splitters(struct job *job, struct rng *rng, const char *stem,
+                                       size_t shared)
+{
+    size_t drawn = 1 + rng_below(rng, SPLITTERS);
+    struct word *words = job_calloc(job, drawn, sizeof *words);
+    cr_assert(words);
+    for (size_t i = 0; i < drawn; i++)
+        words[i] = branch(rng, stem, shared, texts[i]);
+    qsort(words, drawn, sizeof *words, compare_words);
+    size_t count = 1;
+    for (size_t i = 1; i < drawn; i++)
+        if (!words_equal(words[count - 1], words[i]))
+            words[count++] = words[i];
+    return (struct splitters){count, words};
+}
+
+/* Returns whether the splitters took all the levels, and so left ties to whole comparisons. */
+static bool check_round(struct job *job, struct rng *rng, size_t shared)
+{
+    char stem[STEM];
+    fill(rng, stem, STEM);
+    struct splitters splitters = make_splitters(job, rng, stem, shared);
+    struct word words[WORDS];
+    for (size_t i = 0; i < WORDS; i++)
+        words[i] =
+            i < splitters.count ? splitters.words[i] : branch(rng, stem, 0, texts[SPLITTERS + i]);
+
+    struct classifier classifier;
+    uint16_t buckets[WORDS];
+    cr_assert(classifier_open(job, &classifier, splitters));
+    classify(&classifier, words, WORDS, buckets);
+    for (size_t i = 0; i < WORDS; i++) {
+        size_t expected = 0;
+        while (expected < splitters.count &&
+               compare_words(&splitters.words[expected], &words[i]) <= 0)
+            expected++;
+        cr_assert_eq(buckets[i], expected, "%zu bytes shared, word %zu", shared, i);
+    }
+    bool deepest = classifier.depth == CLASSIFIER_LEVELS;
+    classifier_close(job, &classifier);
+    return deepest;
+}
+
+Test(classifier, finds_the_bucket_after_a_prefix_of_any_length)
+{
+    struct job job = {.kernel = kernel_choose(NULL), .arena = alloc_arena_create(0, 0)};
+    struct rng rng = rng_start(0);
+    cr_assert(job.arena);
+    size_t deepest = 0;
+    for (size_t shared = 1; shared <= STEM; shared++)
+        deepest += check_round(&job, &rng, shared);
+    cr_expect_gt(deepest, 0);
+    alloc_arena_destroy(job.arena);
+}
