@@ -81,11 +81,14 @@ static bool settle_ties(struct sorter *sorter, struct span *span)
     return settled;
 }
 
-/* How many bytes from `depth` on tell no tied words apart. It looks no further than `depth` again,
- * so that a pair with a long prefix is not read to its end in every round. */
-static size_t idle_bytes(const struct sorter *sorter, struct span span, size_t depth)
+/* The search for bytes to skip first looks this far, past the end of any word of the contest. It
+ * looks twice as far only after skipping all that it saw, so it reads no word many times over. */
+enum { FIRST_REACH = 128 };
+
+/* How many bytes from `depth` on tell no tied words apart, counting no further than `reach`. */
+static size_t idle_bytes(const struct sorter *sorter, struct span span, size_t depth, size_t reach)
 {
-    size_t idle = depth + 128;
+    size_t idle = reach;
     for (size_t at = span.first; at < span.end && idle > 0; at++) {
         for (uint64_t bits = sorter->tied[at]; bits; bits &= bits - 1) {
             size_t rank = 64 * at + (size_t)__builtin_ctzll(bits);
@@ -111,18 +114,19 @@ static void sort_words(struct sorter *sorter, size_t count, size_t shared)
     /* All begin as one run of ties. */
     size_t last = count - 1;
     struct span span = {0, last / 64 + 2};
-
     memset(sorter->tied, 0xff, last / 64 * sizeof(uint64_t));
     sorter->tied[last / 64] = ((uint64_t)1 << last % 64) - 1;
     sorter->tied[last / 64 + 1] = 0;
     sorter->edges[0] = 0;
     sorter->edges[1] = (uint16_t)last;
 
+    size_t reach = FIRST_REACH;
     for (size_t runs = 1, depth = shared; runs > 0; runs = reload_keys(sorter, span, depth)) {
         sorter->job->kernel->sort_runs(entries, sorter->scratch, sorter->edges, runs);
         depth += ENTRY_KEY_BYTES;
-        if (!settle_ties(sorter, &span))
-            depth += idle_bytes(sorter, span, depth);
+        size_t idle = settle_ties(sorter, &span) ? 0 : idle_bytes(sorter, span, depth, reach);
+        depth += idle;
+        reach = idle == reach ? 2 * reach : FIRST_REACH;
     }
 }
 

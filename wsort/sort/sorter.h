@@ -18,9 +18,8 @@ struct sorter {
     size_t plain;       /* the words from this index on are counted words */
     struct word *words; /* one block with the arrays below */
     uint64_t *entries, *scratch;
-    uint64_t *tied; /* bit i: entries i and i + 1 are still to be told apart */
-
-    uint16_t *edges;
+    uint64_t *tied;  /* bit i: entries i and i + 1 are still to be told apart */
+    uint16_t *edges; /* the first and the last entry of each run of ties */
 };
 
 /* Lists the words of a bucket that is in memory and not oversized, and sorts them. */
