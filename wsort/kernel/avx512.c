@@ -7,10 +7,11 @@
 #define TARGET                                                                                     \
     __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi2,bmi,bmi2,popcnt")))
 
+/* Whatever has VBMI2 has VL. Asking glibc for that one shifts into the sign bit of an int. */
 static bool supported(void)
 {
     return PROCESSOR_HAS(AVX512BW, "avx512bw") && PROCESSOR_HAS(AVX512DQ, "avx512dq") &&
-           PROCESSOR_HAS(AVX512VL, "avx512vl") && PROCESSOR_HAS(AVX512_VBMI2, "avx512vbmi2");
+           PROCESSOR_HAS(AVX512_VBMI2, "avx512vbmi2");
 }
 
 enum { VECTOR_BYTES = 64 };

@@ -18,6 +18,8 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
 /* glibc has asked the processor already. Asking again is slow in a virtual machine. */
 #if defined __x86_64__ && __has_include(<sys/platform/x86.h>)
 #include <sys/platform/x86.h>
+#endif
+#ifdef CPU_FEATURE_ACTIVE
 #define PROCESSOR_HAS(glibc_name, gcc_name) CPU_FEATURE_ACTIVE(glibc_name)
 #else
 #define PROCESSOR_HAS(glibc_name, gcc_name) __builtin_cpu_supports(gcc_name)
