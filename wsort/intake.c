@@ -81,7 +81,7 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     job_free(job, probes);
     job->held = 0;
 
-    struct intake intake; /* not cleared as a whole, which would touch its buffer */
+    struct intake intake; /* not cleared, which would touch every page of its stream */
     intake.ledger = (struct ledger){.lock = PTHREAD_MUTEX_INITIALIZER};
     intake.scatter = scatter;
     pthread_mutex_init(&intake.key_gate, NULL);

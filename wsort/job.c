@@ -1,7 +1,6 @@
 #include "job.h"
 
 #include "machine.h"
-#include "size.h"
 #include "team.h"
 
 #include <errno.h>
@@ -11,10 +10,7 @@
 
 #define LEAST_BUDGET (8 * MIB)
 
-/* Below this, asking the machine what it has, or clearing a huge page, outlasts the sort. */
-#define SMALL_INPUT (64 * KIB)
-
-/* Up to this, so does mapping an arena. The room holds as many lines as there are bytes. */
+/* Up to this, mapping an arena outlasts the sort. The room suffices if each byte is a line. */
 #define TINY_INPUT (8 * KIB)
 #define TINY_ROOM MIB
 
@@ -38,9 +34,13 @@ bool job_fail_errno(struct job *job, const char *subject, int error)
 
 static void *checked(struct job *job, void *block)
 {
-    if (!block)
+    if (block)
+        return block;
+    if (job->input_bytes <= TINY_INPUT && job->meter.counts[BYTES_READ] > job->input_bytes)
+        job_fail(job, NULL, "out of memory: an input is far larger than its size was at the start");
+    else
         job_fail(job, NULL, "out of memory, with a budget of %zu MiB", job->budget / MIB);
-    return block;
+    return NULL;
 }
 
 static size_t choose_budget(const struct options *options, bool small)
@@ -64,7 +64,7 @@ static alloc_arena *make_arena(const struct job *job, bool small)
     unsigned flags = (per_thread ? ALLOC_PER_THREAD : 0) | (dense ? ALLOC_HUGE_PAGES : 0);
 
     static char tiny_room[TINY_ROOM];
-    if (small && job->input_bytes <= TINY_INPUT && options->action == SORT && !per_thread &&
+    if (job->input_bytes <= TINY_INPUT && options->action == SORT && !per_thread &&
         !options->collate)
         return alloc_arena_create_in(tiny_room, sizeof tiny_room, flags);
     /* The plans keep to the budget. The limit is a backstop, and keeps the allocator's caches
@@ -75,14 +75,12 @@ static alloc_arena *make_arena(const struct job *job, bool small)
 bool job_open(struct job *job, uint64_t input_bytes)
 {
     const struct options *options = job->options;
-    /* The files of /proc claim to be empty. */
-    bool small = input_bytes > 0 && input_bytes < SMALL_INPUT;
+    bool small = input_bytes < SMALL_INPUT;
     job->input_bytes = input_bytes;
     job->most_workers = options->parallel;
     if (job->most_workers == 0)
         job->most_workers = small ? 1 : (unsigned)size_min(machine_cpus(""), TEAM_MOST);
     job->budget = choose_budget(options, small);
-
     job->arena = checked(job, make_arena(job, small));
     return job->arena != NULL;
 }

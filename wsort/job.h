@@ -4,6 +4,7 @@
 
 #include "meter.h"
 #include "options.h"
+#include "size.h"
 
 #include <alloc.h>
 #include <stdatomic.h>
@@ -11,8 +12,11 @@
 /* For an input that does not tell its size, such as a pipe. */
 #define UNKNOWN_SIZE UINT64_MAX
 
+/* Below this, asking the machine what it has, or clearing a huge page, outlasts the sort. */
+#define SMALL_INPUT (64 * KIB)
+
 /* The gaps that shorter words leave in memory are soon filled again. */
-#define LONG_WORD ((size_t)128 * 1024)
+#define LONG_WORD (128 * KIB)
 
 /* A function that fails records why with job_fail and returns false or NULL. It need not free
  * anything, for the arena lasts as long as the process. */

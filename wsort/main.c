@@ -12,7 +12,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-
 #include <unistd.h>
 
 enum { STATUS_OK = 0, STATUS_DISORDER = 1, STATUS_TROUBLE = 2 };
@@ -51,7 +50,7 @@ static bool write_in_order(struct job *job, const struct target *target)
 static bool work(struct job *job, bool *ordered)
 {
     const struct options *options = job->options;
-    bool checking = options->action == CHECK || options->action == CHECK_QUIETLY;
+    bool checking = is_checking(options);
     struct target target = {.fd = -1};
     uint64_t bytes;
     if (!occupy_standard_descriptors(job) || !survey_size(job, &bytes) ||

@@ -40,7 +40,7 @@ const char options_help[] =
     "  -T, --temporary-directory=DIR\n"
     "                         spill to DIR, not to $TMPDIR or /tmp\n"
     "      --parallel=N       use at most N threads (default: the usable CPUs)\n"
-    "      --allocator=MODE   liballoc's mode: mutex or per-thread (the default)\n"
+    "      --allocator=MODE   liballoc's mutex or per-thread mode (default: by size)\n"
     "      --kernel=NAME      portable, sse2, avx2 or avx512 (default: the fastest)\n"
     "      --no-progress      show no progress on a terminal\n"
     "      --stats            print times, counts and memory on standard error\n"
@@ -243,7 +243,7 @@ static bool apply(struct options *options, int option, const char *value, const 
 
 static bool is_coherent(const struct options *options)
 {
-    if (options->action != CHECK && options->action != CHECK_QUIETLY)
+    if (!is_checking(options))
         return true;
     const char *name = options->action == CHECK ? "-c" : "-C";
     if (options->output || options->count)
@@ -260,7 +260,6 @@ bool options_parse(struct options *options, int argc, char **argv)
         .path_count = 1,
         .line_end = '\n',
         .temporary = temporary && *temporary ? temporary : P_tmpdir,
-
         .kernel = kernel_choose(NULL),
         .progress = true,
     };

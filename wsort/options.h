@@ -30,6 +30,11 @@ struct options {
 
 extern const char options_help[];
 
+static inline bool is_checking(const struct options *options)
+{
+    return options->action == CHECK || options->action == CHECK_QUIETLY;
+}
+
 /* Says what is wrong, if anything is, and returns false. */
 bool options_parse(struct options *options, int argc, char **argv);
 

@@ -47,8 +47,7 @@ static size_t useful_buckets(uint64_t bytes)
 static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserved)
 {
     struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
-    /* An eighth is for the allocator. The first worker lives on what the budget may be passed by.
-     */
+    /* An eighth is for the allocator. The first worker lives on the margin above the budget. */
     size_t taken = job->budget / 8 + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
     taken += (size_t)job->held + (size_t)job->held / 8;
     plan.allowance = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
@@ -72,7 +71,7 @@ struct plan plan_for_inputs(const struct job *job)
 {
     uint64_t bytes = job->input_bytes;
     struct plan plan = plan_for(job, bytes, job->options->lines ? job->budget / 2 : 0);
-    if (bytes >= 64 * KIB)
+    if (bytes >= SMALL_INPUT)
         plan.tally_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
     return plan;
 }

@@ -59,7 +59,7 @@ void progress_start(struct progress *progress, struct job *job, int output)
     *progress = (struct progress){.job = job, .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!job->options->progress || !isatty(STDERR_FILENO) || input_is_typed(job->options))
         return;
-    progress->output_on_terminal = job->options->action <= MERGE && isatty(output);
+    progress->output_on_terminal = !is_checking(job->options) && isatty(output);
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);

@@ -1,5 +1,4 @@
-/* Finds the words in a text, a slice at a time, so that a slice and its words share the L1 cache.
- */
+/* Finds the words in a text, in slices that fit the L1 cache together with their words. */
 #ifndef WSORT_SCAN_H
 #define WSORT_SCAN_H
 

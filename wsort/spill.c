@@ -1,7 +1,6 @@
 #include "spill.h"
 
 #include "io.h"
-
 #include "size.h"
 #include "temporary.h"
 

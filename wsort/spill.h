@@ -13,7 +13,7 @@
 #include <pthread.h>
 
 /* Blocks are packed into one such buffer while the other is being written. */
-#define SPILL_STAGE_SIZE ((size_t)256 * 1024)
+#define SPILL_STAGE_SIZE (256 * KIB)
 
 /* One thread's way into the file. */
 struct spiller {

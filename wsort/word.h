@@ -22,6 +22,12 @@ struct word {
     size_t size; /* with the closing 0 */
 };
 
+static inline struct word word_empty(void)
+{
+    static const char text[1 + SLACK];
+    return (struct word){text, 1};
+}
+
 /* The eight bytes at `text`, the first one lowest. */
 static inline uint64_t load_little(const char *text)
 {

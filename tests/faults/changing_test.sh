@@ -36,3 +36,8 @@ tr x y <"$input" >other
 for change in "$grow" "$shrink" "$overwrite"; do
     sweep fresh one_version 'read file' "$change" -- wsort file
 done
+
+# A tiny file gets little memory, and then grows before it is opened.
+head -n 1 small >file
+run 2 inject 'open file 1 run cat large >>file' -- wsort file
+said_only 'wsort: out of memory: an input is far larger than its size was at the start'

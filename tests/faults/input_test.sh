@@ -28,6 +28,13 @@ for file in /proc/filesystems /sys/devices/system/cpu/possible; do
     gives expected wsort --lines "$file" medium
 done
 
+# Nor does a tiny file beside it make such an input tiny.
+numbers=$(seq 20000)
+variables=({a..d}"=$numbers")
+echo word >tiny
+printf '%s\0' "${variables[@]}" | sort tiny - >expected
+gives expected env -i "${variables[@]}" "$scratch/bin/wsort" --lines tiny /proc/self/environ
+
 name=$'a\e[2J\n\t\r\x7f'
 shown='a\x1b[2J\n\t\r\x7f'
 said_escaped() {

@@ -125,7 +125,7 @@ static void compare(const struct options *options, struct model model,
 {
     struct job job = {.options = options, .kernel = options->kernel};
     struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
-    REQUIRE(job_open(&job, 0));
+    REQUIRE(job_open(&job, SMALL_INPUT - 1));
     read(&job, &ledger, &model);
 
     REQUIRE(job_failed(&job) == model.broken);

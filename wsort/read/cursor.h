@@ -6,7 +6,7 @@
 #include "read/stream.h"
 
 /* What one holds in memory, unless its lines are long. */
-#define CURSOR_BYTES ((size_t)256 * 1024)
+#define CURSOR_BYTES (256 * KIB)
 
 struct cursor {
     struct ledger *ledger;

@@ -10,7 +10,7 @@
 
 void input_open(struct input *input, struct job *job)
 {
-    memset(input, 0, offsetof(struct input, stream));
+    memset(input, 0, offsetof(struct input, stream)); /* stream_open sets the rest */
     input->job = job;
     input->exhausted = true;
     pthread_mutex_init(&input->gate, NULL);

@@ -62,8 +62,7 @@ bool source_fail_changed(struct job *job, const struct source *source)
 bool source_finish(struct job *job, struct source *source)
 {
     const struct stat *then = &source->status;
-    /* Files of /proc and /sys have no blocks, and their times mean nothing. */
-    if (!S_ISREG(then->st_mode) || (!source->ranged && then->st_blocks == 0))
+    if (!S_ISREG(then->st_mode) || (!source->ranged && may_be_virtual(then)))
         return true;
     struct stat now;
     /* The position matters to whoever shares standard input with us. */

@@ -21,6 +21,12 @@ bool path_is_standard(const char *path);
 /* As stat(2), for a path that may name standard input. */
 bool path_status(struct job *job, const char *path, struct stat *status);
 
+/* Files of /proc and /sys have no blocks, and their sizes and times mean nothing. */
+static inline bool may_be_virtual(const struct stat *status)
+{
+    return status->st_blocks == 0;
+}
+
 bool source_open(struct job *job, struct source *source, const char *path);
 
 /* After all is read: fails if a regular file has changed since it was opened. */

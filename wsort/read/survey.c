@@ -16,6 +16,7 @@ static size_t probes_for(uint64_t bytes)
 
 bool survey_size(struct job *job, uint64_t *bytes)
 {
+    bool doubtful = false;
     *bytes = 0;
     for (size_t i = 0; i < job->options->path_count; i++) {
         struct stat status;
@@ -25,7 +26,11 @@ bool survey_size(struct job *job, uint64_t *bytes)
             *bytes = UNKNOWN_SIZE;
         else if (*bytes != UNKNOWN_SIZE)
             *bytes += (uint64_t)status.st_size;
+        doubtful |= may_be_virtual(&status);
     }
+    /* Only a small input is given too little memory to turn out larger. */
+    if (doubtful && *bytes < SMALL_INPUT)
+        *bytes = UNKNOWN_SIZE;
     return true;
 }
 

@@ -4,7 +4,8 @@
 
 #include "read/chunk.h"
 
-/* The size of all inputs together, or UNKNOWN_SIZE. Fails early on one that does not exist. */
+/* The size of all inputs together, or UNKNOWN_SIZE where stat cannot tell. Fails early on one that
+ * does not exist. */
 bool survey_size(struct job *job, uint64_t *bytes);
 
 /* Reads a small share of them into a chunk, which the caller frees. Consumes nothing. */

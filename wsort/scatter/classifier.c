@@ -139,6 +139,7 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
     return still_open;
 }
 
+/* For a word that is still tied after the last level. Its bucket is `last` at most. */
 static uint16_t search_whole(const struct classifier *classifier, const char *text, uint16_t last)
 {
     uint16_t first = 0;
@@ -163,18 +164,15 @@ static void descend_levels(const struct classifier *classifier, const struct wor
         buckets[open[i]] = search_whole(classifier, words[open[i]].text, buckets[open[i]]);
 }
 
-/* A word that lacks the shared bytes lies outside the splitters, and gets a stand-in from that
- * side. */
+/* A word without the shared bytes is below or above all splitters, and so is its stand-in. */
 static void skip_shared(const struct classifier *classifier, const struct word *words, size_t count,
                         struct word *rests)
 {
-    static const char empty[SLACK];
     size_t shared = classifier->shared;
     struct word last = classifier->splitters.words[classifier->splitters.count - 1];
     for (size_t i = 0; i < count; i++) {
         int order = strncmp(words[i].text, last.text, shared);
-        rests[i] =
-            order < 0 ? (struct word){empty, 1} : word_from(order == 0 ? words[i] : last, shared);
+        rests[i] = order < 0 ? word_empty() : word_from(order == 0 ? words[i] : last, shared);
     }
 }
 

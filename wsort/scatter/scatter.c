@@ -71,7 +71,6 @@ struct dealer *dealer_open(struct scatter *scatter)
         !bins_open(job, &dealer->bins[COUNTED], scatter->count, COUNTED_BLOCK_SIZE))
         return NULL;
     dealer->scatter = scatter;
-
     return dealer;
 }
 

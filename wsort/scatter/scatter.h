@@ -26,7 +26,6 @@ struct dealer {
     struct scatter *scatter;
     struct tally tally;
     struct bins bins[FORMS];
-
     struct word batch[BATCH_MOST]; /* for the caller to fill */
 };
 

@@ -91,9 +91,8 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
 
 struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters)
 {
-    static const char empty[SLACK];
     struct bucket *buckets = job_calloc(job, splitters->count + 1, sizeof *buckets);
-    struct word low = {empty, 1};
+    struct word low = word_empty();
     for (size_t i = 0; buckets && i < splitters->count; i++) {
         struct word high = splitters->words[i];
         size_t shared = common_prefix(low.text, high.text, SIZE_MAX);

@@ -1,7 +1,7 @@
 /*
  * Counts repeats of short words in a small hash table, so that they are neither copied nor sorted.
- * A word keeps its slot once it has come again; any other word passes by. In running
- * text that takes out most of the words. Where it does not pay, the tally rests.
+ * A word keeps its slot once it has come again; any other word passes by. In running text that
+ * takes out most of the words. Where it does not pay, the tally rests.
  */
 #ifndef WSORT_TALLY_H
 #define WSORT_TALLY_H

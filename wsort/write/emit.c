@@ -137,8 +137,7 @@ bool emitter_flush(struct emitter *emitter, struct pen *pen)
     return (!emitter->kin || put_kin(emitter, pen)) && put_held(emitter, pen);
 }
 
-/* The usual words: plain ones that fit the sheet. Returns the position of the first that is not.
- */
+/* Copies the usual words: plain ones that fit the sheet. Returns the position of the next. */
 static size_t put_plain(struct pen *pen, const struct sorter *shared, size_t position, bool reverse)
 {
     const struct sorter sorter = *shared; /* a copy stays in registers across the stores */
