@@ -2,11 +2,7 @@
 #include "fixture.h"
 #include "guard.h"
 
-#include <signal.h>
 #include <stdio.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 static const size_t sizes[] = {0, 1, 5, 16, 31, 4097, 100001};
 
@@ -22,8 +18,9 @@ struct bug {
     const char *cause;
 };
 
-static _Noreturn void commit_bug(struct bug bug)
+static void commit_bug(const void *argument)
 {
+    struct bug bug = *(const struct bug *)argument;
     size_t length = max_size(bug.length, 1);
     tool_show(bug.block + bug.offset, length);
     memset(bug.block + bug.offset, 0, length);
@@ -50,31 +47,17 @@ static _Noreturn void commit_bug(struct bug bug)
     case DESTROY:
         alloc_arena_destroy(bug.arena);
     }
-    _exit(0);
 }
 
 static void expect_report(struct bug bug)
 {
-    int ends[2];
-    require(pipe(ends) == 0);
-    pid_t child = fork();
-    if (child == 0) {
-        setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-        signal(SIGABRT, SIG_DFL);
-        dup2(ends[1], STDERR_FILENO);
-        commit_bug(bug);
-    }
-    close(ends[1]);
-    int status = 0;
-    char said[1000] = "";
+    struct ending ending = in_child(commit_bug, &bug);
     char expected[200];
-    require(waitpid(child, &status, 0) == child && read(ends[0], said, sizeof said - 1) >= 0);
-    close(ends[0]);
     snprintf(expected, sizeof expected,
              "liballoc: %s: %p\n    at offset %td of a block of %zu bytes\n    allocated at /",
              bug.cause, (void *)(bug.block + bug.offset), bug.offset, bug.size);
-    cr_expect(strstr(said, expected) == said, "call %d said: %s", bug.call, said);
-    cr_expect(WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT, "status %d", status);
+    cr_expect(ending.aborted && strstr(ending.said, expected) == ending.said, "call %d said: %s",
+              bug.call, ending.said);
 }
 
 TestBothModes(debug, a_byte_past_either_end)
@@ -102,6 +85,49 @@ Test(debug, a_long_overflow_is_blamed_on_its_own_block)
     alloc_free(arena, new_block(arena, 10));
     expect_report((struct bug){arena, block, 10, 10, 100, TRIM, "write past the end of a block"});
     alloc_free(arena, block);
+    finish(arena);
+}
+
+Test(debug, a_write_that_jumps_the_guard_and_hits_the_record)
+{
+    static const enum call calls[] = {FREE, CHECK, RESET, DESTROY};
+    alloc_arena *arena = new_arena(0, ALLOC_DEBUG);
+    char *block = new_block(arena, 10);
+    ptrdiff_t offset = -(ptrdiff_t)guard_lead(BLOCK_ALIGN);
+    for (size_t i = 0; i < COUNT(calls); i++) {
+        struct bug bug = {arena, block, 10, offset, sizeof(void *), calls[i], NULL};
+        struct ending ending = in_child(commit_bug, &bug);
+        cr_expect(ending.aborted && strstr(ending.said, "over its record"), "%s", ending.said);
+    }
+    alloc_free(arena, block);
+    finish(arena);
+}
+
+static void free_block(const void *argument)
+{
+    const struct bug *bug = argument;
+    alloc_free(bug->arena, bug->block);
+}
+
+Test(debug, a_wrong_free_names_its_caller)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_DEBUG);
+    char *live = new_block(arena, 10);
+    char *gone = new_block(arena, 10);
+    alloc_free(arena, gone);
+    alloc_arena_trim(arena); /* out of the quarantine */
+    const struct bug bugs[] = {
+        {arena, live + 1, .cause = "liballoc: pointer into a block"},
+        {arena, gone, .cause = "liballoc: double free"},
+        {arena, (char *)&live, .cause = "liballoc: pointer that this arena never gave out"},
+    };
+    for (size_t i = 0; i < COUNT(bugs); i++) {
+        struct ending ending = in_child(free_block, &bugs[i]);
+        cr_expect(ending.aborted && strstr(ending.said, bugs[i].cause) &&
+                      strstr(ending.said, "passed in at /"),
+                  "%s", ending.said);
+    }
+    alloc_free(arena, live);
     finish(arena);
 }
 

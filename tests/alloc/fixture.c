@@ -1,6 +1,9 @@
 #include "fixture.h"
 
+#include <signal.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 alloc_arena *new_arena(size_t limit, unsigned flags)
@@ -69,6 +72,28 @@ size_t resident_bytes(void *start, size_t size)
         resident += flags[i] & 1U;
     free(flags);
     return resident * page;
+}
+
+struct ending in_child(void (*call)(const void *), const void *argument)
+{
+    int ends[2];
+    require(pipe(ends) == 0);
+    pid_t child = fork();
+    if (child == 0) {
+        setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+        signal(SIGABRT, SIG_DFL);
+        dup2(ends[1], STDERR_FILENO);
+        call(argument);
+        _exit(0);
+    }
+    close(ends[1]);
+    int status = 0;
+    require(waitpid(child, &status, 0) == child);
+    struct ending ending = {.aborted = WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT};
+    require(read(ends[0], ending.said, sizeof ending.said - 1) >= 0);
+    close(ends[0]);
+    cr_expect(ending.aborted || status == 0, "status %d after: %s", status, ending.said);
+    return ending;
 }
 
 pthread_t start_thread(void *(*work)(void *), void *argument)

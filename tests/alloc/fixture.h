@@ -56,6 +56,14 @@ bool is_filled(const void *start, size_t size, unsigned char byte);
 /* How much of the pages that the range touches is resident. */
 size_t resident_bytes(void *start, size_t size);
 
+struct ending {
+    char said[2000]; /* on standard error */
+    bool aborted;
+};
+
+/* Makes the call in a child, so that the arena is as before. It must return, or abort. */
+struct ending in_child(void (*call)(const void *), const void *argument);
+
 pthread_t start_thread(void *(*work)(void *), void *argument);
 void join_thread(pthread_t thread);
 

@@ -204,3 +204,37 @@ TestBothModes(memory, a_small_address_space_is_shared_and_used)
     }
     finish(arena);
 }
+
+/* Lets the soft limit rise a page at a time, so that each system call in turn is the one refused.
+ */
+static void climb_out_of(int resource, unsigned mode)
+{
+    struct rlimit usual;
+    require(getrlimit(resource, &usual) == 0);
+    size_t refusals = 0;
+    void *block = NULL;
+    for (rlim_t limit = 1; !block; limit += (rlim_t)sysconf(_SC_PAGESIZE)) {
+        require(setrlimit(resource, &(struct rlimit){limit, usual.rlim_max}) == 0);
+        errno = 0;
+        alloc_arena *arena = alloc_open(0, mode);
+        block = arena ? alloc_malloc(arena, 100 * KIB) : NULL;
+        int error = errno;
+        require(setrlimit(resource, &usual) == 0);
+        require(block || error == ENOMEM);
+        refusals += !block;
+        if (arena) { /* which works again once there is room */
+            alloc_free(arena, new_block(arena, 100 * KIB));
+            require_sound(arena);
+        }
+        alloc_arena_destroy(arena);
+    }
+    cr_assert_gt(refusals, 0);
+}
+
+TestBothModes(memory, every_refusal_of_the_kernel_is_enomem)
+{
+    if (UNDER_SANITIZER)
+        cr_skip_test("a sanitizer needs the address space");
+    climb_out_of(RLIMIT_AS, mode);
+    climb_out_of(RLIMIT_DATA, mode);
+}

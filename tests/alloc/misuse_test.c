@@ -1,11 +1,8 @@
 /* Wrong programs are stopped, with the cause and the address. Right ones never are. */
+#include "arena.h"
 #include "fixture.h"
 
-#include <signal.h>
 #include <stdio.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #define FREED "double free, or realloc of a freed block"
 #define INTERIOR "pointer into a block"
@@ -26,38 +23,25 @@ struct misuse {
     const void *address; /* if not `block` */
 };
 
-static _Noreturn void commit_misuse(const struct misuse *misuse, int error_fd)
+static void commit_misuse(const void *argument)
 {
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    signal(SIGABRT, SIG_DFL);
-    dup2(error_fd, STDERR_FILENO);
+    const struct misuse *misuse = argument;
     if (misuse->call == FREE)
         alloc_free(misuse->arena, misuse->block);
     else if (misuse->call == REALLOC)
         alloc_realloc(misuse->arena, misuse->block, 8);
     for (int i = 0; misuse->call == MALLOC && i < 10000; i++)
         alloc_malloc(misuse->arena, misuse->size);
-    _exit(0);
 }
 
-/* Makes the call in a child, so that the arena is as before. */
 static void expect_abort(struct misuse misuse)
 {
-    int ends[2];
-    require(pipe(ends) == 0);
-    pid_t child = fork();
-    if (child == 0)
-        commit_misuse(&misuse, ends[1]);
-    close(ends[1]);
-    int status = 0;
-    char said[200] = "";
+    struct ending ending = in_child(commit_misuse, &misuse);
     char expected[200];
-    require(waitpid(child, &status, 0) == child && read(ends[0], said, sizeof said - 1) >= 0);
-    close(ends[0]);
     snprintf(expected, sizeof expected, "liballoc: %s: %p\n", misuse.cause,
              misuse.address ? misuse.address : misuse.block);
-    cr_expect_str_eq(said, expected);
-    cr_expect(WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT, "status %d", status);
+    cr_expect_str_eq(ending.said, expected);
+    cr_expect(ending.aborted);
 }
 
 static void expect_refusal(alloc_arena *arena, void *block, const char *cause)
@@ -196,6 +180,40 @@ TestBothModes(misuse, overwritten_free_block)
     }
     memset(hole - 16, 'x', 8);
     expect_abort((struct misuse){arena, MALLOC, hole, 40000, HEADER, NULL});
+    alloc_arena_destroy(arena);
+}
+
+Test(misuse, boundary_tag_that_leads_to_another_free_block)
+{
+    alloc_arena *arena = new_arena(0, 0);
+    char *blocks[4];
+    for (size_t i = 0; i < COUNT(blocks); i++)
+        blocks[i] = new_block(arena, 48);
+    alloc_free(arena, blocks[0]);
+    alloc_free(arena, blocks[2]);
+    uint64_t *tag = block_tag_before(block_of(blocks[3]));
+    *tag = offset_from(blocks[0], blocks[3]);
+    expect_abort((struct misuse){arena, FREE, blocks[3], 0, LINK, tag});
+    alloc_arena_destroy(arena);
+}
+
+Test(misuse, overwritten_state_of_a_small_block)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    char *block = new_block(arena, 48);
+    struct run *run = region_run(arena->core.regions, block);
+    memset(run->states, 'x', run_places(run));
+    expect_refusal(arena, block, HEADER);
+    expect_abort((struct misuse){arena, MALLOC, run->start, 48, HEADER, NULL});
+    memset(run->states, 0, run_places(run));
+    expect_abort((struct misuse){arena, MALLOC, run->states, 48, HEADER, NULL});
+    alloc_arena_destroy(arena);
+}
+
+Test(misuse, block_of_the_librarys_own)
+{
+    alloc_arena *arena = new_arena(0, 0);
+    expect_refusal(arena, alloc_core_take_internal(&arena->core, 100, BLOCK_ALIGN), FOREIGN);
     alloc_arena_destroy(arena);
 }
 

@@ -200,6 +200,29 @@ Test(threads, runs_of_ended_threads_are_adopted)
     alloc_arena_destroy(arena);
 }
 
+Test(threads, a_reset_forgets_the_runs_of_ended_threads)
+{
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    for (int round = 0; round < 2; round++) {
+        alloc_arena_reset(arena);
+        join_thread(start_thread(leave_a_block, arena));
+        cr_assert_eq(live_blocks(arena), 1);
+        require_sound(arena);
+    }
+    alloc_arena_destroy(arena);
+}
+
+Test(threads, creation_fails_while_the_process_has_no_key_left)
+{
+    pthread_key_t key;
+    require(pthread_key_create(&key, NULL) == 0);
+    for (pthread_key_t other; pthread_key_create(&other, NULL) == 0;)
+        continue;
+    cr_assert(!alloc_open(0, ALLOC_PER_THREAD) && errno == ENOMEM);
+    pthread_key_delete(key);
+    finish(new_arena(0, ALLOC_PER_THREAD));
+}
+
 Test(threads, a_thread_outlives_a_reset_and_a_destroy)
 {
     char *buffer = malloc(8 * MIB);

@@ -50,6 +50,25 @@ equal "$(sed -n 's/.*a block of \(.*\) bytes/\1/p' <<<"$output" | sort -n)" "$(s
 said 'leak: 3 blocks of 10 to 30 bytes, 60 in all'
 said 'leak: 3 blocks of 7 bytes, 21 in all'
 
+# The arenas on either side of one that is destroyed are still listed at exit.
+cat >three.c <<'END'
+#include <alloc.h>
+
+int main(void)
+{
+    alloc_arena *arenas[3];
+    for (size_t i = 0; i < 3; i++) {
+        arenas[i] = alloc_arena_create(0, ALLOC_DEBUG);
+        alloc_malloc(arenas[i], 10 + i);
+    }
+    alloc_arena_destroy(arenas[1]);
+    return 0;
+}
+END
+compile three "$build/liballoc.a"
+run 0 ./three
+equal "$(sed -n 's/.*a block of \(.*\) bytes/\1/p' <<<"$output" | xargs)" '11 12 10'
+
 # A child exits although another thread was inside the arena at the fork. Without threads, the
 # child lists what it inherited, as a daemon should.
 cat >forks.c <<'END'

@@ -89,6 +89,18 @@ Test(heapview, worked_examples)
     EXPECT_ALL(examples, 0);
 }
 
+Test(heapview, a_block_is_split_only_if_more_than_a_header_remains)
+{
+    static const struct example examples[] = {
+        {EXACT "64", BYTES("a = malloc 32"), "0:48  used  a\nfree list: empty\n"},
+        {EXACT "64", BYTES("a = malloc 31"), "free list: 47:1\n"},
+        {"--heap halde-sbrk --pool 64", BYTES("a = malloc 17"), "free list: empty\n"},
+        {"--heap halde-static --pool 64", BYTES("a = malloc 17"), "free list: empty\n"},
+        {"--heap mymalloc --pool 96", BYTES("a = malloc 1"), "free list: empty\n"},
+    };
+    EXPECT_ALL(examples, 0);
+}
+
 /* Leaves the list 0:30, 63:10, 106:878. */
 #define HOLES "a = malloc 30; x = malloc 1; b = malloc 10; y = malloc 1; free b; free a; "
 
@@ -126,6 +138,9 @@ Test(heapview, steps_and_refusals)
          "step 2: free free\n"},
         {EXACT "64 --svg", BYTES("<b>&\"' = malloc 1"), ">&lt;b&gt;&amp;&quot;'</text>"},
         {EXACT "64 --svg", BYTES(""), ">0:48</text>"},
+        {EXACT "64 --svg", BYTES("a = malloc 99"), ">no room: NULL, ENOMEM</text>"},
+        {EXACT "1000 --svg", BYTES(HOLES "free y"), " v30 q0"}, /* links cross in three lanes */
+        {"--version", BYTES(""), "heapview 1."},
         {"--help", BYTES(""), "Usage: heapview"},
     };
     EXPECT_ALL(examples, 0);
@@ -155,6 +170,8 @@ Test(heapview, wrong_scripts_and_flags)
         {"--heap fbt --fit next", BYTES(""), "'next' is not first, best or worst"},
         {"--heap fbt --merge yes", BYTES(""), "'yes' is not on or off"},
         {"--heap fbt --png", BYTES(""), "unknown flag '--png'"},
+        {"--heap fbt -x", BYTES(""), "unknown flag '-x'"},
+        {"--heap fbt --pool 4k", BYTES(""), "--pool: '4k' is not a whole decimal number"},
         {"--heap arena --fit best", BYTES(""), "--fit is for the textbook heaps"},
         {"--heap mymalloc --pool 47", BYTES(""), "needs at least 48 bytes"},
         {"--heap arena --pool 31", BYTES(""), "needs at least 32 bytes"},

@@ -7,6 +7,10 @@ cd "$scratch"
     <<<'a = malloc 128; b = malloc 524288; c = malloc 1024; free b; d = malloc 10; free a'
 run 0 cmp slides.svg "$top/docs/heapview.svg"
 
+seq -f 'a%g = malloc 1' 400 >long
+run 2 "$build/heapview" --heap fbt --svg long
+said_only 'heapview: long: line 315: the picture would hold more than 50000 blocks: leave out --svg'
+
 names=('<script>alert(1)</script>' ']]>' '&lt' '"--><!--' '%s%n' 'größe' '堆')
 printf '%s = malloc 10\n' "${names[@]}" | "$build/heapview" --heap arena --svg >names.svg
 command -v python3 >/dev/null || exit 77
