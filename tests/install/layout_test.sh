@@ -67,8 +67,9 @@ said 'cache renewed'
 run 0 make_built install DESTDIR="$stage" LDCONFIG=renew
 did_not_say 'cache renewed'
 
+# The help names every target but two, which only other rules and scripts use.
 run 0 make_built help
 for target in $(make_built --print-data-base help | sed -n 's/^\.PHONY: //p'); do
-    [[ $target == FORCE ]] || said "make $target "
+    [[ $target == FORCE || $target == cross-programs ]] || said "make $target "
 done
 said 'make fuzz '
