@@ -36,6 +36,8 @@ tr x y <"$input" >other
 for change in "$grow" "$shrink" "$overwrite"; do
     sweep fresh one_version 'read file' "$change" -- wsort file
 done
+# Within the second of its last change.
+sweep fresh one_version 'read file' "$overwrite; touch -d '2001-01-01 00:00:00.5' file" -- wsort file
 
 # A tiny file gets little memory, and then grows before it is opened.
 head -n 1 small >file

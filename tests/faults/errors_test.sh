@@ -41,6 +41,26 @@ close out/#* 1 EDQUOT|out/list: Disk quota exceeded
 rename * 1 ENOSPC|out/list: cannot put the new file in place: No space left on device
 EOF
 
+# A file that is probed, and then read in ranges.
+right_or_named() {
+    if ((status == 0)); then
+        same result medium.sorted
+    else
+        equal "$status" 2
+        said 'wsort: medium: Input/output error'
+    fi
+}
+sweep true right_or_named 'open,read medium' EIO --no-io-uring -- wsort medium
+
+# A pipe's spilled words are read to sample them, to split them and to write them.
+sed 's/^....../hundred/' large >equal
+for input in large equal; do
+    for when in 1 2 20 40 60; do
+        run 2 into result inject "read tmp/* $when EIO" -- wsort "${spill[@]}" < <(cat "$input")
+        said_only 'wsort: tmp: cannot read a temporary file: Input/output error'
+    done
+done
+
 run 2 into result inject 'close result 1 EIO' -- wsort small
 said_only 'wsort: standard output: Input/output error'
 run 2 inject 'read pipe:* 2 EIO' -- wsort < <(cat medium)

@@ -61,3 +61,14 @@ said_escaped
 printf 'b\na\0z\n' >words
 run 1 wsort -c --lines words
 said_only 'wsort: words:2: disorder: a\x00z'
+# C1 controls, as UTF-8 and as bare bytes; but not the like bytes of other characters.
+printf '\377\n\302\233 \233 \302\251 \304\233\n' >words
+run 1 wsort -c --lines words
+said_only $'wsort: words:2: disorder: \\xc2\\x9b \\x9b \302\251 \304\233'
+printf '1\n%09000d\n' 0 >words
+run 1 wsort -c --lines words
+said_only "wsort: words:2: disorder: $(tail -n 1 words)"
+
+run 0 into result env LC_ALL=no_SUCH.locale wsort --collate small
+said_only 'wsort: --collate: the locale is not installed, so the order is by bytes'
+same result small.sorted

@@ -45,3 +45,13 @@ Test(awkward, the_most_lines_that_a_tiny_input_can_have)
     check_list("yes '' | head -n 8192", "");
     check_list("yes '' | head -n 8192", "-fs");
 }
+
+/* A pipe's words gather in one bucket. */
+Test(awkward, as_many_words_as_an_entry_can_index_and_one_more)
+{
+    check_example(
+        &(struct example){"a full bucket",
+                          {.script = "for last in 165536 165537; do seq $last -1 100001 | \"$@\" | "
+                                     "cmp - <(seq 100001 $last) || exit; done"},
+                          .status = 0});
+}

@@ -128,6 +128,7 @@ Test(flags, wrong_ones_are_refused)
     static const char *const flags[][3] = {
         {"--no-such-flag"},
         {"--parallel"},
+        {"-oone", "-otwo"},
         {"--parallel="},
         {"--parallel=0"},
         {"--parallel=-1"},

@@ -1,0 +1,75 @@
+/* The pipeline in ever larger arenas: wherever memory runs out, all workers stop and say so. */
+#include "lists.h"
+#include "pipeline.h"
+#include "support/run.h"
+#include "support/scratch.h"
+
+#include <criterion/criterion.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static bool sorts_within(size_t room, const struct options *options, uint64_t input_bytes)
+{
+    void *buffer = malloc(room);
+    struct job job = {
+        .options = options,
+        .kernel = kernel_choose(NULL),
+        .input_bytes = input_bytes,
+        .most_workers = 3,
+        .budget = 64 * MIB,
+        .arena = alloc_arena_create_in(buffer, room, 0),
+    };
+    int fd = open(scratch_path("out"), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    cr_assert(job.arena && fd >= 0);
+    struct outlet outlet;
+    outlet_open(&outlet, &job, fd, "out");
+    bool done = pipeline_run(&job, &outlet);
+    cr_assert(done || job_failed(&job), "no cause in %zu bytes", room);
+    if (job_failed(&job))
+        cr_assert_str_eq(job.failure.cause, "out of memory, with a budget of 64 MiB");
+    close(fd);
+    alloc_arena_destroy(job.arena);
+    free(buffer);
+    return !job_failed(&job);
+}
+
+static void sweep(const struct shape *shape, size_t size, bool size_known, bool fold)
+{
+    struct rng rng = rng_start(0);
+    struct bytes list = make_list(&rng, shape, size);
+    char *path = strdup(scratch_write("list", list));
+    struct options options = {.paths = (const char *[]){path},
+                              .path_count = 1,
+                              .line_end = '\n',
+                              .lines = true,
+                              .raw = true,
+                              .fold = fold};
+    size_t room = 16 * KIB;
+    for (; !sorts_within(room, &options, size_known ? list.size : UNKNOWN_SIZE); room += room / 8)
+        cr_assert_lt(room, 64 * MIB, "%s", shape->name);
+
+    struct outcome sorted = run_program(
+        "sort", (struct run){.args = {fold ? "-f" : NULL}, .env = {"LC_ALL=C"}, .input = list});
+    struct bytes out = bytes_read(scratch_path("out"));
+    bytes_expect(out, sorted.out, shape->name);
+    outcome_free(&sorted);
+    free(out.data);
+    free(path);
+    free(list.data);
+}
+
+Test(memory, runs_out_anywhere_in_a_sampled_list, .timeout = 120)
+{
+    sweep(&shapes[0], 600 * KIB, true, false);
+}
+
+Test(memory, runs_out_anywhere_in_splitting_a_bucket_again, .timeout = 120)
+{
+    sweep(&shapes[0], MIB, false, false);
+}
+
+Test(memory, runs_out_anywhere_among_long_lines_and_their_keys, .timeout = 120)
+{
+    sweep(&(struct shape){"long lines", BYTES("aB"), 400000, 2, 3, 30}, MIB, true, true);
+}
