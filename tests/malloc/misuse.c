@@ -249,6 +249,8 @@ MISUSE(overwritten_link_of_a_large_block, SMALL_MAX + 1, MIB)
 /* Gives a live block the very bytes that it had at both ends while it was free. */
 static void imitate_a_free_block(size_t size)
 {
+    if (size > KEPT_MAX)
+        return;
     char head[64];
     char tail[64];
     char *block = new_block(size);
