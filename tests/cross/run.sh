@@ -5,8 +5,10 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
+# make gets the folder as it was given, because the project's own path may hold spaces.
+native=${BUILD:-build}
 export NATIVE_BUILD
-NATIVE_BUILD=$(realpath "${BUILD:-build}")
+NATIVE_BUILD=$(realpath "$native")
 
 # The compiler's triplet, Debian's name for the processor, bytes in a pointer, byte order, bytes in
 # a page, and the emulator. core2duo has no compiler of its own: it runs the native build.
@@ -21,12 +23,12 @@ declare -A targets=(
 # cross_build TRIPLET DEBIAN: builds in $build, and leaves in $libraries the target's C library.
 cross_build() {
     local triplet=$1 gcc
-    build=$NATIVE_BUILD/cross/$triplet
+    build=$native/cross/$triplet
     scripts/need.sh "gcc-$triplet" "libc6-dev-$2-cross"
     libraries=$(scripts/need.sh --file "/usr/$triplet/lib/libc.a" "libc6-dev-$2-cross")
     libraries=${libraries%/lib/libc.a}
     gcc=$triplet-gcc
-    [[ $libraries == /usr/$triplet ]] || gcc+=" --sysroot=$unpacked"
+    [[ $libraries == /usr/$triplet ]] || gcc+=" --sysroot=$native/packages/root"
 
     # Debian's liburing-dev is the native one, so there is nothing to download.
     mkdir -p "$build/config"
@@ -46,7 +48,7 @@ make_programs() {
 }
 
 test_target() {
-    local triplet debian build=${BUILD:-build} libraries=/
+    local triplet debian build=$native libraries=/
     export POINTER_SIZE BYTE_ORDER PAGE_SIZE EMULATOR
     read -r triplet debian POINTER_SIZE BYTE_ORDER PAGE_SIZE EMULATOR <<<"${targets[$1]}"
     if [[ $triplet == native ]]; then
