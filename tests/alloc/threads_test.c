@@ -1,4 +1,5 @@
 /* Many threads on one arena, and threads and arenas that outlive each other. */
+#include "arena.h"
 #include "fixture.h"
 
 #include <stdatomic.h>
@@ -205,6 +206,7 @@ Test(threads, a_reset_forgets_the_runs_of_ended_threads)
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
     for (int round = 0; round < 2; round++) {
         alloc_arena_reset(arena);
+        cr_assert_null(arena->pool.orphans[size_class_of(100)]);
         join_thread(start_thread(leave_a_block, arena));
         cr_assert_eq(live_blocks(arena), 1);
         require_sound(arena);
