@@ -55,7 +55,7 @@ sweep true right_or_named 'open,read medium' EIO --no-io-uring -- wsort medium
 # A pipe's spilled words are read to sample them, to split them and to write them.
 sed 's/^....../hundred/' large >equal
 for input in large equal; do
-    for when in 1 2 20 40 60; do
+    for when in 1 20 40 60 100; do
         run 2 into result inject "read tmp/* $when EIO" -- wsort "${spill[@]}" < <(cat "$input")
         said_only 'wsort: tmp: cannot read a temporary file: Input/output error'
     done
