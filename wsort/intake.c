@@ -3,12 +3,18 @@
 #include "read/reader.h"
 #include "read/split.h"
 #include "read/survey.h"
+#include "scatter/resplit.h"
 #include "size.h"
+
+/* A pipe that goes on past its start is planned as the least input that gets a thousand buckets. */
+#define PIPE_START_BYTES (4 * MIB)
+#define LIKELY_PIPE_BYTES (32 * MIB)
 
 struct intake {
     struct input input;
     struct ledger ledger;
     struct scatter *scatter;
+    uint64_t pause_at;        /* workers stop reading a stream once so many bytes are in */
     pthread_mutex_t key_gate; /* taken after the input's gate, and left before it */
 };
 
@@ -41,6 +47,8 @@ static void take_in(void *argument)
             !ledger_enter(job, &intake->ledger, &chunk, &split.findings))
             break;
         meter_add(&job->meter, LINES_READ, split.findings.lines);
+        if (!reader.reading && job->meter.counts[BYTES_READ] >= intake->pause_at)
+            break;
     }
     split_close(&split);
     reader_close(&reader);
@@ -68,9 +76,26 @@ static struct bucket *probe_inputs(struct job *job)
     return scatter.buckets;
 }
 
+/* The start of a pipe is in one bucket. It is the best sample there is for the rest, which can then
+ * be scattered as it comes. Where that misleads, the oversized buckets are split again. */
+static bool take_rest(struct team *team, struct intake *intake)
+{
+    struct job *job = intake->input.job;
+    struct bucket *start = intake->scatter->buckets;
+    struct plan plan = plan_for_inputs(job, LIKELY_PIPE_BYTES);
+    job->held = 0;
+    if (!scatter_open(intake->scatter, job, plan, start))
+        return false;
+    resplit_deal(team, start, intake->scatter);
+    job_free(job, start);
+    intake->pause_at = UINT64_MAX;
+    team_run(team, plan.workers, take_in, intake);
+    return scatter_close(intake->scatter);
+}
+
 bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
 {
-    struct plan plan = plan_for_inputs(job);
+    struct plan plan = plan_for_inputs(job, job->input_bytes);
     struct bucket *probes = NULL;
     if (plan.buckets > 1 && !(probes = probe_inputs(job)))
         return false;
@@ -84,10 +109,12 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     struct intake intake; /* not cleared, which would touch every page of its stream */
     intake.ledger = (struct ledger){.lock = PTHREAD_MUTEX_INITIALIZER};
     intake.scatter = scatter;
+    bool one_pipe = job->input_bytes == UNKNOWN_SIZE && job->options->path_count == 1;
+    intake.pause_at = one_pipe ? size_min(PIPE_START_BYTES, job->budget / 32) : UINT64_MAX;
     pthread_mutex_init(&intake.key_gate, NULL);
     input_open(&intake.input, job);
     team_run(team, plan.workers, take_in, &intake);
-    if (!scatter_close(scatter))
+    if (!scatter_close(scatter) || (intake.input.open && !take_rest(team, &intake)))
         return false;
     ledger_warn(&intake.ledger);
     job_free(job, intake.ledger.lines);

@@ -67,9 +67,8 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     return plan;
 }
 
-struct plan plan_for_inputs(const struct job *job)
+struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
 {
-    uint64_t bytes = job->input_bytes;
     struct plan plan = plan_for(job, bytes, job->options->lines ? job->budget / 2 : 0);
     if (bytes >= SMALL_INPUT)
         plan.tally_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));

@@ -15,7 +15,7 @@ struct plan {
 };
 
 /* For reading the inputs, whose longest line is not known yet. */
-struct plan plan_for_inputs(const struct job *job);
+struct plan plan_for_inputs(const struct job *job, uint64_t bytes);
 
 /* For splitting or sorting buckets of so many bytes. */
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes);

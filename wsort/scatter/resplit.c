@@ -41,9 +41,14 @@ static void deal_again(void *argument)
     dealer_close(dealer);
 }
 
-bool resplit_run(struct job *job, struct team *team, struct bucket *bucket, struct scatter *scatter)
+void resplit_deal(struct team *team, struct bucket *bucket, struct scatter *scatter)
 {
     struct resplit resplit = {scatter, PTHREAD_MUTEX_INITIALIZER, bucket};
+    team_run(team, scatter->plan.workers, deal_again, &resplit);
+}
+
+bool resplit_run(struct job *job, struct team *team, struct bucket *bucket, struct scatter *scatter)
+{
     if (!bucket_is_spilled(bucket)) /* its blocks make room for the new ones */
         job->held -= bucket_bytes(bucket);
     struct plan plan = plan_for_buckets(job, bucket_bytes(bucket));
@@ -54,6 +59,6 @@ bool resplit_run(struct job *job, struct team *team, struct bucket *bucket, stru
         return false;
     if (!scatter_open(scatter, job, plan, bucket))
         return false;
-    team_run(team, plan.workers, deal_again, &resplit);
+    resplit_deal(team, bucket, scatter);
     return scatter_close(scatter);
 }

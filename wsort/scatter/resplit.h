@@ -5,6 +5,9 @@
 #include "scatter/scatter.h"
 #include "team.h"
 
+/* Empties the bucket into a scatter that is open. */
+void resplit_deal(struct team *team, struct bucket *bucket, struct scatter *scatter);
+
 /* Empties the bucket, and leaves the new ones in `scatter`. */
 bool resplit_run(struct job *job, struct team *team, struct bucket *bucket,
                  struct scatter *scatter);
