@@ -1,4 +1,5 @@
-/* wsort sorts words. This file alone reports a failure and picks the exit status. */
+/* wsort sorts words. Once the command line is accepted, this file alone reports a failure. It picks
+ * the exit status. */
 #include "check.h"
 #include "io.h"
 #include "key.h"

@@ -29,11 +29,6 @@ list small 400
 list medium 4000
 list large 70000
 
-skip() {
-    echo "skipped: $1"
-    exit 77
-}
-
 needs_inject() {
     inject -- true || skip "needs seccomp's user notifications"
 }

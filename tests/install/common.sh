@@ -7,17 +7,6 @@ unset PREFIX LIBDIR DESTDIR SOURCE_DATE_EPOCH "${!PKG_CONFIG_@}"
 # The cache of this machine's dynamic linker is not the tests' to renew.
 export LDCONFIG=true
 
-# needs COMMAND...: skips the test unless all are there.
-needs() {
-    local name
-    for name; do
-        command -v "$name" >/dev/null || {
-            echo "skipped: there is no $name"
-            exit 77
-        }
-    done
-}
-
 # example PAGE LANGUAGE [N]: prints the Nth block in that language from a page of docs/.
 example() {
     awk -v fence="\`\`\`$2" -v n="${3-1}" \

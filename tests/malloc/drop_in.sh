@@ -14,19 +14,6 @@ drop_in=$scratch/liballoc-malloc.so
 # shellcheck disable=SC2034 # for the tests
 ways=(preloaded shared archive static)
 
-skip() {
-    echo "skipped: $1"
-    exit 77
-}
-
-# needs COMMAND...: skips the test unless all are there.
-needs() {
-    local name
-    for name; do
-        command -v "$name" >/dev/null || skip "there is no $name"
-    done
-}
-
 # link_program WAY COMMAND...: links ./WAY, as the manual says. The way `glibc` has no drop-in.
 link_program() {
     local flags=()

@@ -56,3 +56,16 @@ fake() {
     chmod +x "$scratch/bin/$1"
     PATH=$scratch/bin:$PATH
 }
+
+skip() {
+    echo "skipped: $1"
+    exit 77
+}
+
+# needs COMMAND...: skips the test unless all are there.
+needs() {
+    local name
+    for name; do
+        command -v "$name" >/dev/null || skip "there is no $name"
+    done
+}

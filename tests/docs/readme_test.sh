@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# The README's examples run as they stand, and every link in the docs leads somewhere.
+source "$(dirname "$0")/../support/check.sh"
+
+# blocks LANGUAGE HEADING: the code blocks of that language in that section, but for `make`.
+blocks() {
+    awk -v fence='```'"$1" -v heading="## $2" '
+        /^## / { inside = $0 == heading }
+        /^```/ { printing = inside && $0 == fence; next }
+        printing && $0 != "make"' "$top/README.md"
+}
+
+cd "$scratch"
+ln -s "$build" build
+ln -s "$top/include" include
+
+run 0 bash -ec "$(blocks sh 'Sort a list')"
+said $'apple\nfig\npear\npear\n      1 apple\n      1 fig\n      2 pear'
+equal "$(<fruit.txt)" $'apple\nfig\npear'
+
+blocks c 'Link liballoc' >hello.c
+run 0 bash -ec "$(blocks sh 'Link liballoc')"
+said 'hello, arena'
+equal "$stderr" ''
+
+run 0 bash -ec "$(blocks sh 'Look inside a heap')"
+run 0 cmp heap.svg "$top/docs/heapview.svg"
+
+for page in "$top/README.md" "$top"/docs/*.md; do
+    while read -r link; do
+        [[ -e ${page%/*}/${link%#*} ]] || fail "$page links to $link, which is not there"
+    done < <(grep -o '\]([^):]*)' "$page" | tr -d ']()')
+done
