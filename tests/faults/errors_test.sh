@@ -52,11 +52,13 @@ right_or_named() {
 }
 sweep true right_or_named 'open,read medium' EIO --no-io-uring -- wsort medium
 
-# A pipe's spilled words are read to sample them, to split them and to write them.
+# A pipe among several inputs gathers in one bucket. Its spilled words are then read to sample them,
+# to split them and to write them.
 sed 's/^....../hundred/' large >equal
+: >empty
 for input in large equal; do
     for when in 1 20 40 60 100; do
-        run 2 into result inject "read tmp/* $when EIO" -- wsort "${spill[@]}" < <(cat "$input")
+        run 2 into result inject "read tmp/* $when EIO" -- wsort "${spill[@]}" - empty < <(cat "$input")
         said_only 'wsort: tmp: cannot read a temporary file: Input/output error'
     done
 done
