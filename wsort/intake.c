@@ -29,6 +29,13 @@ static bool deal_chunk(struct dealer *dealer, struct split *split, const struct 
     return !job_failed(split->job);
 }
 
+/* Not after a long line: the budget has no room to sample those while more are being read. */
+static bool should_pause(const struct intake *intake)
+{
+    const struct job *job = intake->input.job;
+    return job->meter.counts[BYTES_READ] >= intake->pause_at && job->longest <= LONG_WORD;
+}
+
 static void take_in(void *argument)
 {
     struct intake *intake = argument;
@@ -47,7 +54,7 @@ static void take_in(void *argument)
             !ledger_enter(job, &intake->ledger, &chunk, &split.findings))
             break;
         meter_add(&job->meter, LINES_READ, split.findings.lines);
-        if (!reader.reading && job->meter.counts[BYTES_READ] >= intake->pause_at)
+        if (!reader.reading && should_pause(intake))
             break;
     }
     split_close(&split);
