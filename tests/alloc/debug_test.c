@@ -103,9 +103,14 @@ Test(debug, a_write_that_jumps_the_guard_and_hits_the_record)
     finish(arena);
 }
 
+extern void __sanitizer_set_report_path(const char *path) __attribute__((weak));
+
 static void free_block(const void *argument)
 {
     const struct bug *bug = argument;
+    /* Under AddressSanitizer the refusal comes with a stack trace, which is no finding. */
+    if (__sanitizer_set_report_path)
+        __sanitizer_set_report_path("stderr");
     alloc_free(bug->arena, bug->block);
 }
 
