@@ -33,10 +33,18 @@ struct chain {
 
 enum form { PLAIN, COUNTED, FORMS };
 
+/* Bytes that every word of a bucket opens with. It has room for any word of the contest. */
+struct stem {
+    size_t size;
+    char text[128];
+};
+
+/* Its blocks hold the words without the stem, which saves memory and the time to touch it. */
 struct bucket {
     struct chain chains[FORMS];
-    size_t shared; /* all its words are known to agree in this many bytes */
+    size_t shared; /* past the stem, all its words are known to agree in this many bytes */
     bool uniform;  /* all its words are known to be equal */
+    struct stem stem;
 };
 
 static inline uint64_t bucket_words(const struct bucket *bucket)

@@ -55,6 +55,7 @@ static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struc
 
     bool spanning = emitter_spans_buckets(job->options);
     struct emitter own = emitter_start(job);
+    own.stem = bucket->stem;
     struct emitter *emitter = spanning ? &pipeline->emitter : &own;
     bool written = (!spanning || pen_await_turn(pen)) &&
                    (bucket->uniform ? emit_uniform(emitter, pen, bucket)

@@ -28,6 +28,11 @@ static inline struct word word_empty(void)
     return (struct word){text, 1};
 }
 
+static inline struct word word_from(struct word word, size_t offset)
+{
+    return (struct word){word.text + offset, word.size - offset};
+}
+
 /* The eight bytes at `text`, the first one lowest. */
 static inline uint64_t load_little(const char *text)
 {
@@ -70,13 +75,14 @@ static inline size_t common_prefix(const char *a, const char *b, size_t limit)
     return shared < limit ? shared : limit;
 }
 
-/* Copies a word, and up to 31 bytes of whatever follows it: a fixed width needs no branch on the
+/* Copies a word, and up to 32 bytes of whatever follows it: a fixed width needs no branch on the
  * length, which the processor could not predict. */
 static inline void word_copy(char *to, struct word word)
 {
-    memcpy(to, word.text, 32);
-    if (__builtin_expect(word.size > 32, 0))
-        memcpy(to + 32, word.text + 32, word.size - 32);
+    size_t at = 0;
+    do
+        memcpy(to + at, word.text + at, 32);
+    while (__builtin_expect((at += 32) < word.size, 0));
 }
 
 #endif

@@ -25,7 +25,7 @@ static void seal(struct tail *tail, struct chain *chain)
     chain->last->size = (size_t)(tail->at - chain->last->text);
     chain->bytes += chain->last->size;
     chain->words += tail->words;
-    *tail = (struct tail){0};
+    *tail = (struct tail){.cut = tail->cut};
 }
 
 void bins_seal(struct bins *bins)
@@ -69,9 +69,10 @@ static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, siz
     }
     bins->held += BLOCK_OVERHEAD + capacity;
     struct chain *chain = &bins->chains[bin];
-    seal(&bins->tails[bin], chain);
+    struct tail *tail = &bins->tails[bin];
+    seal(tail, chain);
     chain_join(chain, &(struct chain){.first = block, .last = block});
-    bins->tails[bin] = (struct tail){block->text + word.size, (uint32_t)(capacity - word.size), 1};
+    *tail = (struct tail){block->text + word.size, (uint32_t)(capacity - word.size), 1, tail->cut};
     return true;
 }
 
@@ -79,15 +80,17 @@ bool bins_append(struct bins *bins, const struct word *words, const uint16_t *bu
 {
     struct tail *tails = bins->tails;
     for (size_t i = 0; i < count; i++) {
-        struct word word = words[i];
         struct tail *tail = &tails[buckets[i]];
+        struct word word = word_from(words[i], tail->cut);
         if (__builtin_expect(word.size > tail->room, 0)) {
             if (!append_to_new_block(bins, buckets[i], word))
                 return false;
             continue;
         }
         char *at = tail->at;
-        *tail = (struct tail){at + word.size, tail->room - (uint32_t)word.size, tail->words + 1};
+        tail->at = at + word.size;
+        tail->room -= (uint32_t)word.size;
+        tail->words++;
         /* There are too many bins for the processor to see them as streams. */
         __builtin_prefetch(at + 96, 1);
         word_copy(at, word);

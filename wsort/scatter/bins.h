@@ -8,7 +8,8 @@
 struct tail {
     char *at;
     uint32_t room;
-    uint32_t words;
+    uint16_t words;
+    uint16_t cut; /* the bytes that each word loses at its start; 0 until the owner sets it */
 };
 
 struct bins {

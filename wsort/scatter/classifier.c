@@ -18,11 +18,6 @@ static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
     return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
 }
 
-static struct word word_from(struct word word, size_t offset)
-{
-    return (struct word){word.text + offset, word.size - offset};
-}
-
 /* Lists the distinct keys of the splitters that reach this level. `tied` holds the tie that each
  * came from, and is moved on. Returns how many there are. */
 static size_t list_leaves(const struct classifier *classifier, uint16_t *tied, struct leaf *leaves)

@@ -11,11 +11,13 @@ bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
     struct splitters splitters = {0};
     if (model && !splitters_choose(job, &plan, model, &splitters))
         return false;
+    const struct stem *stem = model ? &model->stem : &(struct stem){0};
     *scatter = (struct scatter){
         .job = job,
         .plan = plan,
+        .stem_size = stem->size,
         .count = splitters.count + 1,
-        .buckets = splitters_make_buckets(job, &splitters),
+        .buckets = splitters_make_buckets(job, &splitters, stem),
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
     bool opened = scatter->buckets && classifier_open(job, &scatter->classifier, splitters);
@@ -61,6 +63,12 @@ bool scatter_close(struct scatter *scatter)
     return spill_buckets(scatter);
 }
 
+/* How many bytes a word loses as it enters the bucket. */
+static size_t cut_for(const struct scatter *scatter, size_t bucket)
+{
+    return scatter->buckets[bucket].stem.size - scatter->stem_size;
+}
+
 struct dealer *dealer_open(struct scatter *scatter)
 {
     struct job *job = scatter->job;
@@ -70,6 +78,8 @@ struct dealer *dealer_open(struct scatter *scatter)
         !bins_open(job, &dealer->bins[PLAIN], scatter->count, scatter->plan.block_size) ||
         !bins_open(job, &dealer->bins[COUNTED], scatter->count, COUNTED_BLOCK_SIZE))
         return NULL;
+    for (size_t i = 0; i < scatter->count; i++)
+        dealer->bins[PLAIN].tails[i].cut = (uint16_t)cut_for(scatter, i);
     dealer->scatter = scatter;
     return dealer;
 }
@@ -108,12 +118,24 @@ static bool keep_to_allowance(struct dealer *dealer)
            spill_bins(dealer);
 }
 
+/* A counted word keeps its size, so its text moves up within it. */
+static void cut_counted(struct dealer *dealer, const uint16_t *buckets, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        char *text = (char *)dealer->batch[i].text;
+        size_t cut = cut_for(dealer->scatter, buckets[i]);
+        memmove(text, text + cut, offsetof(struct counted, copies) - cut);
+    }
+}
+
 bool dealer_deal(struct dealer *dealer, enum form form, size_t count)
 {
     uint16_t buckets[BATCH_MOST];
     if (form == PLAIN)
         count = tally_filter(&dealer->tally, dealer->batch, count);
     classify(&dealer->scatter->classifier, dealer->batch, count, buckets);
+    if (form == COUNTED)
+        cut_counted(dealer, buckets, count);
     if (!bins_append(&dealer->bins[form], dealer->batch, buckets, count))
         return false;
     return keep_to_allowance(dealer);
@@ -145,6 +167,9 @@ static bool deal_long_word(struct dealer *dealer, struct block *block)
 {
     uint16_t buckets[BATCH_MOST];
     classify(&dealer->scatter->classifier, &(struct word){block->text, block->size}, 1, buckets);
+    size_t cut = cut_for(dealer->scatter, buckets[0]);
+    block->size -= cut;
+    memmove(block->text, block->text + cut, block->size);
     bins_adopt(&dealer->bins[PLAIN], buckets[0], block);
     return keep_to_allowance(dealer);
 }

@@ -14,6 +14,7 @@ struct scatter {
     struct job *job;
     struct plan plan;
     struct classifier classifier;
+    size_t stem_size; /* of the words as they come */
     size_t count;
     struct bucket *buckets; /* the result, which the caller frees */
     uint64_t bytes;         /* in all of them, once it is closed */

@@ -1,5 +1,6 @@
 #include "scatter/splitters.h"
 
+#include "key.h"
 #include "scatter/sample.h"
 #include "size.h"
 #include "sort/sorter.h"
@@ -89,19 +90,37 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
     return copied;
 }
 
-struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters)
+/* What follows from the bucket's words lying from `low` up to but without `high`. */
+static void learn_bounds(struct bucket *bucket, struct word low, struct word high)
 {
-    struct bucket *buckets = job_calloc(job, splitters->count + 1, sizeof *buckets);
-    struct word low = word_empty();
-    for (size_t i = 0; buckets && i < splitters->count; i++) {
-        struct word high = splitters->words[i];
-        size_t shared = common_prefix(low.text, high.text, SIZE_MAX);
-        /* From "ab..." up to "ac" there are only words that start with "ab". */
-        bool adjacent = high.size == shared + 2 &&
-                        (unsigned char)high.text[shared] == (unsigned char)low.text[shared] + 1;
-        buckets[i].uniform = adjacent && low.text[shared] == 0;
-        buckets[i].shared = shared + (adjacent && !buckets[i].uniform);
-        low = high;
+    size_t shared = common_prefix(low.text, high.text, SIZE_MAX);
+    /* From "ab..." up to "ac" there are only words that start with "ab". */
+    bool adjacent = high.size == shared + 2 &&
+                    (unsigned char)high.text[shared] == (unsigned char)low.text[shared] + 1;
+    bucket->uniform = adjacent && low.text[shared] == 0;
+    bucket->shared = shared + (adjacent && !bucket->uniform);
+}
+
+static void grow_stem(struct bucket *bucket, struct word low)
+{
+    struct stem *stem = &bucket->stem;
+    size_t more = size_min(bucket->shared, sizeof stem->text - stem->size);
+    memcpy(stem->text + stem->size, low.text, more);
+    stem->size += more;
+    bucket->shared -= more;
+}
+
+struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters,
+                                      const struct stem *stem)
+{
+    struct bucket *buckets = job_malloc(job, (splitters->count + 1) * sizeof *buckets);
+    for (size_t i = 0; buckets && i <= splitters->count; i++) {
+        struct word low = i > 0 ? splitters->words[i - 1] : word_empty();
+        buckets[i] = (struct bucket){.stem = *stem};
+        if (i < splitters->count)
+            learn_bounds(&buckets[i], low, splitters->words[i]);
+        if (!has_keys(job->options)) /* the emitter must see keys whole */
+            grow_stem(&buckets[i], low);
     }
     return buckets;
 }

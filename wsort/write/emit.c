@@ -16,21 +16,33 @@ static bool put_word(struct pen *pen, struct word word)
         pen->at += size;
         if (size == word.size)
             return true;
-        word = (struct word){word.text + size, word.size - size};
+        word = word_from(word, size);
         if (!pen_next_sheet(pen))
             return false;
     }
 }
 
-static bool put_copies(struct pen *pen, struct word word, uint64_t copies)
+static struct word stem_of(const struct emitter *emitter)
+{
+    return (struct word){emitter->stem.text, emitter->stem.size};
+}
+
+static char *copy_whole(char *to, struct word stem, struct word rest)
+{
+    word_copy(to, stem);
+    word_copy(to + stem.size, rest);
+    return to + stem.size + rest.size;
+}
+
+static bool put_copies(struct pen *pen, struct word stem, struct word rest, uint64_t copies)
 {
     while (copies > 0) {
         char *at = pen->at;
-        for (; copies > 0 && word.size <= (size_t)(pen->end - at); copies--, at += word.size)
-            word_copy(at, word);
+        for (; copies > 0 && stem.size + rest.size <= (size_t)(pen->end - at); copies--)
+            at = copy_whole(at, stem, rest);
         pen->at = at;
         if (copies > 0) {
-            if (!put_word(pen, word))
+            if (!put_word(pen, stem) || !put_word(pen, rest))
                 return false;
             copies--;
         }
@@ -83,7 +95,7 @@ static bool put_held(struct emitter *emitter, struct pen *pen)
         return true;
     if (options->count && !put_count(pen, options->unique ? 1 : copies))
         return false;
-    return put_copies(pen, key_strip(options, emitter->held), 1);
+    return put_copies(pen, stem_of(emitter), key_strip(options, emitter->held), 1);
 }
 
 /* -u goes by the keys; --count, like uniq, by the bytes. */
@@ -103,7 +115,7 @@ static bool put_in_order(struct emitter *emitter, struct pen *pen, struct word w
 {
     const struct options *options = emitter->options;
     if (!options->unique && !options->count)
-        return put_copies(pen, key_strip(options, word), copies);
+        return put_copies(pen, stem_of(emitter), key_strip(options, word), copies);
     if (emitter->copies == 0 || !is_held(emitter, word)) {
         if (!put_held(emitter, pen))
             return false;
@@ -138,7 +150,7 @@ bool emitter_flush(struct emitter *emitter, struct pen *pen)
 }
 
 /* Copies the usual words: plain ones that fit the sheet. Returns the position of the next. */
-static size_t put_plain(struct pen *pen, const struct sorter *shared, size_t position, bool reverse)
+static size_t put_plain(struct pen *pen, struct word stem, const struct sorter *shared, size_t position, bool reverse)
 {
     const struct sorter sorter = *shared; /* a copy stays in registers across the stores */
     const uint64_t *entry = sorter.entries + (reverse ? sorter.count - 1 - position : position);
@@ -148,10 +160,9 @@ static size_t put_plain(struct pen *pen, const struct sorter *shared, size_t pos
     for (; position < sorter.count; position++, entry += step) {
         size_t index = *entry & ENTRY_INDEX_MASK;
         struct word word = sorter.words[index];
-        if (index >= sorter.plain || word.size > (size_t)(end - at))
+        if (index >= sorter.plain || stem.size + word.size > (size_t)(end - at))
             break;
-        word_copy(at, word);
-        at += word.size;
+        at = copy_whole(at, stem, word);
     }
     pen->at = at;
     return position;
@@ -163,7 +174,7 @@ bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *
     bool as_they_are = !options->unique && !options->count && !has_keys(options);
     for (size_t position = 0; position < sorter->count; position++) {
         if (as_they_are &&
-            (position = put_plain(pen, sorter, position, options->reverse)) == sorter->count)
+            (position = put_plain(pen, stem_of(emitter), sorter, position, options->reverse)) == sorter->count)
             break;
         size_t rank = options->reverse ? sorter->count - 1 - position : position;
         struct word word = sorter_word(sorter, rank);

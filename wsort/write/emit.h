@@ -9,6 +9,7 @@
 /* Holds a word back until one comes that is not the same. */
 struct emitter {
     const struct options *options;
+    struct stem stem; /* goes before each word */
     struct word held;
     uint64_t copies; /* 0 if nothing is held */
     struct buffer store;
