@@ -2,12 +2,14 @@
 
 #include "size.h"
 
+#define SLICE_MOST (8 * KIB)
+
 size_t scan_next(struct scan *scan, const struct kernel *kernel, struct word *words)
 {
     uint16_t ends[BATCH_MOST + KERNEL_SPARE];
     const char *slice = scan->slice;
     const char *word = scan->word;
-    size_t size = size_min((size_t)(scan->end - slice), BATCH_MOST);
+    size_t size = size_min((size_t)(scan->end - slice), SLICE_MOST);
     size_t count = kernel->find_ends(slice, size, ends);
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
@@ -16,6 +18,6 @@ size_t scan_next(struct scan *scan, const struct kernel *kernel, struct word *wo
         word = next;
     }
     scan->word = word;
-    scan->slice = slice + size;
+    scan->slice = count >= ENOUGH_ENDS ? word : slice + size;
     return count;
 }

@@ -5,8 +5,7 @@
 #include "kernel/kernel.h"
 #include "word.h"
 
-/* The bytes of a slice, and so the most words of a batch. */
-enum { BATCH_MOST = 2048 };
+enum { BATCH_MOST = ENOUGH_ENDS + 64 };
 
 struct scan {
     const char *word;  /* where the next word starts */

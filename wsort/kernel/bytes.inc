@@ -29,7 +29,7 @@ static TARGET void decode(char *text, size_t size)
 static TARGET size_t find_ends(const char *text, size_t size, uint16_t *ends)
 {
     size_t count = 0;
-    for (size_t at = 0; at < size; at += 64) {
+    for (size_t at = 0; at < size && count < ENOUGH_ENDS; at += 64) {
         uint64_t bits = zero_bits(text + at);
         if (size - at < 64)
             bits &= ((uint64_t)1 << (size - at)) - 1;

@@ -16,6 +16,9 @@ enum { ENTRY_INDEX_BITS = 16, ENTRY_KEY_BYTES = 6 };
 /* Arrays of entries and of ends have this many spare elements behind them. */
 enum { KERNEL_SPARE = 128 };
 
+/* So many words spread the cost of starting each loop over them, and still fit the L1 cache. */
+enum { ENOUGH_ENDS = 256 };
+
 /* Tree searches in flight: enough to hide the latency of a load, few enough for the registers. */
 enum { ABREAST = 8 };
 
@@ -28,7 +31,8 @@ struct kernel {
     void (*encode)(char *text, size_t size);
     void (*decode)(char *text, size_t size);
 
-    /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. */
+    /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. It stops
+     * at the first multiple of 64 bytes by which it has ENOUGH_ENDS. */
     size_t (*find_ends)(const char *text, size_t size, uint16_t *ends);
 
     /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.

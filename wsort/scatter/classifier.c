@@ -18,34 +18,51 @@ static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
     return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
 }
 
-/* Lists the distinct keys of the splitters that reach this level. `tied` holds the tie that each
- * came from, and is moved on. Returns how many there are. */
-static size_t list_leaves(const struct classifier *classifier, uint16_t *tied, struct leaf *leaves)
+struct range {
+    uint64_t last_key;
+    uint16_t leaf;
+};
+
+/* The splitter's key at this level, or 0 if it ends before. */
+static uint64_t splitter_key(struct word splitter, size_t depth, uint16_t tied)
+{
+    if (splitter.size - 1 <= level_offset(depth))
+        return 0;
+    char padded[8] = {0};
+    memcpy(padded, splitter.text + level_offset(depth),
+           size_min(splitter.size - level_offset(depth), sizeof padded));
+    return level_key(depth, padded, tied);
+}
+
+/* A range ends just below each key of a splitter. If a splitter goes on past its key, the key is a
+ * range of its own. `tied` holds the tie that each splitter came from, and is moved on. Returns the
+ * number of ranges. */
+static size_t list_ranges(const struct classifier *classifier, uint16_t *tied, struct range *ranges)
 {
     const struct splitters *splitters = &classifier->splitters;
     size_t depth = classifier->depth;
     size_t count = 0;
-    for (size_t i = 0; i < splitters->count; i++) {
-        struct word splitter = word_from(splitters->words[i], classifier->shared);
-        if (splitter.size - 1 <= level_offset(depth))
+    for (size_t first = 0, end; first < splitters->count; first = end) {
+        const struct word *words = splitters->words;
+        size_t shared = classifier->shared;
+        uint64_t key = splitter_key(word_from(words[first], shared), depth, tied[first]);
+        end = first + 1;
+        if (key == 0)
             continue;
-        char padded[8] = {0};
-        memcpy(padded, splitter.text + level_offset(depth),
-               size_min(splitter.size - level_offset(depth), sizeof padded));
-        uint64_t key = level_key(depth, padded, tied[i]);
-        if (count == 0 || leaves[count - 1].key != key)
-            leaves[count++] = (struct leaf){key, {(uint16_t)i}};
-        bool goes_on = splitter.size - 1 > level_offset(depth + 1);
-        leaves[count - 1].bucket[1] = (uint16_t)((i + 1) | (goes_on ? UNSETTLED : 0));
-    }
-    for (const struct leaf *leaf = leaves; leaf < leaves + count; leaf++)
-        for (size_t i = leaf->bucket[0], end = leaf->bucket[1] % UNSETTLED; i < end; i++)
+        while (end < splitters->count &&
+               splitter_key(word_from(words[end], shared), depth, tied[end]) == key)
+            end++;
+        ranges[count++] = (struct range){key - 1, (uint16_t)first};
+        if (words[end - 1].size - 1 > shared + level_offset(depth + 1))
+            ranges[count++] = (struct range){key, (uint16_t)(end | UNSETTLED)};
+        for (size_t i = first; i < end; i++)
             tied[i] = (uint16_t)end;
+    }
     return count;
 }
 
-/* Pads the leaves to a power of two with ones that lead to the last bucket. */
-static bool plant_tree(struct job *job, struct level *level, const struct leaf *leaves,
+/* Pads the ranges to a power of two with ones that lead to the last bucket. */
+static bool plant_tree(struct job *job, struct level *level, const struct range *ranges,
                        size_t count, uint16_t last)
 {
     while ((size_t)1 << level->height <= count)
@@ -54,11 +71,13 @@ static bool plant_tree(struct job *job, struct level *level, const struct leaf *
     level->tree = job_malloc(job, width * (sizeof *level->tree + sizeof *level->leaves));
     if (!level->tree)
         return false;
-    level->leaves = (struct leaf *)(level->tree + width);
-    for (size_t i = 0; i < width; i++)
-        level->leaves[i] = i < count ? leaves[i] : (struct leaf){UINT64_MAX, {last, last}};
-    for (size_t i = 1; i < width; i++)
-        level->tree[(width + i) >> (__builtin_ctzll(i) + 1)] = level->leaves[i - 1].key;
+    level->leaves = (uint16_t *)(level->tree + width);
+    for (size_t i = 1; i <= width; i++) {
+        struct range range = i <= count ? ranges[i - 1] : (struct range){UINT64_MAX, last};
+        level->leaves[i - 1] = range.leaf;
+        if (i < width)
+            level->tree[(width + i) >> (__builtin_ctzll(i) + 1)] = range.last_key;
+    }
     return true;
 }
 
@@ -77,19 +96,19 @@ bool classifier_open(struct job *job, struct classifier *classifier, struct spli
 {
     *classifier = (struct classifier){
         .kernel = job->kernel, .splitters = splitters, .shared = shared_by_all(&splitters)};
-    struct leaf *leaves = job_calloc(job, splitters.count + 1, sizeof *leaves + sizeof(uint16_t));
-    if (!leaves)
+    struct range *ranges = job_calloc(job, splitters.count + 1, 2 * sizeof *ranges + sizeof(uint16_t));
+    if (!ranges)
         return false;
-    uint16_t *tied = (uint16_t *)(leaves + splitters.count);
+    uint16_t *tied = (uint16_t *)(ranges + 2 * splitters.count);
     for (; classifier->depth < CLASSIFIER_LEVELS; classifier->depth++) {
-        size_t count = list_leaves(classifier, tied, leaves);
+        size_t count = list_ranges(classifier, tied, ranges);
         if (count == 0)
             break;
-        if (!plant_tree(job, &classifier->levels[classifier->depth], leaves, count,
+        if (!plant_tree(job, &classifier->levels[classifier->depth], ranges, count,
                         (uint16_t)splitters.count))
             return false;
     }
-    job_free(job, leaves);
+    job_free(job, ranges);
     return true;
 }
 
@@ -123,13 +142,12 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         size_t word = depth == 0 ? i : open[i];
-        const struct leaf *leaf = &level.leaves[ranks[i]];
-        unsigned found = leaf->bucket[leaf->key == keys[i]];
+        size_t found = level.leaves[ranks[i]];
         uint16_t bucket = (uint16_t)(found % UNSETTLED);
-        /* A word above all the splitters of its tie has found the first leaf of the next tie. */
+        /* A word above all the splitters of its tie has found the first range of the next tie. */
         buckets[word] = depth == 0 || bucket < buckets[word] ? bucket : buckets[word];
         open[still_open] = (uint16_t)word;
-        still_open += found >= UNSETTLED;
+        still_open += found / UNSETTLED;
     }
     return still_open;
 }

@@ -14,16 +14,11 @@
 /* Enough for the longest word of the contest. Ties beyond are settled by whole comparisons. */
 enum { CLASSIFIER_LEVELS = 17 };
 
-/* Where a search ends: at the first key that is not below the word's. */
-struct leaf {
-    uint64_t key;
-    uint16_t bucket[2]; /* of a word below the key; the last that a word with the key can be in */
-};
-
+/* The tree's keys part the words into ranges, each up to and with its key. */
 struct level {
     unsigned height;
-    uint64_t *tree;      /* node i has the children 2i and 2i + 1 */
-    struct leaf *leaves; /* in the same block */
+    uint64_t *tree;   /* node i has the children 2i and 2i + 1 */
+    uint16_t *leaves; /* the last bucket that a word of each range can be in; in the same block */
 };
 
 struct classifier {

@@ -73,7 +73,8 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
                       struct splitters *splitters)
 {
     struct sorter sorter = {.job = job};
-    size_t parts = size_max(plan->buckets, 2);
+    /* Some splitters take two places in the classifier's tree, which should not grow a level. */
+    size_t parts = size_max(plan->buckets - plan->buckets / 16, 2);
     struct cuts cuts = {.list = job_malloc(job, 2 * parts * sizeof *cuts.list)};
     struct bucket sample = {0};
     if (!cuts.list || !sample_bucket(job, bucket, plan->samples, &sample) ||
