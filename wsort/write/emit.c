@@ -34,20 +34,32 @@ static char *copy_whole(char *to, struct word stem, struct word rest)
     return to + stem.size + rest.size;
 }
 
+/* Up to this many copies are made one by one. A call of memcpy costs about as much. */
+enum { FEW_COPIES = 32 };
+
+/* For copies that fit the sheet. Beyond the first few, those that are there are doubled. */
+static void repeat(char *to, struct word stem, struct word rest, size_t size)
+{
+    char *at = to;
+    for (size_t made = 0; made < FEW_COPIES && at < to + size; made++)
+        at = copy_whole(at, stem, rest);
+    for (size_t done = (size_t)(at - to); done < size; done *= 2)
+        memcpy(to + done, to, size_min(done, size - done));
+}
+
 static bool put_copies(struct pen *pen, struct word stem, struct word rest, uint64_t copies)
 {
-    while (copies > 0) {
-        char *at = pen->at;
-        for (; copies > 0 && stem.size + rest.size <= (size_t)(pen->end - at); copies--)
-            at = copy_whole(at, stem, rest);
-        pen->at = at;
-        if (copies > 0) {
-            if (!put_word(pen, stem) || !put_word(pen, rest))
-                return false;
-            copies--;
-        }
+    size_t size = stem.size + rest.size;
+    for (;; copies--) {
+        size_t fitting = copies * size <= pen_room(pen) ? (size_t)copies : pen_room(pen) / size;
+        repeat(pen->at, stem, rest, fitting * size);
+        pen->at += fitting * size;
+        copies -= fitting;
+        if (copies == 0)
+            return true;
+        if (!put_word(pen, stem) || !put_word(pen, rest))
+            return false;
     }
-    return true;
 }
 
 /* As uniq -c has it: at least seven columns, and a space. */
