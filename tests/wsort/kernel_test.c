@@ -45,9 +45,11 @@ static void check_ends(const struct kernel *kernel, struct rng *rng)
         char text[MOST_TEXT + 64];
         uint16_t expected[MOST_TEXT];
         size_t count = 0;
+        bool enough = false;
         for (size_t i = 0; i < sizeof text; i++) {
             text[i] = (char)(rng_below(rng, size % 20 + 1) * (size % 3 ? 1 : 0x80));
-            if (i < size && text[i] == 0)
+            enough |= i % 64 == 0 && count >= ENOUGH_ENDS;
+            if (i < size && !enough && text[i] == 0)
                 expected[count++] = (uint16_t)(i + 1);
         }
         uint16_t ends[MOST_TEXT + KERNEL_SPARE];
