@@ -2,6 +2,8 @@
 
 #include "size.h"
 
+#include <sched.h>
+
 /* Far more than the deepest quicksort needs, and little beside a limit on address space. */
 #define STACK_SIZE (512 * KIB)
 
@@ -38,6 +40,20 @@ bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument)
     return started;
 }
 
+/* A scheduler may leave a new thread waiting behind its busy creator for milliseconds. This moves
+ * it to another CPU, and then lets it run anywhere again. A failure only costs that time. */
+static void move_away(pthread_t thread)
+{
+    cpu_set_t allowed;
+    int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    cpu_set_t others = allowed;
+    CPU_CLR((size_t)here, &others);
+    if (pthread_setaffinity_np(thread, sizeof others, &others) == 0)
+        pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+}
+
 void team_run(struct team *team, unsigned workers, void (*task)(void *), void *argument)
 {
     uint64_t begun = team->meter->timing ? clock_nanoseconds() : 0;
@@ -50,7 +66,7 @@ void team_run(struct team *team, unsigned workers, void (*task)(void *), void *a
         pthread_cond_broadcast(&team->posted);
     /* A thread that cannot start only makes the run slower. */
     while (team->started < workers - 1 && thread_start(&team->threads[team->started], serve, team))
-        team->started++;
+        move_away(team->threads[team->started++]);
 
     task(argument);
 
