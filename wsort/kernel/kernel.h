@@ -31,8 +31,8 @@ struct kernel {
     void (*encode)(char *text, size_t size);
     void (*decode)(char *text, size_t size);
 
-    /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. It stops
-     * at the first multiple of 64 bytes by which it has ENOUGH_ENDS. */
+    /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. It
+     * stops at the first multiple of 64 bytes by which it has ENOUGH_ENDS. */
     size_t (*find_ends)(const char *text, size_t size, uint16_t *ends);
 
     /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.

@@ -96,7 +96,8 @@ bool classifier_open(struct job *job, struct classifier *classifier, struct spli
 {
     *classifier = (struct classifier){
         .kernel = job->kernel, .splitters = splitters, .shared = shared_by_all(&splitters)};
-    struct range *ranges = job_calloc(job, splitters.count + 1, 2 * sizeof *ranges + sizeof(uint16_t));
+    struct range *ranges =
+        job_calloc(job, splitters.count + 1, 2 * sizeof *ranges + sizeof(uint16_t));
     if (!ranges)
         return false;
     uint16_t *tied = (uint16_t *)(ranges + 2 * splitters.count);

@@ -162,7 +162,8 @@ bool emitter_flush(struct emitter *emitter, struct pen *pen)
 }
 
 /* Copies the usual words: plain ones that fit the sheet. Returns the position of the next. */
-static size_t put_plain(struct pen *pen, struct word stem, const struct sorter *shared, size_t position, bool reverse)
+static size_t put_plain(struct pen *pen, struct word stem, const struct sorter *shared,
+                        size_t position, bool reverse)
 {
     const struct sorter sorter = *shared; /* a copy stays in registers across the stores */
     const uint64_t *entry = sorter.entries + (reverse ? sorter.count - 1 - position : position);
@@ -185,8 +186,8 @@ bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *
     const struct options *options = emitter->options;
     bool as_they_are = !options->unique && !options->count && !has_keys(options);
     for (size_t position = 0; position < sorter->count; position++) {
-        if (as_they_are &&
-            (position = put_plain(pen, stem_of(emitter), sorter, position, options->reverse)) == sorter->count)
+        if (as_they_are && (position = put_plain(pen, stem_of(emitter), sorter, position,
+                                                 options->reverse)) == sorter->count)
             break;
         size_t rank = options->reverse ? sorter->count - 1 - position : position;
         struct word word = sorter_word(sorter, rank);
