@@ -54,6 +54,11 @@ check() {
     done
 }
 
+# keep_best KEY MICROSECONDS
+keep_best() {
+    ((${micros[$1]-$2} < $2)) || micros[$1]=$2
+}
+
 # The entrants take turns, so that a noisy minute falls on all of them.
 measure() {
     local name=$1 round entrant reading time memory key
@@ -68,7 +73,7 @@ measure() {
             reading=$(stopwatch_for "$entrant")
             read -r time memory <<<"$reading"
             key="$name $entrant"
-            micros[$key]=$((round == 0 || time < ${micros[$key]-0} ? time : ${micros[$key]-0}))
+            keep_best "$key" "$time"
             peak[$key]=$((memory > ${peak[$key]-0} ? memory : ${peak[$key]-0}))
         done
     done
@@ -76,14 +81,13 @@ measure() {
 
 # With one thread: the time outside the stages that threads would share, start and exit included.
 measure_serial_share() {
-    local list round reading time parallel key='dict:means serial'
+    local list round reading parallel
     list=$(find_list dict)
     for ((round = 0; round < 5 * runs; round++)); do
         reading=$("$BUILT/bench/stopwatch" "$list" /dev/null "$BUILT/wsort" --parallel=1 --stats \
             2>"$scratch/log") || die "wsort failed: $(tail -n 1 "$scratch/log")"
         parallel=$(sed -n 's/.*in parallel stages *\([0-9]*\)\.\([0-9]\) ms/\1\200/p' "$scratch/log")
-        time=$((${reading% *} - 10#$parallel))
-        micros[$key]=$((round == 0 || time < ${micros[$key]-0} ? time : ${micros[$key]-0}))
+        keep_best 'dict:means serial' $((${reading% *} - 10#$parallel))
     done
 }
 
