@@ -39,7 +39,10 @@ set_up_case() {
     else
         list=$(find_list "$name")
     fi
-    [[ $name != words* ]] || rounds=$((20 * runs)) # times this short vary more
+    case $name in # times this short vary more
+    words400) rounds=$((100 * runs)) ;;
+    words200k) rounds=$((20 * runs)) ;;
+    esac
 
     case $1 in
     *:pipe) enter_both sh -c 'cat | "$@" | cat' sh ;;
