@@ -36,3 +36,17 @@ fake wsort "case \$* in *parts/ac) exit 2 ;; esac; exec '$build/wsort' \"\$@\""
 seq 100 >words
 run 2 sh -c "$recipe"
 equal "$(<sorted)" $'a\nb'
+
+# Other machines, each of them a folder that a stand-in for ssh enters.
+command -v rsync >/dev/null || { echo 'no rsync: other machines are not tried' && exit; }
+rm -r parts
+mkdir one two
+printf '%s\n' one two >machines
+fake wsort "echo \"\$PWD\" >>'$scratch/places'; exec '$build/wsort' \"\$@\""
+# shellcheck disable=SC2016 # for the stand-in's shell
+fake ssh 'while [ ! -d "$HOME/$1" ]; do shift || exit; done
+          cd "$HOME/$1" && shift && { [ "$1" != -- ] || shift; } && HOME=$PWD exec sh -c "$*"'
+run 0 sh -c "${recipe/parallel /parallel --sshloginfile machines --trc {\}.sorted }"
+run 0 sh -c 'sort words | cmp - sorted'
+equal "$(grep -cE '/(one|two)$' places)" 16
+equal "$(find one two -type f)" ''
