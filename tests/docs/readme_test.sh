@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# The README's examples run as they stand, and every link in the docs leads somewhere.
+# The README's examples run as they stand, its table lists every page, and every link in the docs
+# leads somewhere.
 source "$(dirname "$0")/../support/check.sh"
 
 # blocks LANGUAGE HEADING: the code blocks of that language in that section, but for `make`.
@@ -26,8 +27,22 @@ equal "$stderr" ''
 run 0 bash -ec "$(blocks sh 'Look inside a heap')"
 run 0 cmp heap.svg "$top/docs/heapview.svg"
 
+# anchors PAGE: its headings, as links name them.
+anchors() {
+    sed -n 's/^##* //p' "$1" | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\n-'
+}
+
+output=
 for page in "$top/README.md" "$top"/docs/*.md; do
-    while read -r link; do
-        [[ -e ${page%/*}/${link%#*} ]] || fail "$page links to $link, which is not there"
+    while IFS='#' read -r file anchor; do
+        target=${page%/*}/${file:-${page##*/}}
+        [[ -e $target ]] || fail "$page links to $file, which is not there"
+        [[ -z $anchor ]] || grep -qxF -- "$anchor" <(anchors "$target") ||
+            fail "$page links to $file#$anchor, and there is no such heading"
     done < <(grep -o '\]([^):]*)' "$page" | tr -d ']()')
+done
+
+output=$(grep '^| \[' "$top/README.md")
+for page in "$top"/docs/*.md; do
+    said "](docs/${page##*/})"
 done
