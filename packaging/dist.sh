@@ -5,16 +5,17 @@ set -euo pipefail
 name=liballoc-${VERSION:?}
 archive=${BUILD:?}/$name.tar.gz
 
-# Without git, as in an unpacked archive: all but the build folder and the paths in .gitignore.
+# In an unpacked archive, or on a machine without git: all but the build folder and the paths in
+# .gitignore.
 unignored_files() {
-    local pattern ignored=(-samefile "$BUILD")
+    local pattern ignored=(-samefile "$BUILD" -o -path ./.git)
     while read -r pattern; do
         ignored+=(-o -path ".${pattern%/}")
     done <.gitignore
     find . \( "${ignored[@]}" \) -prune -o ! -type d -printf '%P\0'
 }
 
-if [[ -e .git ]]; then
+if [[ -e .git ]] && command -v git >/dev/null; then
     list=(git ls-files -z)
     date=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct)}
 else

@@ -28,6 +28,15 @@ make_in 'sources/a clone' install dist PREFIX="$scratch/from-git"
 mv 'sources/a clone'/build/liballoc-*.tar.gz archive.tar.gz
 run 0 diff <(git -C 'sources/a clone' ls-files) <(tar -tf archive.tar.gz | cut -d / -f 2-)
 
+# A checkout on a machine that has no git gives the same files.
+rm 'sources/a clone/untracked'
+mkdir no-git
+for tool in bash find gzip make mkdir mv rm sort stat tar; do
+    ln -s "$(type -P "$tool")" no-git
+done
+PATH=$scratch/no-git run 0 make -C 'sources/a clone' dist
+run 0 diff <(tar -tf archive.tar.gz) <(tar -tf 'sources/a clone'/build/liballoc-*.tar.gz)
+
 run 0 tar -xf archive.tar.gz -C sources
 unpacked=$(echo sources/liballoc-*)
 touch "$unpacked/data/wlist5"
