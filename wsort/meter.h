@@ -26,8 +26,8 @@ enum count {
     BUCKETS_SPLIT_AGAIN,
     BYTES_SPILLED,
     BYTES_WRITTEN,
-    BYTES_TO_SORT, /* these two as buckets count them */
-    BYTES_SORTED,
+    WORDS_TO_SORT, /* these two as buckets count them; bytes would shrink as stems grow */
+    WORDS_SORTED,
     COUNTS
 };
 

@@ -77,7 +77,7 @@ static void write_stretch(void *argument)
         if (!pen_begin_turn(&pen, turn) ||
             !write_bucket(stretch->pipeline, &sorter, &pen, bucket) || !pen_end_turn(&pen))
             break;
-        meter_add(&job->meter, BYTES_SORTED, bucket_bytes(bucket));
+        meter_add(&job->meter, WORDS_SORTED, bucket_words(bucket));
         bucket_free(job, bucket);
         meter_lap(&job->meter, STAGE_WRITE);
     }
@@ -146,7 +146,7 @@ bool pipeline_run(struct job *job, struct outlet *outlet)
     struct scatter scatter;
     bool done = emitter_expect_keys(&pipeline.emitter) && intake_run(job, &pipeline.team, &scatter);
     if (done) {
-        meter_add(&job->meter, BYTES_TO_SORT, scatter.bytes);
+        meter_add(&job->meter, WORDS_TO_SORT, scatter.words);
         done = write_buckets(&pipeline, &scatter) && write_last_words(&pipeline);
     }
     team_dismiss(&pipeline.team);

@@ -16,12 +16,12 @@ static void show(const struct progress *progress)
 {
     const struct job *job = progress->job;
     const _Atomic uint64_t *counts = job->meter.counts;
-    uint64_t to_sort = counts[BYTES_TO_SORT];
+    uint64_t to_sort = counts[WORDS_TO_SORT];
     char text[64] = "";
     if (progress->output_on_terminal && (to_sort > 0 || job->options->action == MERGE))
         text[0] = 0; /* the output is its own sign of life */
     else if (to_sort > 0)
-        snprintf(text, sizeof text, "sorting, %" PRIu64 "%%", 100 * counts[BYTES_SORTED] / to_sort);
+        snprintf(text, sizeof text, "sorting, %" PRIu64 "%%", 100 * counts[WORDS_SORTED] / to_sort);
     else if (job->input_bytes != UNKNOWN_SIZE && counts[BYTES_READ] < job->input_bytes)
         snprintf(text, sizeof text, "reading, %" PRIu64 "%%",
                  100 * counts[BYTES_READ] / job->input_bytes);

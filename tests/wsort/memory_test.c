@@ -28,6 +28,9 @@ static bool sorts_within(size_t room, const struct options *options, uint64_t in
     cr_assert(done || job_failed(&job), "no cause in %zu bytes", room);
     if (job_failed(&job))
         cr_assert_str_eq(job.failure.cause, "out of memory, with a budget of 64 MiB");
+    else
+        cr_assert_eq(job.meter.counts[WORDS_SORTED], job.meter.counts[WORDS_TO_SORT],
+                     "progress does not end at 100%%");
     close(fd);
     alloc_arena_destroy(job.arena);
     free(buffer);

@@ -50,6 +50,7 @@ bool scatter_close(struct scatter *scatter)
         return false;
     bool any_oversized = false;
     for (size_t i = 0; i < scatter->count; i++) {
+        scatter->words += bucket_words(&scatter->buckets[i]);
         scatter->bytes += bucket_bytes(&scatter->buckets[i]);
         any_oversized |= bucket_is_oversized(job, &scatter->buckets[i]);
     }
@@ -165,12 +166,12 @@ static bool deal_plain_block(struct dealer *dealer, const struct block *block)
 /* A long word moves with its block, for the budget has no room for another copy. */
 static bool deal_long_word(struct dealer *dealer, struct block *block)
 {
-    uint16_t buckets[BATCH_MOST];
-    classify(&dealer->scatter->classifier, &(struct word){block->text, block->size}, 1, buckets);
-    size_t cut = cut_for(dealer->scatter, buckets[0]);
+    uint16_t bucket;
+    classify(&dealer->scatter->classifier, &(struct word){block->text, block->size}, 1, &bucket);
+    size_t cut = cut_for(dealer->scatter, bucket);
     block->size -= cut;
     memmove(block->text, block->text + cut, block->size);
-    bins_adopt(&dealer->bins[PLAIN], buckets[0], block);
+    bins_adopt(&dealer->bins[PLAIN], bucket, block);
     return keep_to_allowance(dealer);
 }
 

@@ -14,10 +14,10 @@ struct scatter {
     struct job *job;
     struct plan plan;
     struct classifier classifier;
-    size_t stem_size; /* of the words as they come */
+    size_t stem_size; /* what the words have lost before they come */
     size_t count;
     struct bucket *buckets; /* the result, which the caller frees */
-    uint64_t bytes;         /* in all of them, once it is closed */
+    uint64_t words, bytes;  /* in all of them, once it is closed */
     pthread_mutex_t lock;   /* guards the buckets */
     atomic_bool spilled;
 };
