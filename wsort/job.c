@@ -46,8 +46,8 @@ static void *checked(struct job *job, void *block)
 static size_t choose_budget(const struct options *options, bool small)
 {
     uint64_t budget = options->budget;
-    if (budget == 0)
-        budget = small ? LEAST_BUDGET : machine_memory("") / 4 * 3;
+    if (budget == 0) /* a merge needs room for each input, however small */
+        budget = small && options->action != MERGE ? LEAST_BUDGET : machine_memory("") / 4 * 3;
     /* Libraries, stacks and the gaps between the arena's regions need addresses too. */
     size_t most = size_clamp(machine_address_space() / 2, LEAST_BUDGET, SIZE_MAX / 4);
     return size_clamp(budget, LEAST_BUDGET, most);

@@ -70,6 +70,12 @@ static const struct example files[] = {
      {.args = {"-m", "one", "two"}},
      {BYTES("c\na\n"), BYTES("b\nd")},
      .output = BYTES("b\nc\na\nd\n")},
+    {"nor with many small files",
+     {.args = {"-m"},
+      .script = "for i in {100..139}; do echo 2$i >few$i; echo $i >>few$i; done; "
+                "\"$@\" few* >merged && sort -m few* | cmp - merged",
+      .env = {"LC_ALL=C"}},
+     .status = 0},
     {"-m with more files than descriptors",
      {.args = {"-m"},
       .script = "for i in {100..199}; do echo $i >part$i; echo 2$i >>part$i; done; "
