@@ -268,3 +268,22 @@ Test(budget, millions_of_copies_of_one_word)
     for (size_t i = 0; i < COUNT(copies); i++)
         check_peak(&copies[i], MIB(8 + 8));
 }
+
+/* The word is too long to be tallied. Its bucket's stem leaves a byte of each copy. */
+#define SPILLS_COPIES(check)                                                                       \
+    "copies() { yes twelve-bytes | head -n 7000000; }; copies | \"$@\" -S8M --stats 2>stats" check \
+    " && grep -q 'bytes spilled  *[1-9]' stats"
+
+static const struct example spilled_copies[] = {
+    {"copies", {.script = SPILLS_COPIES(" | cmp - <(copies)")}, .status = 0},
+    {"-u", {.args = {"-u"}, .script = SPILLS_COPIES("")}, .output = BYTES("twelve-bytes\n")},
+    {"--count",
+     {.args = {"--count"}, .script = SPILLS_COPIES("")},
+     .output = BYTES("7000000 twelve-bytes\n")},
+};
+
+Test(budget, millions_of_copies_that_spill)
+{
+    for (size_t i = 0; i < COUNT(spilled_copies); i++)
+        check_peak(&spilled_copies[i], MIB(8 + 8));
+}

@@ -25,7 +25,8 @@ struct series {
     size_t trials;
     size_t least, most; /* bytes in all inputs together */
     bool spilling;
-    const char *locale; /* for --collate */
+    const char *locale;        /* for --collate */
+    const struct shape *shape; /* NULL for any */
 };
 
 struct trial {
@@ -243,9 +244,10 @@ static void compare_messages(const struct trial *trial, const char *ours, const 
 
 static void run_trial(const struct series *series, struct rng *rng)
 {
-    struct trial trial = {.series = series, .rng = rng};
-    trial.shape = series->locale ? &collated_shapes[rng_below(rng, COUNT(collated_shapes))]
-                                 : &shapes[rng_below(rng, shape_count)];
+    struct trial trial = {.series = series, .rng = rng, .shape = series->shape};
+    if (!trial.shape)
+        trial.shape = series->locale ? &collated_shapes[rng_below(rng, COUNT(collated_shapes))]
+                                     : &shapes[rng_below(rng, shape_count)];
     choose_flags(&trial);
     make_inputs(&trial);
 
@@ -285,9 +287,19 @@ Test(peer, in_memory)
     run_series((struct series){4, .least = 2000000, .most = 4000000});
 }
 
+/* Stems and the tally keep many shapes within the budget, but not the bulky one. */
 Test(peer, spilling)
 {
-    run_series((struct series){5, 7000000, 9000000, .spilling = true});
+    static const struct shape bulky = {"long tails", BYTES("aAbB\0\1\xff"), 8, 50, 90, 2};
+    struct rng rng = rng_start(0);
+    struct bytes list = make_list(&rng, &bulky, 8000000);
+    check_example(&(struct example){"the bulky shape spills",
+                                    {.args = {"--raw", "-S8M", "-Tabsent"}, .input = list},
+                                    .errors = "wsort: absent: *\n",
+                                    .status = 2});
+    free(list.data);
+    run_series((struct series){3, 8000000, 9000000, .spilling = true, .shape = &bulky});
+    run_series((struct series){2, 7000000, 9000000, .spilling = true});
 }
 
 static void collate_under(const char *locale)
