@@ -33,7 +33,8 @@ struct chain {
 
 enum form { PLAIN, COUNTED, FORMS };
 
-/* Bytes that every word of a bucket opens with. It has room for any word of the contest. */
+/* Bytes that every word of a bucket opens with. It has room for any word of the contest, in whole
+ * steps of word_copy, and so needs no SLACK. */
 struct stem {
     size_t size;
     char text[128];

@@ -188,7 +188,7 @@ struct word key_strip(const struct options *options, struct word word)
     if (!has_keys(options))
         return word;
     size_t size = keys_size(options, word) + (has_places(options) ? PLACE_BYTES : 0);
-    return (struct word){word.text + size, word.size - size};
+    return word_from(word, size);
 }
 
 bool keys_are_kin(struct word a, struct word b)

@@ -5,6 +5,7 @@
 #include "kernel/kernel.h"
 #include "word.h"
 
+/* The search for ends may find 64 more in its last step. */
 enum { BATCH_MOST = ENOUGH_ENDS + 64 };
 
 struct scan {
@@ -23,7 +24,7 @@ static inline bool scan_done(const struct scan *scan)
     return scan->slice == scan->end;
 }
 
-/* Lists the words that end in the next slice. Returns how many, which may be none. */
+/* Lists the next words, at most BATCH_MOST. Returns how many, which is none within a long line. */
 size_t scan_next(struct scan *scan, const struct kernel *kernel, struct word *words);
 
 #endif

@@ -8,8 +8,8 @@
 struct tail {
     char *at;
     uint32_t room;
-    uint16_t words;
-    uint16_t cut; /* the bytes that each word loses at its start; 0 until the owner sets it */
+    uint16_t words; /* in that block */
+    uint16_t cut;   /* the bytes that each word loses at its start; 0 until the owner sets it */
 };
 
 struct bins {
@@ -21,9 +21,10 @@ struct bins {
     struct chain *chains;
 };
 
+/* `block_size` is below 64 KiB, so that a tail can count the words of a block. */
 bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size);
 
-/* Copies each word into the bin of its bucket. */
+/* Copies each word, less its tail's `cut`, into the bin of its bucket. */
 bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets,
                  size_t count);
 

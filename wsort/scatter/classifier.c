@@ -18,9 +18,10 @@ static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
     return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
 }
 
+/* The keys above the range before, up to and with `last_key`. */
 struct range {
     uint64_t last_key;
-    uint16_t leaf;
+    uint16_t leaf; /* see struct level */
 };
 
 /* The splitter's key at this level, or 0 if it ends before. */

@@ -32,7 +32,7 @@ struct classifier {
 /* Takes the splitters over. */
 bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters);
 
-/* Writes the bucket of each word, of at most BATCH_MOST. `buckets` has room for that many. */
+/* Writes the bucket of each word, of at most BATCH_MOST. */
 void classify(const struct classifier *classifier, const struct word *words, size_t count,
               uint16_t *buckets);
 

@@ -50,15 +50,17 @@ static void repeat(char *to, struct word stem, struct word rest, size_t size)
 static bool put_copies(struct pen *pen, struct word stem, struct word rest, uint64_t copies)
 {
     size_t size = stem.size + rest.size;
-    for (;; copies--) {
+    for (;;) {
         size_t fitting = copies * size <= pen_room(pen) ? (size_t)copies : pen_room(pen) / size;
         repeat(pen->at, stem, rest, fitting * size);
         pen->at += fitting * size;
         copies -= fitting;
         if (copies == 0)
             return true;
+        /* The next one runs over into a new sheet. */
         if (!put_word(pen, stem) || !put_word(pen, rest))
             return false;
+        copies--;
     }
 }
 

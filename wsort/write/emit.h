@@ -1,4 +1,4 @@
-/* Copies sorted words out: without their keys, and once each under -u and --count. */
+/* Copies sorted words out: with their stem, without their keys, and once under -u and --count. */
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
