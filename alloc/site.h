@@ -7,7 +7,7 @@
 
 /*
  * Writes "    EVENT at MODULE+0xOFFSET (SYMBOL)" for the call that returns to `caller`. This takes
- * the dynamic linker's lock, whose holder may be allocating, so no arena's lock may be held.
+ * the lock of the list of modules, whose holder may be freeing, so no arena's lock may be held.
  */
 void alloc_site_say(int fd, const char *event, const void *caller);
 
