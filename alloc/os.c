@@ -15,13 +15,21 @@ size_t alloc_os_page_size(void)
     return (size_t)sysconf(_SC_PAGESIZE);
 }
 
-size_t alloc_os_address_space(void)
+/* Linux takes a soft data limit of 0 to mean the hard one. */
+static size_t resource_limit(int resource)
 {
     struct rlimit limit;
     int saved = errno;
-    bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < SIZE_MAX;
+    rlim_t bytes = RLIM_INFINITY;
+    if (getrlimit(resource, &limit) == 0)
+        bytes = limit.rlim_cur != 0 ? limit.rlim_cur : limit.rlim_max;
     errno = saved;
-    return limited ? (size_t)limit.rlim_cur : SIZE_MAX;
+    return bytes < SIZE_MAX ? (size_t)bytes : SIZE_MAX;
+}
+
+size_t alloc_os_address_space(void)
+{
+    return min_size(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA));
 }
 
 /* Calls mprotect or madvise on every page that the range touches. */

@@ -9,7 +9,10 @@
 
 size_t alloc_os_page_size(void);
 
-/* How much address space the process may have: `ulimit -v`, or what a pointer can tell apart. */
+/*
+ * How much address space there is to share out: `ulimit -v`, or what a pointer can tell apart.
+ * `ulimit -d` counts too, since it is charged for the bookkeeping of all that a region reserves.
+ */
 size_t alloc_os_address_space(void);
 
 /*

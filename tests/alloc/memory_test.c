@@ -175,21 +175,36 @@ Test(memory, holes_too_large_for_a_key_are_told_apart)
 }
 #endif
 
-static void leave_address_space(size_t room)
+/* `label` opens the line of /proc/self/status that tells how much of the resource is taken. */
+static void leave_room(int resource, const char *label, size_t room)
 {
-    char pages[64];
-    FILE *statm = fopen("/proc/self/statm", "r");
-    require(statm && fgets(pages, sizeof pages, statm));
-    fclose(statm);
-    rlim_t limit = strtoul(pages, NULL, 10) * (size_t)sysconf(_SC_PAGESIZE) + room;
-    require(setrlimit(RLIMIT_AS, &(struct rlimit){limit, limit}) == 0);
+    char line[256] = "";
+    FILE *status = fopen("/proc/self/status", "r");
+    while (strncmp(line, label, strlen(label)) != 0)
+        require(status && fgets(line, sizeof line, status));
+    fclose(status);
+    rlim_t limit = strtoul(line + strlen(label), NULL, 10) * KIB + room;
+    require(setrlimit(resource, &(struct rlimit){limit, limit}) == 0);
+}
+
+TestBothModes(memory, a_small_data_limit_goes_to_blocks)
+{
+    if (UNDER_SANITIZER)
+        cr_skip_test("a sanitizer needs the address space");
+    leave_room(RLIMIT_DATA, "VmData:", 30 * MIB);
+    alloc_arena *arena = new_arena(0, mode);
+    void *chain = NULL;
+    size_t bytes = fill(arena, KIB, SIZE_MAX, &chain) * KIB;
+    drain(arena, &chain);
+    finish(arena);
+    cr_expect_geq(bytes, 24 * MIB);
 }
 
 TestBothModes(memory, a_small_address_space_is_shared_and_used)
 {
     if (UNDER_SANITIZER)
         cr_skip_test("a sanitizer needs the address space");
-    leave_address_space(200 * MIB);
+    leave_room(RLIMIT_AS, "VmSize:", 200 * MIB);
     alloc_arena *arena = new_arena(0, mode);
     alloc_free(arena, new_block(arena, 10));
     void *rest = mmap(NULL, 170 * MIB, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
