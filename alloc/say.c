@@ -1,6 +1,7 @@
 #include "say.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <unistd.h>
@@ -14,6 +15,8 @@ struct message {
 
 static void flush(struct message *message)
 {
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     for (size_t done = 0; done < message->length;) {
         ssize_t written = write(message->fd, message->text + done, message->length - done);
         if (written > 0)
@@ -21,6 +24,7 @@ static void flush(struct message *message)
         else if (written == 0 || errno != EINTR)
             break;
     }
+    pthread_setcancelstate(cancel_state, &cancel_state);
     message->length = 0;
 }
 

@@ -2,7 +2,7 @@
 #ifndef ALLOC_SAY_H
 #define ALLOC_SAY_H
 
-/* As dprintf, for %s, %p, %zu and %zx alone. Leaves errno as it is. */
+/* As dprintf, for %s, %p, %zu and %zx alone. It keeps errno, and is no cancellation point. */
 __attribute__((format(printf, 2, 3))) void alloc_say(int fd, const char *format, ...);
 
 #endif

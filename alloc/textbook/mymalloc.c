@@ -43,7 +43,10 @@ static int create_file(struct textbook *heap)
 
 static void open_pool(struct textbook *heap)
 {
+    int cancel_state; /* or the thread could end in open, with the lock held */
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     int file = create_file(heap);
+    pthread_setcancelstate(cancel_state, &cancel_state);
     /* Without MAP_FIXED the kernel takes the address if it is vacant, and else picks another. */
     chunk_t *root =
         mmap(START_ADDRESS, MYMALLOC_FILE_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* A printf that goes from the stack straight to the descriptor, and keeps errno. */
+/* A printf from the stack straight to the descriptor. It keeps errno, and cannot be cancelled. */
 __attribute__((format(printf, 2, 3))) static void say(int fd, const char *format, ...)
 {
     int saved = errno;
@@ -17,12 +17,15 @@ __attribute__((format(printf, 2, 3))) static void say(int fd, const char *format
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     for (const char *rest = text; *rest;) {
         ssize_t count = write(fd, rest, strlen(rest));
         if (count < 0 && errno != EINTR)
             break;
         rest += count > 0 ? count : 0;
     }
+    pthread_setcancelstate(cancel_state, &cancel_state);
     errno = saved;
 }
 

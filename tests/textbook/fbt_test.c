@@ -5,6 +5,7 @@
 #include <criterion/criterion.h>
 #include <criterion/redirect.h>
 #include <errno.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -77,4 +78,21 @@ Test(fbt, a_second_free_aborts, .init = cr_redirect_stderr, .signal = SIGABRT)
 Test(fbt, a_pointer_into_a_block_aborts, .init = cr_redirect_stderr, .signal = SIGABRT)
 {
     fbtFree((char *)fbtMalloc(50) + 20);
+}
+
+static void *print_while_cancelled(void *result)
+{
+    pthread_cancel(pthread_self());
+    printHeap();
+    return result;
+}
+
+Test(fbt, a_thread_is_not_cancelled_with_the_lock_held, .init = cr_redirect_stdout)
+{
+    pthread_t thread;
+    void *result = NULL;
+    cr_assert_eq(pthread_create(&thread, NULL, print_while_cancelled, NULL), 0);
+    cr_assert_eq(pthread_join(thread, &result), 0);
+    cr_assert_neq(result, PTHREAD_CANCELED);
+    expect_used(fbtMalloc(40), 0, 56);
 }

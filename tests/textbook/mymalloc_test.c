@@ -7,6 +7,7 @@
 #include <criterion/criterion.h>
 #include <criterion/redirect.h>
 #include <errno.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -108,4 +109,22 @@ Test(mymalloc, wrong_frees_change_nothing, .init = cr_redirect_stderr)
     a[-1] = on_stack[0];
     a[-1].previous = NULL;
     expect_refusal(a, "without the magic number");
+}
+
+static void *allocate_while_cancelled(void *unused)
+{
+    (void)unused;
+    pthread_cancel(pthread_self());
+    return my_malloc(10);
+}
+
+Test(mymalloc, a_thread_is_not_cancelled_with_the_lock_held)
+{
+    pthread_t thread;
+    void *block = NULL;
+    cr_assert_eq(pthread_create(&thread, NULL, allocate_while_cancelled, NULL), 0);
+    cr_assert_eq(pthread_join(thread, &block), 0);
+    cr_assert_neq(block, PTHREAD_CANCELED);
+    my_free(block);
+    expect_list("24:4048");
 }
