@@ -11,18 +11,20 @@
 #define DRAINING_FROM (64 * MIB)
 #define DRAINING_STEP (4 * OS_HUGE_PAGE)
 
-/* NULL if the arena is not per-thread, or has no room for this thread's part. */
-static ALWAYS_INLINE struct local *local_in(alloc_arena *arena)
+/* NULL if the arena is not per-thread, or `attach` gives this thread no part in it. */
+static ALWAYS_INLINE struct local *local_in(alloc_arena *arena,
+                                            struct local *(*attach)(struct pool *))
 {
     if (!is_per_thread(arena))
         return NULL;
     struct local *local = thread_local_in(&arena->pool);
-    return local ? local : alloc_thread_attach(&arena->pool);
+    return local ? local : attach(&arena->pool);
 }
 
 static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
 {
-    struct local *local = local_in(arena); /* even for a large block: its maps spare free a lock */
+    /* Even for a large block: its maps spare free a lock. */
+    struct local *local = local_in(arena, alloc_thread_attach);
     if (!local || size > SMALL_MAX || alignment > SMALL_MAX)
         return NULL;
     /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
@@ -86,7 +88,8 @@ NEVER_INLINE void alloc_give(alloc_arena *arena, void *block, const void *caller
         return;
     struct run *run = run_of(arena, block);
     if (run) {
-        alloc_local_free_slow(&arena->pool, local_in(arena), run, block);
+        struct local *local = local_in(arena, alloc_thread_attach_to_free);
+        alloc_local_free_slow(&arena->pool, local, run, block);
         return;
     }
     if (UNLIKELY(is_debug(arena))) {

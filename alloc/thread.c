@@ -5,6 +5,12 @@
 /* A run of each class, of which a thread may have touched little. */
 #define LOCAL_PART_USED (SIZE_CLASSES * CHUNK_SIZE)
 
+/*
+ * glibc frees a few blocks after a detached thread's last destructor. If those were the thread's
+ * first calls and made it a local, nothing would retire that.
+ */
+#define BARE_FREES 32
+
 THREAD_LOCAL struct thread alloc_thread;
 
 /* All per-thread arenas. Its lock is taken before a core's. */
@@ -125,6 +131,14 @@ struct local *alloc_thread_attach(struct pool *pool)
         pthread_setspecific(registry.key, &alloc_thread);
     errno = saved;
     return local;
+}
+
+struct local *alloc_thread_attach_to_free(struct pool *pool)
+{
+    if (alloc_thread.bare_frees == BARE_FREES)
+        return alloc_thread_attach(pool);
+    alloc_thread.bare_frees++;
+    return NULL;
 }
 
 bool alloc_thread_enrol(struct pool *pool)

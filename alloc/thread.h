@@ -18,6 +18,7 @@ struct thread {
     } slots[THREAD_SLOTS];
     struct local *pinned; /* the drop-in's, which needs no id: its arena is never reset */
     bool ended;           /* from now on the core serves this thread */
+    unsigned bare_frees;  /* small ones made without a local, up to BARE_FREES */
 };
 
 /*
@@ -51,6 +52,9 @@ struct local *alloc_thread_find(const struct pool *pool);
 
 /* The calling thread's local, made if need be. NULL if it cannot have one. */
 struct local *alloc_thread_attach(struct pool *pool);
+
+/* The same for a free, but NULL the first few times. */
+struct local *alloc_thread_attach_to_free(struct pool *pool);
 
 /* The calling thread's local if it is at hand, or NULL. */
 static ALWAYS_INLINE struct local *thread_local_in(const struct pool *pool)

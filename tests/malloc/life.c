@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <sys/prctl.h>
 
 /* ---- Before main and after it */
 
@@ -105,6 +106,36 @@ static void test_thread_destructors(void)
 static void test_short_lived_threads(void)
 {
     check_no_growth(work_briefly, 10000);
+}
+
+static void *meet(void *barrier)
+{
+    pthread_barrier_wait(barrier);
+    return NULL;
+}
+
+/*
+ * After its destructors, a detached thread frees what belonged to the stacks of earlier ones. With
+ * stacks of many sizes, few threads have the address of one before.
+ */
+static void test_detached_threads(void)
+{
+    enum { TOGETHER = 20, ROUNDS = 500 };
+    static pthread_barrier_t barrier;
+    pthread_attr_t attributes;
+    CHECK(prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0) == 0); /* or the cached stacks would count */
+    CHECK(pthread_barrier_init(&barrier, NULL, TOGETHER + 1) == 0);
+    CHECK(pthread_attr_init(&attributes) == 0);
+    CHECK(pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED) == 0);
+    size_t before = resident();
+    for (size_t i = 1; i <= (size_t)TOGETHER * ROUNDS; i++) {
+        pthread_t thread;
+        CHECK(pthread_attr_setstacksize(&attributes, 4 * MIB + i * 769 % 1999 * 4 * KIB) == 0);
+        CHECK(pthread_create(&thread, &attributes, meet, &barrier) == 0);
+        if (i % TOGETHER == 0)
+            meet(&barrier);
+    }
+    CHECK_BELOW(resident(), before + 8 * MIB);
 }
 
 enum { BEQUEST = 2000 };
@@ -329,6 +360,7 @@ const struct scenario life_scenarios[] = {
     {"life/fork_during_a_flush", test_fork_during_a_flush},
     {"dynamic/dlopen", test_dlopen},
     {"memory/short_lived_threads", test_short_lived_threads},
+    {"memory/detached_threads", test_detached_threads},
     {"memory/crowd", test_crowd},
     {NULL, NULL},
 };
