@@ -50,11 +50,15 @@ typedef struct alloc_stats {
     size_t peak;         /* the highest in_use since the arena was created or reset */
     size_t free;         /* available without growing */
     size_t largest_free; /* the largest free block */
+    size_t reserved[12]; /* zero; later figures take these places, and the size stays */
 } alloc_stats;
 
 alloc_stats alloc_arena_stats(alloc_arena *arena);
 
-/* Visits each block in address order, with its usable size. `visit` must not call the arena. */
+/*
+ * Visits each block in address order, with its usable size. The arena is locked, so `visit` must
+ * not call it, exit, join a thread, or create, reset or destroy an arena.
+ */
 typedef void alloc_visitor(void *block, size_t size, int in_use, void *context);
 void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context);
 

@@ -172,6 +172,25 @@ TestBothModes(api, a_growing_block_stays_in_place)
     alloc_arena_destroy(arena);
 }
 
+/* Programs have these numbers compiled in. */
+Test(api, flags_and_the_layout_of_the_statistics_never_change)
+{
+    cr_expect_eq(ALLOC_PER_THREAD, 1);
+    cr_expect_eq(ALLOC_HUGE_PAGES, 2);
+    cr_expect_eq(ALLOC_DEBUG, 4);
+
+    alloc_arena *arena = new_arena(0, 0);
+    alloc_free(arena, new_block(arena, 3000));
+    void *below = new_block(arena, 100);
+    new_block(arena, 1000);
+    alloc_free(arena, below); /* so that the four figures differ */
+    alloc_stats stats = alloc_arena_stats(arena);
+    const size_t words[16] = {stats.in_use, stats.peak, stats.free, stats.largest_free};
+    cr_assert_eq(sizeof stats, sizeof words);
+    cr_expect_arr_eq(&stats, words, sizeof words);
+    alloc_arena_destroy(arena);
+}
+
 Test(api, statistics_follow_the_blocks)
 {
     alloc_arena *arena = new_arena(8192, 0);
