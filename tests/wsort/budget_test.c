@@ -225,6 +225,16 @@ Test(budget, many_long_lines_keep_to_it)
                    runs[i].budget + MIB(8));
 }
 
+/* The probes find no whole line, so all are sampled from one bucket. */
+Test(budget, a_sample_of_long_lines_does_not_double_the_memory)
+{
+    const size_t size = (size_t)8000 * 10000;
+    shell("seq -f \"%.0f$(" LINE_OF("9995") ")\" 1000 8999 >sorted; tac sorted >list");
+    check_peak(
+        &(struct example){"8000 lines", {.args = {"--lines"}, .script = SORTS_LIST}, .status = 0},
+        size / 10 * 13 + MIB(32));
+}
+
 static const struct example merges[] = {
     {"two of the longest lines",
      {.args = {"--lines", "-S8M", "-mu"},

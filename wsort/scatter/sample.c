@@ -80,6 +80,13 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
     return true;
 }
 
+/* A sample is a copy, so one of long lines must stay small beside the budget and the bucket. Short
+ * words do not meet the bucket's bound. */
+static size_t sample_room(const struct job *job, uint64_t bytes)
+{
+    return size_min(size_max(job->budget / 16, MIB), size_clamp(bytes / 16, 4 * MIB, SIZE_MAX));
+}
+
 bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,
                    struct bucket *sample)
 {
@@ -87,8 +94,7 @@ bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,
     if (bytes == 0)
         return true;
     /* Seeded from the clock, so that no input can be made to mislead every sample. */
-    struct sampler sampler = {.bytes_left = size_max(job->budget / 16, MIB),
-                              .random = clock_nanoseconds()};
+    struct sampler sampler = {.bytes_left = sample_room(job, bytes), .random = clock_nanoseconds()};
     wanted = size_clamp(sampler.bytes_left / (2 * bytes / bucket_words(bucket)), 1, wanted);
     sampler.words_left = wanted + wanted / 8;
     if (!bins_open(job, &sampler.picks, 1, 7 * KIB))
