@@ -87,17 +87,14 @@ static void commit_misuse_while_cancelled(const void *misuse)
 }
 
 /* The message is a write, at which the thread would end with the lock held and nothing said. */
-Test(misuse, a_pending_cancellation_does_not_hide_it)
+TestBothModes(misuse, a_pending_cancellation_does_not_hide_it)
 {
-    static const unsigned modes[] = {0, ALLOC_PER_THREAD, ALLOC_DEBUG};
-    for (size_t i = 0; i < COUNT(modes); i++) {
-        alloc_arena *arena = new_arena(0, modes[i]);
-        struct misuse misuse = {.arena = arena, .call = FREE, .block = new_block(arena, 24)};
-        alloc_free(arena, misuse.block);
-        struct ending ending = in_child(commit_misuse_while_cancelled, &misuse);
-        cr_expect(ending.aborted && strstr(ending.said, FREED), "flags %u", modes[i]);
-        finish(arena);
-    }
+    alloc_arena *arena = new_arena(0, mode);
+    struct misuse misuse = {.arena = arena, .call = FREE, .block = new_block(arena, 24)};
+    alloc_free(arena, misuse.block);
+    struct ending ending = in_child(commit_misuse_while_cancelled, &misuse);
+    cr_expect(ending.aborted && strstr(ending.said, FREED));
+    finish(arena);
 }
 
 TestBothModes(misuse, double_free_across_threads)
