@@ -37,13 +37,14 @@ for heap in sbrk static exact; do
     said_only "$(printf '%s\n' calloc free malloc printList realloc)"
 done
 
+export LD_LIBRARY_PATH=$build # which, unlike LD_PRELOAD, may hold a space
 seq 1000 >numbers
 for heap in sbrk static; do
-    run 0 env LD_PRELOAD="$build/libhalde-$heap.so" sed -n 's/^99\(.\)$/\1/p' numbers
+    run 0 env LD_PRELOAD="libhalde-$heap.so" sed -n 's/^99\(.\)$/\1/p' numbers
     said_only "$(seq 0 9)"
 done
 # A line that the pool cannot hold shows that the heap is the one in use.
 head -c 2000000 /dev/zero | tr '\0' x >long
 run 0 grep -c x long
-run 2 env LD_PRELOAD="$build/libhalde-static.so" grep -c x long
+run 2 env LD_PRELOAD=libhalde-static.so grep -c x long
 said 'memory exhausted'
