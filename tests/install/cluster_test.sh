@@ -38,7 +38,7 @@ run 2 sh -c "$recipe"
 equal "$(<sorted)" $'a\nb'
 
 # Other machines, each of them a folder that a stand-in for ssh enters.
-command -v rsync >/dev/null || { echo 'no rsync: other machines are not tried' && exit; }
+needs rsync
 rm -r parts
 mkdir one two
 printf '%s\n' one two >machines
