@@ -93,7 +93,10 @@ measure_serial_share() {
 
 main() {
     local name
-    if [[ ${1-} == --runs ]]; then
+    if [[ ${1-} == --help ]]; then
+        printf 'Usage: %s [--runs N] [CASE]...\nCases: %s\n' "$0" "${CASES[*]}" | fold -s
+        return
+    elif [[ ${1-} == --runs ]]; then
         [[ ${2-} =~ ^[1-9][0-9]{0,3}$ ]] || die "--runs needs a number from 1 to 9999"
         runs=$2
         shift 2
