@@ -14,6 +14,12 @@ struct block {
 
 enum { BLOCK_OVERHEAD = sizeof(struct block) + SLACK };
 
+/* Seven eighths of a power of two is a size that fills liballoc's runs well. */
+static inline size_t block_size_within(size_t most)
+{
+    return size_floor2(most) / 8 * 7;
+}
+
 /* A short word that stands for several copies of itself. */
 struct counted {
     char text[12];

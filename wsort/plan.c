@@ -1,5 +1,6 @@
 #include "plan.h"
 
+#include "bucket.h"
 #include "size.h"
 
 /* The arrays and buffers that a worker may come to hold. */
@@ -60,10 +61,9 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     /* Where buckets are near their limit, they must be more even. */
     plan.samples = (plan.buckets > 1024 ? 12 : 8) * plan.buckets;
 
-    /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. Seven
-     * eighths of a power of two is a size that fills liballoc's runs well. */
+    /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. */
     size_t share = size_clamp(bytes / 2, 0, plan.allowance) / (4 * plan.buckets * plan.workers);
-    plan.block_size = size_floor2(size_clamp(share, KIB, 4 * KIB)) / 8 * 7;
+    plan.block_size = block_size_within(size_clamp(share, KIB, 4 * KIB));
     return plan;
 }
 

@@ -9,7 +9,7 @@ struct plan {
     unsigned workers;
     size_t buckets;     /* to aim at; a power of two */
     size_t samples;     /* words to choose their splitters from */
-    size_t block_size;  /* of the blocks that buckets are made of */
+    size_t block_size;  /* of the first blocks of each bucket */
     size_t tally_slots; /* for each worker; a power of two, or 0 for no tally */
     size_t allowance;   /* the bytes of new blocks beyond which they spill */
 };

@@ -131,6 +131,20 @@ Test(budget, peak_memory_follows_the_budget_or_else_the_input)
     }
 }
 
+/* A pipe is planned with small blocks, which such lines would fill badly. */
+Test(budget, a_long_pipe_of_wide_lines_takes_little_more_than_its_size)
+{
+    if (UNDER_SANITIZER)
+        cr_skip_test("a sanitizer has memory of its own");
+    struct example example = {
+        "800,000 lines of 460 bytes",
+        {.args = {"--lines", "--parallel=2"},
+         .script = "seq 100000 899999 | sed \"s/\\(...\\)\\(...\\)/\\2\\1$(" LINE_OF(
+             "453") ")/\" | \"$@\" | wc -c"},
+        .output = BYTES("368000000\n")};
+    check_peak(&example, (size_t)368000000 / 10 * 13 + MIB(32));
+}
+
 Test(budget, the_default_follows_the_address_space)
 {
     if (UNDER_SANITIZER)

@@ -1,5 +1,10 @@
 #include "scatter/bins.h"
 
+#include "size.h"
+
+/* liballoc serves larger blocks under its lock. A tail can count the words of one. */
+#define LARGEST_BLOCK (32 * KIB)
+
 bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size)
 {
     *bins = (struct bins){
@@ -52,12 +57,21 @@ void bins_adopt(struct bins *bins, size_t bin, struct block *block)
     bins->chains[bin] = longer;
 }
 
+/* Blocks grow with their bin. So little is lost at the end of each, however long the words, and
+ * little in the last one. */
+static size_t next_block_size(const struct bins *bins, size_t bin)
+{
+    size_t share = size_clamp(bins->chains[bin].bytes / 16, 1, LARGEST_BLOCK);
+    return size_max(bins->block_size, block_size_within(share));
+}
+
 /* A word that would waste much of a block gets one of its own size. */
 static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, size_t bin,
                                                           struct word word)
 {
-    bool alone = word.size > bins->block_size / 4;
-    size_t capacity = alone ? word.size : bins->block_size - BLOCK_OVERHEAD;
+    size_t block_size = next_block_size(bins, bin);
+    bool alone = word.size > block_size / 4;
+    size_t capacity = alone ? word.size : block_size - BLOCK_OVERHEAD;
     struct block *block = block_new(bins->job, capacity);
     if (!block)
         return false;

@@ -21,7 +21,7 @@ struct bins {
     struct chain *chains;
 };
 
-/* `block_size` is below 64 KiB, so that a tail can count the words of a block. */
+/* `block_size` is that of a bin's first blocks, and at most 32 KiB. */
 bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size);
 
 /* Copies each word, less its tail's `cut`, into the bin of its bucket. */
