@@ -89,11 +89,11 @@ static void write_stretch(void *argument)
 static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, size_t count)
 {
     struct stretch stretch = {.pipeline = pipeline, .buckets = buckets};
-    uint64_t bytes = 0;
+    uint64_t bytes = 0; /* as they will be written */
     for (; stretch.count < count && !bucket_is_oversized(pipeline->job, &buckets[stretch.count]);
          stretch.count++) {
         const struct bucket *bucket = &buckets[stretch.count];
-        bytes += bucket_bytes(bucket);
+        bytes += bucket_bytes(bucket) + bucket_words(bucket) * bucket->stem.size;
         pipeline->job->held -= bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
     }
     pipeline->outlet->turn = 0;
