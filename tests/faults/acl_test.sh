@@ -3,8 +3,10 @@
 source "$(dirname "$0")/faults.sh"
 needs_inject
 
+needs python3
+
 # Past any launcher script, which is slow to start.
-python=$(python3 -c 'import sys; print(sys.executable)') || skip "needs python3"
+python=$(python3 -c 'import sys; print(sys.executable)')
 
 attributes() {
     "$python" -S -c 'import os, sys

@@ -43,10 +43,11 @@ for moment in 'write tmp/* 3' 'read tmp/* 2' 'write out/* 2' 'spawn * 1'; do
     old_or_new
 done
 
-# The child that renames is killed instead.
+# The child that renames is killed instead, and is dead before its call could go ahead.
 cp small out/list
 # shellcheck disable=SC2016 # inject sets CALLER
-run 2 inject 'rename * 1 run kill -KILL $CALLER' -- wsort -o out/list out/list
+run 2 inject 'rename * 1 run kill -KILL $CALLER
+    until grep -q "^State:.Z" /proc/$CALLER/status; do :; done' -- wsort -o out/list out/list
 said 'wsort: out/list: cannot put the new file in place'
 same out/list small
 holds out list
