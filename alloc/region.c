@@ -59,8 +59,6 @@ struct region *alloc_region_map(size_t capacity, struct region_options options)
     alloc_os_advise_huge(start, at.base, false); /* the bookkeeping is touched sparsely */
 
     struct region *region = region_init(start, at, capacity, options);
-    if (options.huge_pages) /* or the cells would take eight faults, under the lock, for each */
-        alloc_os_advise_huge(region->heap.cells, capacity / CELL_SIZE * sizeof(struct cell), true);
     region->reserved = at.base + capacity;
     tool_map(region, region->reserved);
     return region;
