@@ -91,7 +91,8 @@ void job_turn_over(struct job *job, size_t size)
         return;
     job->turnover = 0;
     alloc_stats memory = alloc_arena_stats(job->arena);
-    if (memory.in_use + memory.free > job->budget)
+    /* Short of the budget, for the next block touches its first pages before it can be noted. */
+    if (memory.in_use + memory.free > job->budget / 8 * 7)
         alloc_arena_trim(job->arena);
 }
 
