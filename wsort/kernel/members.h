@@ -9,7 +9,6 @@ extern const struct kernel kernel_portable, kernel_sse2, kernel_avx2, kernel_avx
 /* SSE2 cannot compare 64-bit numbers, so its kernel borrows these. */
 bool portable_supported(void);
 void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
-uint64_t portable_still_tied(const uint64_t *entries, uint64_t tied);
 
 /* Gathers are slower than plain loads, so the wider kernels borrow this. */
 void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,

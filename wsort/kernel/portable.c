@@ -78,7 +78,7 @@ void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *ed
     sort_runs(entries, scratch, edges, runs);
 }
 
-uint64_t portable_still_tied(const uint64_t *entries, uint64_t tied)
+static uint64_t still_tied(const uint64_t *entries, uint64_t tied)
 {
     uint64_t still = 0;
     for (; tied; tied &= tied - 1) {
@@ -103,5 +103,5 @@ const struct kernel kernel_portable = {
     .find_ends = find_ends,
     .search = search_abreast,
     .sort_runs = portable_sort_runs,
-    .still_tied = portable_still_tied,
+    .still_tied = still_tied,
 };

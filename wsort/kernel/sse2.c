@@ -46,6 +46,31 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
     search_abreast(tree, height, keys, count, ranks);
 }
 
+/* For two entries: nonzero in the key's bytes if it differs from the next key or has a 0. */
+INLINE __m128 settling_bits(const uint64_t *entries)
+{
+    __m128i v = _mm_loadu_si128((const void *)entries);
+    __m128i zeros = _mm_cmpeq_epi8(v, _mm_setzero_si128());
+    __m128i settled = (v ^ _mm_loadu_si128((const void *)(entries + 1))) | zeros;
+    return _mm_castsi128_ps(_mm_srli_epi64(settled, ENTRY_INDEX_BITS));
+}
+
+/* SSE2 compares 32 bits at most, so the halves of four entries are folded into one vector. */
+static uint64_t still_tied(const uint64_t *entries, uint64_t tied)
+{
+    uint64_t still = 0;
+#pragma GCC unroll 16
+    for (int i = 0; i < 64; i += 4) {
+        __m128 first = settling_bits(entries + i);
+        __m128 second = settling_bits(entries + i + 2);
+        __m128 folded =
+            _mm_or_ps(_mm_shuffle_ps(first, second, 0x88), _mm_shuffle_ps(first, second, 0xdd));
+        __m128i clear = _mm_cmpeq_epi32(_mm_castps_si128(folded), _mm_setzero_si128());
+        still |= (uint64_t)_mm_movemask_ps(_mm_castsi128_ps(clear)) << i;
+    }
+    return still & tied;
+}
+
 const struct kernel kernel_sse2 = {
     .name = "sse2",
     .supported = portable_supported,
@@ -54,6 +79,6 @@ const struct kernel kernel_sse2 = {
     .find_ends = find_ends,
     .search = sse2_search,
     .sort_runs = portable_sort_runs,
-    .still_tied = portable_still_tied,
+    .still_tied = still_tied,
 };
 #endif
