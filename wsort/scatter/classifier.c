@@ -149,7 +149,7 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
         /* A word above all the splitters of its tie has found the first range of the next tie. */
         buckets[word] = depth == 0 || bucket < buckets[word] ? bucket : buckets[word];
         open[still_open] = (uint16_t)word;
-        still_open += found / UNSETTLED;
+        still_open += found >= UNSETTLED;
     }
     return still_open;
 }
