@@ -41,7 +41,7 @@ is_among() {
 }
 
 find_allocators() {
-    local need=$ROOT/scripts/need.sh folder
+    local need=$ROOT/scripts/need.sh folder allocator
     folder=/usr/lib/$("${CC:-cc}" -print-multiarch)
     PRELOAD[mimalloc]=$("$need" --file "$folder/libmimalloc.so.2" libmimalloc2.0) || exit 2
     PRELOAD[jemalloc]=$("$need" --file "$folder/libjemalloc.so.2" libjemalloc2) || exit 2
@@ -51,6 +51,11 @@ find_allocators() {
         build liballoc-malloc.so
         PRELOAD[liballoc]=$BUILT/liballoc-malloc.so
     fi
+    # LD_PRELOAD cannot name a path with a space in it, which the project's may have.
+    for allocator in "${ALLOCATORS[@]:1}"; do
+        ln -s "$(realpath "${PRELOAD[$allocator]}")" "$SCRATCH/$allocator.so"
+        PRELOAD[$allocator]=$SCRATCH/$allocator.so
+    done
 }
 
 # require_binding ALLOCATOR PROGRAM: the loader only warns of a preload that fails, so ask it
