@@ -30,7 +30,7 @@ list medium 4000
 list large 70000
 
 needs_inject() {
-    inject -- true || skip "needs seccomp's user notifications"
+    inject -- true || skip "needs seccomp's user notifications, as of Linux 5.19"
 }
 
 same() {

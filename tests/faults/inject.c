@@ -31,6 +31,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifndef SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV
+#define SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV (1UL << 5)
+#endif
+
 /* Since Linux 6.6, the two sides can take turns on one processor, which is much faster. */
 #ifndef SECCOMP_IOCTL_NOTIF_SET_FLAGS
 #define SECCOMP_IOCTL_NOTIF_SET_FLAGS SECCOMP_IOW(4, __u64)
@@ -234,10 +238,12 @@ static int become_command(void *arguments)
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_USER_NOTIF),
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
     };
+    /* Only a fatal signal may interrupt a call that we have received. Otherwise the call would
+     * start again without our reply, and its rule would be spent for nothing. */
+    unsigned flags = SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV;
     if (setpgid(0, 0) == 0 && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0)
-        listener =
-            (int)syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_NEW_LISTENER,
-                         &(struct sock_fprog){COUNT(filter), filter});
+        listener = (int)syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags,
+                                &(struct sock_fprog){COUNT(filter), filter});
     if (listener >= 0)
         execvp(*(char **)arguments, arguments);
     return BROKEN;
