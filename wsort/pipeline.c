@@ -88,19 +88,24 @@ static void write_stretch(void *argument)
 /* Writes the buckets up to the first oversized one. Returns how many those are. */
 static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, size_t count)
 {
+    struct job *job = pipeline->job;
     struct stretch stretch = {.pipeline = pipeline, .buckets = buckets};
-    uint64_t bytes = 0; /* as they will be written */
-    for (; stretch.count < count && !bucket_is_oversized(pipeline->job, &buckets[stretch.count]);
+    uint64_t stored = 0;
+    uint64_t stems = 0;
+    uint64_t held = 0;
+    for (; stretch.count < count && !bucket_is_oversized(job, &buckets[stretch.count]);
          stretch.count++) {
         const struct bucket *bucket = &buckets[stretch.count];
-        bytes += bucket_bytes(bucket) + bucket_words(bucket) * bucket->stem.size;
-        pipeline->job->held -= bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
+        stored += bucket_bytes(bucket);
+        stems += bucket_words(bucket) * bucket->stem.size;
+        held += bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
     }
     pipeline->outlet->turn = 0;
-    if (bytes > 0)
-        team_run(&pipeline->team, plan_for_buckets(pipeline->job, bytes).workers, write_stretch,
+    if (stored > 0)
+        team_run(&pipeline->team, plan_writers(job, stored, stored + stems), write_stretch,
                  &stretch);
-    meter_add(&pipeline->job->meter, BUCKETS_SORTED, stretch.count);
+    job->held -= held;
+    meter_add(&job->meter, BUCKETS_SORTED, stretch.count);
     return stretch.count;
 }
 

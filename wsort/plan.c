@@ -80,3 +80,12 @@ struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
     return plan_for(job, bytes,
                     size_min(job->longest, job->budget / COPIES_OF_A_WORD) * COPIES_OF_A_WORD);
 }
+
+/* The plan that filled the buckets left room for the workers that their stored bytes call for. Any
+ * more must fit beside what is held. */
+unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written)
+{
+    size_t taken = job->budget / 8 + (size_t)job->held + (size_t)job->held / 8;
+    size_t fitting = (job->budget - size_min(taken, job->budget)) / WORKER_BYTES;
+    return (unsigned)size_clamp(fitting, useful_workers(job, stored), useful_workers(job, written));
+}

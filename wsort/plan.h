@@ -17,8 +17,12 @@ struct plan {
 /* For reading the inputs, whose longest line is not known yet. */
 struct plan plan_for_inputs(const struct job *job, uint64_t bytes);
 
-/* For splitting or sorting buckets of so many bytes. */
+/* For splitting buckets of so many bytes. */
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes);
+
+/* How many workers sort and write buckets of `stored` bytes, which come to `written` with their
+ * stems. Those that are in memory must still count as held. */
+unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written);
 
 /* The longest line that the budget has room for. */
 size_t plan_longest_line(const struct job *job);

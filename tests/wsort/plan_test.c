@@ -1,0 +1,22 @@
+/* What a plan allows, for sizes that a run would take too long to reach. */
+#include "plan.h"
+
+#include <criterion/criterion.h>
+
+/* 16 million words of 100 bytes from a pipe, of which their stems leave four. */
+Test(plan, stems_call_for_no_more_writers_than_the_budget_has_room_for)
+{
+    static const struct {
+        size_t budget, held;
+        unsigned writers;
+    } rows[] = {
+        {1024 * MIB, 64 * MIB, 52}, /* all that the output calls for */
+        {112 * MIB, 0, 14},         /* spilled: one for each 8 MiB of the budget */
+        {128 * MIB, 64 * MIB, 10},  /* those that fit */
+        {96 * MIB, 64 * MIB, 6},    /* those that the stored bytes call for */
+    };
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        struct job job = {.most_workers = 64, .budget = rows[i].budget, .held = rows[i].held};
+        cr_expect_eq(plan_writers(&job, 64 * MIB, 1540 * MIB), rows[i].writers, "row %zu", i);
+    }
+}
