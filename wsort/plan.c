@@ -44,13 +44,18 @@ static size_t useful_buckets(uint64_t bytes)
     return size_clamp(bytes / (256 * KIB), small, 4096);
 }
 
+/* The buckets in memory, and an eighth of them and of the budget for the allocator. */
+static size_t already_taken(const struct job *job)
+{
+    return job->budget / 8 + (size_t)job->held + (size_t)job->held / 8;
+}
+
 /* `reserved` is the part of the budget that long lines may need. */
 static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserved)
 {
     struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
-    /* An eighth is for the allocator. The first worker lives on the margin above the budget. */
-    size_t taken = job->budget / 8 + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
-    taken += (size_t)job->held + (size_t)job->held / 8;
+    /* The first worker lives on the margin above the budget. */
+    size_t taken = already_taken(job) + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
     plan.allowance = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
 
     /* Without a size there is no sample. The words gather in one bucket, to be split later. And a
@@ -85,7 +90,6 @@ struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
  * more must fit beside what is held. */
 unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written)
 {
-    size_t taken = job->budget / 8 + (size_t)job->held + (size_t)job->held / 8;
-    size_t fitting = (job->budget - size_min(taken, job->budget)) / WORKER_BYTES;
+    size_t fitting = (job->budget - size_min(already_taken(job), job->budget)) / WORKER_BYTES;
     return (unsigned)size_clamp(fitting, useful_workers(job, stored), useful_workers(job, written));
 }
