@@ -5,8 +5,8 @@ needs parallel
 # moreutils has another program of that name.
 [[ $(parallel --version 2>&1) == 'GNU parallel'* ]] || needs 'GNU parallel'
 
-unset "${!PARALLEL@}"
-export HOME=$scratch PATH=$build:$PATH
+unset SHELL "${!PARALLEL@}"
+export HOME=$scratch TMPDIR=$scratch PATH=$build:$PATH
 recipe=$(example wsort-cluster.md sh)
 
 # With duplicates, both cases, empty and overlong lines, CRs, and no last newline.
@@ -43,9 +43,11 @@ rm -r parts
 mkdir one two
 printf '%s\n' one two >machines
 fake wsort "echo \"\$PWD\" >>'$scratch/places'; exec '$build/wsort' \"\$@\""
+# Like a login, it sets HOME and SHELL: parallel starts each job over there with that shell.
 # shellcheck disable=SC2016 # for the stand-in's shell
 fake ssh 'while [ ! -d "$HOME/$1" ]; do shift || exit; done
-          cd "$HOME/$1" && shift && { [ "$1" != -- ] || shift; } && HOME=$PWD exec sh -c "$*"'
+          cd "$HOME/$1" && shift && { [ "$1" != -- ] || shift; } &&
+          HOME=$PWD SHELL=/bin/sh exec sh -c "$*"'
 run 0 sh -c "${recipe/parallel /parallel --sshloginfile machines --trc {\}.sorted }"
 run 0 sh -c 'sort words | cmp - sorted'
 equal "$(grep -cE '/(one|two)$' places)" 16
