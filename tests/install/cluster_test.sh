@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # The recipe of docs/wsort-cluster.md, on this machine alone.
 source "$(dirname "$0")/common.sh"
-needs parallel
-# moreutils has another program of that name.
-[[ $(parallel --version 2>&1) == 'GNU parallel'* ]] || needs 'GNU parallel'
-
 unset SHELL "${!PARALLEL@}"
 export HOME=$scratch TMPDIR=$scratch PATH=$build:$PATH
+
+needs parallel
+# moreutils has another program of that name.
+[[ $(parallel --version 2>/dev/null) == 'GNU parallel'* ]] || needs 'GNU parallel'
+
 recipe=$(example wsort-cluster.md sh)
 
 # With duplicates, both cases, empty and overlong lines, CRs, and no last newline.
