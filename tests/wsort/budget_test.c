@@ -249,6 +249,18 @@ Test(budget, a_sample_of_long_lines_does_not_double_the_memory)
         size / 10 * 13 + MIB(32));
 }
 
+/* Just above a size class. The bound lacks its 32 MiB, which would hide that at this size. */
+Test(budget, the_mutex_arena_does_not_round_wide_lines_up)
+{
+    const size_t size = (size_t)9000 * 8200;
+    shell("seq -f \"%.0f$(" LINE_OF("8195") ")\" 1000 9999 >sorted; tac sorted >list");
+    struct example example = {
+        "9000 lines",
+        {.args = {"--lines", "--parallel=2", "--allocator=mutex"}, .script = SORTS_LIST},
+        .status = 0};
+    check_peak(&example, size / 10 * 13);
+}
+
 static const struct example merges[] = {
     {"two of the longest lines",
      {.args = {"--lines", "-S8M", "-mu"},
