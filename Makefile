@@ -28,6 +28,12 @@ compile_flags = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -pthread -Wall -We
 link          = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
 archive       = rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
 
+# Makes one object of several. The runtime of a sanitizer or of gcov is left to the program's link,
+# or there would be two copies.
+GCOV_FLAGS := --coverage -fprofile-arcs -fprofile-generate%
+combine     = $(CC) $(filter-out $(GCOV_FLAGS),$(CFLAGS)) -fno-sanitize=all -nostdlib -r \
+              -o $@ $(filter %.o,$^)
+
 # $(call objects,PATTERNS): the objects of the sources that match.
 objects = $(patsubst %.c,$(OBJ)/%.o,$(sort $(wildcard $1)))
 
@@ -95,7 +101,7 @@ $(BUILD)/liballoc-malloc.so.$(ABI): $(MALLOC_OBJECTS) $(BUILD)/liballoc.a $(CONF
 
 # One object, so that a program gets all of the functions or none.
 $(OBJ)/alloc-malloc.o: $(MALLOC_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources
-	$(CC) $(CFLAGS) -fno-sanitize=all -nostdlib -r -o $@ $(filter %.o,$^)
+	$(combine)
 	$(OBJCOPY) --wildcard --localize-symbol='alloc_*' $@
 
 $(BUILD)/liballoc-malloc-$(ABI).a: $(OBJ)/alloc-malloc.o

@@ -15,7 +15,7 @@ $(OBJ)/alloc/textbook/%: PART_FLAGS = -Iinclude -fPIC
 $(HALDE_HEAPS:%=$(OBJ)/%.o): $(OBJ)/alloc/textbook/halde.o
 $(TEXTBOOK_HEAPS:%=$(OBJ)/%.o): $(OBJ)/%.o: $(OBJ)/alloc/textbook/%.o $(TEXTBOOK_ENGINE) \
                                             $(OBJ)/alloc/textbook/print.o
-	$(CC) $(CFLAGS) -fno-sanitize=all -nostdlib -r -o $@ $^
+	$(combine)
 	$(OBJCOPY) --wildcard --localize-symbol='textbook_*' $@
 
 $(TEXTBOOK_ARCHIVES): $(BUILD)/lib%.a: $(OBJ)/%.o

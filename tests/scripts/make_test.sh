@@ -62,6 +62,16 @@ run 0 make CFLAGS="-O0 -DNAME='a b'"
 said alloc/inner.c
 said plain.c
 
+# An instrumented library leaves the runtime to the program.
+if cc --coverage -o "$scratch/counted" -xc - <<<'int main(void) { return 0; }' 2>/dev/null; then
+    for flag in --coverage -fprofile-arcs -fprofile-generate; do
+        run 0 make CFLAGS="$flag" build/liballoc-malloc.a
+        run 0 nm --defined-only build/liballoc-malloc-1.a
+        said inner
+        did_not_say __gcov_init
+    done
+fi
+
 # An object whose source is gone is linked no more.
 rm alloc/inner.c
 run 2 make CFLAGS="-O0 -DNAME='a b'"
