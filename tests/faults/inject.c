@@ -52,11 +52,13 @@ struct named {
 
 /* An open with O_TMPFILE is called `tmpfile` too. */
 static const struct named calls[] = {
-    {"open", SYS_openat},      {"close", SYS_close},  {"read", SYS_read},
-    {"read", SYS_pread64},     {"write", SYS_write},  {"write", SYS_pwrite64},
-    {"link", SYS_linkat},      {"chmod", SYS_fchmod}, {"setxattr", SYS_fsetxattr},
-    {"rename", SYS_renameat2}, {"poll", SYS_ppoll},   {"ring", SYS_io_uring_enter},
-    {"spawn", SYS_clone},      {"spawn", SYS_clone3}, {"random", SYS_getrandom},
+    {"open", SYS_openat},      {"close", SYS_close},       {"read", SYS_read},
+    {"read", SYS_pread64},     {"write", SYS_write},       {"write", SYS_pwrite64},
+    {"link", SYS_linkat},      {"chmod", SYS_fchmod},      {"setxattr", SYS_fsetxattr},
+    {"rename", SYS_renameat2}, {"poll", SYS_ppoll},        {"ring", SYS_io_uring_enter},
+    {"spawn", SYS_clone},      {"spawn", SYS_clone3},      {"random", SYS_getrandom},
+    {"remove", SYS_unlinkat},  {"socket", SYS_socketpair}, {"send", SYS_sendmsg},
+    {"receive", SYS_recvmsg},
 #ifdef SYS_renameat
     {"rename", SYS_renameat},
 #endif
@@ -69,8 +71,9 @@ static const struct named calls[] = {
 };
 
 static const struct named errors[] = {
-    {"EAGAIN", EAGAIN}, {"EDQUOT", EDQUOT}, {"EINTR", EINTR},           {"EIO", EIO},
-    {"ENOENT", ENOENT}, {"ENOSPC", ENOSPC}, {"EOPNOTSUPP", EOPNOTSUPP}, {"EPERM", EPERM},
+    {"EACCES", EACCES}, {"EAGAIN", EAGAIN}, {"EDQUOT", EDQUOT}, {"EINTR", EINTR},
+    {"EIO", EIO},       {"ENOENT", ENOENT}, {"ENOSPC", ENOSPC}, {"EOPNOTSUPP", EOPNOTSUPP},
+    {"EPERM", EPERM},
 };
 
 struct rule {
