@@ -26,7 +26,9 @@ struct temporary_name temporary_name(void)
     return name;
 }
 
-static int create_and_unlink(int base, const char *folder)
+/* The mode matters here too: NFS only renames an open file that is unlinked, to .nfsXXXX, and so
+ * linkat can still name it. */
+static int create_and_unlink(int base, const char *folder, mode_t mode)
 {
     char path[PATH_MAX];
     if (snprintf(path, sizeof path, "%s/%s", folder, temporary_name().text) >= PATH_MAX)
@@ -36,7 +38,7 @@ static int create_and_unlink(int base, const char *folder)
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int fd = openat(base, path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, PRIVATE);
+    int fd = openat(base, path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     int result = fd >= 0 && unlinkat(base, path, 0) == 0 ? fd : -errno;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (result < 0 && fd >= 0)
@@ -50,7 +52,7 @@ static int open_nameless(int base, const char *folder, mode_t mode)
     if (fd >= 0)
         return fd;
     /* How a file system, and a kernel, say that they lack O_TMPFILE. */
-    return errno == EOPNOTSUPP || errno == EISDIR ? create_and_unlink(base, folder) : -errno;
+    return errno == EOPNOTSUPP || errno == EISDIR ? create_and_unlink(base, folder, mode) : -errno;
 }
 
 int temporary_open(const char *folder)

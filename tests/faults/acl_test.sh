@@ -42,6 +42,16 @@ for name in listed plain new; do
 done
 equal "$(attributes out/listed out/plain out/new)" "$expected"
 
+# And where it was created under a name, which NFS lets it keep until it is linked.
+rm out/new
+for name in listed plain new; do
+    run 0 inject 'tmpfile * 1+ EOPNOTSUPP' 'remove out 1 run ln out/.wsort-* out/.nfs1' -- \
+        wsort -o "out/$name" small
+    [[ out/$name -ef out/.nfs1 ]] || fail "the file was not linked"
+    rm out/.nfs1
+done
+equal "$(attributes out/listed out/plain out/new)" "$expected"
+
 # No room for the list is an error. If it is refused, its mask does not become the group's rights.
 run 2 inject 'setxattr * 1+ ENOSPC' -- wsort -o out/refused small
 same out/refused /dev/null

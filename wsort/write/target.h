@@ -14,13 +14,15 @@ struct target {
     int folder; /* -1 if `fd` is the destination itself */
     int old;    /* the file to be replaced, or -1 */
     char entry[NAME_MAX + 1];
+    char folder_path[PATH_MAX]; /* for messages; empty, or ends in a slash */
 };
 
 /* NULL is standard output. Called before any input is read and any thread or arena exists.
  * Descriptors 0 to 2 must be taken, or a message could land in the file. Holds up to three more. */
 bool target_open(struct job *job, struct target *target, const char *path);
 
-/* After the last write, with all threads ended. Without this call, the old file stays. */
+/* After the last write, with all threads ended. Without this call, the old file stays. Closes every
+ * descriptor of the old file, even a standard one. */
 bool target_commit(struct job *job, struct target *target);
 
 #endif

@@ -1,0 +1,215 @@
+/* No system call links over an existing name, so the new file is given an interim name and renamed.
+ *
+ * An SMB server refuses a rename while either file is open. Linux then deletes the destination and
+ * tries again, which can fail too. So nothing here holds either file at the rename, and a failed
+ * rename is not trusted to have changed nothing. Helpers return 0 or an errno. */
+#include "write/replace.h"
+
+#include "io.h"
+#include "message.h"
+#include "size.h"
+#include "temporary.h"
+#include "write/descriptors.h"
+#include "write/locate.h"
+#include "write/permissions.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { NEW, OLD, FILES };
+
+struct replacement {
+    const struct target *target; /* for the folder and the entry */
+    int fds[FILES];              /* OLD is -1 if there is no old file */
+    struct stat old;
+    struct temporary_name interim;
+    bool whole; /* the interim name has been given all of the new content */
+    int error;
+};
+
+static size_t file_count(const struct replacement *replacement)
+{
+    return replacement->fds[OLD] >= 0 ? FILES : 1;
+}
+
+static void close_files(const struct replacement *replacement)
+{
+    close(replacement->fds[NEW]);
+    if (replacement->fds[OLD] >= 0)
+        close(replacement->fds[OLD]);
+}
+
+/* ---- Naming the new file */
+
+/* Linking by descriptor takes a privilege or Linux 6.10; linking by path takes /proc. */
+static bool link_as(const struct replacement *replacement, const char *entry)
+{
+    int fd = replacement->fds[NEW];
+    int folder = replacement->target->folder;
+    char path[sizeof "/proc/self/fd/-2147483648"];
+    snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+    return linkat(fd, "", folder, entry, AT_EMPTY_PATH) == 0 ||
+           linkat(AT_FDCWD, path, folder, entry, AT_SYMLINK_FOLLOW) == 0;
+}
+
+static int copy_content(int from, int to)
+{
+    char buffer[128 * KIB];
+    for (uint64_t offset = 0;; offset += sizeof buffer) {
+        ssize_t got = read_at(from, buffer, sizeof buffer, offset);
+        ssize_t put = got < 0 ? got : write_on(to, buffer, (size_t)got);
+        int error = put < 0 ? (int)-put : 0;
+        if (error || (size_t)got < sizeof buffer)
+            return error;
+    }
+}
+
+/* For a file that cannot be linked. */
+static int copy_as(const struct replacement *replacement, const char *entry)
+{
+    int old = replacement->fds[OLD];
+    int copy = openat(replacement->target->folder, entry, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                      permissions_first_mode(old));
+    if (copy < 0)
+        return errno;
+    int error = copy_content(replacement->fds[NEW], copy);
+    if (!error)
+        error = permissions_copy(old, copy);
+    return close(copy) == 0 || error ? error : errno;
+}
+
+/* ---- After a failure */
+
+/* Opening asks the server, where stat may answer from a cache. It also fails for a file that the
+ * server will delete as soon as another program closes it. */
+static bool old_remains(const struct replacement *replacement)
+{
+    int fd = replacement->target->old >= 0 ? open_entry(replacement->target, false) : -1;
+    if (fd < 0)
+        return false;
+    bool same = descriptor_is_of(fd, &replacement->old);
+    close(fd);
+    return same;
+}
+
+/* Removes the interim file, unless it may be the only copy. Returns whether it is kept. */
+static bool remove_or_keep_interim(const struct replacement *replacement)
+{
+    int folder = replacement->target->folder;
+    const char *interim = replacement->interim.text;
+    if (replacement->whole && !old_remains(replacement))
+        return faccessat(folder, interim, F_OK, 0) == 0 || errno != ENOENT;
+    unlinkat(folder, interim, 0);
+    return false;
+}
+
+static void say_where_kept(const struct replacement *replacement)
+{
+    const struct target *target = replacement->target;
+    char path[sizeof target->folder_path + sizeof replacement->interim.text];
+    snprintf(path, sizeof path, "%s%s", target->folder_path, replacement->interim.text);
+    message_quoting(target->name, 0, "the whole new content is kept in ", path, strlen(path));
+}
+
+/* ---- Replacing */
+
+static int name_and_rename(struct replacement *replacement)
+{
+    const struct target *target = replacement->target;
+    const char *interim = replacement->interim.text;
+    int error = link_as(replacement, interim) ? 0 : copy_as(replacement, interim);
+    close_files(replacement);
+    if (error)
+        return error;
+    replacement->whole = true;
+    return renameat(target->folder, interim, target->folder, target->entry) == 0 ? 0 : errno;
+}
+
+static int receive_and_rename(struct replacement *replacement, int socket)
+{
+    int error = descriptors_receive(socket, replacement->fds, file_count(replacement));
+    return error ? error : name_and_rename(replacement);
+}
+
+/* Cleans up by itself, and speaks for a parent that has been killed. */
+static _Noreturn void be_child(struct replacement *shared, int socket, pid_t parent)
+{
+    setsid();
+    shared->error = receive_and_rename(shared, socket);
+    if (shared->error && remove_or_keep_interim(shared) && getppid() != parent)
+        say_where_kept(shared);
+    _exit(0);
+}
+
+/* vfork copies no page tables, and is safe as in posix_spawn: no other thread runs, and no signal
+ * handler can. */
+static int run_child(struct replacement *shared, int socket)
+{
+    shared->error = ECANCELED; /* stands if the child is killed */
+    pid_t parent = getpid();
+    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork, clang-analyzer-unix.Vfork) */
+    pid_t child = vfork();
+    if (child == 0)
+        be_child(shared, socket, parent);
+    /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork, clang-analyzer-unix.Vfork) */
+    if (child < 0)
+        return receive_and_rename(shared, socket);
+    waitpid(child, NULL, 0);
+    return shared->error;
+}
+
+/* A kill in the midst of name_and_rename would leave the interim name behind. So a child does it,
+ * if one can be had, in a session of its own, where a kill of this process or its group does not
+ * reach. The files go through a socket: if the child inherited them, its sleeping parent would hold
+ * them too. The mapping is shared even where vfork is fork, as under valgrind and qemu. */
+static int replace_in_child(struct replacement *replacement)
+{
+    struct replacement *shared =
+        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (shared == MAP_FAILED)
+        return name_and_rename(replacement);
+    *shared = *replacement;
+    int socket = descriptors_send(shared->fds, file_count(shared));
+    int error = socket < 0 ? name_and_rename(shared) : run_child(shared, socket);
+    if (socket >= 0)
+        close(socket);
+    *replacement = *shared;
+    munmap(shared, sizeof *shared);
+    return error;
+}
+
+/* Signals wait until the user has been told where the content is. */
+static int replace_with_signals_blocked(struct replacement *replacement)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int error = replace_in_child(replacement);
+    if (error && remove_or_keep_interim(replacement))
+        say_where_kept(replacement);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return error;
+}
+
+int replace_entry(const struct target *target)
+{
+    struct replacement replacement = {.target = target, .fds = {target->fd, target->old}};
+    int error = permissions_copy(target->old, target->fd);
+    if (!error && target->old >= 0 && fstat(target->old, &replacement.old) != 0)
+        error = errno;
+    if (error || (target->old < 0 && link_as(&replacement, target->entry))) {
+        close_files(&replacement);
+        return error;
+    }
+    if (target->old >= 0)
+        descriptors_close_others(&replacement.old, target->old, target->folder);
+    replacement.interim = temporary_name();
+    return replace_with_signals_blocked(&replacement);
+}
