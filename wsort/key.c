@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <locale.h>
+#include <stdlib.h>
 
 enum {
     MARK = 1,
@@ -12,6 +13,44 @@ enum {
     NEXT_LEVEL = 3,  /* what the 1 between the levels of a collation key becomes */
     PLACE_BYTES = 9,
 };
+
+static bool is_set(const char *variable)
+{
+    const char *value = getenv(variable);
+    return value && value[0];
+}
+
+/* The first variable that names a missing locale for a category other than LC_COLLATE, or NULL. */
+static const char *find_missing_locale(void)
+{
+    static const struct {
+        int category;
+        const char *variable;
+    } others[] = {
+        {LC_CTYPE, "LC_CTYPE"},
+        {LC_NUMERIC, "LC_NUMERIC"},
+        {LC_TIME, "LC_TIME"},
+        {LC_MONETARY, "LC_MONETARY"},
+        {LC_MESSAGES, "LC_MESSAGES"},
+#ifdef LC_PAPER
+        {LC_PAPER, "LC_PAPER"},
+        {LC_NAME, "LC_NAME"},
+        {LC_ADDRESS, "LC_ADDRESS"},
+        {LC_TELEPHONE, "LC_TELEPHONE"},
+        {LC_MEASUREMENT, "LC_MEASUREMENT"},
+        {LC_IDENTIFICATION, "LC_IDENTIFICATION"},
+#endif
+    };
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
+        if (setlocale(others[i].category, ""))
+            setlocale(others[i].category, "C");
+        else if (is_set("LC_ALL"))
+            return "LC_ALL";
+        else
+            return is_set(others[i].variable) ? others[i].variable : "LANG";
+    }
+    return NULL;
+}
 
 void keys_prepare(struct options *options)
 {
@@ -21,6 +60,13 @@ void keys_prepare(struct options *options)
     options->collate = name && strcmp(name, "C") != 0 && strcmp(name, "POSIX") != 0;
     if (!name)
         message("--collate", 0, "the locale is not installed, so the order is by bytes");
+    /* GNU sort sets all categories in one call, which fails as a whole. */
+    const char *missing = options->collate ? find_missing_locale() : NULL;
+    if (missing)
+        message("--collate", 0,
+                "%s names a locale that is not installed, so GNU sort would order by bytes; "
+                "wsort collates all the same",
+                missing);
     setlocale(LC_CTYPE, "");
 }
 
@@ -129,18 +175,23 @@ static bool put_collated(struct keys *keys, struct word word, bool fold)
 }
 
 /* -r turns the output round, but not the order of words that compare equal. */
+static unsigned char *put_place(unsigned char *to, const struct options *options, uint64_t place)
+{
+    place = options->reverse ? ~place : place;
+#pragma GCC unroll 9
+    for (int digit = PLACE_BYTES - 1; digit >= 0; digit--)
+        *to++ = (unsigned char)(place >> 7 * digit | 0x80);
+    return to;
+}
+
 static bool put_word(struct keys *keys, const struct options *options, struct word word,
                      uint64_t place)
 {
     unsigned char *to = room(keys, PLACE_BYTES + word.size);
     if (!to)
         return false;
-    if (has_places(options)) {
-        place = options->reverse ? ~place : place;
-#pragma GCC unroll 9
-        for (int digit = PLACE_BYTES - 1; digit >= 0; digit--)
-            *to++ = (unsigned char)(place >> 7 * digit | 0x80);
-    }
+    if (has_places(options))
+        to = put_place(to, options, place);
     word_copy((char *)to, word);
     advance(keys, to + word.size);
     return true;
@@ -183,6 +234,19 @@ static size_t keys_size(const struct options *options, struct word word)
     return (size_t)(mark + 1 - word.text);
 }
 
+void keys_set_places(const struct options *options, struct word *words, size_t count,
+                     uint64_t place)
+{
+    for (size_t i = 0; has_places(options) && i < count; i++)
+        put_place((unsigned char *)words[i].text + keys_size(options, words[i]), options,
+                  place + i);
+}
+
+int key_compare_places(const struct options *options, struct word a, struct word b)
+{
+    return memcmp(a.text + keys_size(options, a), b.text + keys_size(options, b), PLACE_BYTES);
+}
+
 struct word key_strip(const struct options *options, struct word word)
 {
     if (!has_keys(options))
@@ -191,7 +255,7 @@ struct word key_strip(const struct options *options, struct word word)
     return word_from(word, size);
 }
 
-bool keys_are_kin(struct word a, struct word b)
+bool keys_share_first_level(struct word a, struct word b)
 {
     const unsigned char *left = (const unsigned char *)a.text;
     const unsigned char *right = (const unsigned char *)b.text;
@@ -224,7 +288,7 @@ int key_compare(struct keys *keys, struct word a, struct word b)
     if (!has_places(options))
         return strcmp(a.text, b.text);
     int order = strncmp(a.text, b.text, keys_size(options, a));
-    if (order == 0 || !options->collate || !keys_are_kin(a, b))
+    if (order == 0 || !options->collate || !keys_share_first_level(a, b))
         return order;
     a = key_strip(options, a);
     b = key_strip(options, b);

@@ -42,15 +42,23 @@ void keys_share_gate(struct keys *keys, pthread_mutex_t *gate);
 /* Replaces the words, which last until the next call. Their places count up from `place`. */
 bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t place);
 
+/* Gives derived words other places, which count up from `place`. */
+void keys_set_places(const struct options *options, struct word *words, size_t count,
+                     uint64_t place);
+
 void keys_free(struct keys *keys);
 
 /* The word that was read. */
 struct word key_strip(const struct options *options, struct word word);
 
 /* Under --collate, whether two words have the same letters, accents and case aside. */
-bool keys_are_kin(struct word a, struct word b);
+bool keys_share_first_level(struct word a, struct word b);
 
-/* As strcmp, but without regard to places or to -r. Between kin, strcoll decides (see kin.h). */
+/* As strcmp, but without regard to places or to -r. Between words that share the first
+ * level, strcoll decides (see write/collation_group.h). */
 int key_compare(struct keys *keys, struct word a, struct word b);
+
+/* As strcmp, by the places alone. Under -r, the later word is the lesser. */
+int key_compare_places(const struct options *options, struct word a, struct word b);
 
 #endif

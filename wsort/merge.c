@@ -1,6 +1,7 @@
 #include "merge.h"
 
 #include "machine.h"
+#include "message.h"
 #include "plan.h"
 #include "read/cursor.h"
 #include "write/emit.h"
@@ -10,7 +11,8 @@ struct heap {
     const struct options *options;
     struct cursor **cursors;
     size_t count;
-    size_t load; /* of all the cursors */
+    size_t load;    /* of all the cursors */
+    bool *unsorted; /* for each input, whether it has been warned of */
 };
 
 static bool output_is_an_input(struct job *job, int output)
@@ -32,6 +34,19 @@ bool merge_is_possible(struct job *job, int output)
     return inputs <= job->budget / (2 * CURSOR_BYTES) && machine_has_descriptors(inputs) &&
            !output_is_an_input(job, output);
 }
+
+/* Warns, and returns true, if the cursor's word of that index belongs before `previous`. */
+static bool warn_of_disorder(struct cursor *cursor, struct word previous, size_t index)
+{
+    int order = key_compare(&cursor->split.keys, previous, cursor->words[index]);
+    if (cursor->split.job->options->reverse ? order >= 0 : order <= 0)
+        return false;
+    message(cursor->chunk.name, cursor->line_numbers[index],
+            "input is not sorted, which -m expects; leave out -m to sort it");
+    return true;
+}
+
+/* ---- Merging */
 
 /* Between equal words, the earlier input comes first. */
 static bool precedes(const struct options *options, struct cursor *a, const struct cursor *b)
@@ -71,7 +86,8 @@ static bool fill_heap(struct job *job, struct ledger *ledger, struct heap *heap)
 {
     const struct options *options = job->options;
     *heap = (struct heap){options,
-                          .cursors = job_calloc(job, options->path_count, sizeof(struct cursor *))};
+                          .cursors = job_calloc(job, options->path_count, sizeof(struct cursor *)),
+                          .unsorted = job_calloc(job, options->path_count, sizeof(bool))};
     bool standard_taken = false;
     for (size_t i = 0; i < options->path_count && !job_failed(job); i++) {
         bool standard = path_is_standard(options->paths[i]);
@@ -85,16 +101,29 @@ static bool fill_heap(struct job *job, struct ledger *ledger, struct heap *heap)
     return !job_failed(job);
 }
 
+/* Moves the word just emitted out of its batch. One that the emitter holds compares equal to it,
+ * and saves a second copy of what may be a long line. */
+static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct word *word)
+{
+    if (emitter->copies == 0)
+        return buffer_adopt(store, word);
+    bool detached = emitter_detach(emitter);
+    *word = emitter->held;
+    return detached;
+}
+
 static bool drain_heap(struct job *job, struct heap *heap, struct pen *pen)
 {
     struct emitter emitter = emitter_start(job);
+    struct buffer last_of_batch = {job, .usual = LINE_KEPT};
     while (heap->count > 0) {
         struct cursor *due = heap->cursors[0];
-        if (!emit_word(&emitter, pen, due->words[due->next++], 1))
+        struct word word = due->words[due->next++];
+        if (!emit_word(&emitter, pen, word, 1))
             return false;
         if (cursor_is_spent(due)) {
             meter_lap(&job->meter, STAGE_SORT);
-            if (!emitter_detach(&emitter))
+            if (!keep_emitted(&emitter, &last_of_batch, &word))
                 return false;
             if (!refill(job, heap, due))
                 heap->cursors[0] = heap->cursors[--heap->count];
@@ -102,6 +131,9 @@ static bool drain_heap(struct job *job, struct heap *heap, struct pen *pen)
                 return false;
         }
         sift_down(heap, 0);
+        /* The word was ahead of all other inputs, so one that belongs before it is too. */
+        if (heap->count > 0 && heap->cursors[0] == due && !heap->unsorted[due->chunk.number])
+            heap->unsorted[due->chunk.number] = warn_of_disorder(due, word, due->next);
     }
     return emitter_flush(&emitter, pen);
 }
@@ -115,6 +147,52 @@ bool merge_run(struct job *job, struct outlet *outlet)
         !drain_heap(job, &heap, &pen) || !pen_end_turn(&pen))
         return false;
     pen_close(&pen);
+    ledger_warn(&ledger);
+    return true;
+}
+
+/* ---- Sorting instead */
+
+/* `place` counts the words of all inputs, for a cursor's own places start anew with each chunk. */
+static bool deal_input(struct job *job, struct cursor *cursor, struct dealer *dealer,
+                       uint64_t *place)
+{
+    struct buffer last_of_batch = {job, .usual = LINE_KEPT};
+    struct word previous = {NULL, 0};
+    bool unsorted = false;
+    while (buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
+        for (size_t i = 0; i < cursor->count; previous = cursor->words[i++])
+            unsorted = unsorted || (previous.text && warn_of_disorder(cursor, previous, i));
+        buffer_relax(&last_of_batch);
+        keys_set_places(job->options, cursor->words, cursor->count, *place);
+        *place += cursor->count;
+        memcpy(dealer->batch, cursor->words, cursor->count * sizeof *cursor->words);
+        if (!dealer_deal(dealer, PLAIN, cursor->count))
+            return false;
+    }
+    buffer_free(&last_of_batch);
+    return !job_failed(job);
+}
+
+bool merge_intake(struct job *job, struct scatter *scatter)
+{
+    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct plan plan = plan_for_inputs(job, UNKNOWN_SIZE);
+    plan.workers = 1;
+    struct dealer *dealer = scatter_open(scatter, job, plan, NULL) ? dealer_open(scatter) : NULL;
+    if (!dealer)
+        return false;
+    uint64_t place = 0;
+    for (size_t i = 0; i < job->options->path_count; i++) {
+        struct cursor *cursor = cursor_open(job, &ledger, i);
+        if (!cursor || !deal_input(job, cursor, dealer, &place))
+            break;
+        split_close(&cursor->split);
+        buffer_free(&cursor->buffer);
+        job_free(job, cursor);
+    }
+    if (!dealer_close(dealer) || job_failed(job) || !scatter_close(scatter))
+        return false;
     ledger_warn(&ledger);
     return true;
 }

@@ -1,7 +1,8 @@
-/* -m. */
+/* -m. The first line of each input that is out of order gets a warning. */
 #ifndef WSORT_MERGE_H
 #define WSORT_MERGE_H
 
+#include "scatter/scatter.h"
 #include "write/outlet.h"
 
 /* Whether there are descriptors and memory to read all inputs at once, and none is the output. If
@@ -9,5 +10,9 @@
 bool merge_is_possible(struct job *job, int output);
 
 bool merge_run(struct job *job, struct outlet *outlet);
+
+/* Where merging is not possible, stands in for intake_run. It reads one input after another, each
+ * from start to end, so that their order can be checked. */
+bool merge_intake(struct job *job, struct scatter *scatter);
 
 #endif

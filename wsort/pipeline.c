@@ -1,6 +1,7 @@
 #include "pipeline.h"
 
 #include "intake.h"
+#include "merge.h"
 #include "scatter/resplit.h"
 #include "spill.h"
 #include "write/emit.h"
@@ -149,7 +150,9 @@ bool pipeline_run(struct job *job, struct outlet *outlet)
 {
     struct pipeline pipeline = {job, outlet, TEAM_INITIALIZER(&job->meter), emitter_start(job)};
     struct scatter scatter;
-    bool done = emitter_expect_keys(&pipeline.emitter) && intake_run(job, &pipeline.team, &scatter);
+    bool done = emitter_expect_keys(&pipeline.emitter) &&
+                (job->options->action == MERGE ? merge_intake(job, &scatter)
+                                               : intake_run(job, &pipeline.team, &scatter));
     if (done) {
         meter_add(&job->meter, WORDS_TO_SORT, scatter.words);
         done = write_buckets(&pipeline, &scatter) && write_last_words(&pipeline);

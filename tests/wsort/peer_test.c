@@ -38,7 +38,9 @@ struct trial {
     char settings[2][4200];
     struct run ours, theirs;
     struct bytes last_input;
-    size_t dropped; /* overlong words */
+    size_t dropped;        /* overlong words */
+    char disorders[3][64]; /* under -m, the warning that each unsorted input is to get */
+    size_t unsorted;
 };
 
 static void add(struct run *run, const char *word)
@@ -181,6 +183,35 @@ static void write_kept(struct trial *trial, struct bytes list, const char *name)
     free(kept.data);
 }
 
+/* The number of the line that is the `nth` of those kept. */
+static size_t line_number(const struct trial *trial, size_t nth)
+{
+    size_t number = 0;
+    for (size_t at = 0, length; nth > 0; at += length + 1, number++) {
+        length = line_length(trial, trial->last_input, at);
+        nth -= is_kept(trial, length);
+    }
+    return number;
+}
+
+/* Asks sort -c about the last input. For -m, lines that compare equal are in order even with -u. */
+static void expect_disorder(struct trial *trial, const char *name, const char *kept)
+{
+    struct run run = peer(trial, 0);
+    for (int flag = 0; flag < MERGE; flag++)
+        if (trial->on[flag])
+            add(&run, flags[flag == UNIQUE ? STABLE : flag].names[0]);
+    add(&run, "-c");
+    add(&run, kept);
+    struct outcome checked = run_program("sort", run);
+    if (checked.status != 0) {
+        size_t nth = strtoul(checked.err.data + strlen("sort: a.kept:"), NULL, 10);
+        snprintf(trial->disorders[trial->unsorted++], sizeof *trial->disorders,
+                 "wsort: %s:%zu: input is not sorted", name, line_number(trial, nth));
+    }
+    outcome_free(&checked);
+}
+
 static void make_inputs(struct trial *trial)
 {
     static const char *const names[][2] = {{"a", "a.kept"}, {"b", "b.kept"}, {"c", "c.kept"}};
@@ -210,25 +241,24 @@ static void make_inputs(struct trial *trial)
         add(&trial->ours, i == standard ? "-" : names[i][0]);
         free(trial->last_input.data);
         trial->last_input = list;
+        if (trial->on[MERGE] && !checks(trial))
+            expect_disorder(trial, i == standard ? "standard input" : names[i][0], names[i][1]);
     }
 }
 
 /* ---- The verdict */
 
-/* The number of the line that is the `nth` of those kept. */
-static size_t line_number(const struct trial *trial, size_t nth)
-{
-    size_t number = 0;
-    for (size_t at = 0, length; nth > 0; at += length + 1, number++) {
-        length = line_length(trial, trial->last_input, at);
-        nth -= is_kept(trial, length);
-    }
-    return number;
-}
-
 static void compare_messages(const struct trial *trial, const char *ours, const char *theirs,
                              const char *what)
 {
+    size_t warnings = 0;
+    for (const char *at = ours; (at = strstr(at, "input is not sorted")); at++)
+        warnings++;
+    cr_expect_eq(warnings, trial->unsorted, "%s: %.999s", what, ours);
+    for (size_t i = 0; i < trial->unsorted; i++)
+        cr_expect(strstr(ours, trial->disorders[i]), "%s: no \"%s\" in %.999s", what,
+                  trial->disorders[i], ours);
+
     char wanted[100] = "";
     if (theirs[0]) {
         cr_assert(trial->on[CHECK], "%s: %s", what, theirs);
@@ -236,7 +266,7 @@ static void compare_messages(const struct trial *trial, const char *ours, const 
         snprintf(wanted, sizeof wanted, ":%zu: disorder: ", line_number(trial, nth));
     } else if (trial->dropped > 10 && !checks(trial)) {
         snprintf(wanted, sizeof wanted, "wsort: %zu words of more than 100", trial->dropped);
-    } else if (trial->dropped == 0) {
+    } else if (trial->dropped == 0 && trial->unsorted == 0) {
         cr_expect_str_empty(ours, "%s: %s", what, ours);
     }
     cr_expect(strstr(ours, wanted), "%s: no \"%s\" in %.999s", what, wanted, ours);
@@ -302,6 +332,61 @@ Test(peer, spilling)
     run_series((struct series){2, 7000000, 9000000, .spilling = true});
 }
 
+/* Lines that all read "9a" but for case and punctuation, among which strxfrm and strcoll often
+ * disagree. With -S8M they are several times what a group may hold in memory. */
+static void collate_one_group(const char *setting)
+{
+    enum { LINES_IN_GROUP = 40000, MARKS = 3 };
+    char *text = malloc((size_t)LINES_IN_GROUP * (2 * MARKS + 3));
+    cr_assert(text);
+    char *end = text;
+    struct rng rng = rng_start(1);
+    for (size_t line = 0; line < LINES_IN_GROUP; line++) {
+        for (int part = 0; part < 2; part++) {
+            *end++ = "99aA"[2 * (size_t)part + rng_below(&rng, 2)];
+            for (size_t marks = rng_below(&rng, 4) ? MARKS : rng_below(&rng, MARKS); marks > 0;
+                 marks--)
+                *end++ = " -.,_';:"[rng_below(&rng, 8)];
+        }
+        *end++ = '\n';
+    }
+    scratch_write("group", (struct bytes){text, (size_t)(end - text)});
+    free(text);
+
+    check_example(&(struct example){
+        "one large group",
+        {.args = {"--collate", "group"},
+         .env = {setting, "LOCPATH=."},
+         .script = "for flags in -s -r -f -fu -rfu -rfs; do sort $flags group >sorted; "
+                   "\"$@\" $flags -S8M | cmp - sorted || echo $flags; done; "
+                   "\"$@\" -rfs -S1G -Tabsent | cmp - sorted; "
+                   "\"$@\" -rfs -S8M --count | cmp - <(uniq -c sorted)"},
+        .status = 0});
+    check_example(&(struct example){
+        "a large group with nowhere to spill",
+        {.args = {"--collate", "-S16M", "-Tabsent", "group"}, .env = {setting, "LOCPATH=."}},
+        .errors = "wsort: absent: cannot create a temporary file: *\n",
+        .status = 2});
+}
+
+static void collate_beside_missing_locales(const char *locale)
+{
+    static const char *const variables[] = {"LC_TIME", "LC_CTYPE", "LC_PAPER", "LANG"};
+    for (size_t i = 0; i < COUNT(variables); i++) {
+        char script[200];
+        char note[100];
+        snprintf(script, sizeof script, "env -i LOCPATH=. LC_COLLATE=%s %s=xx_XX.UTF-8 \"$@\"",
+                 locale, variables[i]);
+        snprintf(note, sizeof note, "wsort: --collate: %s names a locale that is not installed*\n",
+                 variables[i]);
+        check_example(
+            &(struct example){variables[i],
+                              {.args = {"--collate"}, .input = BYTES("Z\na\n"), .script = script},
+                              .output = BYTES("a\nZ\n"),
+                              .errors = note});
+    }
+}
+
 static void collate_under(const char *locale)
 {
     struct outcome made = run_program(
@@ -331,6 +416,8 @@ static void collate_under(const char *locale)
                            .script = "cat >list; sort list >sorted; \"$@\" list | cmp - sorted"},
                           .status = 0});
 
+    collate_one_group(setting);
+    collate_beside_missing_locales(locale);
     run_series((struct series){30, .most = 30000, .locale = locale});
     run_series((struct series){1, 800000, 900000, .spilling = true, .locale = locale});
 }

@@ -90,8 +90,8 @@ struct emitter emitter_start(struct job *job)
 bool emitter_expect_keys(struct emitter *emitter)
 {
     struct job *job = emitter->store.job;
-    if (emitter->options->collate && (emitter->kin = job_calloc(job, 1, sizeof *emitter->kin)))
-        emitter->kin->text = (struct buffer){job, .usual = 64 * KIB};
+    if (emitter->options->collate)
+        emitter->group = collation_group_new(job);
     return !job_failed(job);
 }
 
@@ -139,28 +139,29 @@ static bool put_in_order(struct emitter *emitter, struct pen *pen, struct word w
     return true;
 }
 
-static bool put_kin(struct emitter *emitter, struct pen *pen)
+static bool put_group(struct emitter *emitter, struct pen *pen)
 {
-    struct kin *kin = emitter->kin;
-    for (size_t i = 0; i < kin->count; i++)
-        if (!put_in_order(emitter, pen, kin_word(kin, i), kin->members[i].copies))
+    struct word word;
+    uint64_t copies;
+    if (!collation_group_sort(emitter->group))
+        return false;
+    while (collation_group_take(emitter->group, &word, &copies))
+        if (!put_in_order(emitter, pen, word, copies) || !emitter_detach(emitter))
             return false;
-    bool detached = emitter_detach(emitter);
-    kin_clear(kin);
-    return detached;
+    return !job_failed(emitter->store.job);
 }
 
 bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies)
 {
-    if (!emitter->kin)
+    if (!emitter->group)
         return put_in_order(emitter, pen, word, copies);
-    return (kin_admits(emitter->kin, word) || put_kin(emitter, pen)) &&
-           kin_add(emitter->kin, &emitter->keys, word, copies);
+    return (collation_group_admits(emitter->group, word) || put_group(emitter, pen)) &&
+           collation_group_add(emitter->group, word, copies);
 }
 
 bool emitter_flush(struct emitter *emitter, struct pen *pen)
 {
-    return (!emitter->kin || put_kin(emitter, pen)) && put_held(emitter, pen);
+    return (!emitter->group || put_group(emitter, pen)) && put_held(emitter, pen);
 }
 
 /* Copies the usual words: plain ones that fit the sheet. Returns the position of the next. */

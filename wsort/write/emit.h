@@ -3,7 +3,7 @@
 #define WSORT_EMIT_H
 
 #include "sort/sorter.h"
-#include "write/kin.h"
+#include "write/collation_group.h"
 #include "write/outlet.h"
 
 /* Holds a word back until one comes that is not the same. */
@@ -14,7 +14,7 @@ struct emitter {
     uint64_t copies; /* 0 if nothing is held */
     struct buffer store;
     struct keys keys;
-    struct kin *kin; /* NULL unless the words come in the order of collation keys */
+    struct collation_group *group; /* NULL unless the words come in the order of collation keys */
 };
 
 /* Whether words that must be seen together can lie in different buckets. One emitter must then

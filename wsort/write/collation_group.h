@@ -1,0 +1,45 @@
+/*
+ * Under --collate, puts words that differ only in accents, case and punctuation into strcoll's
+ * order.
+ *
+ * Their keys have sorted them by strxfrm. But glibc's strxfrm and strcoll disagree about a few such
+ * words, "9a" and "9-A" for one, and GNU sort and its users' files follow strcoll. A group that
+ * outgrows its share of the budget is sorted by an external merge sort.
+ */
+#ifndef WSORT_COLLATION_GROUP_H
+#define WSORT_COLLATION_GROUP_H
+
+#include "key.h"
+#include "write/run_file.h"
+
+/* Neighbouring words whose keys agree in their first level. Add them, sort, take them all, and the
+ * group is empty again. */
+struct collation_group {
+    struct job *job;
+    struct keys keys;
+
+    /* The words that came last. Until the group is sorted, there is one unless it is empty. */
+    struct buffer text, members;
+    size_t used, count, taken;
+    bool shuffled; /* they did not come in the order of output */
+
+    /* The earlier ones. Run i is open if bit i of `spills` is set, and holds 2^i spills. */
+    uint64_t spills;
+    struct run_file runs[64];
+    struct run_file merged; /* all of them, once sorted */
+};
+
+struct collation_group *collation_group_new(struct job *job);
+
+/* Whether the word can join. If not, the members are to be sorted and taken first. */
+bool collation_group_admits(const struct collation_group *group, struct word word);
+
+bool collation_group_add(struct collation_group *group, struct word word, uint64_t copies);
+
+bool collation_group_sort(struct collation_group *group);
+
+/* The next word in the order of output, which lasts until the next call. Returns false at the end,
+ * or for a failure. */
+bool collation_group_take(struct collation_group *group, struct word *word, uint64_t *copies);
+
+#endif
