@@ -48,7 +48,7 @@ library = $(shell sed -n 's/^$2: *//p' $(CONFIG)/$1)
 
 OBJ     := $(BUILD)/obj
 CONFIG  := $(BUILD)/config
-SOURCES := $(sort $(wildcard $(foreach top,alloc wsort data bench tests,$(top)/*.c $(top)/*/*.c)))
+SOURCES := $(sort $(wildcard $(foreach top,alloc wsort data bench scripts tests,$(top)/*.c $(top)/*/*.c)))
 
 export BUILD CC
 
@@ -135,6 +135,8 @@ $(BUILD)/mklist: $(call objects,data/*.c) $(CONFIG)/sources
 $(BENCH_PROGRAMS): $(BUILD)/%: $(OBJ)/%.o
 	@mkdir -p $(@D)
 	$(link) -lm $(LDLIBS)
+
+-include scripts/contest/rules.mk
 
 # ---- Benchmarks that bring their own rules
 

@@ -13,29 +13,32 @@ source "$ROOT/scripts/contest/lists.sh"
 source "$ROOT/scripts/contest/machine.sh"
 # shellcheck source=scripts/contest/judge.sh
 source "$ROOT/scripts/contest/judge.sh"
+# shellcheck source=scripts/contest/entrants.sh
+source "$ROOT/scripts/contest/entrants.sh"
 
 usage() {
     cat <<'END'
 Usage: runtest.sh [OPTION]... LIST...
-Build wsort, check its output on each list, and time it. The shortest real time of several
-runs in a row counts, and the score is the sum over the lists.
+Build wsort, time it on each list, and check the output of every run. The shortest real time of
+several runs in a row counts, and the score is the sum over the lists.
 
 A LIST is a file, the name of a file in data/, or one that is made when first asked for:
   wlist5 wlist6    generated stand-ins for the course's lists
   dict text paths  real lists, from Debian's packages and this machine's file names
 
-  --against CMD  enter another program, which sorts standard input; may be repeated
-  --peers        enter GNU sort and a plain fgets-and-qsort solution
-  --reference    come near the reference machine: at most 4 CPUs, 8 GiB, Core 2 instructions
-  --runs N       time N runs of each program on each list (default 5)
-  --help         print this
+  --against CMD         enter another program, which sorts standard input; may be repeated
+  --peers               enter GNU sort and a plain fgets-and-qsort solution
+  --reference           come near the reference machine: 4 CPUs, 8 GiB, Core 2 instructions
+  --runs N              time N runs of each program on each list (default 5)
+  --time-limit SECONDS  end a run that takes longer; its program gets no score (default 600)
+  --help                print this
 
 Exit status: 0 if every program got a score, 1 if one did not, 2 for other trouble.
 END
 }
 
 # The options.
-runs=5 peers=false reference=false rivals=() list_names=()
+runs=5 time_limit=600 peers=false reference=false rivals=() list_names=()
 
 # By list.
 list_paths=() list_words=()
@@ -46,7 +49,7 @@ names=() commands=() may_keep_lines=() kept_lines=() cells=() scores=() peaks=()
 parse_arguments() {
     while (($# > 0)); do
         case $1 in
-        --against=* | --runs=*) set -- "$1" "${1%%=*}" "${1#*=}" "${@:2}" ;;
+        --against=* | --runs=* | --time-limit=*) set -- "$1" "${1%%=*}" "${1#*=}" "${@:2}" ;;
         --against)
             [[ ${2-} == *[![:space:]]* ]] || die "--against needs a command"
             rivals+=("$2")
@@ -55,6 +58,12 @@ parse_arguments() {
         --runs)
             [[ ${2-} =~ ^[1-9][0-9]{0,5}$ ]] || die "--runs needs a number from 1 to 999999"
             runs=$2
+            shift
+            ;;
+        --time-limit)
+            [[ ${2-} =~ ^[0-9]{0,9}(\.[0-9]{1,3})?$ && ${2-} == *[1-9]* ]] ||
+                die "--time-limit needs a number of seconds from 0.001 to 999999999"
+            time_limit=$2
             shift
             ;;
         --peers) peers=true ;;
@@ -72,70 +81,65 @@ parse_arguments() {
 
 # enter NAME MAY_KEEP_LINES COMMAND...
 enter() {
+    local cause
     names+=("$(printable "$1")")
     may_keep_lines+=("$2")
     commands+=("$(printf '%q ' "${@:3}")")
     kept_lines+=(false) cells+=('') scores+=(0) peaks+=(0) faults+=('')
-}
 
-# A rival pays for the start of a shell only if its command needs one.
-enter_rival() {
-    local words
-    read -r -a words <<<"$1"
-    if [[ -f $1 && $1 == */* ]]; then
-        words=("$1")
-    elif [[ $1 == *[^[:alnum:]\ _./,:=+%@-]* || ! $(type -P -- "${words[0]}") ]]; then
-        words=(bash -o pipefail -c -- "$1")
-    fi
-    enter "$1" true "${words[@]}"
+    cause=$(obstacle "${@:3}")
+    [[ -z $cause ]] || disqualify $((${#names[@]} - 1)) "any list" "cannot be started: $cause"
 }
 
 enter_everyone() {
-    local wsort=("$BUILT/wsort") rival
+    local wsort=("$BUILT/wsort") rival command
     if $reference && is_x86_64; then
         wsort+=(--kernel=sse2)
     fi
-    enter wsort false "${wsort[@]}"
+    # The oracle takes the bytes as they are, carriage returns and byte-order marks too.
+    enter wsort false "${wsort[@]}" --raw
     if $peers; then
         [[ $(sort --version 2>&1) == *'GNU coreutils'* ]] || die "--peers needs sort to be GNU's"
         enter "GNU sort" true sort -S4G --parallel="$(usable_cpus)"
         enter "qsort solution" false "$BUILT/bench/qsort_solution"
     fi
     for rival in "${rivals[@]}"; do
-        enter_rival "$rival"
+        rival_command "$rival"
+        enter "$rival" true "${command[@]}"
     done
 }
 
-# disqualify ENTRANT LIST REASON
+# disqualify ENTRANT WHERE REASON
 disqualify() {
-    faults[$1]="$(printable "${list_names[$2]}"): $3"
+    faults[$1]=$(printable "$2: $3")
     say "${names[$1]} on ${faults[$1]}"
-    tail -n 5 "$scratch/log" >&2
 }
 
-# run_entrant ENTRANT LIST WORDS_CHECKSUM LINES_CHECKSUM
+# Prints the last lines of an entrant's standard error, without the bytes that command a terminal.
+show_log() {
+    tail -n 5 "$scratch/log" | tr '\0-\10\13-\37\177' '?' | awk 1 >&2
+}
+
+# run_entrant ENTRANT LIST WORDS_CHECKSUM LINES_CHECKSUM. Run 0 warms the caches. It is like the
+# others, except that its time does not count.
 run_entrant() {
-    local entrant=$1 list=$2 path=${list_paths[$2]} command=() result time peak
+    local entrant=$1 list=$2 command=() run best fault difference kept time peak
     eval "command=(${commands[entrant]})"
-
-    if ! result=$(output_checksum "$scratch/log" "$path" "${command[@]}"); then
-        disqualify "$entrant" "$list" "$result"
-        return
-    elif [[ $result != "$3" && $result == "$4" ]] && ${may_keep_lines[entrant]}; then
-        kept_lines[entrant]=true
-    elif [[ $result != "$3" ]]; then
-        disqualify "$entrant" "$list" "wrong output"
-        return
-    fi
-
-    if ! result=$(best_of "$runs" "$scratch/log" "$path" "${command[@]}"); then
-        disqualify "$entrant" "$list" "$result"
-        return
-    fi
-    read -r time peak <<<"$result"
-    cells[entrant]+=$'\t'$(decimal "$time" 1000 1)
-    scores[entrant]=$((scores[entrant] + time))
-    peaks[entrant]=$((peak > peaks[entrant] ? peak : peaks[entrant]))
+    for ((run = 0; run <= runs; run++)); do
+        judge_run "${list_paths[list]}" "$3" "$4" "${may_keep_lines[entrant]}" "${command[@]}"
+        if [[ $fault ]]; then
+            ((run == 0)) || fault+=" in timed run $run"
+            disqualify "$entrant" "${list_names[list]}" "$fault${difference:+; $difference}"
+            show_log
+            return
+        fi
+        ! $kept || kept_lines[entrant]=true
+        ((run > 0)) || continue
+        best=$((run == 1 || time < best ? time : best))
+        peaks[entrant]=$((peak > peaks[entrant] ? peak : peaks[entrant]))
+    done
+    cells[entrant]+=$'\t'$(decimal "$best" 1000 1)
+    scores[entrant]=$((scores[entrant] + best))
 }
 
 run_list() {
@@ -214,7 +218,7 @@ main() {
     local name path list
     parse_arguments "$@"
     say "building what is missing"
-    build wsort mklist bench/{confine,keep_words,qsort_solution,stopwatch}
+    build wsort mklist bench/{can_start,confine,first_difference,keep_words,qsort_solution,stopwatch}
     for name in "${list_names[@]}"; do
         path=$(find_list "$name") || exit 2
         require_usable_list "$path"

@@ -4,6 +4,8 @@
  * Becomes the command, with at most so many of the CPUs that it may use now, and at most so much
  * address space for each process. Limits that are tighter already stay.
  */
+#include "status.h"
+
 #include <errno.h>
 #include <sched.h>
 #include <stdio.h>
@@ -11,8 +13,6 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
-
-enum { EXIT_TROUBLE = 125, EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127 };
 
 static int fail(const char *what, int status)
 {

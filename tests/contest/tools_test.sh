@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The oracle, the programs in bench/, and the arithmetic of the report.
+# The oracle, the judge's programs, and the arithmetic of the report.
 source "$(dirname "$0")/../support/check.sh"
 ROOT=$top
 # shellcheck source=scripts/contest/common.sh
@@ -61,15 +61,33 @@ run 0 "$confine" 1 1000 "$confine" 1 2000 bash -c 'ulimit -v'
 equal "$stdout" 1024000
 run 125 "$confine" 0 1000 true
 
-# The shortest time and the highest peak count, whichever runs they come from.
-mkdir bench
-printf '%s\n' '900 10' '300 20' '500 70' '400 30' >readings
-cat >bench/stopwatch <<'END'
-#!/bin/sh
-head -n 1 readings && tail -n +2 readings >rest && mv rest readings
-END
-chmod +x bench/stopwatch
-BUILT=$scratch run 0 best_of 4 log list true
-equal "$stdout" '300 70'
+run 124 "$stopwatch" --time-limit=0.05 list copy sleep 1000
+equal "$stdout" 'time limit'
+run 124 "$stopwatch" --capture=5 list copy yes
+equal "$stdout $(wc -c <copy)" 'output limit 6'
+run 0 "$stopwatch" --capture=5 list copy sh -c 'seq 100000 >&2; echo four'
+equal "$(<copy) ${stderr##*$'\n'}" 'four 100000'
+((${#stderr} <= 4096)) || fail "all of the standard error was kept"
+run 125 "$stopwatch" --time-limit=soon list copy true
+
+# The clock runs for as long as a child holds the output.
+run 0 "$stopwatch" --capture=5 list copy sh -c '(sleep 0.1; echo late) &'
+equal "$(<copy)" late
+((${stdout% *} >= 100000)) || fail "the child's work was not timed"
+
+# differ EXPECTED ACTUAL MESSAGE, the first two with printf's escapes.
+differ() {
+    run 1 "$build/bench/first_difference" <(printf %b "$1") <(printf %b "$2")
+    equal "$stdout" "$3"
+}
+x40=${x100:60}
+differ 'a\nb\n' 'a\nc\n' 'line 2: expected "b", got "c"'
+differ 'a\nb\n' 'a\n' 'line 2: expected "b", got the end of the output'
+differ 'a\n' 'a\n\n' 'line 2: expected the end of the output, got ""'
+differ 'a\n' 'a' 'line 1: expected "a", got "a" without a newline'
+differ 'a\r\n' 'a\x00\x1b\x9b"\\\n' 'line 1: expected "a\r", got "a\x00\x1b\x9b\"\\"'
+differ "$x100\n" "${x100}y$x100\n" "line 1: expected ...\"$x40\", got ...\"${x40}y${x40:1}\"..."
+run 0 "$build/bench/first_difference" list list
+equal "$stdout" ''
 
 equal "$(decimal 1049 1000 1) $(decimal 1050 1000 1) $(decimal 9999 1000 2)" '1.0 1.1 10.00'
