@@ -123,11 +123,11 @@ $(WSORT_OBJECTS): $(CONFIG)/liburing
 $(BUILD)/wsort: $(WSORT_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
 	$(link) $(call library,liburing,libs) $(LDLIBS)
 
-# ---- The tools of runtest.sh
+# ---- The tools of runtest.sh and the benchmarks
 
 BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 
-tools: $(BUILD)/mklist $(BENCH_PROGRAMS) ## build the list generator and the programs in bench/
+tools: $(BUILD)/mklist $(BENCH_PROGRAMS) ## build the list generator, the judge and the benchmarks' tools
 
 $(BUILD)/mklist: $(call objects,data/*.c) $(CONFIG)/sources
 	$(link) -lm $(LDLIBS)

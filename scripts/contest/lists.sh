@@ -13,7 +13,8 @@ is_named_by() {
 
 # make_list NAME: prints the path of a list that we can make.
 make_list() {
-    local name=$1 path=$ROOT/data/lists/$1 mklist=$BUILT/mklist real=$ROOT/bench/real-lists.sh names
+    local name=$1 path=$ROOT/data/lists/$1 mklist=$BUILT/mklist names
+    local real=$ROOT/scripts/contest/real-lists.sh
     if is_named_by "$mklist" "$name"; then
         if [[ $name == wlist* ]]; then path+=.stand-in; else path+=.generated; fi
         if [[ ! $path -nt $mklist ]]; then

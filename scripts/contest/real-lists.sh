@@ -2,7 +2,7 @@
 # Makes lists of real words under data/lists/. They are other people's data, and git ignores them.
 set -euo pipefail
 
-ROOT=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
+ROOT=$(readlink -f "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../..")
 # shellcheck source=scripts/contest/common.sh
 source "$ROOT/scripts/contest/common.sh"
 

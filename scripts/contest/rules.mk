@@ -1,11 +1,11 @@
-# The judge's programs. docs/contest.md describes them.
+# The judge's programs. The benchmarks use some of them too, and find them beside their own.
 
 JUDGE_OBJ      := $(OBJ)/scripts/contest
-JUDGE_PROGRAMS := $(addprefix $(BUILD)/bench/,can_start first_difference)
+JUDGE_PROGRAMS := $(addprefix $(BUILD)/bench/,can_start confine first_difference keep_words \
+                                              qsort_solution stopwatch)
 
 tools: $(JUDGE_PROGRAMS)
 
-$(OBJ)/bench/stopwatch.% $(OBJ)/bench/confine.%: PART_FLAGS = -Iscripts/contest
 $(BUILD)/bench/stopwatch: $(JUDGE_OBJ)/capture.o $(JUDGE_OBJ)/descendants.o
 $(BUILD)/bench/can_start: $(JUDGE_OBJ)/descendants.o
 

@@ -4,10 +4,9 @@ source "$(dirname "$0")/../support/check.sh"
 
 cd "$scratch"
 tree="$scratch/a project"
-mkdir -p "$tree"/{scripts,bench,data,build/bench}
+mkdir -p "$tree"/{scripts,data,build/bench}
 cp -r "$top/runtest.sh" "$tree"
 cp -r "$top/scripts/contest" "$tree/scripts"
-cp "$top/bench/real-lists.sh" "$tree/bench"
 cp "$build"/bench/{can_start,confine,first_difference,keep_words,qsort_solution,stopwatch} "$tree/build/bench"
 touch "$tree/Makefile"
 ln -s "$tree/runtest.sh" runtest
