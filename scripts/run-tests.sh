@@ -9,6 +9,8 @@ set -uo pipefail
 export BUILD=${BUILD:-build}
 # A test that calls make starts afresh. Variables given to make are in the environment too.
 unset MAKEFLAGS MFLAGS MAKELEVEL
+# A spill to a folder in memory gets a note, which the tests do not expect.
+[[ $(stat -f -c %T "${TMPDIR:-/tmp}") != @(tmpfs|ramfs) || ! -w /var/tmp ]] || export TMPDIR=/var/tmp
 
 passed=0
 failed=0

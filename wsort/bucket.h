@@ -26,11 +26,6 @@ struct counted {
     uint32_t copies;
 };
 
-/* Part of the spill file. Size 0 is none. */
-struct extent {
-    uint64_t offset, size;
-};
-
 struct chain {
     struct block *first, *last;
     struct extent spilled; /* the last that was */

@@ -107,16 +107,39 @@ uint64_t machine_physical_memory(void)
     return (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
 }
 
-uint64_t machine_memory(const char *root)
+/* The bytes on the line of /proc/meminfo that has the label. */
+static uint64_t read_meminfo(const char *root, const char *label, uint64_t otherwise)
 {
-    static const char label[] = "MemAvailable:";
-    char text[256];
+    char text[4096];
     read_small(root, "proc/meminfo", text, sizeof text);
     const char *line = strstr(text, label);
-    uint64_t available =
-        line ? strtoull(line + strlen(label), NULL, 10) * 1024 : machine_physical_memory() / 2;
+    return line ? strtoull(line + strlen(label), NULL, 10) * 1024 : otherwise;
+}
+
+uint64_t machine_memory(const char *root)
+{
+    uint64_t available = read_meminfo(root, "MemAvailable:", machine_physical_memory() / 2);
     /* A group's limit covers its other processes and its page cache too. */
     return lesser(available, group_limit(root, "memory", memory_in) / 3 * 2);
+}
+
+static uint64_t read_reserve(const char *root, const char *name)
+{
+    uint64_t kib = read_number(root, name, 0);
+    return kib == NO_LIMIT ? 0 : kib * 1024;
+}
+
+uint64_t machine_commit_room(const char *root)
+{
+    enum { NEVER_OVERCOMMIT = 2 };
+    if (read_number(root, "proc/sys/vm/overcommit_memory", 0) != NEVER_OVERCOMMIT)
+        return NO_LIMIT;
+    uint64_t limit = read_meminfo(root, "CommitLimit:", NO_LIMIT);
+    /* The kernel holds back at most these two reserves: less from root, or from a small process. */
+    uint64_t taken = read_meminfo(root, "Committed_AS:", 0) +
+                     read_reserve(root, "proc/sys/vm/admin_reserve_kbytes") +
+                     read_reserve(root, "proc/sys/vm/user_reserve_kbytes");
+    return limit - lesser(taken, limit);
 }
 
 static uint64_t resource_limit(int resource)

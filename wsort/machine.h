@@ -15,6 +15,10 @@ uint64_t machine_memory(const char *root);
 
 uint64_t machine_physical_memory(void);
 
+/* What more the kernel would commit to this process under vm.overcommit_memory=2. UINT64_MAX in the
+ * other modes, which keep no such account. */
+uint64_t machine_commit_room(const char *root);
+
 /* The lower of `ulimit -v` and `ulimit -d`. */
 uint64_t machine_address_space(void);
 

@@ -38,7 +38,7 @@ const char options_help[] =
     "Means:\n"
     "  -S, --buffer-size=SIZE use this much memory, such as 500M, 2G or 25%\n"
     "  -T, --temporary-directory=DIR\n"
-    "                         spill to DIR, not to $TMPDIR or /tmp\n"
+    "                         spill to DIR, not to $TMPDIR or /tmp; may be repeated\n"
     "      --parallel=N       use at most N threads (default: the usable CPUs)\n"
     "      --allocator=MODE   liballoc's mutex or per-thread mode (default: by size)\n"
     "      --kernel=NAME      portable, sse2, avx2 or avx512 (default: the fastest)\n"
@@ -146,6 +146,15 @@ static bool parse_budget(struct options *options, const char *value)
     return true;
 }
 
+/* Of too many, the last ones count. */
+static void add_temporary_folder(struct options *options, const char *folder)
+{
+    const char **folders = options->temporary_folders;
+    if (options->temporary_count == TEMPORARY_FOLDERS_MOST)
+        memmove(folders, folders + 1, --options->temporary_count * sizeof *folders);
+    folders[options->temporary_count++] = folder;
+}
+
 static bool set_check(struct options *options, bool quietly)
 {
     if (options->action == (quietly ? CHECK : CHECK_QUIETLY))
@@ -217,7 +226,7 @@ static bool apply(struct options *options, int option, const char *value, const 
     case 'S':
         return parse_budget(options, value);
     case 'T':
-        options->temporary = value;
+        add_temporary_folder(options, value);
         return true;
     case PARALLEL:
         return parse_parallel(options, value);
@@ -259,7 +268,6 @@ bool options_parse(struct options *options, int argc, char **argv)
         .paths = standard_input,
         .path_count = 1,
         .line_end = '\n',
-        .temporary = temporary && *temporary ? temporary : P_tmpdir,
         .kernel = kernel_choose(NULL),
         .progress = true,
     };
@@ -272,6 +280,8 @@ bool options_parse(struct options *options, int argc, char **argv)
         if (option == HELP || option == VERSION)
             return true;
     }
+    if (options->temporary_count == 0)
+        add_temporary_folder(options, temporary && *temporary ? temporary : P_tmpdir);
     if (optind < argc) {
         options->paths = (const char *const *)argv + optind;
         options->path_count = (size_t)(argc - optind);

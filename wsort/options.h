@@ -4,6 +4,8 @@
 
 #include "kernel/kernel.h"
 
+enum { TEMPORARY_FOLDERS_MOST = 64 };
+
 struct options {
     enum { SORT, MERGE, CHECK, CHECK_QUIETLY, SHOW_HELP, SHOW_VERSION } action;
     const char *const *paths; /* at least one; "-" is standard input */
@@ -20,9 +22,10 @@ struct options {
     bool fold, collate, stable, reverse, unique, count;
 
     /* Means */
-    uint64_t budget;       /* in bytes; 0: follow the machine */
-    const char *temporary; /* the folder to spill to */
-    unsigned parallel;     /* 0: as many as there are CPUs */
+    uint64_t budget;                                       /* in bytes; 0: follow the machine */
+    unsigned parallel;                                     /* 0: as many as there are CPUs */
+    const char *temporary_folders[TEMPORARY_FOLDERS_MOST]; /* to spill to; at least one */
+    size_t temporary_count;
     enum { ANY_ALLOCATOR, MUTEX, PER_THREAD } allocator;
     const struct kernel *kernel;
     bool progress, stats;

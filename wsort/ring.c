@@ -36,8 +36,16 @@ static bool submit(struct ring *ring)
     return false;
 }
 
-/* Returns the bytes moved. A failed request counts as none, for a plain call to retry or to
- * explain. Only a broken ring makes the wait itself fail, and the result a negative errno. */
+/* Whether a request failed for want of support or of a kernel thread, and not for a fault of the
+ * file. Only then may it be made again: NFS reports a failed write once, to a later call, and would
+ * let the repeat succeed. */
+static bool was_not_attempted(int error)
+{
+    return error == EINVAL || error == EOPNOTSUPP || error == ENOSYS || error == EAGAIN ||
+           error == EINTR || error == ECANCELED;
+}
+
+/* Returns the bytes moved, which leaves the rest to a plain call, or a negative errno. */
 static ssize_t collect(struct ring *ring)
 {
     struct io_uring_cqe *completion;
@@ -49,7 +57,7 @@ static ssize_t collect(struct ring *ring)
         return error;
     int result = completion->res;
     io_uring_cqe_seen(&ring->uring, completion);
-    if (result >= 0)
+    if (result >= 0 || !was_not_attempted(-result))
         return result;
     ring_close(ring);
     return 0;

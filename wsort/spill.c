@@ -1,36 +1,38 @@
 #include "spill.h"
 
+#include "checksum.h"
 #include "io.h"
 #include "size.h"
-#include "temporary.h"
 
-#include <errno.h>
-#include <unistd.h>
+/* Follows an extent's words. It has a checksum of its own, so that a link can be followed without
+ * reading them. */
+struct trailer {
+    struct extent previous;
+    uint64_t words_sum;
+    uint64_t own_sum; /* of the above, and of the extent's place and size */
+};
 
-static bool fail(struct job *job, const char *verb, ssize_t result)
+_Static_assert(sizeof(struct trailer) <= SLACK, "a trailer is read into a block's slack");
+
+static uint64_t trailer_sum(const struct trailer *trailer, struct extent extent)
 {
-    return job_fail(job, job->options->temporary, "cannot %s a temporary file: %s", verb,
-                    strerror(result < 0 ? (int)-result : EIO));
+    struct {
+        struct extent own, previous;
+        uint64_t words_sum;
+    } covered = {extent, trailer->previous, trailer->words_sum};
+    return checksum(&covered, sizeof covered);
 }
 
-static bool open_file(struct job *job)
+static const struct spill_file *file_of(const struct job *job, struct extent extent)
 {
-    if (job->spill_fd != 0)
-        return true;
-    int fd = temporary_open(job->options->temporary);
-    int none = 0;
-    if (fd < 0)
-        return fail(job, "create", fd);
-    if (!atomic_compare_exchange_strong(&job->spill_fd, &none, fd))
-        close(fd);
-    return true;
+    return &job->spill.files[extent.file];
 }
 
 /* ---- Writing */
 
 bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *lock)
 {
-    char *room = open_file(job) ? job_malloc(job, 2 * SPILL_STAGE_SIZE) : NULL;
+    char *room = spill_files_open(job) ? job_malloc(job, 2 * SPILL_STAGE_SIZE) : NULL;
     if (room)
         *spiller = (struct spiller){job, lock, room, .stages = {room, room + SPILL_STAGE_SIZE}};
     return room != NULL;
@@ -38,9 +40,10 @@ bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *loc
 
 static bool finish_write(struct spiller *spiller)
 {
-    ssize_t result = spiller->writing ? ring_finish(&spiller->ring) : 0;
-    spiller->writing = false;
-    return result >= 0 || fail(spiller->job, "write", result);
+    const struct spill_file *file = spiller->writing;
+    ssize_t result = file ? ring_finish(&spiller->ring) : 0;
+    spiller->writing = NULL;
+    return result >= 0 || spill_file_fail(spiller->job, file, "write", result);
 }
 
 static bool write_stage(struct spiller *spiller)
@@ -48,55 +51,66 @@ static bool write_stage(struct spiller *spiller)
     if (!finish_write(spiller))
         return false;
     char *stage = spiller->stages[0];
-    if (spiller->used > 0)
-        ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->job->spill_fd, stage,
-                                                     spiller->used, spiller->offset});
-    spiller->writing = spiller->used > 0;
+    if (spiller->used > 0) {
+        spiller->writing = file_of(spiller->job, spiller->place);
+        ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->writing->fd, stage,
+                                                     spiller->used, spiller->place.offset});
+    }
     spiller->stages[0] = spiller->stages[1];
     spiller->stages[1] = stage;
     spiller->used = 0;
     return true;
 }
 
-/* Makes the extent the chain's last, and stores the link to the one before at `link`. */
+/* Makes the extent the chain's last, and puts its trailer after its words. */
 static void link_extent(struct spiller *spiller, struct chain *chain, struct extent extent,
-                        char *link)
+                        char *words)
 {
+    struct trailer trailer = {.words_sum = checksum(words, (size_t)extent.size)};
     pthread_mutex_lock(spiller->lock);
-    memcpy(link, &chain->spilled, sizeof extent);
+    trailer.previous = chain->spilled;
     chain->spilled = extent;
     pthread_mutex_unlock(spiller->lock);
+    trailer.own_sum = trailer_sum(&trailer, extent);
+    memcpy(words + extent.size, &trailer, sizeof trailer);
 }
 
 /* For a block that no stage can hold. */
 static bool write_alone(struct spiller *spiller, struct chain *chain, struct block *block)
 {
     struct job *job = spiller->job;
-    char link[sizeof(struct extent)];
-    uint64_t offset = atomic_fetch_add(&job->spill_size, sizeof link + block->size);
-    link_extent(spiller, chain, (struct extent){offset, block->size}, link);
-    ssize_t result = write_at(job->spill_fd, link, sizeof link, offset);
-    if (result >= 0)
-        result = write_at(job->spill_fd, block->text, block->size, offset + sizeof link);
+    size_t size = block->size + sizeof(struct trailer);
+    struct extent extent = spill_files_reserve(job, size);
+    extent.size = block->size;
+    link_extent(spiller, chain, extent, block->text);
+    const struct spill_file *file = file_of(job, extent);
+    ssize_t result = write_at(file->fd, block->text, size, extent.offset);
     job_free(job, block);
-    return result >= 0 || fail(job, "write", result);
+    return result >= 0 || spill_file_fail(job, file, "write", result);
+}
+
+static bool stage_has_room(const struct spiller *spiller, const struct block *block)
+{
+    return spiller->used + block->size + sizeof(struct trailer) <= SPILL_STAGE_SIZE;
 }
 
 /* Packs as many of the blocks as the stage has room for, at least one, into an extent. */
 static void pack_extent(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
     if (spiller->used == 0)
-        spiller->offset = atomic_fetch_add(&spiller->job->spill_size, SPILL_STAGE_SIZE);
+        spiller->place = spill_files_reserve(spiller->job, SPILL_STAGE_SIZE);
     size_t start = spiller->used;
-    spiller->used += sizeof(struct extent);
-    while (blocks->first && spiller->used + blocks->first->size <= SPILL_STAGE_SIZE) {
+    while (blocks->first && stage_has_room(spiller, blocks->first)) {
         struct block *block = chain_take(blocks);
         memcpy(spiller->stages[0] + spiller->used, block->text, block->size);
         spiller->used += block->size;
         job_free(spiller->job, block);
     }
-    struct extent extent = {spiller->offset + start, spiller->used - start - sizeof extent};
+    struct extent extent = spiller->place;
+    extent.offset += start;
+    extent.size = spiller->used - start;
     link_extent(spiller, chain, extent, spiller->stages[0] + start);
+    spiller->used += sizeof(struct trailer);
 }
 
 bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blocks)
@@ -104,11 +118,10 @@ bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blo
     if (!blocks->first)
         return true;
     while (blocks->first) {
-        size_t needed = sizeof(struct extent) + blocks->first->size;
-        if (needed > SPILL_STAGE_SIZE) {
+        if (blocks->first->size + sizeof(struct trailer) > SPILL_STAGE_SIZE) {
             if (!write_alone(spiller, chain, chain_take(blocks)))
                 return false;
-        } else if (spiller->used + needed <= SPILL_STAGE_SIZE) {
+        } else if (stage_has_room(spiller, blocks->first)) {
             pack_extent(spiller, chain, blocks);
         } else if (!write_stage(spiller)) {
             return false;
@@ -134,30 +147,45 @@ bool spiller_close(struct spiller *spiller)
 
 /* ---- Reading */
 
-static bool read_exactly(struct job *job, char *to, size_t size, uint64_t offset)
+/* Reads the extent's trailer, and before it the last `size` bytes of its words. Succeeds only if
+ * the trailer is the one that was written there. */
+static bool read_tail(struct job *job, struct extent extent, char *to, size_t size,
+                      struct trailer *trailer)
 {
-    ssize_t got = read_at(job->spill_fd, to, size, offset);
-    return got == (ssize_t)size || fail(job, "read", got);
+    const struct spill_file *file = file_of(job, extent);
+    uint64_t end = extent.offset + extent.size;
+    ssize_t got = read_at(file->fd, to, size + sizeof *trailer, end - size);
+    if (got < 0)
+        return spill_file_fail(job, file, "read", got);
+    memcpy(trailer, to + size, sizeof *trailer);
+    return ((size_t)got == size + sizeof *trailer &&
+            trailer->own_sum == trailer_sum(trailer, extent)) ||
+           spill_file_fail_damaged(job, file);
 }
 
 bool spill_skip(struct job *job, struct extent *extent)
 {
-    return read_exactly(job, (char *)extent, sizeof *extent, extent->offset);
+    char bytes[sizeof(struct trailer)];
+    struct trailer trailer = {0};
+    if (!read_tail(job, *extent, bytes, 0, &trailer))
+        return false;
+    *extent = trailer.previous;
+    return true;
 }
 
-/* Appends the extent's words to the block. The one read takes the link too, into the bytes before
- * them, which it then puts back. */
+/* Appends the extent's words to the block, and replaces it by the one before it. */
 static bool append_extent(struct job *job, struct block *block, struct extent *extent)
 {
-    struct extent wanted = *extent;
-    struct extent covered;
-    char *link = (char *)block + offsetof(struct block, text) + block->size - sizeof covered;
-    memcpy(&covered, link, sizeof covered);
-    bool read = read_exactly(job, link, sizeof covered + (size_t)wanted.size, wanted.offset);
-    memcpy(extent, link, sizeof covered);
-    memcpy(link, &covered, sizeof covered);
-    block->size += (size_t)wanted.size;
-    return read;
+    char *words = block->text + block->size;
+    size_t size = (size_t)extent->size;
+    struct trailer trailer = {0};
+    if (!read_tail(job, *extent, words, size, &trailer))
+        return false;
+    if (trailer.words_sum != checksum(words, size))
+        return spill_file_fail_damaged(job, file_of(job, *extent));
+    block->size += size;
+    *extent = trailer.previous;
+    return true;
 }
 
 /* Blocks of many small sizes would each keep a run of the allocator's. */

@@ -1,8 +1,9 @@
 /*
- * Keeps the blocks of buckets in one nameless file when they outgrow the budget.
+ * Keeps the blocks of buckets in the spill files when they outgrow the budget.
  *
- * The file holds extents, each some words of one chain behind a link to that chain's previous
- * extent. So memory holds one link for each chain, however much has spilled.
+ * The files hold extents, each some words of one chain, followed by a trailer that links to that
+ * chain's previous extent. So memory holds one link for each chain, however much has spilled.
+ * Nothing that is read back is used before the trailer's checksums have vouched for it.
  */
 #ifndef WSORT_SPILL_H
 #define WSORT_SPILL_H
@@ -15,15 +16,15 @@
 /* Blocks are packed into one such buffer while the other is being written. */
 #define SPILL_STAGE_SIZE (256 * KIB)
 
-/* One thread's way into the file. */
+/* One thread's way into the files. */
 struct spiller {
     struct job *job;
     pthread_mutex_t *lock; /* guards the chains that it adds to */
     char *room;
     char *stages[2]; /* the one being filled, and the one being written */
     size_t used;
-    uint64_t offset; /* of the first in the file, once it is used */
-    bool writing;
+    struct extent place;              /* reserved for the first, once it is used */
+    const struct spill_file *writing; /* where the second is going, or NULL */
     struct ring ring;
 };
 

@@ -14,6 +14,8 @@
  * count towards a run's peak. */
 #define NUMBERS "seq 10000000 11299999" /* 11.7 MB, sorted */
 #define SORTS_NUMBERS "\"$@\" numbers >out && " NUMBERS " | cmp - out"
+/* On many systems /tmp is a tmpfs, which gets a note. */
+#define SORTS_IN_TMP "{ " SORTS_NUMBERS "; } 2>notes && ! grep -v 'is in memory' notes"
 #define LINE_OF(size) "head -c " size " /dev/zero | tr '\\0' x"
 #define NO_FOLDER "wsort: absent: cannot create a temporary file: No such file or directory\n"
 
@@ -63,9 +65,9 @@ static const struct example folders[] = {
       .script = SORTS_NUMBERS " && ls -A folder"},
      .status = 0},
     {"an empty TMPDIR",
-     {.args = {"-S8M"}, .env = {"TMPDIR="}, .script = SORTS_NUMBERS},
+     {.args = {"-S8M"}, .env = {"TMPDIR="}, .script = SORTS_IN_TMP},
      .status = 0},
-    {"no TMPDIR", {.args = {"-S8M"}, .script = "unset TMPDIR; " SORTS_NUMBERS}, .status = 0},
+    {"no TMPDIR", {.args = {"-S8M"}, .script = "unset TMPDIR; " SORTS_IN_TMP}, .status = 0},
     {"-T names a file",
      {.args = {"-S8M", "-T", "one", "numbers"}},
      .errors = "wsort: one: cannot create a temporary file: Not a directory\n",

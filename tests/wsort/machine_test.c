@@ -1,5 +1,7 @@
-/* The limits of control groups, read from a folder that stands for the root. */
+/* The limits of control groups and of overcommit, read from a folder that stands for the root. */
+#include "budget.h"
 #include "machine.h"
+#include "size.h"
 #include "support/run.h"
 #include "support/scratch.h"
 
@@ -62,5 +64,45 @@ Test(machine, a_group_limits_the_memory)
         snprintf(files, sizeof files, "put 'MemAvailable: 9000 kB' proc/meminfo; %s",
                  groups[i].files);
         cr_expect_eq(machine_memory(make_root(files)), groups[i].bytes, "%s", groups[i].files);
+    }
+}
+
+/* A machine with 4 GiB available, a CommitLimit of 1,000 MiB, and reserves of 8 and 60 MiB. The
+ * lines on commitment lie deep in /proc/meminfo. */
+static const char *make_committed_root(int mode, int committed_mib)
+{
+    char files[500];
+    snprintf(files, sizeof files,
+             "put 'MemAvailable: 4194304 kB' proc/meminfo; seq 400 >>proc/meminfo;"
+             "put 'CommitLimit: 1024000 kB' proc/meminfo; put 'Committed_AS: %d kB' proc/meminfo;"
+             "put %d proc/sys/vm/overcommit_memory; put 8192 proc/sys/vm/admin_reserve_kbytes;"
+             "put 61440 proc/sys/vm/user_reserve_kbytes",
+             committed_mib * 1024, mode);
+    return make_root(files);
+}
+
+Test(machine, only_strict_overcommit_limits_what_is_committed)
+{
+    cr_expect_eq(machine_commit_room(make_root("true")), UINT64_MAX);
+    cr_expect_eq(machine_commit_room(make_committed_root(0, 400)), UINT64_MAX);
+    cr_expect_eq(machine_commit_room(make_committed_root(1, 400)), UINT64_MAX);
+    cr_expect_eq(machine_commit_room(make_committed_root(2, 400)), 532 * MIB);
+    cr_expect_eq(machine_commit_room(make_committed_root(2, 2000)), 0);
+}
+
+Test(machine, strict_overcommit_bounds_any_budget)
+{
+    static const struct {
+        int mode, committed;
+        size_t asked, budget; /* all in MiB */
+    } cases[] = {{2, 400, 0, 200},
+                 {2, 400, 900, 200},
+                 {2, 400, 50, 50},
+                 {2, 990, 900, 8},
+                 {0, 990, 900, 900}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct options options = {.budget = cases[i].asked * MIB};
+        const char *root = make_committed_root(cases[i].mode, cases[i].committed);
+        cr_expect_eq(budget_choose(&options, false, root), cases[i].budget * MIB, "case %zu", i);
     }
 }

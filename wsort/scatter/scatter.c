@@ -61,7 +61,7 @@ bool scatter_close(struct scatter *scatter)
         return true;
     }
     meter_add(&job->meter, BYTES_SPILLED, scatter->bytes);
-    return spill_buckets(scatter);
+    return spill_buckets(scatter) && spill_files_flush(job);
 }
 
 /* How many bytes a word loses as it enters the bucket. */

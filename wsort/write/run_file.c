@@ -28,7 +28,8 @@ static bool fail(const struct run_file *run, const char *verb, int error)
 
 bool run_file_open(struct run_file *run, struct job *job)
 {
-    *run = (struct run_file){.folder = job->options->temporary, .buffer = {job, .usual = 4 * KIB}};
+    const char *folder = job->options->temporary_folders[job->options->temporary_count - 1];
+    *run = (struct run_file){.folder = folder, .buffer = {job, .usual = 4 * KIB}};
     int fd = temporary_open(run->folder);
     if (fd < 0)
         return fail(run, "create", -fd);

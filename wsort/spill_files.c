@@ -1,0 +1,125 @@
+#include "spill_files.h"
+
+#include "job.h"
+#include "machine.h"
+#include "message.h"
+#include "temporary.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/magic.h>
+#include <string.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+/* A second file is optional, and must leave descriptors for the inputs. */
+enum { DESCRIPTORS_LEFT = 16 };
+
+bool spill_file_fail(struct job *job, const struct spill_file *file, const char *verb,
+                     ssize_t result)
+{
+    return job_fail(job, file->folder, "cannot %s a temporary file: %s", verb,
+                    strerror((int)-result));
+}
+
+bool spill_file_fail_damaged(struct job *job, const struct spill_file *file)
+{
+    /* If the kernel failed to write the pages back, it still knows why. */
+    if (fdatasync(file->fd) != 0 && errno != EINVAL)
+        return spill_file_fail(job, file, "write", -errno);
+    return job_fail(job, file->folder,
+                    "a temporary file is damaged: it does not hold what was written to it");
+}
+
+static void examine_file_system(struct spill_file *file)
+{
+    struct statfs system;
+    file->room = UINT64_MAX;
+    if (fstatfs(file->fd, &system) != 0)
+        return;
+    uint32_t type = (uint32_t)system.f_type;
+    file->in_memory = type == TMPFS_MAGIC || type == RAMFS_MAGIC;
+    if (system.f_blocks > 0) /* one without a fixed size tells none */
+        file->room = (uint64_t)system.f_bavail * (uint64_t)system.f_frsize / 16 * 15;
+}
+
+/* From the last folder to the first, so that the last is preferred where not all can be used. */
+static bool open_all(struct job *job)
+{
+    struct spill_files *spill = &job->spill;
+    struct spill_file refused[TEMPORARY_FOLDERS_MOST] = {0};
+    size_t refusals = 0;
+    for (size_t i = job->options->temporary_count; i-- > 0;) {
+        struct spill_file file = {.folder = job->options->temporary_folders[i], .fd = -EMFILE};
+        if (spill->count == 0 || machine_has_descriptors(DESCRIPTORS_LEFT))
+            file.fd = temporary_open(file.folder);
+        if (file.fd < 0) {
+            refused[refusals++] = file;
+            continue;
+        }
+        examine_file_system(&file);
+        spill->files[spill->count++] = file;
+    }
+    if (spill->count == 0)
+        return spill_file_fail(job, &refused[0], "create", refused[0].fd);
+    while (refusals-- > 0)
+        message(refused[refusals].folder, 0,
+                "note: cannot create a temporary file: %s; spilling to the other folders",
+                strerror(-refused[refusals].fd));
+    return true;
+}
+
+bool spill_files_open(struct job *job)
+{
+    pthread_mutex_lock(&job->spill.lock);
+    bool opened = job->spill.count > 0 || open_all(job);
+    pthread_mutex_unlock(&job->spill.lock);
+    return opened;
+}
+
+/* The next file in turn that has room. If none has, the first may as well try. */
+static size_t choose_file(struct spill_files *spill, uint64_t size)
+{
+    for (size_t tries = 0; tries < spill->count; tries++) {
+        size_t index = spill->turn;
+        spill->turn = (index + 1) % spill->count;
+        if (spill->files[index].size + size <= spill->files[index].room)
+            return index;
+    }
+    return 0;
+}
+
+struct extent spill_files_reserve(struct job *job, uint64_t size)
+{
+    struct spill_files *spill = &job->spill;
+    pthread_mutex_lock(&spill->lock);
+    size_t index = choose_file(spill, size);
+    struct spill_file *file = &spill->files[index];
+    struct extent extent = {index, file->size, size};
+    file->size += size;
+    if (file->in_memory && !spill->noted_memory) {
+        spill->noted_memory = true;
+        message(file->folder, 0,
+                "note: this folder is in memory, so spilling to it saves none; "
+                "name one on a disk with -T");
+    }
+    pthread_mutex_unlock(&spill->lock);
+    return extent;
+}
+
+/* Closing any descriptor of a file makes a network file system send its pages and report on them.
+ * Unlike fdatasync, it does not make a local one write pages that may never need to reach a disk.
+ */
+static bool flush(int fd)
+{
+    int copy = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    return copy < 0 ? fdatasync(fd) == 0 : close(copy) == 0 || errno == EINTR;
+}
+
+bool spill_files_flush(struct job *job)
+{
+    for (size_t i = 0; i < job->spill.count; i++)
+        if (!flush(job->spill.files[i].fd))
+            return spill_file_fail(job, &job->spill.files[i], "write", -errno);
+    return true;
+}
