@@ -24,7 +24,7 @@ _wsort() {
     *)
         [[ $word == -* ]] || return 0
         choices='-C -S -T -c -f -m -o -r -s -u -z --allocator --buffer-size --check --collate
-            --count --crlf --help --ignore-case --kernel --lines --merge --no-progress --output
+            --count --crlf --decompress --help --ignore-case --kernel --lines --merge --no-progress --output
             --parallel --raw --reverse --stable --stats --temporary-directory --unique --version
             --zero-terminated'
         ;;

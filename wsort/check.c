@@ -21,10 +21,10 @@ static void name_disorder(struct job *job, const struct cursor *cursor)
 
 bool check_run(struct job *job, bool *ordered)
 {
-    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     struct buffer last_of_batch = {job, .usual = LINE_KEPT};
     struct word previous = {NULL, 0};
-    struct cursor *cursor = cursor_open(job, &ledger, 0);
+    struct cursor *cursor = cursor_open(job, &warnings, 0);
     *ordered = true;
     while (cursor && buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
         for (; !cursor_is_spent(cursor); previous = cursor->words[cursor->next++]) {
@@ -39,6 +39,6 @@ bool check_run(struct job *job, bool *ordered)
     }
     if (job_failed(job))
         return false;
-    ledger_warn(&ledger);
+    warnings_print(job, &warnings);
     return true;
 }

@@ -12,7 +12,7 @@
 
 struct intake {
     struct input input;
-    struct ledger ledger;
+    struct warnings warnings;
     struct scatter *scatter;
     uint64_t pause_at;        /* workers stop reading a stream once so many bytes are in */
     pthread_mutex_t key_gate; /* taken after the input's gate, and left before it */
@@ -51,7 +51,7 @@ static void take_in(void *argument)
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         meter_lap(&job->meter, STAGE_READ);
         if (!deal_chunk(dealer, &split, &chunk) ||
-            !ledger_enter(job, &intake->ledger, &chunk, &split.findings))
+            !warnings_add(job, &intake->warnings, &chunk, &split.findings))
             break;
         meter_add(&job->meter, LINES_READ, split.findings.lines);
         if (!reader.reading && should_pause(intake))
@@ -114,7 +114,7 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     job->held = 0;
 
     struct intake intake; /* not cleared, which would touch every page of its stream */
-    intake.ledger = (struct ledger){.lock = PTHREAD_MUTEX_INITIALIZER};
+    intake.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
     intake.scatter = scatter;
     bool one_pipe = job->input_bytes == UNKNOWN_SIZE && job->options->path_count == 1;
     intake.pause_at = one_pipe ? size_min(PIPE_START_BYTES, job->budget / 32) : UINT64_MAX;
@@ -123,7 +123,7 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     team_run(team, plan.workers, take_in, &intake);
     if (!scatter_close(scatter) || (intake.input.open && !take_rest(team, &intake)))
         return false;
-    ledger_warn(&intake.ledger);
-    job_free(job, intake.ledger.lines);
+    warnings_print(job, &intake.warnings);
+    job_free(job, intake.warnings.lines);
     return true;
 }

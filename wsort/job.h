@@ -11,6 +11,7 @@
 
 #include <alloc.h>
 #include <stdatomic.h>
+#include <sys/stat.h>
 
 /* For an input that does not tell its size, such as a pipe. */
 #define UNKNOWN_SIZE UINT64_MAX
@@ -18,10 +19,20 @@
 /* Below this, asking the machine what it has, or clearing a huge page, outlasts the sort. */
 #define SMALL_INPUT (64 * KIB)
 
+/* The input that the output will replace. See write/in_place.h. */
+struct in_place {
+    const char *path; /* NULL if there is none */
+    const char *name; /* the very string that its source and its chunks have as theirs */
+    uint64_t start;
+    struct stat status;
+    atomic_bool has_overlong, is_mixed; /* what reading has found in it */
+};
+
 struct job {
     const struct options *options;
     const struct kernel *kernel;
     uint64_t input_bytes;
+    struct in_place in_place;
     unsigned most_workers;
     size_t budget;
     uint64_t held; /* bytes of buckets that wait in memory; changed only between tasks */

@@ -8,7 +8,7 @@
 #include "pipeline.h"
 #include "progress.h"
 #include "read/survey.h"
-#include "write/target.h"
+#include "write/in_place.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -52,17 +52,19 @@ static bool work(struct job *job, bool *ordered)
 {
     const struct options *options = job->options;
     bool checking = is_checking(options);
-    struct target target = {.fd = -1};
+    struct target target = {.fd = -1, .old = -1};
     uint64_t bytes;
     if (!occupy_standard_descriptors(job) || !survey_size(job, &bytes) ||
-        !(checking || target_open(job, &target, options->output)) || !job_open(job, bytes))
+        !(checking || target_open(job, &target, options->output)) ||
+        !in_place_prepare(job, &target) || !job_open(job, bytes))
         return false;
 
     struct progress progress;
     progress_start(&progress, job, target.fd);
     bool done = checking ? check_run(job, ordered) : write_in_order(job, &target);
     progress_stop(&progress);
-    if (!done || job_failed(job) || !(checking || target_commit(job, &target)))
+    if (!done || job_failed(job) || !in_place_finish(job, &target) ||
+        !(checking || target_commit(job, &target)))
         return false;
     if (options->stats)
         meter_report(&job->meter, job->arena);

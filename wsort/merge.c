@@ -31,8 +31,10 @@ static bool output_is_an_input(struct job *job, int output)
 bool merge_is_possible(struct job *job, int output)
 {
     size_t inputs = job->options->path_count;
-    return inputs <= job->budget / (2 * CURSOR_BYTES) && machine_has_descriptors(inputs) &&
-           !output_is_an_input(job, output);
+    /* Any input whose size is unknown may turn out to be packed. */
+    size_t unpacking = job->input_bytes == UNKNOWN_SIZE ? UNPACKER_DESCRIPTORS * (inputs + 1) : 0;
+    return inputs <= job->budget / (2 * CURSOR_BYTES) &&
+           machine_has_descriptors(inputs + unpacking) && !output_is_an_input(job, output);
 }
 
 /* Warns, and returns true, if the cursor's word of that index belongs before `previous`. */
@@ -82,7 +84,7 @@ static bool refill(struct job *job, struct heap *heap, struct cursor *cursor)
     return more;
 }
 
-static bool fill_heap(struct job *job, struct ledger *ledger, struct heap *heap)
+static bool fill_heap(struct job *job, struct warnings *warnings, struct heap *heap)
 {
     const struct options *options = job->options;
     *heap = (struct heap){options,
@@ -91,7 +93,7 @@ static bool fill_heap(struct job *job, struct ledger *ledger, struct heap *heap)
     bool standard_taken = false;
     for (size_t i = 0; i < options->path_count && !job_failed(job); i++) {
         bool standard = path_is_standard(options->paths[i]);
-        struct cursor *cursor = standard && standard_taken ? NULL : cursor_open(job, ledger, i);
+        struct cursor *cursor = standard && standard_taken ? NULL : cursor_open(job, warnings, i);
         if (cursor && refill(job, heap, cursor))
             heap->cursors[heap->count++] = cursor;
         standard_taken |= standard;
@@ -140,14 +142,14 @@ static bool drain_heap(struct job *job, struct heap *heap, struct pen *pen)
 
 bool merge_run(struct job *job, struct outlet *outlet)
 {
-    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     struct heap heap;
     struct pen pen = {.outlet = outlet};
-    if (!fill_heap(job, &ledger, &heap) || !pen_begin_turn(&pen, 0) ||
+    if (!fill_heap(job, &warnings, &heap) || !pen_begin_turn(&pen, 0) ||
         !drain_heap(job, &heap, &pen) || !pen_end_turn(&pen))
         return false;
     pen_close(&pen);
-    ledger_warn(&ledger);
+    warnings_print(job, &warnings);
     return true;
 }
 
@@ -176,7 +178,7 @@ static bool deal_input(struct job *job, struct cursor *cursor, struct dealer *de
 
 bool merge_intake(struct job *job, struct scatter *scatter)
 {
-    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     struct plan plan = plan_for_inputs(job, UNKNOWN_SIZE);
     plan.workers = 1;
     struct dealer *dealer = scatter_open(scatter, job, plan, NULL) ? dealer_open(scatter) : NULL;
@@ -184,15 +186,13 @@ bool merge_intake(struct job *job, struct scatter *scatter)
         return false;
     uint64_t place = 0;
     for (size_t i = 0; i < job->options->path_count; i++) {
-        struct cursor *cursor = cursor_open(job, &ledger, i);
+        struct cursor *cursor = cursor_open(job, &warnings, i);
         if (!cursor || !deal_input(job, cursor, dealer, &place))
             break;
-        split_close(&cursor->split);
-        buffer_free(&cursor->buffer);
-        job_free(job, cursor);
+        cursor_close(cursor);
     }
     if (!dealer_close(dealer) || job_failed(job) || !scatter_close(scatter))
         return false;
-    ledger_warn(&ledger);
+    warnings_print(job, &warnings);
     return true;
 }

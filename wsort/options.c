@@ -14,13 +14,14 @@ const char options_help[] =
     "Usage: wsort [OPTION]... [FILE]...\n"
     "Sort the words of the FILEs, one a line, by their bytes, to standard output.\n"
     "With no FILE, or for -, read standard input. Empty lines are dropped, and so,\n"
-    "with a warning, are words of more than 100 bytes. A byte-order mark, UTF-16\n"
-    "with a mark, and CRLF or CR line ends are recognised.\n"
+    "with a warning, are words of more than 100 bytes. Byte-order marks, UTF-16\n"
+    "with a mark, CRLF and CR line ends, gzip, xz, zstd and bzip2 are recognised.\n"
     "\n"
     "Input:\n"
     "      --lines            keep every line and every byte, as sort does\n"
-    "      --raw              recognise no mark and no line end but newline\n"
+    "      --raw              take the bytes as they are: recognise none of these\n"
     "      --crlf             strip a carriage return from the end of each line\n"
+    "      --decompress       unpack compressed input under --lines, --raw and -z too\n"
     "  -z, --zero-terminated  lines end in NUL, not newline\n"
     "Order:\n"
     "  -f, --ignore-case      fold lower case to upper case\n"
@@ -53,6 +54,7 @@ enum {
     LINES = 256,
     RAW,
     CRLF,
+    DECOMPRESS,
     COLLATE,
     COUNT,
     LONG_CHECK,
@@ -73,6 +75,7 @@ static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
     {"raw", no_argument, NULL, RAW},
     {"crlf", no_argument, NULL, CRLF},
+    {"decompress", no_argument, NULL, DECOMPRESS},
     {"zero-terminated", no_argument, NULL, 'z'},
     {"ignore-case", no_argument, NULL, 'f'},
     {"collate", no_argument, NULL, COLLATE},
@@ -178,10 +181,17 @@ static bool *switch_for(struct options *options, int option)
         int option;
         bool *member;
     } switches[] = {
-        {LINES, &options->lines}, {RAW, &options->raw},         {CRLF, &options->crlf},
-        {'f', &options->fold},    {COLLATE, &options->collate}, {'r', &options->reverse},
-        {'s', &options->stable},  {'u', &options->unique},      {COUNT, &options->count},
+        {LINES, &options->lines},
+        {RAW, &options->raw},
+        {CRLF, &options->crlf},
+        {'f', &options->fold},
+        {COLLATE, &options->collate},
+        {'r', &options->reverse},
+        {'s', &options->stable},
+        {'u', &options->unique},
+        {COUNT, &options->count},
         {STATS, &options->stats},
+        {DECOMPRESS, &options->decompress},
     };
     for (size_t i = 0; i < sizeof switches / sizeof *switches; i++)
         if (switches[i].option == option)

@@ -17,6 +17,7 @@ struct options {
     bool lines; /* keep empty and overlong lines */
     bool raw;   /* recognise no encoding and no line ends */
     bool crlf;
+    bool decompress; /* even if raw */
 
     /* Ordering and writing */
     bool fold, collate, stable, reverse, unique, count;

@@ -72,3 +72,14 @@ said_only "wsort: words:2: disorder: $(tail -n 1 words)"
 run 0 into result env LC_ALL=no_SUCH.locale wsort --collate small
 said_only 'wsort: --collate: the locale is not installed, so the order is by bytes'
 same result small.sorted
+
+# An input that cannot be read is reported before another is touched. This one would never end.
+mkfifo endless
+exec {writer}<>endless
+for bad in 'missing: No such file or directory' 'out: Is a directory'; do
+    run 2 timeout 20 wsort - "${bad%%:*}" <endless
+    said_only "wsort: $bad"
+done
+run 2 timeout 20 wsort endless - 0>/dev/null
+said_only 'wsort: standard input: Bad file descriptor'
+exec {writer}>&-

@@ -86,9 +86,9 @@ static void compare_word(struct job *job, struct model *model, struct word word)
     REQUIRE(word.text[wanted.size] == 0);
 }
 
-static void read_by_cursor(struct job *job, struct ledger *ledger, struct model *model)
+static void read_by_cursor(struct job *job, struct warnings *warnings, struct model *model)
 {
-    struct cursor *cursor = cursor_open(job, ledger, 0);
+    struct cursor *cursor = cursor_open(job, warnings, 0);
     REQUIRE(cursor);
     while (cursor_refill(cursor)) {
         for (; !cursor_is_spent(cursor); cursor->next++) {
@@ -99,7 +99,7 @@ static void read_by_cursor(struct job *job, struct ledger *ledger, struct model 
     source_close(&cursor->stream.source);
 }
 
-static void read_by_chunks(struct job *job, struct ledger *ledger, struct model *model)
+static void read_by_chunks(struct job *job, struct warnings *warnings, struct model *model)
 {
     struct input input;
     struct reader reader;
@@ -113,7 +113,7 @@ static void read_by_chunks(struct job *job, struct ledger *ledger, struct model 
         for (size_t count; (count = split_next(&split, words)) > 0;)
             for (size_t i = 0; i < count; i++)
                 compare_word(job, model, words[i]);
-        REQUIRE(ledger_enter(job, ledger, &chunk, &split.findings));
+        REQUIRE(warnings_add(job, warnings, &chunk, &split.findings));
     }
     split_close(&split);
     reader_close(&reader);
@@ -121,12 +121,12 @@ static void read_by_chunks(struct job *job, struct ledger *ledger, struct model 
 }
 
 static void compare(const struct options *options, struct model model,
-                    void (*read)(struct job *, struct ledger *, struct model *))
+                    void (*read)(struct job *, struct warnings *, struct model *))
 {
     struct job job = {.options = options, .kernel = options->kernel};
-    struct ledger ledger = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     REQUIRE(job_open(&job, SMALL_INPUT - 1));
-    read(&job, &ledger, &model);
+    read(&job, &warnings, &model);
 
     REQUIRE(job_failed(&job) == model.broken);
     if (model.broken) {
@@ -136,7 +136,7 @@ static void compare(const struct options *options, struct model model,
     } else {
         struct bytes missed;
         REQUIRE(!model_next(&model, &missed));
-        REQUIRE(ledger.dropped == model.dropped);
+        REQUIRE(warnings.counts[OVERLONG] == model.dropped);
     }
     alloc_arena_destroy(job.arena);
 }
@@ -165,12 +165,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     };
 
     /* Whether it looks like another kind of file is a guess, so the model takes wsort's. */
-    bool foreign = recognise(input.data, input.size < HEAD_SIZE ? input.size : HEAD_SIZE).note;
+    const struct file_type *foreign =
+        recognise(&options, input.data, size_min(input.size, HEAD_SIZE)).foreign;
     struct model model = {options.lines, !options.raw && !foreign, options.crlf,
                           .line_end = options.line_end};
     model_open(&model, input);
-    compare(&options, model, read_by_cursor);
-    compare(&options, model, read_by_chunks);
+    if (!is_unpacked(&options, foreign)) {
+        compare(&options, model, read_by_cursor);
+        compare(&options, model, read_by_chunks);
+    }
 
     free(model.text.data);
     free(input.data);

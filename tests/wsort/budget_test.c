@@ -118,7 +118,7 @@ Test(budget, peak_memory_follows_the_budget_or_else_the_input)
         {{.args = {"-S24M", "--lines", "--allocator=mutex"}, .script = SORTS_LIST}, MIB(24 + 8)},
         {{.args = {"-S8M", "-fu"}, .script = "\"$@\" list >out"}, MIB(8 + 8)},
         {{.args = {"-S8M", "-m", "--count"}, .script = "\"$@\" sorted sorted >out"}, MIB(8 + 8)},
-        {{.args = {"-S8M", "-c"}, .script = "\"$@\" sorted"}, MIB(8 + 8)},
+        {{.args = {"-S8M", "-c"}, .script = "grep -a . sorted | \"$@\""}, MIB(8 + 8)},
         {{.args = {"--parallel=64"}, .env = {"LC_ALL=C"}, .script = SORTS_WORDS},
          3900000 * COPIES + MIB(32)},
         {{.args = {"--parallel=64", "--lines"}, .script = SORTS_PIPE}, 3900000 * COPIES + MIB(32)},

@@ -32,7 +32,8 @@ Test(flags, order_and_output)
 static const struct filter checks[] = {
     {"sorted", BYTES("a\na\nb"), .flags = {"-c"}},
     {"nothing", BYTES(""), .flags = {"-c"}},
-    {"empty lines are passed over", BYTES("a\n\nb\n"), .flags = {"-c"}},
+    {"empty lines are passed over", BYTES("a\n\nb\n"), .flags = {"-c"},
+     "*:2: 1 empty line skipped*\n"},
     {"but counted", BYTES("b\n\na\n"), .flags = {"-c"}, DISORDER("3", "a"), 1},
     {"--lines", BYTES("a\n\nb\n"), .flags = {"-c", "--lines"}, DISORDER("2", ""), 1},
     {"-u is strict", BYTES("a\na\n"), .flags = {"-cu"}, DISORDER("2", "a"), 1},

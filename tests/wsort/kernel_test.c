@@ -39,6 +39,23 @@ Test(kernel, encodes_and_decodes_every_byte)
     for_each_kernel(check_coding);
 }
 
+static void check_unusual(const struct kernel *kernel, struct rng *rng)
+{
+    for (int byte = 0; byte < 256; byte++) {
+        char text[MOST_TEXT + 64];
+        size_t size = 1 + rng_below(rng, MOST_TEXT);
+        memset(text, 'a', sizeof text);
+        text[rng_below(rng, size)] = (char)byte;
+        cr_assert_eq(kernel->has_unusual(text, size), byte == 0 || byte == '\r' || byte >= 0xef,
+                     "%s: byte %d", kernel->name, byte);
+    }
+}
+
+Test(kernel, knows_the_unusual_bytes)
+{
+    for_each_kernel(check_unusual);
+}
+
 static void check_ends(const struct kernel *kernel, struct rng *rng)
 {
     for (size_t size = 0; size < MOST_TEXT; size++) {

@@ -267,7 +267,8 @@ static void compare_messages(const struct trial *trial, const char *ours, const 
     } else if (trial->dropped > 10 && !checks(trial)) {
         snprintf(wanted, sizeof wanted, "wsort: %zu words of more than 100", trial->dropped);
     } else if (trial->dropped == 0 && trial->unsorted == 0) {
-        cr_expect_str_empty(ours, "%s: %s", what, ours);
+        bool skipped_empty = trial->on[CHECK] && strstr(ours, " empty line");
+        cr_expect_str_empty(skipped_empty ? strchr(ours, '\n') + 1 : ours, "%s: %s", what, ours);
     }
     cr_expect(strstr(ours, wanted), "%s: no \"%s\" in %.999s", what, wanted, ours);
 }

@@ -13,7 +13,9 @@
 #define BIG "\xfe\xff"
 #define A_B BYTES("a\nb\n")
 #define LOOKS_LIKE(what) "wsort: standard input: looks like " what "*\n"
-#define END_IN_CR(words) "wsort: " words " in a carriage return; --crlf strips it\n"
+#define NOTE(place, text) "wsort: standard input:" place ": " text "*\n"
+#define END_IN_CR(place, words)                                                                    \
+    "wsort: " place ": " words " in a carriage return; --crlf strips it\n"
 #define BROKEN(place) "wsort: standard input: broken UTF-16 at byte " place ": *\n"
 
 static const struct filter starts[] = {
@@ -21,11 +23,40 @@ static const struct filter starts[] = {
     {"a mark alone", BYTES(MARK), .status = 0},
     {"a mark and 100 bytes", BYTES(MARK WORD100), .output = BYTES(WORD100 "\n")},
     {"part of a mark", BYTES("\xef\xbb"), .output = BYTES("\xef\xbb\n")},
-    {"a mark further on", BYTES("b\n" MARK "a\n"), .output = BYTES("b\n" MARK "a\n")},
+    {"a mark further on", BYTES("b\n" MARK "a\n"), .output = A_B},
+    {"the mark of an empty file between", BYTES(MARK MARK "b\r\n" MARK MARK "a\r\n" MARK),
+     .output = A_B},
+    {"a late mark and 100 bytes", BYTES("a\n" MARK WORD100), .output = BYTES(WORD100 "\na\n")},
+    {"a mark within a line", BYTES("a\nb" MARK "c\n"), BYTES("a\nb" MARK "c\n"),
+     .errors = NOTE("2", "a byte-order mark within")},
+    {"CR CR LF", BYTES("b\r\r\n\r\r\na\r\r\n"), .output = A_B},
+    {"CRLF, then CR CR LF", BYTES("b\r\na\r\r\n"), .output = A_B},
+    {"CR and a last LF", BYTES("b\ra\n"), .output = A_B},
+    {"CR and a last CRLF", BYTES("b\ra\r\n\n"), .output = A_B},
+    {"CR, then LF", BYTES("b\ra\nc\n"), BYTES("b\ra\nc\n"),
+     .errors = NOTE("1", "a carriage return within")},
+    {"UTF-16 twice", BYTES(LITTLE "b\0\n\0" LITTLE "a\0"), .output = A_B},
+    {"UTF-16 in both byte orders", BYTES(LITTLE "b\0\n\0" BIG "\0a"), .output = A_B},
+    {"UTF-16, then UTF-8", BYTES(LITTLE "b\0\n\0fig\n"), BYTES("b\n\u6966\u0a67\n"),
+     .errors = NOTE("2", "UTF-8 seems to begin at byte 6,")},
+    {"UTF-16, then a letter", BYTES(LITTLE "b\0\n\0a\n"), BYTES("b\n\u0a61\n"),
+     .errors = NOTE("2", "UTF-8 seems to begin at byte 6,")},
+    {"UTF-16, then an odd size", BYTES(BIG "\0b\0\nplum\n"),
+     .errors = NOTE("2", "UTF-8 seems to begin at byte 6,") BROKEN("10 (line 2)"), .status = 2},
+    {"UTF-16, UTF-8, UTF-16", BYTES(LITTLE "b\0\n\0fig\nc\0\n\0"), BYTES("b\n\u6966\u0a67c\n"),
+     .errors = NOTE("2", "UTF-8 seems to begin at byte 6,")},
+    {"Chinese with an LF byte", BYTES(BIG "\x69\x7c\x4e\x0a\0\n\x4e\x0b\0\n"),
+     .output = BYTES("\u4e0b\n\u697c\u4e0a\n")},
+    {"UTF-8, then UTF-16", BYTES("a\n" BIG "\0b\0\n"), BYTES("a\n" BIG "\0b\0\n"),
+     .errors = NOTE("2", "UTF-16 seems to begin")},
+    {"UTF-8, then UTF-16 without a mark", BYTES("a\nb\nc\0d\0\n\0"), BYTES("\0\na\nb\nc\0d\0\n"),
+     .errors = NOTE("3", "UTF-16 seems to begin")},
+    {"a NUL is no sign of it", BYTES("a\nb\0c\n"), .output = BYTES("a\nb\0c\n")},
     {"CRLF", BYTES("b\r\n\r\na\r\n"), .output = A_B},
     {"CRLF, an empty line first", BYTES("\r\nb\r\na"), .output = A_B},
     {"CRLF, then LF", BYTES("b\r\na\n"), .output = A_B},
-    {"CRLF keeps other CRs", BYTES("b\r\na\rc\r\n"), .output = BYTES("a\rc\nb\n")},
+    {"CRLF keeps other CRs", BYTES("b\r\na\rc\r\n"), BYTES("a\rc\nb\n"),
+     .errors = NOTE("2", "a carriage return within")},
     {"CRLF and 100 bytes", BYTES(WORD100 "\r\n" WORD101 "\r\n"), BYTES(WORD100 "\n"),
      .errors = DROPPED("standard input:2")},
     {"CR", BYTES("b\r\ra\r"), .output = A_B},
@@ -49,10 +80,10 @@ static const struct filter starts[] = {
     {"broken after CR line ends", BYTES(BIG "\0a\0\r\0b\0\r\xdc\0"),
      .errors = BROKEN("10 (line 3)"), .status = 2},
 
-    {"one late CR", BYTES("b\na\r\n"), BYTES("a\r\nb\n"), .errors = END_IN_CR("1 word ends")},
+    {"one late CR", BYTES("b\na\r\n"), BYTES("a\r\nb\n"),
+     .errors = END_IN_CR("standard input:2", "1 word ends")},
     {"late CRs", BYTES("b\na\r\n\r\nc\r"), BYTES("\r\na\r\nb\nc\r\n"),
-     .errors = END_IN_CR("3 words end")},
-    {"gzip", BYTES("\x1f\x8b\x08\0"), BYTES("\x1f\x8b\x08\0\n"), .errors = LOOKS_LIKE("gzip")},
+     .errors = END_IN_CR("standard input:2", "3 words end")},
     {"zip", BYTES("PK\3\4\x14"), BYTES("PK\3\4\x14\n"), .errors = LOOKS_LIKE("*zip")},
     {"words that start as zip does", BYTES("PKW\n"), .output = BYTES("PKW\n")},
     {"UTF-16LE without a mark", BYTES("w\0o\0r\0d\0l\0i\0s\0t\0"),
@@ -64,6 +95,14 @@ static const struct filter starts[] = {
     {"UTF-32BE", BYTES("\0\0" BIG "\0\0\0a"), BYTES("\0\0" BIG "\0\0\0a\n"),
      .errors = LOOKS_LIKE("UTF-32")},
 
+    {"UTF-32 without a mark", BYTES("\0\0\0a\0\0\0\n"), BYTES("\0\0\0a\0\0\0\n"),
+     .errors = LOOKS_LIKE("UTF-32")},
+
+    {"-c", BYTES("a\n\n\nb\n" WORD101), .flags = {"-c"},
+     .errors = DROPPED("standard input:5") NOTE("2", "2 empty lines skipped")},
+    {"-C", BYTES("a\n\nb\n"), .flags = {"-C"}},
+    {"-c --lines", BYTES("\na\n"), .flags = {"-c", "--lines"}},
+
     {"--crlf", BYTES("b\na\r\n\r\n"), A_B, .flags = {"--crlf"}},
     {"--crlf strips one", BYTES("a\r\r\n"), BYTES("a\r\n"), .flags = {"--crlf", "--raw"}},
     {"--crlf and 100 bytes", BYTES("a\n" WORD100 "\r\n"), BYTES(WORD100 "\na\n"),
@@ -72,7 +111,6 @@ static const struct filter starts[] = {
     {"--raw keeps a mark and CRs", BYTES(MARK "a\r\nb\r\n"), BYTES("b\r\n" MARK "a\r\n"),
      .flags = {"--raw"}},
     {"--raw keeps UTF-16", BYTES(LITTLE "a"), BYTES(LITTLE "a\n"), .flags = {"--raw"}},
-    {"--raw has no notes", BYTES("\x1f\x8b\x08"), BYTES("\x1f\x8b\x08\n"), .flags = {"--raw"}},
     {"--lines keeps all", BYTES(MARK "a\r\nb\r"), BYTES("b\r\n" MARK "a\r\n"),
      .flags = {"--lines"}},
     {"-z is raw", BYTES(LITTLE "b\0a\r\0"), BYTES("a\r\0" LITTLE "b\0"), .flags = {"-z"}},
@@ -94,7 +132,7 @@ static const struct example inputs[] = {
      {.args = {"one", "two"}},
      {BYTES("a\r\n"), BYTES("b\nc\r\n")},
      BYTES("a\nb\nc\r\n"),
-     .errors = END_IN_CR("1 word ends")},
+     .errors = END_IN_CR("two:2", "1 word ends")},
     {"a merge",
      {.args = {"-m", "one", "two"}},
      {BYTES(LITTLE "b\0"), BYTES("a\r\nc\r\n")},
@@ -216,5 +254,32 @@ Test(saved, late_carriage_returns_are_counted_in_a_large_list)
                           {.args = {"-u", "list"},
                            .script = "{ echo a; yes $'b\\r' | head -n 1000000; } >list; \"$@\""},
                           .output = BYTES("a\nb\r\n"),
-                          .errors = END_IN_CR("1000000 words end")});
+                          .errors = END_IN_CR("list:2", "1000000 words end")});
+}
+
+/* `tail` is a format for printf(1), which goes behind 300,000 lines and before as many more. */
+static void check_late(const char *tail, struct bytes output, const char *errors)
+{
+    static const char *const ways[] = {"\"$@\" list", "\"$@\" - <list", "cat list | \"$@\""};
+    for (size_t i = 0; i < COUNT(ways); i++) {
+        char script[200];
+        snprintf(script, sizeof script,
+                 "some() { yes a | head -n 300000; }; { some; printf '%s'; some; } >list; %s", tail,
+                 ways[i]);
+        check_example(&(struct example){
+            script, {.args = {"-u"}, .script = script}, .output = output, .errors = errors});
+    }
+}
+
+Test(saved, trouble_is_found_anywhere_in_a_large_list)
+{
+    check_late(MARK "b\\n", (struct bytes)A_B, NULL);
+    check_late("b" MARK "\\n", (struct bytes)BYTES("a\nb" MARK "\n"),
+               "*:300001: a byte-order mark*\n");
+    check_late("b\\rc\\n", (struct bytes)BYTES("a\nb\rc\n"),
+               "*:300001: a carriage return within*\n");
+    check_late("b\\r\\r\\n", (struct bytes)BYTES("a\nb\r\r\n"),
+               "*:300001: 1 word ends in a carriage*\n");
+    check_late(BIG "\\0b\\0\\n", (struct bytes)BYTES("a\n" BIG "\0b\0\n"),
+               "*:300001: UTF-16 seems*\n");
 }

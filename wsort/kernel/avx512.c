@@ -134,6 +134,7 @@ static TARGET uint64_t still_tied(const uint64_t *entries, uint64_t tied)
 const struct kernel kernel_avx512 = {
     .name = "avx512",
     .supported = supported,
+    .has_unusual = has_unusual,
     .encode = encode,
     .decode = decode,
     .find_ends = find_ends,

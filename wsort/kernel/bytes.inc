@@ -1,5 +1,6 @@
 /*
- * The byte loops of a kernel: encode, decode and find_ends. The including file supplies
+ * The byte loops of a kernel: has_unusual, encode, decode and find_ends. The including file
+ * supplies
  *
  *   VECTOR_BYTES                    the width of its vectors
  *   uint64_t zero_bits(text)        bit i set where text[i] is 0, for 64 bytes
@@ -8,6 +9,23 @@
  */
 
 typedef unsigned char bytes __attribute__((vector_size(VECTOR_BYTES), aligned(1), may_alias));
+
+typedef signed char signed_bytes __attribute__((vector_size(VECTOR_BYTES)));
+
+static TARGET bool has_unusual(const char *text, size_t size)
+{
+    bytes found = {0};
+#pragma GCC unroll 4
+    for (size_t at = 0; at < size; at += VECTOR_BYTES) {
+        bytes in = *(const bytes *)(text + at);
+        /* The sum brings 0xef to 0xff, and 0, to the 18 lowest signed values. */
+        found |= (bytes)((signed_bytes)(in + 0x91) < -128 + 18) | (bytes)(in == '\r');
+    }
+    unsigned char any = 0;
+    for (size_t i = 0; i < VECTOR_BYTES; i++)
+        any |= found[i];
+    return any != 0;
+}
 
 /* A vector comparison gives all ones, that is -1, where it holds. */
 static TARGET void encode(char *text, size_t size)

@@ -26,6 +26,10 @@ struct kernel {
     const char *name;
     bool (*supported)(void);
 
+    /* Whether the text has a CR, a NUL, or a byte from 0xef up, as a byte-order mark has. It reads
+     * the bytes up to the next multiple of 64, and they may count. */
+    bool (*has_unusual)(const char *text, size_t size);
+
     /* Turns lines that end in newline into words (see word.h), and back. Both may change the
      * bytes up to the next multiple of 64. */
     void (*encode)(char *text, size_t size);

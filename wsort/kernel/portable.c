@@ -98,6 +98,7 @@ bool portable_supported(void)
 const struct kernel kernel_portable = {
     .name = "portable",
     .supported = portable_supported,
+    .has_unusual = has_unusual,
     .encode = encode,
     .decode = decode,
     .find_ends = find_ends,

@@ -74,6 +74,7 @@ static uint64_t still_tied(const uint64_t *entries, uint64_t tied)
 const struct kernel kernel_sse2 = {
     .name = "sse2",
     .supported = portable_supported,
+    .has_unusual = has_unusual,
     .encode = encode,
     .decode = decode,
     .find_ends = find_ends,

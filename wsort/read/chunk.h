@@ -3,6 +3,7 @@
 #define WSORT_CHUNK_H
 
 #include "buffer.h"
+#include "read/line.h"
 
 /* Without --lines, a line that crosses a chunk's edge is cut short when it has more bytes than
  * this. That is well past the longest word, so the line is still seen to be too long, and in
@@ -14,9 +15,10 @@ struct chunk {
     char *text;
     size_t size;
     const char *name; /* of its input */
-    bool crlf;        /* its input has CRLF line ends */
-    size_t number;    /* chunks count from 0 in input order, through all inputs */
-    size_t first;     /* the number of its input's first chunk */
+    bool raw;         /* its bytes are taken as they are */
+    struct trimming trimming;
+    size_t number; /* chunks count from 0 in input order, through all inputs */
+    size_t first;  /* the number of its input's first chunk */
 };
 
 /* Makes room for `more` bytes and a line end behind the `size` in the buffer, of which the last

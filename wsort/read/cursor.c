@@ -2,14 +2,14 @@
 
 enum { STEP = 2 * HEAD_SIZE };
 
-struct cursor *cursor_open(struct job *job, struct ledger *ledger, size_t index)
+struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t index)
 {
     struct cursor *cursor = job_malloc(job, sizeof *cursor);
     if (!cursor || !stream_open(&cursor->stream, job, job->options->paths[index]))
         return NULL;
-    cursor->ledger = ledger;
+    cursor->warnings = warnings;
     cursor->buffer = (struct buffer){job, .usual = 2 * STEP + 1};
-    /* Its chunks know their line numbers, so to the ledger each is the input's first. */
+    /* Its chunks know their line numbers, so to the warnings each is the input's first. */
     cursor->chunk = stream_blank_chunk(&cursor->stream);
     cursor->chunk.number = cursor->chunk.first = index;
     split_open(&cursor->split, job);
@@ -25,7 +25,7 @@ bool cursor_refill(struct cursor *cursor)
     while ((cursor->count = split_next(split, cursor->words)) == 0) {
         buffer_relax(&cursor->buffer);
         if (job_failed(split->job) ||
-            !ledger_enter(split->job, cursor->ledger, &cursor->chunk, &split->findings))
+            !warnings_add(split->job, cursor->warnings, &cursor->chunk, &split->findings))
             return false;
         if (stream_is_done(&cursor->stream)) {
             meter_add(&split->job->meter, LINES_READ, split->findings.lines);
@@ -38,4 +38,11 @@ bool cursor_refill(struct cursor *cursor)
     }
     meter_lap(&split->job->meter, STAGE_READ);
     return true;
+}
+
+void cursor_close(struct cursor *cursor)
+{
+    split_close(&cursor->split);
+    buffer_free(&cursor->buffer);
+    job_free(cursor->buffer.job, cursor);
 }

@@ -9,7 +9,7 @@
 #define CURSOR_BYTES (256 * KIB)
 
 struct cursor {
-    struct ledger *ledger;
+    struct warnings *warnings;
     struct stream stream;
     struct buffer buffer;
     struct chunk chunk;
@@ -20,10 +20,13 @@ struct cursor {
 };
 
 /* Opens the job's input of that index. */
-struct cursor *cursor_open(struct job *job, struct ledger *ledger, size_t index);
+struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t index);
 
 /* Replaces the batch. Returns false at the end, or for a failure. */
 bool cursor_refill(struct cursor *cursor);
+
+/* Once it has come to the end. */
+void cursor_close(struct cursor *cursor);
 
 /* The memory that its lines and their keys take now. */
 static inline size_t cursor_load(const struct cursor *cursor)

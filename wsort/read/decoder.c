@@ -10,7 +10,10 @@ enum { LONGEST_CHARACTER = 4 }; /* in UTF-8 and in UTF-16 */
 
 static ssize_t read_source(struct decoder *decoder, char *to, size_t size)
 {
-    ssize_t got = decoder->ended ? 0 : read_on(decoder->source->fd, to, size);
+    if (decoder->ended)
+        return 0;
+    ssize_t got = decoder->unpacker ? unpacker_read(decoder->unpacker, to, size)
+                                    : read_on(decoder->source->fd, to, size);
     if (got < 0) {
         job_fail_errno(decoder->job, decoder->source->name, (int)-got);
         return -1;
@@ -31,21 +34,60 @@ static bool refill(struct decoder *decoder)
     return got >= 0;
 }
 
+static bool read_head(struct decoder *decoder)
+{
+    bool read = refill(decoder);
+    decoder->format = recognise(decoder->job->options, decoder->raw, decoder->size);
+    return read;
+}
+
+/* Hands the head over, and reads that of the unpacked bytes in its place. */
+static bool start_unpacking(struct decoder *decoder)
+{
+    decoder->unpacker = unpacker_start(decoder->job, decoder->source, decoder->format.foreign,
+                                       (struct word){decoder->raw, decoder->size}, decoder->ended);
+    decoder->size = 0;
+    decoder->ended = false;
+    return decoder->unpacker && read_head(decoder);
+}
+
+/* A user who asked for the bytes as they are may well have another encoding, but hardly means to
+ * sort a packed file. */
+static void note_type(const struct decoder *decoder)
+{
+    const struct file_type *type = decoder->format.foreign;
+    if (type->program && !decoder->unpacker)
+        message(decoder->source->name, 0,
+                "looks like %s, but is taken as it is; --decompress unpacks it", type->name);
+    else if (type->packed || !decoder->job->options->raw)
+        message(decoder->source->name, 0, "looks like %s%s; %s", type->name,
+                decoder->unpacker ? " once unpacked" : "", type->remedy);
+}
+
 bool decoder_open(struct decoder *decoder, struct job *job, const struct source *source)
 {
     memset(decoder, 0, offsetof(struct decoder, raw));
     decoder->job = job;
     decoder->source = source;
-    if (job->options->raw)
-        return true;
-    if (!refill(decoder))
+    if (!read_head(decoder) ||
+        (is_unpacked(job->options, decoder->format.foreign) && !start_unpacking(decoder)))
         return false;
-    decoder->format = recognise(decoder->raw, decoder->size);
     decoder->next = decoder->format.mark_size;
+    decoder->detector.big_endian = decoder->format.encoding == UTF16_BIG;
     meter_add(&job->meter, BYTES_READ, decoder->format.mark_size);
-    if (decoder->format.note)
-        message(source->name, 0, "%s", decoder->format.note);
+    if (decoder->format.foreign)
+        note_type(decoder);
     return true;
+}
+
+struct trimming decoder_trimming(const struct decoder *decoder)
+{
+    bool crlf = decoder->job->options->crlf;
+    if (decoder_is_raw(decoder))
+        return (struct trimming){.returns = crlf};
+    /* CRLF that has been through a text-mode stream has become CR CR LF. */
+    crlf |= decoder->format.line_ends == ENDS_CRLF;
+    return (struct trimming){MOST_TRIMMED, crlf ? MOST_TRIMMED : 0};
 }
 
 static ssize_t read_bytes(struct decoder *decoder, char *to, size_t size)
@@ -85,6 +127,30 @@ static bool is_surrogate(uint32_t unit, uint32_t first)
     return unit - first < 0x400;
 }
 
+static void note_utf8(struct decoder *decoder)
+{
+    struct job *job = decoder->job;
+    message(decoder->source->name, decoder->line_ends + 1,
+            "UTF-8 seems to begin at byte %" PRIu64 ", and is taken as UTF-16; "
+            "convert each part to UTF-8 before joining them, as with iconv",
+            decoder->detector.start);
+    decoder->mixed = true;
+    if (decoder->source->name == job->in_place.name)
+        job->in_place.is_mixed = true;
+}
+
+/* Shows the detector the unit that is next, or the end. */
+static void watch_for_utf8(struct decoder *decoder)
+{
+    const char *unit = decoder->raw + decoder->next;
+    size_t left = decoder->size - decoder->next;
+    if (decoder->mixed)
+        return;
+    if (left >= 2 ? utf8_detector_take(&decoder->detector, unit, decoder->offset + decoder->next)
+                  : utf8_detector_finish(&decoder->detector, left > 0 ? unit : NULL))
+        note_utf8(decoder);
+}
+
 /* Takes one character from `raw`. Returns NULL, or else what is wrong there. */
 static const char *take_character(struct decoder *decoder, uint32_t *character)
 {
@@ -92,6 +158,11 @@ static const char *take_character(struct decoder *decoder, uint32_t *character)
     if (left < 2)
         return "it ends in half a character";
     uint32_t unit = unit_at(decoder, decoder->next);
+    if (unit == 0xfffe) { /* no character, but the mark of a joined file of the other byte order */
+        decoder->detector.big_endian = decoder->format.encoding == UTF16_LITTLE;
+        decoder->format.encoding = decoder->detector.big_endian ? UTF16_BIG : UTF16_LITTLE;
+        unit = 0xfeff;
+    }
     if (is_surrogate(unit, 0xd800) && left >= 4 &&
         is_surrogate(unit_at(decoder, decoder->next + 2), 0xdc00)) {
         decoder->next += 2;
@@ -114,6 +185,7 @@ static ssize_t read_utf16(struct decoder *decoder, char *to, size_t size)
             return -1;
         if (decoder_is_done(decoder))
             break;
+        watch_for_utf8(decoder);
         uint32_t character;
         const char *fault = take_character(decoder, &character);
         if (fault) {
@@ -125,6 +197,8 @@ static ssize_t read_utf16(struct decoder *decoder, char *to, size_t size)
         decoder->line_ends += character == line_end;
         at = put_utf8(at, character);
     }
+    if (decoder_is_done(decoder))
+        watch_for_utf8(decoder);
     meter_add(&decoder->job->meter, BYTES_READ, decoder->offset + decoder->next - start);
     return at - to;
 }

@@ -2,8 +2,9 @@
 #ifndef WSORT_DECODER_H
 #define WSORT_DECODER_H
 
-#include "read/recognise.h"
-#include "read/source.h"
+#include "read/line.h"
+#include "read/unpacker.h"
+#include "read/utf16.h"
 
 #include <sys/types.h>
 
@@ -11,10 +12,13 @@ struct decoder {
     struct job *job;
     const struct source *source;
     struct format format;
-    bool ended;         /* the source has no more */
-    uint64_t offset;    /* in the source, of raw[0] */
-    uint64_t line_ends; /* passed so far, in UTF-16 */
-    size_t next, size;  /* what is left of `raw` */
+    struct unpacker *unpacker; /* NULL unless the source is packed */
+    bool ended;                /* the source has no more */
+    uint64_t offset;           /* in the source, once unpacked, of raw[0] */
+    uint64_t line_ends;        /* passed so far, in UTF-16 */
+    struct utf8_detector detector;
+    bool mixed;        /* the detector has found UTF-8 */
+    size_t next, size; /* what is left of `raw` */
     char raw[HEAD_SIZE];
 };
 
@@ -24,8 +28,18 @@ bool decoder_open(struct decoder *decoder, struct job *job, const struct source 
 /* Whether the source's bytes after the mark can be taken as they are. */
 static inline bool decoder_is_idle(const struct decoder *decoder)
 {
-    return decoder->format.encoding == PLAIN_BYTES && decoder->format.line_ends != ENDS_CR;
+    return !decoder->unpacker && decoder->format.encoding == PLAIN_BYTES &&
+           decoder->format.line_ends != ENDS_CR;
 }
+
+/* Whether marks and carriage returns are bytes like any other. */
+static inline bool decoder_is_raw(const struct decoder *decoder)
+{
+    return decoder->job->options->raw || decoder->format.foreign;
+}
+
+/* What its lines are to lose. */
+struct trimming decoder_trimming(const struct decoder *decoder);
 
 static inline bool decoder_is_done(const struct decoder *decoder)
 {

@@ -1,76 +1,90 @@
 #include "read/recognise.h"
 
-#include <stdbool.h>
+#include "read/utf16.h"
+
 #include <string.h>
 
-#define CONVERT "; convert it to UTF-8 first, as with iconv"
-#define SIGNATURE(bytes) bytes, sizeof(bytes) - 1
+#define CONVERT "convert it to UTF-8 first, as with iconv"
 
-/* The first that matches counts. */
-static const struct {
-    const char *bytes;
-    size_t size;
-    struct format format;
-} signatures[] = {
-    {SIGNATURE("\xff\xfe\0\0"), {.note = "looks like UTF-32" CONVERT}},
-    {SIGNATURE("\0\0\xfe\xff"), {.note = "looks like UTF-32" CONVERT}},
-    {SIGNATURE("\x1f\x8b\x08"), {.note = "looks like gzip; unpack it first, as with zcat"}},
-    {SIGNATURE("PK\3\4"), {.note = "looks like zip; unpack it first, as with unzip -p"}},
-    {SIGNATURE("\xef\xbb\xbf"), {.mark_size = 3}},
-    {SIGNATURE("\xff\xfe"), {.encoding = UTF16_LITTLE, .mark_size = 2}},
-    {SIGNATURE("\xfe\xff"), {.encoding = UTF16_BIG, .mark_size = 2}},
-};
+static const struct file_type utf32 = {.name = "UTF-32", .remedy = CONVERT};
+static const struct file_type utf16 = {.name = "UTF-16", .remedy = CONVERT};
+static const struct file_type unmarked_utf16 = {.name = "UTF-16 without a byte-order mark",
+                                                .remedy = CONVERT};
 
-/* The first line end decides, but a lone CR counts only where there is no LF at all. */
+static bool starts_with(const char *head, size_t size, const char *mark, size_t mark_size)
+{
+    return size >= mark_size && memcmp(head, mark, mark_size) == 0;
+}
+
+/* Whether it is a byte-order mark, or else characters only with a line end among them. `low` is the
+ * place of each one's lowest byte, 0 or 3. */
+static bool looks_like_utf32(const char *head, size_t size, size_t low)
+{
+    const unsigned char *bytes = (const unsigned char *)head;
+    bool has_line_end = false;
+    for (size_t at = 0; at + 4 <= size; at += 4) {
+        uint32_t character = 0;
+        for (size_t i = 0; i < 4; i++)
+            character |= (uint32_t)bytes[at + (i ^ low)] << 8 * i;
+        if (at == 0 && character == 0xfeff)
+            return true;
+        if (character == 0 || character > 0x10ffff)
+            return false;
+        has_line_end |= character == '\n' || character == '\r';
+    }
+    return has_line_end && size >= 8 && size % 4 == 0;
+}
+
+/* The first line end decides. A lone CR counts only where no LF comes before the last word: an
+ * editor may have added one behind it. */
 static void find_line_ends(struct format *format, const char *text, size_t size)
 {
     size_t width = format->encoding == PLAIN_BYTES ? 1 : 2;
     size_t low = format->encoding == UTF16_BIG;
+    bool cut = size + format->mark_size >= HEAD_SIZE;
+    bool lone_cr = false;
     bool after_cr = false;
+    bool after_lf = false;
     for (const char *unit = text; unit + width <= text + size; unit += width) {
         int character = width == 1 || unit[1 - low] == 0 ? (unsigned char)unit[low] : -1;
-        if (character == '\n') {
+        if (character == '\n' && !after_lf) {
             format->line_ends = after_cr ? ENDS_CRLF : ENDS_LF;
-            return;
+            after_lf = true;
+        } else if (character != '\n' && character != '\r') {
+            if (after_lf)
+                return;
+            lone_cr |= after_cr;
         }
         after_cr = character == '\r';
-        /* Unless the head was cut between a CR and its LF. */
-        if (after_cr && (unit + width < text + size || size + format->mark_size < HEAD_SIZE))
-            format->line_ends = ENDS_CR;
     }
+    /* A CR that ends a cut head may have its LF behind the cut. */
+    if (lone_cr || (after_cr && !after_lf && !cut))
+        format->line_ends = ENDS_CR;
 }
 
-/* Whether it has line ends of two bytes, all on even offsets, and hardly any NUL on the other side
- * of a pair. That holds for any script. `low` is the place of the lower byte. */
-static bool looks_like_utf16(const char *head, size_t size, size_t low)
+static struct format find_encoding(const struct options *options, const char *head, size_t size)
 {
-    size_t line_ends = 0;
-    size_t others = 0;
-    size_t high_zeros = 0;
-    for (size_t at = 0; at + 1 < size; at += 2) {
-        char lower = head[at + low];
-        bool narrow = head[at + 1 - low] == 0;
-        line_ends += narrow && (lower == '\n' || lower == '\r');
-        others += narrow ? lower == 0 : lower == '\n';
-        high_zeros += narrow;
-    }
-    return high_zeros >= 4 && (line_ends > 4 * others || (others == 0 && 2 * high_zeros == size));
+    if (looks_like_utf32(head, size, 0) || looks_like_utf32(head, size, 3))
+        return (struct format){.foreign = &utf32};
+    if (starts_with(head, size, "\xef\xbb\xbf", 3))
+        return (struct format){.mark_size = 3};
+    if (starts_with(head, size, "\xff\xfe", 2))
+        return (struct format){.encoding = UTF16_LITTLE, .mark_size = 2};
+    if (starts_with(head, size, "\xfe\xff", 2))
+        return (struct format){.encoding = UTF16_BIG, .mark_size = 2};
+    bool unmarked = utf16_starts_unmarked(head, size, options->line_end);
+    return (struct format){.foreign = unmarked ? &unmarked_utf16 : NULL};
 }
 
-struct format recognise(const char *head, size_t size)
+struct format recognise(const struct options *options, const char *head, size_t size)
 {
-    struct format format = {0};
-    for (size_t i = 0; i < sizeof signatures / sizeof *signatures; i++) {
-        if (size >= signatures[i].size &&
-            memcmp(head, signatures[i].bytes, signatures[i].size) == 0) {
-            format = signatures[i].format;
-            break;
-        }
-    }
-    if (!format.note && format.mark_size == 0 && memchr(head, 0, size) &&
-        (looks_like_utf16(head, size, 0) || looks_like_utf16(head, size, 1)))
-        format.note = "looks like UTF-16 without a byte-order mark" CONVERT;
-    if (!format.note)
+    const struct file_type *packed = file_type_of(head, size);
+    if (packed)
+        return (struct format){.foreign = packed};
+    struct format format = find_encoding(options, head, size);
+    if (options->raw)
+        return (struct format){.foreign = format.encoding == PLAIN_BYTES ? format.foreign : &utf16};
+    if (!format.foreign)
         find_line_ends(&format, head + format.mark_size, size - format.mark_size);
     return format;
 }

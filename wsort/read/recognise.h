@@ -2,7 +2,8 @@
 #ifndef WSORT_RECOGNISE_H
 #define WSORT_RECOGNISE_H
 
-#include <stddef.h>
+#include "options.h"
+#include "read/file_type.h"
 
 /* How much of an input is looked at. */
 enum { HEAD_SIZE = 16384 };
@@ -11,9 +12,16 @@ struct format {
     enum { PLAIN_BYTES, UTF16_LITTLE, UTF16_BIG } encoding;
     enum { ENDS_LF, ENDS_CRLF, ENDS_CR } line_ends;
     size_t mark_size;
-    const char *note; /* what else it looks like, and what to do about it; or NULL */
+    const struct file_type *foreign; /* what it is, if not lines that these options can read */
 };
 
-struct format recognise(const char *head, size_t size);
+/* `head` is the input's first HEAD_SIZE bytes, or all of it. */
+struct format recognise(const struct options *options, const char *head, size_t size);
+
+/* Whether the options have that type of input unpacked. It may be NULL. */
+static inline bool is_unpacked(const struct options *options, const struct file_type *type)
+{
+    return type && type->program && (!options->raw || options->decompress);
+}
 
 #endif

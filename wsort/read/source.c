@@ -27,6 +27,28 @@ bool path_status(struct job *job, const char *path, struct stat *status)
     return result == 0 || job_fail_errno(job, path_name(path), errno);
 }
 
+static int why_unreadable(const char *path, const struct stat *status)
+{
+    if (path_is_standard(path)) {
+        int flags = fcntl(STDIN_FILENO, F_GETFL);
+        if (flags >= 0 && (flags & O_PATH || (flags & O_ACCMODE) == O_WRONLY))
+            return EBADF;
+    } else if (S_ISSOCK(status->st_mode)) {
+        return ENXIO;
+    } else if (faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) != 0 && errno == EACCES) {
+        return EACCES;
+    }
+    return S_ISDIR(status->st_mode) ? EISDIR : 0;
+}
+
+bool path_check(struct job *job, const char *path, struct stat *status)
+{
+    if (!path_status(job, path, status))
+        return false;
+    int error = why_unreadable(path, status);
+    return !error || job_fail_errno(job, path_name(path), error);
+}
+
 /* Files of /proc, /sys and some network file systems do not end where stat says. */
 static bool ends_at(int fd, uint64_t end)
 {
@@ -52,6 +74,15 @@ bool source_open(struct job *job, struct source *source, const char *path)
     source->ranged = position >= 0 && source->end >= source->start + LEAST_RANGED &&
                      ends_at(source->fd, source->end);
     return true;
+}
+
+bool source_recognise(struct job *job, const struct source *source, uint64_t offset,
+                      struct format *format)
+{
+    char head[HEAD_SIZE];
+    ssize_t got = read_at(source->fd, head, sizeof head, offset);
+    *format = recognise(job->options, head, got > 0 ? (size_t)got : 0);
+    return got >= 0 || job_fail_errno(job, source->name, (int)-got);
 }
 
 bool source_fail_changed(struct job *job, const struct source *source)

@@ -3,6 +3,7 @@
 #define WSORT_SOURCE_H
 
 #include "job.h"
+#include "read/recognise.h"
 
 #include <sys/stat.h>
 
@@ -21,6 +22,10 @@ bool path_is_standard(const char *path);
 /* As stat(2), for a path that may name standard input. */
 bool path_status(struct job *job, const char *path, struct stat *status);
 
+/* Fails for a path that could not be read, with the cause that reading would give. Opens nothing,
+ * since the writer of a FIFO would notice. */
+bool path_check(struct job *job, const char *path, struct stat *status);
+
 /* Files of /proc and /sys have no blocks, and their sizes and times mean nothing. */
 static inline bool may_be_virtual(const struct stat *status)
 {
@@ -28,6 +33,10 @@ static inline bool may_be_virtual(const struct stat *status)
 }
 
 bool source_open(struct job *job, struct source *source, const char *path);
+
+/* Recognises an open regular file by the bytes at `offset`, and consumes none of them. */
+bool source_recognise(struct job *job, const struct source *source, uint64_t offset,
+                      struct format *format);
 
 /* After all is read: fails if a regular file has changed since it was opened. */
 bool source_finish(struct job *job, struct source *source);

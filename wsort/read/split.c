@@ -1,5 +1,7 @@
 #include "read/split.h"
 
+#include "read/inspect.h"
+
 /* More than a chunk has lines. */
 enum { PLACES_PER_CHUNK = 1 << 20 };
 
@@ -15,35 +17,29 @@ void split_close(struct split *split)
 
 void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_before)
 {
-    const struct options *options = split->job->options;
-    split->returns = NO_CR;
-    if (chunk->crlf || options->crlf)
-        split->returns = STRIP_CR;
-    else if (!options->raw && memchr(chunk->text, '\r', chunk->size))
-        split->returns = COUNT_CR;
+    split->findings = (struct findings){.lines = lines_before};
+    struct chunk_traits traits = inspect_chunk(split->job, chunk, &split->findings);
+    split->trimming =
+        (struct trimming){traits.has_marks ? chunk->trimming.marks : 0, chunk->trimming.returns};
+    split->keeps_returns = traits.has_returns && chunk->trimming.returns == 0;
     job_encode(split->job, chunk->text, chunk->size);
     split->scan = scan_start(chunk->text, chunk->size);
     split->place = (uint64_t)chunk->number * PLACES_PER_CHUNK;
-    split->findings = (struct findings){.lines = lines_before};
 }
 
-/* Neither empty nor overlong, in one comparison. */
-static bool is_word(struct word line)
-{
-    return line.size - 2 < LONGEST_WORD;
-}
-
-static bool ends_in_cr(struct word line)
-{
-    return line.size > 1 && line.text[line.size - 2] == '\r';
-}
-
-static void strip_returns(struct word *lines, size_t count)
+static void trim_lines(struct word *lines, size_t count, struct trimming trimming)
 {
     for (struct word *line = lines; line < lines + count; line++) {
-        line->size -= ends_in_cr(*line);
+        *line = line_trim(*line, trimming);
         ((char *)line->text)[line->size - 1] = 0;
     }
+}
+
+static void find_returns(struct findings *findings, const struct word *lines, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (line_ends_in_cr(lines[i]) && line_is_word(lines[i]))
+            findings_add(findings, ENDS_IN_CR, findings->lines + i + 1);
 }
 
 static size_t count_leading_words(const struct word *lines, size_t count)
@@ -51,7 +47,7 @@ static size_t count_leading_words(const struct word *lines, size_t count)
     size_t words = 0;
 #pragma GCC unroll 4
     for (; words < count; words++)
-        if (!is_word(lines[words]))
+        if (!line_is_word(lines[words]))
             break;
     return words;
 }
@@ -65,12 +61,15 @@ static size_t keep_words(struct split *split, struct word *lines, size_t count)
     for (size_t i = kept; i < count; i++) {
         struct word line = lines[i];
         uint64_t number = findings->lines + i + 1;
-        if (split->line_numbers)
+        if (split->line_numbers) {
             split->line_numbers[kept] = number;
+            if (line.size == 1)
+                findings_add(findings, EMPTY, number);
+        }
         lines[kept] = line;
-        kept += is_word(line);
-        if (line.size > LONGEST_WORD + 1 && findings->dropped++ < DROPS_NAMED)
-            findings->dropped_lines[findings->dropped - 1] = number;
+        kept += line_is_word(line);
+        if (line_is_overlong(line))
+            findings_add(findings, OVERLONG, number);
     }
     findings->lines += count;
     findings->words += kept;
@@ -82,12 +81,12 @@ size_t split_next(struct split *split, struct word *words)
     size_t count = 0;
     while (count == 0 && !scan_done(&split->scan)) {
         count = scan_next(&split->scan, split->job->kernel, words);
-        if (split->returns == STRIP_CR)
-            strip_returns(words, count);
+        if (split->trimming.marks > 0 || split->trimming.returns > 0)
+            trim_lines(words, count, split->trimming);
+        if (split->keeps_returns)
+            find_returns(&split->findings, words, count);
         count = keep_words(split, words, count);
     }
-    for (size_t i = 0; split->returns == COUNT_CR && i < count; i++)
-        split->findings.returns += ends_in_cr(words[i]);
     if (has_keys(split->job->options) && !keys_derive(&split->keys, words, count, split->place))
         return 0;
     split->place += count;

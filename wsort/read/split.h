@@ -3,7 +3,7 @@
 #define WSORT_SPLIT_H
 
 #include "key.h"
-#include "read/ledger.h"
+#include "read/warnings.h"
 #include "scan.h"
 
 /* One worker's. Its words last until its next call. */
@@ -12,8 +12,9 @@ struct split {
     struct keys keys;
     uint64_t *line_numbers; /* if not NULL, receives that of each word of the batch */
     struct scan scan;
-    enum { NO_CR, COUNT_CR, STRIP_CR } returns;
-    uint64_t place; /* of the next word in the input */
+    struct trimming trimming; /* less than its input's, where the chunk has no need */
+    bool keeps_returns;       /* it has carriage returns that nobody asked to keep or to trim */
+    uint64_t place;           /* of the next word in the input */
     struct findings findings;
 };
 

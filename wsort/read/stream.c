@@ -16,6 +16,7 @@ bool stream_close(struct stream *stream)
 {
     bool whole = source_finish(stream->decoder.job, &stream->source);
     source_close(&stream->source);
+    job_free(stream->decoder.job, stream->decoder.unpacker);
     buffer_free(&stream->carry);
     return whole;
 }
@@ -23,7 +24,8 @@ bool stream_close(struct stream *stream)
 struct chunk stream_blank_chunk(const struct stream *stream)
 {
     return (struct chunk){.name = stream->source.name,
-                          .crlf = stream->decoder.format.line_ends == ENDS_CRLF};
+                          .raw = decoder_is_raw(&stream->decoder),
+                          .trimming = decoder_trimming(&stream->decoder)};
 }
 
 bool stream_read(struct stream *stream, size_t step, struct buffer *buffer, struct chunk *chunk)

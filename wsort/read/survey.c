@@ -14,13 +14,34 @@ static size_t probes_for(uint64_t bytes)
     return size_clamp(bytes / MIB, size_clamp(bytes / (64 * KIB), 16, 256), 2048);
 }
 
+/* The size of a file that is to be unpacked is unknown. Opening it also shows what stat and access
+ * cannot. */
+static bool look_into(struct job *job, const char *path, uint64_t *bytes)
+{
+    struct stat status;
+    struct source source;
+    struct format format;
+    if (!path_status(job, path, &status))
+        return false;
+    if (!S_ISREG(status.st_mode) || status.st_size == 0)
+        return true;
+    if (!source_open(job, &source, path))
+        return false;
+    bool read = source_recognise(job, &source, source.start, &format);
+    if (is_unpacked(job->options, format.foreign))
+        *bytes = UNKNOWN_SIZE;
+    source_close(&source);
+    return read;
+}
+
 bool survey_size(struct job *job, uint64_t *bytes)
 {
+    const struct options *options = job->options;
     bool doubtful = false;
     *bytes = 0;
-    for (size_t i = 0; i < job->options->path_count; i++) {
+    for (size_t i = 0; i < options->path_count; i++) {
         struct stat status;
-        if (!path_status(job, job->options->paths[i], &status))
+        if (!path_check(job, options->paths[i], &status))
             return false;
         if (!S_ISREG(status.st_mode))
             *bytes = UNKNOWN_SIZE;
@@ -28,6 +49,9 @@ bool survey_size(struct job *job, uint64_t *bytes)
             *bytes += (uint64_t)status.st_size;
         doubtful |= may_be_virtual(&status);
     }
+    for (size_t i = 0; i < options->path_count; i++)
+        if (!look_into(job, options->paths[i], bytes))
+            return false;
     /* Only a small input is given too little memory to turn out larger. */
     if (doubtful && *bytes < SMALL_INPUT)
         *bytes = UNKNOWN_SIZE;
@@ -53,7 +77,7 @@ bool survey_probe(struct job *job, struct chunk *chunk)
     size_t probes = probes_for(bytes);
     uint64_t stride = bytes / probes + 1;
     uint64_t offset = stride / 2;
-    *chunk = (struct chunk){.text = job_malloc(job, probes * PROBE_SIZE + SLACK)};
+    *chunk = (struct chunk){.text = job_malloc(job, probes * PROBE_SIZE + SLACK), .raw = true};
     if (!chunk->text)
         return false;
     for (size_t i = 0; i < job->options->path_count; i++) {

@@ -5,7 +5,7 @@
 #include "read/chunk.h"
 
 /* The size of all inputs together, or UNKNOWN_SIZE where stat cannot tell. Fails early on one that
- * does not exist. */
+ * is missing or unreadable. */
 bool survey_size(struct job *job, uint64_t *bytes);
 
 /* Reads a small share of them into a chunk, which the caller frees. Consumes nothing. */

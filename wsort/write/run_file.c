@@ -1,5 +1,6 @@
 #include "write/run_file.h"
 
+#include "checksum.h"
 #include "size.h"
 #include "temporary.h"
 
@@ -11,13 +12,10 @@ struct header {
     uint64_t size, copies, checksum;
 };
 
-/* FNV-1a, seeded with the count. A network file system may lose a write that it accepted. */
-static uint64_t checksum(struct word word, uint64_t copies)
+/* A network file system may lose a write that it accepted. */
+static uint64_t checksum_of(struct word word, uint64_t copies)
 {
-    uint64_t sum = 0xcbf29ce484222325 ^ copies << 8;
-    for (size_t i = 0; i < word.size; i++)
-        sum = (sum ^ (unsigned char)word.text[i]) * 0x100000001b3;
-    return sum;
+    return checksum(word.text, word.size) + copies;
 }
 
 static bool fail(const struct run_file *run, const char *verb, int error)
@@ -28,7 +26,9 @@ static bool fail(const struct run_file *run, const char *verb, int error)
 
 bool run_file_open(struct run_file *run, struct job *job)
 {
-    const char *folder = job->options->temporary_folders[job->options->temporary_count - 1];
+    if (!spill_files_open(job))
+        return false;
+    const char *folder = job->spill.files[spill_files_reserve(job, 0).file].folder;
     *run = (struct run_file){.folder = folder, .buffer = {job, .usual = 4 * KIB}};
     int fd = temporary_open(run->folder);
     if (fd < 0)
@@ -43,7 +43,7 @@ bool run_file_open(struct run_file *run, struct job *job)
 
 bool run_file_write(struct run_file *run, struct word word, uint64_t copies)
 {
-    struct header header = {word.size, copies, checksum(word, copies)};
+    struct header header = {word.size, copies, checksum_of(word, copies)};
     run->unread++;
     run->longest = size_max(run->longest, word.size);
     return (fwrite(&header, sizeof header, 1, run->file) == 1 &&
@@ -74,7 +74,7 @@ bool run_file_read(struct run_file *run)
     run->word = (struct word){run->buffer.text, size};
     run->copies = header.copies;
     run->unread--;
-    return header.checksum == checksum(run->word, run->copies) || fail(run, "read", EIO);
+    return header.checksum == checksum_of(run->word, run->copies) || fail(run, "read", EIO);
 }
 
 void run_file_close(struct run_file *run)

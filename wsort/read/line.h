@@ -1,0 +1,50 @@
+/* What makes a line a word. */
+#ifndef WSORT_LINE_H
+#define WSORT_LINE_H
+
+#include "word.h"
+
+enum { LONGEST_WORD = 100 };
+
+#define UTF8_MARK "\xef\xbb\xbf"
+enum { UTF8_MARK_SIZE = sizeof UTF8_MARK - 1 };
+
+/* No more marks or carriage returns than this are trimmed from one line. So a line that was cut
+ * short in reading (see chunk.h) is still too long afterwards. */
+enum { MOST_TRIMMED = 16 };
+
+/* The most that a line may lose at each end. */
+struct trimming {
+    unsigned marks, returns;
+};
+
+static inline bool line_ends_in_cr(struct word line)
+{
+    return line.size > 1 && line.text[line.size - 2] == '\r';
+}
+
+/* The line without byte-order marks before it and carriage returns behind it. Its size still counts
+ * a closing byte, which the caller must store. */
+static inline struct word line_trim(struct word line, struct trimming most)
+{
+    for (; most.marks > 0 && line.size > UTF8_MARK_SIZE &&
+           memcmp(line.text, UTF8_MARK, UTF8_MARK_SIZE) == 0;
+         most.marks--)
+        line = word_from(line, UTF8_MARK_SIZE);
+    for (; most.returns > 0 && line_ends_in_cr(line); most.returns--)
+        line.size--;
+    return line;
+}
+
+static inline bool line_is_overlong(struct word line)
+{
+    return line.size > LONGEST_WORD + 1;
+}
+
+/* Neither empty nor overlong, in one comparison. */
+static inline bool line_is_word(struct word line)
+{
+    return line.size - 2 < LONGEST_WORD;
+}
+
+#endif

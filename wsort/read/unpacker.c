@@ -1,0 +1,237 @@
+#include "read/unpacker.h"
+
+#include "io.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+struct unpacker {
+    struct job *job;
+    const struct source *source;
+    const struct file_type *type;
+    pid_t child;
+    int socket; /* the child's input and output; unlike a pipe, it can fail without SIGPIPE */
+    int errors; /* a pipe from its standard error, or -1 once that has ended */
+    bool source_ended;
+    enum { FEEDING, FED, REFUSED } state;
+    size_t next, size; /* what is left of `feed` */
+    size_t complaint_size;
+    char complaint[120];
+    char feed[32 * KIB];
+};
+
+/* ---- Starting */
+
+/* The programs take further flags from these, which could silence them or change their work. */
+static bool holds_flags(const char *variable)
+{
+    static const char *const names[] = {"GZIP=", "BZIP=", "BZIP2=", "XZ_OPT="};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (strncmp(variable, names[i], strlen(names[i])) == 0)
+            return true;
+    return false;
+}
+
+static char **make_environment(struct job *job)
+{
+    size_t count = 0;
+    while (environ[count])
+        count++;
+    char **kept = job_calloc(job, count + 1, sizeof *kept);
+    for (size_t from = 0, to = 0; kept && from < count; from++)
+        if (!holds_flags(environ[from]))
+            kept[to++] = environ[from];
+    return kept;
+}
+
+/* Returns 0 or an errno. */
+static int spawn(struct unpacker *unpacker, int data, int errors, char **environment)
+{
+    posix_spawn_file_actions_t actions;
+    int error = posix_spawn_file_actions_init(&actions);
+    if (error)
+        return error;
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO && !error; fd++)
+        error = posix_spawn_file_actions_adddup2(&actions, fd == STDERR_FILENO ? errors : data, fd);
+    signal(SIGCHLD, SIG_DFL); /* inherited as ignored, it would discard the child's status */
+    char *arguments[] = {(char *)unpacker->type->program, "-dc", NULL};
+    if (!error)
+        error = posix_spawnp(&unpacker->child, *arguments, &actions, NULL, arguments, environment);
+    posix_spawn_file_actions_destroy(&actions);
+    return error;
+}
+
+static int connect_child(struct unpacker *unpacker, char **environment)
+{
+    int data[2];
+    int errors[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, data) != 0 ||
+        pipe2(errors, O_CLOEXEC) != 0)
+        return errno;
+    unpacker->socket = data[0];
+    unpacker->errors = errors[0];
+    int error = spawn(unpacker, data[1], errors[1], environment);
+    close(data[1]);
+    close(errors[1]);
+    return error;
+}
+
+struct unpacker *unpacker_start(struct job *job, const struct source *source,
+                                const struct file_type *type, struct word head, bool ended)
+{
+    struct unpacker *unpacker = job_malloc(job, sizeof *unpacker);
+    char **environment = make_environment(job);
+    if (!unpacker || !environment)
+        return NULL;
+    *unpacker = (struct unpacker){job, source, type, .source_ended = ended, .size = head.size};
+    memcpy(unpacker->feed, head.text, head.size);
+    int error = connect_child(unpacker, environment);
+    job_free(job, environment);
+    if (!error)
+        return unpacker;
+    job_fail(job, source->name, "cannot run %s to unpack it: %s", type->program, strerror(error));
+    return NULL;
+}
+
+/* ---- Feeding it */
+
+static bool fail_errno(const struct unpacker *unpacker)
+{
+    return job_fail_errno(unpacker->job, unpacker->source->name, errno);
+}
+
+static bool is_transient(int error)
+{
+    return error == EINTR || error == EAGAIN;
+}
+
+static bool read_source(struct unpacker *unpacker)
+{
+    ssize_t got = read(unpacker->source->fd, unpacker->feed, sizeof unpacker->feed);
+    if (got < 0)
+        return is_transient(errno) || fail_errno(unpacker);
+    unpacker->source_ended = got == 0;
+    unpacker->next = 0;
+    unpacker->size = (size_t)got;
+    return true;
+}
+
+static bool send_feed(struct unpacker *unpacker)
+{
+    ssize_t sent = send(unpacker->socket, unpacker->feed + unpacker->next,
+                        unpacker->size - unpacker->next, MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (sent >= 0)
+        unpacker->next += (size_t)sent;
+    else if (errno == EPIPE || errno == ECONNRESET)
+        unpacker->state = REFUSED;
+    else if (!is_transient(errno))
+        return fail_errno(unpacker);
+    return true;
+}
+
+/* Keeps the start of what the child says, and reads the rest so that it never waits. */
+static void read_complaint(struct unpacker *unpacker)
+{
+    char text[512];
+    ssize_t got = TEMP_FAILURE_RETRY(read(unpacker->errors, text, sizeof text));
+    if (got <= 0) {
+        close(unpacker->errors);
+        unpacker->errors = -1;
+        return;
+    }
+    size_t size = size_min((size_t)got, sizeof unpacker->complaint - 1 - unpacker->complaint_size);
+    memcpy(unpacker->complaint + unpacker->complaint_size, text, size);
+    unpacker->complaint_size += size;
+}
+
+/* Waits until something can move, and moves it; all but the child's output. */
+static bool exchange(struct unpacker *unpacker)
+{
+    bool hungry = unpacker->state == FEEDING && unpacker->next == unpacker->size;
+    if (hungry && unpacker->source_ended) {
+        unpacker->state = FED;
+        return shutdown(unpacker->socket, SHUT_WR) == 0 || fail_errno(unpacker);
+    }
+    bool sending = unpacker->state == FEEDING && !hungry;
+    struct pollfd watched[] = {
+        {.fd = unpacker->socket, .events = sending ? POLLIN | POLLOUT : POLLIN},
+        {.fd = hungry ? unpacker->source->fd : -1, .events = POLLIN},
+        {.fd = unpacker->errors, .events = POLLIN},
+    };
+    if (poll(watched, sizeof watched / sizeof *watched, -1) < 0)
+        return is_transient(errno) || fail_errno(unpacker);
+    if (watched[2].revents)
+        read_complaint(unpacker);
+    if (watched[1].revents)
+        return read_source(unpacker);
+    return !(watched[0].revents & POLLOUT) || send_feed(unpacker);
+}
+
+/* ---- Ending */
+
+/* The first line that the child wrote, in place. */
+static const char *first_complaint(struct unpacker *unpacker)
+{
+    char *line = unpacker->complaint + strspn(unpacker->complaint, "\n ");
+    line[strcspn(line, "\n")] = 0;
+    return line;
+}
+
+static bool judge_child(struct unpacker *unpacker, int status)
+{
+    struct job *job = unpacker->job;
+    const char *name = unpacker->source->name;
+    const char *program = unpacker->type->program;
+    const char *complaint = first_complaint(unpacker);
+    if (WIFSIGNALED(status))
+        return job_fail(job, name, "cannot unpack it: %s was ended by a signal: %s", program,
+                        strsignal(WTERMSIG(status)));
+    if (*complaint && (status != 0 || unpacker->type->warns_of_loss))
+        return job_fail(job, name, "cannot unpack it: %s", complaint);
+    if (status != 0)
+        return job_fail(job, name, "cannot unpack it: %s exited with status %d", program,
+                        WEXITSTATUS(status));
+    if (unpacker->state != FED)
+        return job_fail(job, name, "cannot unpack it: %s stopped before the end", program);
+    return true;
+}
+
+/* After the child has closed its output. */
+static bool finish(struct unpacker *unpacker)
+{
+    /* It may have known its stream's end before the source said so. */
+    if (unpacker->state == FEEDING && unpacker->next == unpacker->size &&
+        (unpacker->source_ended || read_on(unpacker->source->fd, unpacker->feed, 1) == 0))
+        unpacker->state = FED;
+    close(unpacker->socket);
+    while (unpacker->errors >= 0)
+        read_complaint(unpacker);
+    int status;
+    if (TEMP_FAILURE_RETRY(waitpid(unpacker->child, &status, 0)) < 0)
+        return fail_errno(unpacker);
+    return judge_child(unpacker, status);
+}
+
+ssize_t unpacker_read(struct unpacker *unpacker, char *to, size_t size)
+{
+    size_t done = 0;
+    while (done < size) {
+        if (!exchange(unpacker))
+            return -1;
+        ssize_t got = recv(unpacker->socket, to + done, size - done, MSG_DONTWAIT);
+        if (got < 0 && errno == ECONNRESET) /* it ended with input unread */
+            unpacker->state = REFUSED;
+        if (got == 0 || (got < 0 && errno == ECONNRESET))
+            return finish(unpacker) ? (ssize_t)done : -1;
+        if (got < 0 && !is_transient(errno) && !fail_errno(unpacker))
+            return -1;
+        done += got > 0 ? (size_t)got : 0;
+    }
+    return (ssize_t)done;
+}

@@ -1,0 +1,112 @@
+#include "read/warnings.h"
+
+#include "message.h"
+#include "read/line.h"
+#include "size.h"
+
+#include <inttypes.h>
+
+static bool make_room(struct job *job, struct warnings *warnings, size_t number)
+{
+    if (number < warnings->capacity)
+        return true;
+    size_t capacity = 2 * number + 1024;
+    uint32_t *lines = job_realloc(job, warnings->lines, capacity * sizeof *lines);
+    if (!lines)
+        return false;
+    warnings->lines = lines;
+    warnings->capacity = capacity;
+    return true;
+}
+
+static void insert_place(struct place *places, size_t count, struct place place)
+{
+    size_t at = size_min(count, MOST_NAMED);
+    for (; at > 0 && places[at - 1].chunk > place.chunk; at--)
+        places[at] = places[at - 1];
+    places[at] = place;
+}
+
+bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk *chunk,
+                  const struct findings *findings)
+{
+    pthread_mutex_lock(&warnings->lock);
+    bool room = make_room(job, warnings, chunk->number);
+    if (room)
+        warnings->lines[chunk->number] = (uint32_t)findings->lines;
+    for (int oddity = 0; oddity < ODDITIES; oddity++) {
+        size_t known = size_clamp(warnings->counts[oddity], 0, MOST_NAMED);
+        for (size_t i = 0; i < size_clamp(findings->counts[oddity], 0, MOST_NAMED); i++)
+            insert_place(warnings->places[oddity], known + i,
+                         (struct place){chunk->name, chunk->number, chunk->first,
+                                        findings->first_lines[oddity][i]});
+        warnings->counts[oddity] += findings->counts[oddity];
+    }
+    if (chunk->name == job->in_place.name) {
+        job->in_place.has_overlong |= findings->counts[OVERLONG] > 0;
+        job->in_place.is_mixed |= findings->counts[UTF16_WITHIN] > 0;
+    }
+    pthread_mutex_unlock(&warnings->lock);
+    meter_add(&job->meter, WORDS_KEPT, findings->words);
+    return room;
+}
+
+static uint64_t line_of(const struct warnings *warnings, const struct place *place)
+{
+    uint64_t line = place->line;
+    for (size_t chunk = place->first_chunk; chunk < place->chunk; chunk++)
+        line += warnings->lines[chunk];
+    return line;
+}
+
+static void print_overlong(const struct warnings *warnings)
+{
+    uint64_t count = warnings->counts[OVERLONG];
+    for (size_t i = 0; i < size_clamp(count, 0, MOST_NAMED); i++) {
+        const struct place *place = &warnings->places[OVERLONG][i];
+        message(place->name, line_of(warnings, place),
+                "word of more than %d bytes dropped; --lines keeps it", LONGEST_WORD);
+    }
+    if (count > MOST_NAMED)
+        message(NULL, 0, "%" PRIu64 " words of more than %d bytes dropped in all", count,
+                LONGEST_WORD);
+}
+
+/* One line for all of a kind, with the place of the first. */
+static void print_kind(const struct warnings *warnings, enum oddity oddity)
+{
+    uint64_t count = warnings->counts[oddity];
+    const char *name = warnings->places[oddity]->name;
+    uint64_t line = line_of(warnings, warnings->places[oddity]);
+    if (oddity == UTF16_WITHIN)
+        message(name, line,
+                "UTF-16 seems to begin here, and is taken as single bytes; "
+                "convert each part to UTF-8 before joining them, as with iconv");
+    else if (oddity == CR_WITHIN)
+        message(name, line,
+                "a carriage return within a line is kept; "
+                "if lines end in CR from here on, convert them, as with tr '\\r' '\\n'");
+    else if (oddity == MARK_WITHIN)
+        message(name, line,
+                "a byte-order mark within a line is kept; "
+                "if files were joined here, the first lacks its last line end");
+    else if (oddity == ENDS_IN_CR)
+        message(name, line, "%" PRIu64 " %s in a carriage return; --crlf strips it", count,
+                count == 1 ? "word ends" : "words end");
+    else
+        message(name, line, "%" PRIu64 " empty %s skipped, which a sort drops; --lines keeps %s",
+                count, count == 1 ? "line" : "lines", count == 1 ? "it" : "them");
+}
+
+void warnings_print(const struct job *job, const struct warnings *warnings)
+{
+    for (int oddity = 0; oddity < ODDITIES; oddity++) {
+        /* UTF-16 taken as bytes has carriage returns within its lines. */
+        bool explained = oddity == CR_WITHIN && warnings->counts[UTF16_WITHIN] > 0;
+        if (oddity == OVERLONG)
+            print_overlong(warnings);
+        else if (warnings->counts[oddity] > 0 && !explained &&
+                 (oddity != EMPTY || job->options->action == CHECK))
+            print_kind(warnings, oddity);
+    }
+}

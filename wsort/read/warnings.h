@@ -1,0 +1,56 @@
+/* Remembers the lines that there is something to say about. Chunks are split out of order, so their
+ * line numbers are known only once all have reported. */
+#ifndef WSORT_WARNINGS_H
+#define WSORT_WARNINGS_H
+
+#include "read/chunk.h"
+
+enum oddity {
+    UTF16_WITHIN, /* UTF-16 begins here */
+    CR_WITHIN,    /* a carriage return has more of the line behind it */
+    MARK_WITHIN,  /* a byte-order mark has some of the line before it */
+    OVERLONG,
+    ENDS_IN_CR,
+    EMPTY, /* found only where the lines are numbered for a cursor */
+    ODDITIES
+};
+
+/* So many lines of a kind are remembered. */
+enum { MOST_NAMED = 10 };
+
+/* What the splitting of one chunk found. */
+struct findings {
+    uint64_t lines; /* the number of its last line */
+    uint64_t words;
+    uint64_t counts[ODDITIES];
+    uint64_t first_lines[ODDITIES][MOST_NAMED];
+};
+
+static inline void findings_add(struct findings *findings, enum oddity oddity, uint64_t line)
+{
+    uint64_t earlier = findings->counts[oddity]++;
+    if (earlier < MOST_NAMED)
+        findings->first_lines[oddity][earlier] = line;
+}
+
+struct place {
+    const char *name;
+    size_t chunk, first_chunk; /* the numbers of its chunk, and of its input's first */
+    uint64_t line;             /* within the chunk */
+};
+
+struct warnings {
+    pthread_mutex_t lock; /* guards all below */
+    uint32_t *lines;      /* of each chunk */
+    size_t capacity;
+    uint64_t counts[ODDITIES];
+    struct place places[ODDITIES][MOST_NAMED + 1]; /* the earliest, in order */
+};
+
+bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk *chunk,
+                  const struct findings *findings);
+
+/* Once every chunk is added. */
+void warnings_print(const struct job *job, const struct warnings *warnings);
+
+#endif

@@ -1,0 +1,169 @@
+#include "write/in_place.h"
+
+#include "io.h"
+#include "message.h"
+#include "read/chunk.h"
+#include "read/decoder.h"
+#include "write/permissions.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+static bool check_type(struct job *job, const struct target *target, const struct source *source)
+{
+    struct format format;
+    if (!source_recognise(job, source, 0, &format))
+        return false;
+    const struct file_type *type = format.foreign;
+    return !type || job_fail(job, target->name,
+                             "not replaced, since it is an input that looks like %s; "
+                             "give -o another name, or %s",
+                             type->name, type->remedy);
+}
+
+bool in_place_prepare(struct job *job, const struct target *target)
+{
+    struct stat old;
+    if (target->old < 0)
+        return true;
+    if (fstat(target->old, &old) != 0)
+        return job_fail_errno(job, target->name, errno);
+    for (size_t i = 0; i < job->options->path_count; i++) {
+        const char *path = job->options->paths[i];
+        struct stat status;
+        struct source source;
+        if (!path_status(job, path, &status))
+            return false;
+        if (status.st_dev != old.st_dev || status.st_ino != old.st_ino)
+            continue;
+        if (!source_open(job, &source, path))
+            return false;
+        job->in_place = (struct in_place){path, source.name, source.start, .status = status};
+        bool fit = check_type(job, target, &source);
+        source_close(&source);
+        return fit;
+    }
+    return true;
+}
+
+/* ---- Saving the dropped lines. The sort cut them short, so the input is read once more. */
+
+enum { STEP = 4 * HEAD_SIZE };
+
+struct rescue {
+    struct job *job;
+    struct trimming trimming;
+    int fd;
+    char path[PATH_MAX + sizeof ".dropped.4294967295"];
+    uint64_t lines;
+    bool within_line; /* the text goes on with a line whose start has been saved */
+    size_t size;
+    char text[LINE_KEPT + STEP + 1];
+};
+
+static bool fail_to_save(const struct rescue *rescue, int error)
+{
+    return job_fail(rescue->job, rescue->job->options->output,
+                    "not replaced, since its dropped lines cannot be saved beside it: %s",
+                    strerror(error));
+}
+
+/* Takes the first of NAME.dropped, NAME.dropped.1 and so on that does not exist. */
+static bool create_file(struct rescue *rescue)
+{
+    const char *output = rescue->job->options->output;
+    for (unsigned number = 0;; number++) {
+        snprintf(rescue->path, sizeof rescue->path, "%s.dropped%s%.0u", output, number ? "." : "",
+                 number);
+        rescue->fd = TEMP_FAILURE_RETRY(
+            open(rescue->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR));
+        if (rescue->fd >= 0 || errno != EEXIST)
+            return rescue->fd >= 0 || fail_to_save(rescue, errno);
+    }
+}
+
+/* Writes the overlong lines of the text, and leaves in it no more than the end of an unended one.
+ */
+static bool save_text(struct rescue *rescue)
+{
+    char line_end = rescue->job->options->line_end;
+    char *saved = rescue->text;
+    const char *at = rescue->text;
+    const char *end = at + rescue->size;
+    for (;;) {
+        const char *stop = memchr(at, line_end, (size_t)(end - at));
+        if (!stop && end - at <= LINE_KEPT)
+            break;
+        /* Of an unended line, enough stays behind for its carriage returns to be trimmed. */
+        struct word line = {at, (size_t)((stop ? stop : end - MOST_TRIMMED) - at) + 1};
+        at += line.size - !stop;
+        line = line_trim(line, (struct trimming){rescue->within_line ? 0 : rescue->trimming.marks,
+                                                 stop ? rescue->trimming.returns : 0});
+        if (rescue->within_line || line_is_overlong(line)) {
+            saved = (char *)memmove(saved, line.text, line.size - 1) + line.size - 1;
+            rescue->lines += !rescue->within_line;
+            if (stop)
+                *saved++ = line_end;
+        }
+        rescue->within_line = !stop;
+    }
+    ssize_t result = write_on(rescue->fd, rescue->text, (size_t)(saved - rescue->text));
+    rescue->size = (size_t)(end - at);
+    memmove(rescue->text, at, rescue->size);
+    return result >= 0 || fail_to_save(rescue, (int)-result);
+}
+
+static bool copy_overlong(struct rescue *rescue, struct source *source)
+{
+    struct job *job = rescue->job;
+    struct decoder decoder;
+    source->status = job->in_place.status; /* so that any change since the sort began shows */
+    if (lseek(source->fd, (off_t)job->in_place.start, SEEK_SET) < 0)
+        return job_fail_errno(job, source->name, errno);
+    if (!decoder_open(&decoder, job, source))
+        return false;
+    rescue->trimming = decoder_trimming(&decoder);
+    do {
+        ssize_t got = decoder_read(&decoder, rescue->text + rescue->size, STEP);
+        if (got < 0)
+            return false;
+        rescue->size += (size_t)got;
+        if (decoder_is_done(&decoder))
+            rescue->text[rescue->size++] = job->options->line_end;
+        if (!save_text(rescue))
+            return false;
+    } while (!decoder_is_done(&decoder));
+    return source_finish(job, source);
+}
+
+static bool save_dropped(struct job *job, const struct target *target)
+{
+    struct rescue rescue = {.job = job};
+    struct source source;
+    if (!source_open(job, &source, job->in_place.path) || !create_file(&rescue))
+        return false;
+    bool saved = copy_overlong(&rescue, &source);
+    source_close(&source);
+    int error = permissions_copy(target->old, rescue.fd);
+    if (close(rescue.fd) != 0 || error)
+        saved = fail_to_save(&rescue, error ? error : errno);
+    if (!saved) {
+        unlink(rescue.path);
+        return false;
+    }
+    message(rescue.path, 0, "saved here: the %" PRIu64 " dropped %s of the file that -o replaces",
+            rescue.lines, rescue.lines == 1 ? "line" : "lines");
+    return true;
+}
+
+bool in_place_finish(struct job *job, const struct target *target)
+{
+    if (job->in_place.is_mixed)
+        return job_fail(job, target->name,
+                        "not replaced, since it is an input that seems to mix UTF-16 and UTF-8; "
+                        "give -o another name, or convert each part first, as with iconv");
+    return !job->in_place.has_overlong || save_dropped(job, target);
+}

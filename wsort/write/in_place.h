@@ -1,0 +1,15 @@
+/* Guards the only copy of a list, where the output of -o replaces one of the inputs. */
+#ifndef WSORT_IN_PLACE_H
+#define WSORT_IN_PLACE_H
+
+#include "write/target.h"
+
+/* Before anything is read: finds that input, if there is one, and refuses to replace a file that is
+ * not a list which these options can read. */
+bool in_place_prepare(struct job *job, const struct target *target);
+
+/* After all is written and before the replacement: refuses an input that turned out to mix
+ * encodings, and saves the lines that were dropped from it in a file beside it. */
+bool in_place_finish(struct job *job, const struct target *target);
+
+#endif
