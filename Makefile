@@ -14,7 +14,7 @@ endif
 
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
-.PHONY: all tools test-programs test tidy clean help FORCE
+.PHONY: all wsort tools test-programs test tidy clean help FORCE
 
 LIBRARIES := $(addprefix $(BUILD)/,liballoc.a liballoc.so liballoc-malloc.a liballoc-malloc.so)
 
@@ -71,9 +71,10 @@ $(OBJ)/%.o: %.c Makefile $(CONFIG)/flags
 
 # ---- liballoc
 
-ALLOC_OBJECTS := $(call objects,alloc/*.c)
+ALLOC_LAYERS  := base heap core thread debug arena
+ALLOC_OBJECTS := $(call objects,$(ALLOC_LAYERS:%=alloc/%/*.c))
 
-$(OBJ)/alloc/%: PART_FLAGS = -Iinclude -fPIC -fvisibility=hidden
+$(OBJ)/alloc/%: PART_FLAGS = -Iinclude -Ialloc -fPIC -fvisibility=hidden
 
 $(BUILD)/liballoc.a: $(ALLOC_OBJECTS) $(CONFIG)/sources
 	$(archive)
@@ -114,7 +115,7 @@ $(BUILD)/liballoc-malloc.a: $(BUILD)/liballoc-malloc-$(ABI).a
 
 # ---- wsort
 
-WSORT_OBJECTS := $(call objects,wsort/*.c wsort/*/*.c)
+WSORT_OBJECTS := $(call objects,wsort/*/*.c)
 WSORT_FLAGS    = -Iinclude -Iwsort -DWSORT_VERSION='"$(VERSION)"' $(call library,liburing,cflags)
 
 $(OBJ)/wsort/%: PART_FLAGS = $(WSORT_FLAGS)
@@ -122,6 +123,8 @@ $(WSORT_OBJECTS): $(CONFIG)/liburing
 
 $(BUILD)/wsort: $(WSORT_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
 	$(link) $(call library,liburing,libs) $(LDLIBS)
+
+wsort: $(BUILD)/wsort ## build wsort alone
 
 # ---- The tools of runtest.sh and the benchmarks
 
@@ -157,7 +160,7 @@ $(OBJ)/tests/wsort/%: PART_FLAGS = $(TEST_FLAGS) $(WSORT_FLAGS)
 $(call objects,tests/wsort/*.c): $(CONFIG)/liburing
 $(BUILD)/tests/wsort: SUITE_LIBS = $(call library,liburing,libs)
 $(BUILD)/tests/wsort: $(call objects,tests/wsort/*.c) $(ALLOC_OBJECTS) \
-                      $(filter-out $(OBJ)/wsort/main.o,$(WSORT_OBJECTS))
+                      $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
 
 # These parts bring their own rules, and add their suites.
 -include alloc/textbook/rules.mk alloc/heapview/rules.mk

@@ -1,10 +1,10 @@
 /* The public calls that create, empty and end an arena. */
-#include "arena.h"
+#include "arena/arena.h"
 
-#include "leaks.h"
-#include "open.h"
-#include "os.h"
-#include "thread.h"
+#include "arena/open.h"
+#include "base/os.h"
+#include "debug/leaks.h"
+#include "thread/thread.h"
 
 #include <errno.h>
 

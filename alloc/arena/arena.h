@@ -1,21 +1,11 @@
-/*
- * What an alloc_arena is. The layers of liballoc, each of which includes only those before it:
- *
- *     base, os, say, fault, lock, tools    the kernel, messages, the mutex, valgrind and ASan
- *     block, node, index, heap             first fit over one range
- *     region, core                         heaps that grow and shrink, behind a lock and a limit
- *     size_class, run, cache, pool,
- *     map, local, thread                   small blocks, per thread
- *     site, guard, debug, leaks            guards and a quarantine, in place of the layer above
- *     open, arena, alloc, inspect, print   the public calls
- */
+/* What an alloc_arena is. */
 #ifndef ALLOC_ARENA_H
 #define ALLOC_ARENA_H
 
 #include "alloc.h"
-#include "debug.h"
-#include "pool.h"
-#include "site.h"
+#include "debug/debug.h"
+#include "debug/site.h"
+#include "thread/pool.h"
 
 struct alloc_arena {
     _Alignas(CACHE_LINE) struct pool pool; /* fast paths read its first line, far from the lock */

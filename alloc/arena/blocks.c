@@ -1,6 +1,6 @@
 /* The public calls that allocate and free: each tries the thread's runs, and then the core. */
-#include "arena.h"
-#include "thread.h"
+#include "arena/arena.h"
+#include "thread/thread.h"
 
 #include <errno.h>
 

@@ -1,6 +1,6 @@
 /* The public calls that look inside an arena. */
-#include "arena.h"
-#include "thread.h"
+#include "arena/arena.h"
+#include "thread/thread.h"
 
 alloc_stats alloc_arena_stats(alloc_arena *arena)
 {

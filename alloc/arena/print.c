@@ -1,6 +1,6 @@
 /* Prints an arena for a debugger, which may have stopped a thread anywhere. It never aborts. */
-#include "arena.h"
-#include "say.h"
+#include "arena/arena.h"
+#include "base/say.h"
 
 #include <time.h>
 #include <unistd.h>

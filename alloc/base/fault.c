@@ -1,6 +1,6 @@
-#include "fault.h"
+#include "base/fault.h"
 
-#include "say.h"
+#include "base/say.h"
 
 #include <stdlib.h>
 #include <unistd.h>

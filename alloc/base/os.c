@@ -1,4 +1,4 @@
-#include "os.h"
+#include "base/os.h"
 
 #include <errno.h>
 #include <sys/mman.h>

@@ -2,7 +2,7 @@
 #ifndef ALLOC_OS_H
 #define ALLOC_OS_H
 
-#include "base.h"
+#include "base/base.h"
 
 #define OS_HUGE_PAGE (2 * MIB)
 #define OS_SAMPLE MIB

@@ -12,7 +12,7 @@
 #ifndef ALLOC_TOOLS_H
 #define ALLOC_TOOLS_H
 
-#include "base.h"
+#include "base/base.h"
 
 #define TOOL_RED_ZONE ((size_t)32) /* on either side of a block */
 

@@ -1,4 +1,4 @@
-#include "core.h"
+#include "core/core.h"
 
 /*
  * A region reserves at least REGION_CAPACITY, so that most arenas have just one, and doubles the

@@ -2,9 +2,9 @@
 #ifndef ALLOC_CORE_H
 #define ALLOC_CORE_H
 
-#include "lock.h"
-#include "os.h"
-#include "region.h"
+#include "base/lock.h"
+#include "base/os.h"
+#include "core/region.h"
 
 /* No size or alignment is larger, so sums of them and their bookkeeping cannot overflow. */
 #define CORE_MAX_REQUEST (SIZE_MAX > UINT32_MAX ? (size_t)(UINT64_C(1) << 47) : 3 * (GIB / 2))

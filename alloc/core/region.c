@@ -1,7 +1,7 @@
-#include "region.h"
+#include "core/region.h"
 
-#include "os.h"
-#include "tools.h"
+#include "base/os.h"
+#include "base/tools.h"
 
 /* A heap grows by at least this much, to spread the cost of the system call. */
 #define GROWTH_STEP MIB

@@ -11,7 +11,7 @@
 #ifndef ALLOC_REGION_H
 #define ALLOC_REGION_H
 
-#include "heap.h"
+#include "heap/heap.h"
 
 #include <string.h>
 

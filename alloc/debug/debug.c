@@ -1,7 +1,7 @@
-#include "debug.h"
+#include "debug/debug.h"
 
-#include "say.h"
-#include "site.h"
+#include "base/say.h"
+#include "debug/site.h"
 
 #include <errno.h>
 #include <stdlib.h>

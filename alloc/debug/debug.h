@@ -6,8 +6,8 @@
 #ifndef ALLOC_DEBUG_H
 #define ALLOC_DEBUG_H
 
-#include "core.h"
-#include "guard.h"
+#include "core/core.h"
+#include "debug/guard.h"
 
 struct debug {
     struct core *core;   /* NULL in an arena without this layer */

@@ -1,4 +1,4 @@
-#include "guard.h"
+#include "debug/guard.h"
 
 #include <string.h>
 

@@ -9,8 +9,8 @@
 #ifndef ALLOC_GUARD_H
 #define ALLOC_GUARD_H
 
-#include "block.h"
-#include "tools.h"
+#include "base/tools.h"
+#include "heap/block.h"
 
 #define GUARD_SIZE TOOL_RED_ZONE
 #define GUARD_BYTE 0xfd /* in no UTF-8 text; repeated, it is no address of a program's */

@@ -1,7 +1,7 @@
-#include "leaks.h"
+#include "debug/leaks.h"
 
-#include "say.h"
-#include "site.h"
+#include "base/say.h"
+#include "debug/site.h"
 
 /* The live blocks from one place in the program. */
 struct leak {

@@ -2,7 +2,7 @@
 #ifndef ALLOC_LEAKS_H
 #define ALLOC_LEAKS_H
 
-#include "debug.h"
+#include "debug/debug.h"
 
 /* Checks every block, and lists the live ones by where they were allocated. */
 void alloc_leaks_report(struct debug *debug);

@@ -3,10 +3,10 @@
  * one of those may be waiting for us. dl_iterate_phdr takes another, which no constructor runs
  * under. It also knows static programs, and keeps a module loaded while we read it.
  */
-#include "site.h"
+#include "debug/site.h"
 
-#include "base.h"
-#include "say.h"
+#include "base/base.h"
+#include "base/say.h"
 
 #include <errno.h>
 #include <limits.h>

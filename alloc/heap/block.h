@@ -11,8 +11,8 @@
 #ifndef ALLOC_BLOCK_H
 #define ALLOC_BLOCK_H
 
-#include "base.h"
-#include "fault.h"
+#include "base/base.h"
+#include "base/fault.h"
 
 struct block {
     uint64_t word; /* the span, with flags in its low bits */

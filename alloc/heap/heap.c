@@ -1,4 +1,4 @@
-#include "heap.h"
+#include "heap/heap.h"
 
 #include <string.h>
 

@@ -8,8 +8,8 @@
 #ifndef ALLOC_HEAP_H
 #define ALLOC_HEAP_H
 
-#include "block.h"
-#include "index.h"
+#include "heap/block.h"
+#include "heap/index.h"
 
 #define CELL_SIZE (64 * BLOCK_ALIGN)
 

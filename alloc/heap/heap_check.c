@@ -1,5 +1,5 @@
 /* A heap's consistency check. It trusts nothing in a header, and never aborts. */
-#include "heap.h"
+#include "heap/heap.h"
 
 static const char *check_blocks(const struct heap *heap, size_t *count, size_t *in_use)
 {

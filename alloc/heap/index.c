@@ -1,4 +1,4 @@
-#include "index.h"
+#include "heap/index.h"
 
 #include <string.h>
 

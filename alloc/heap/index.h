@@ -11,7 +11,7 @@
 #ifndef ALLOC_INDEX_H
 #define ALLOC_INDEX_H
 
-#include "node.h"
+#include "heap/node.h"
 
 #define INDEX_LEVELS 11 /* 16^10 keys: at 1 KiB of heap for each, a petabyte */
 #define INDEX_NONE SIZE_MAX

@@ -2,7 +2,7 @@
 #ifndef ALLOC_NODE_H
 #define ALLOC_NODE_H
 
-#include "base.h"
+#include "base/base.h"
 
 #define INDEX_FANOUT ((size_t)16) /* keys in a node, which fills one cache line */
 

@@ -6,8 +6,8 @@
  */
 #include "driver.h"
 
+#include "arena/open.h"
 #include "fail.h"
-#include "open.h"
 
 #include <errno.h>
 #include <stdlib.h>

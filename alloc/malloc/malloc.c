@@ -3,7 +3,7 @@
  * replacement, since the C++ library builds them on these.
  */
 #include "process.h"
-#include "thread.h"
+#include "thread/thread.h"
 
 #include <errno.h>
 #include <malloc.h>

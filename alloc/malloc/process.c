@@ -1,11 +1,11 @@
 #include "process.h"
 
-#include "leaks.h"
-#include "open.h"
+#include "arena/open.h"
+#include "base/say.h"
+#include "debug/leaks.h"
 #include "report.h"
-#include "say.h"
 #include "setting.h"
-#include "thread.h"
+#include "thread/thread.h"
 
 #include <stdlib.h>
 #include <sys/auxv.h>

@@ -2,7 +2,7 @@
 #ifndef ALLOC_MALLOC_PROCESS_H
 #define ALLOC_MALLOC_PROCESS_H
 
-#include "arena.h"
+#include "arena/arena.h"
 
 /*
  * Made at the first call, which may come before any constructor. Also pins the calling thread's

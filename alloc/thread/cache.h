@@ -7,7 +7,7 @@
 #ifndef ALLOC_CACHE_H
 #define ALLOC_CACHE_H
 
-#include "run.h"
+#include "thread/run.h"
 
 /* Enough for the usual bursts of small objects, while all classes together stay within an L2. */
 #define CACHE_BLOCKS 128

@@ -1,4 +1,4 @@
-#include "local.h"
+#include "thread/local.h"
 
 /*
  * Changing runs costs as much as several blocks. So a run from the ring is worth it only with this

@@ -8,8 +8,8 @@
 #ifndef ALLOC_LOCAL_H
 #define ALLOC_LOCAL_H
 
-#include "cache.h"
-#include "map.h"
+#include "thread/cache.h"
+#include "thread/map.h"
 
 /* Frees between two looks at the clock, each of which costs as much as a few of them. */
 #define FREES_PER_TICK 256

@@ -1,4 +1,4 @@
-#include "map.h"
+#include "thread/map.h"
 
 static void map_set(struct map *map, uintptr_t start, size_t size, struct run *runs)
 {

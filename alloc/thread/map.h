@@ -2,7 +2,7 @@
 #ifndef ALLOC_MAP_H
 #define ALLOC_MAP_H
 
-#include "pool.h"
+#include "thread/pool.h"
 
 /* This many regions are remembered. Regions double, so few arenas have more. */
 #define MAPS 8

@@ -1,4 +1,4 @@
-#include "pool.h"
+#include "thread/pool.h"
 
 /*
  * A run sets a whole chunk aside for one thread and one size. So that runs cannot use up a limit

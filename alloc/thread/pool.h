@@ -2,8 +2,8 @@
 #ifndef ALLOC_POOL_H
 #define ALLOC_POOL_H
 
-#include "core.h"
-#include "run.h"
+#include "core/core.h"
+#include "thread/run.h"
 
 #define POOL_UNUSED UINT64_MAX /* the id in an arena that is not per-thread */
 

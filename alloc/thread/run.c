@@ -1,4 +1,4 @@
-#include "run.h"
+#include "thread/run.h"
 
 /* States are searched a word at a time. */
 typedef uint64_t __attribute__((may_alias)) eight_states;

@@ -13,8 +13,8 @@
 #ifndef ALLOC_RUN_H
 #define ALLOC_RUN_H
 
-#include "region.h"
-#include "size_class.h"
+#include "core/region.h"
+#include "thread/size_class.h"
 
 #include <stdatomic.h>
 

@@ -1,4 +1,4 @@
-#include "size_class.h"
+#include "thread/size_class.h"
 
 unsigned char alloc_size_classes[SMALL_MAX / BLOCK_ALIGN + 1];
 

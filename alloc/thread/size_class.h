@@ -2,7 +2,7 @@
 #ifndef ALLOC_SIZE_CLASS_H
 #define ALLOC_SIZE_CLASS_H
 
-#include "block.h"
+#include "heap/block.h"
 
 #define SMALL_MAX (32 * KIB)
 #define SIZE_CLASSES 40

@@ -7,7 +7,7 @@
 #ifndef ALLOC_THREAD_H
 #define ALLOC_THREAD_H
 
-#include "local.h"
+#include "thread/local.h"
 
 #define THREAD_SLOTS 8 /* arenas that a thread can alternate between without a lock */
 

@@ -1,6 +1,6 @@
 /* ALLOC_DEBUG: what it reports, and that its arenas keep the contract of the others. */
+#include "debug/guard.h"
 #include "fixture.h"
-#include "guard.h"
 
 #include <stdio.h>
 

@@ -3,8 +3,8 @@
 #define TESTS_ALLOC_FIXTURE_H
 
 #include "alloc.h"
-#include "base.h"
-#include "open.h"
+#include "arena/open.h"
+#include "base/base.h"
 #include "support/rng.h"
 #include "support/sanitizer.h"
 

@@ -1,5 +1,5 @@
 /* What alloc_arena_check and alloc_arena_print make of a damaged arena. */
-#include "arena.h"
+#include "arena/arena.h"
 #include "fixture.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Each call that reaches the core waits for its lock. A stress test sees a missing one by luck. */
-#include "arena.h"
+#include "arena/arena.h"
 #include "fixture.h"
 
 #include <sched.h>

@@ -1,5 +1,5 @@
 /* Limits, and which pages are touched, kept and given back. */
-#include "arena.h"
+#include "arena/arena.h"
 #include "fixture.h"
 
 #include <stdio.h>

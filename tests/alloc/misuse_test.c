@@ -1,5 +1,5 @@
 /* Wrong programs are stopped, with the cause and the address. Right ones never are. */
-#include "arena.h"
+#include "arena/arena.h"
 #include "fixture.h"
 
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* The index and the arithmetic of runs, each against the obvious way. */
 #include "fixture.h"
-#include "run.h"
+#include "thread/run.h"
 
 static size_t scan(const int32_t *keys, size_t from, size_t count, int32_t key)
 {

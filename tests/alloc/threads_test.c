@@ -1,5 +1,5 @@
 /* Many threads on one arena, and threads and arenas that outlive each other. */
-#include "arena.h"
+#include "arena/arena.h"
 #include "fixture.h"
 
 #include <stdatomic.h>

@@ -17,7 +17,7 @@ $(FUZZ_OBJECTS) $(REPLAY): $(CONFIG)/liburing
 $(BUILD)/tests/wsort: $(FUZZ_OBJECTS) $(REPLAY)
 
 $(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources \
-                 $(filter-out $(OBJ)/wsort/main.o,$(WSORT_OBJECTS))
+                 $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
 	$(link) -fsanitize=fuzzer $(call library,liburing,libs) $(LDLIBS)
 
 fuzz: ## fuzz wsort's decoder and splitter for FUZZ_SECONDS (needs clang)

@@ -3,15 +3,15 @@
 source "$(dirname "$0")/../support/check.sh"
 
 unset BUILD CC CFLAGS CPPFLAGS LDFLAGS LDLIBS TESTS
-mkdir -p "$scratch/a project"/{alloc,include,scripts,wsort/kernel}
+mkdir -p "$scratch/a project"/{alloc/base,include,scripts,wsort/{cli,kernel}}
 cd "$scratch/a project"
 cp "$top/Makefile" .
 cp "$top/scripts/find-library.sh" scripts
 
 echo '#define ANSWER 1' >include/alloc.h
-echo 'int inner(void) { return 0; }' >alloc/inner.c
+echo 'int inner(void) { return 0; }' >alloc/base/inner.c
 echo 'int kernel(void) { return 0; }' >wsort/kernel/plain.c
-cat >wsort/main.c <<'END'
+cat >wsort/cli/main.c <<'END'
 #include <alloc.h>
 #include <stdio.h>
 #ifndef HAVE_LIBURING
@@ -48,7 +48,7 @@ printf 'struct io_uring { int fd; };\n#define io_uring_queue_init(...) 0\n' >"$C
 ar rc "$LIBRARY_PATH/liburing.a"
 run 0 make
 did_not_say 'without io_uring'
-did_not_say alloc/inner.c
+did_not_say alloc/base/inner.c
 run 0 build/wsort
 said_only 'answer 1, liburing 1'
 
@@ -59,7 +59,7 @@ run 0 build/wsort
 said_only 'answer 2, liburing 1'
 
 run 0 make CFLAGS="-O0 -DNAME='a b'"
-said alloc/inner.c
+said alloc/base/inner.c
 said plain.c
 
 # An instrumented library leaves the runtime to the program.
@@ -73,7 +73,7 @@ if cc --coverage -o "$scratch/counted" -xc - <<<'int main(void) { return 0; }' 2
 fi
 
 # An object whose source is gone is linked no more.
-rm alloc/inner.c
+rm alloc/base/inner.c
 run 2 make CFLAGS="-O0 -DNAME='a b'"
 said inner
 

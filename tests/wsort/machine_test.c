@@ -1,7 +1,7 @@
 /* The limits of control groups and of overcommit, read from a folder that stands for the root. */
-#include "budget.h"
-#include "machine.h"
-#include "size.h"
+#include "base/machine.h"
+#include "base/size.h"
+#include "job/budget.h"
 #include "support/run.h"
 #include "support/scratch.h"
 

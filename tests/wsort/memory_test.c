@@ -1,6 +1,6 @@
 /* The pipeline in ever larger arenas: wherever memory runs out, all workers stop and say so. */
 #include "lists.h"
-#include "pipeline.h"
+#include "run/pipeline.h"
 #include "support/run.h"
 #include "support/scratch.h"
 

@@ -1,5 +1,5 @@
 /* What a plan allows, for sizes that a run would take too long to reach. */
-#include "plan.h"
+#include "bucket/plan.h"
 
 #include <criterion/criterion.h>
 

@@ -1,5 +1,5 @@
 /* A spill that fails, or that reads back changed, is never taken for good. */
-#include "spill.h"
+#include "bucket/spill.h"
 #include "support/rng.h"
 #include "support/scratch.h"
 

@@ -1,5 +1,5 @@
 /* The tally at a count that only an input of many gigabytes reaches. */
-#include "scan.h"
+#include "order/scan.h"
 #include "scatter/tally.h"
 
 #include <criterion/criterion.h>

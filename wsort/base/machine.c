@@ -1,6 +1,6 @@
-#include "machine.h"
+#include "base/machine.h"
 
-#include "io.h"
+#include "base/io.h"
 
 #include <fcntl.h>
 #include <limits.h>

@@ -1,6 +1,6 @@
-#include "message.h"
+#include "base/message.h"
 
-#include "io.h"
+#include "base/io.h"
 
 #include <inttypes.h>
 #include <pthread.h>

@@ -1,6 +1,6 @@
-#include "meter.h"
+#include "base/meter.h"
 
-#include "message.h"
+#include "base/message.h"
 
 #include <inttypes.h>
 #include <time.h>

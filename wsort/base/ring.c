@@ -1,7 +1,7 @@
-#include "ring.h"
+#include "base/ring.h"
 
-#include "io.h"
-#include "machine.h"
+#include "base/io.h"
+#include "base/machine.h"
 
 #include <errno.h>
 

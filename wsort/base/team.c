@@ -1,6 +1,6 @@
-#include "team.h"
+#include "base/team.h"
 
-#include "size.h"
+#include "base/size.h"
 
 #include <sched.h>
 

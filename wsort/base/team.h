@@ -2,7 +2,7 @@
 #ifndef WSORT_TEAM_H
 #define WSORT_TEAM_H
 
-#include "meter.h"
+#include "base/meter.h"
 
 #include <pthread.h>
 #include <stdbool.h>

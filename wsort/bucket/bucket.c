@@ -1,6 +1,6 @@
-#include "bucket.h"
+#include "bucket/bucket.h"
 
-#include "size.h"
+#include "base/size.h"
 
 /* An entry's index counts no more words. And a larger bucket leaves the cache, and keeps the other
  * workers waiting for their turn to write. */

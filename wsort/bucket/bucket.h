@@ -2,8 +2,8 @@
 #ifndef WSORT_BUCKET_H
 #define WSORT_BUCKET_H
 
-#include "job.h"
-#include "word.h"
+#include "base/word.h"
+#include "job/job.h"
 
 /* Words, or counted words, back to back, and SLACK bytes to spare. */
 struct block {

@@ -1,7 +1,7 @@
-#include "plan.h"
+#include "bucket/plan.h"
 
-#include "bucket.h"
-#include "size.h"
+#include "base/size.h"
+#include "bucket/bucket.h"
 
 /* The arrays and buffers that a worker may come to hold. */
 #define WORKER_BYTES (4 * MIB)

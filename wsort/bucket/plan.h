@@ -2,7 +2,7 @@
 #ifndef WSORT_PLAN_H
 #define WSORT_PLAN_H
 
-#include "job.h"
+#include "job/job.h"
 
 /* For one pass over some words. */
 struct plan {

@@ -1,8 +1,8 @@
-#include "spill.h"
+#include "bucket/spill.h"
 
-#include "checksum.h"
-#include "io.h"
-#include "size.h"
+#include "base/checksum.h"
+#include "base/io.h"
+#include "base/size.h"
 
 /* Follows an extent's words. It has a checksum of its own, so that a link can be followed without
  * reading them. */

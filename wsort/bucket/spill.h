@@ -8,8 +8,8 @@
 #ifndef WSORT_SPILL_H
 #define WSORT_SPILL_H
 
-#include "bucket.h"
-#include "ring.h"
+#include "base/ring.h"
+#include "bucket/bucket.h"
 
 #include <pthread.h>
 

@@ -1,8 +1,8 @@
-#include "options.h"
+#include "cli/command_line.h"
 
-#include "machine.h"
-#include "message.h"
-#include "team.h"
+#include "base/machine.h"
+#include "base/message.h"
+#include "base/team.h"
 
 #include <ctype.h>
 #include <getopt.h>

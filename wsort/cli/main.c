@@ -1,13 +1,14 @@
 /* wsort sorts words. Once the command line is accepted, this file alone reports a failure. It picks
  * the exit status. */
-#include "check.h"
-#include "io.h"
-#include "key.h"
-#include "merge.h"
-#include "message.h"
-#include "pipeline.h"
-#include "progress.h"
+#include "base/io.h"
+#include "base/message.h"
+#include "cli/command_line.h"
+#include "cli/progress.h"
+#include "order/key.h"
 #include "read/survey.h"
+#include "run/check.h"
+#include "run/merge.h"
+#include "run/pipeline.h"
 #include "write/in_place.h"
 
 #include <errno.h>

@@ -1,8 +1,8 @@
-#include "progress.h"
+#include "cli/progress.h"
 
-#include "message.h"
+#include "base/message.h"
+#include "base/team.h"
 #include "read/source.h"
-#include "team.h"
 
 #include <inttypes.h>
 #include <stdio.h>

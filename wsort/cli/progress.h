@@ -2,7 +2,7 @@
 #ifndef WSORT_PROGRESS_H
 #define WSORT_PROGRESS_H
 
-#include "job.h"
+#include "job/job.h"
 
 #include <pthread.h>
 

@@ -1,7 +1,7 @@
-#include "arena.h"
+#include "job/arena.h"
 
-#include "budget.h"
-#include "job.h"
+#include "job/budget.h"
+#include "job/job.h"
 
 /* Up to this, mapping an arena outlasts the sort. The room suffices if each byte is a line. */
 #define TINY_INPUT (8 * KIB)

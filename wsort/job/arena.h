@@ -2,7 +2,7 @@
 #ifndef WSORT_ARENA_H
 #define WSORT_ARENA_H
 
-#include "size.h"
+#include "base/size.h"
 
 #include <stdbool.h>
 

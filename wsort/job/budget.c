@@ -1,7 +1,7 @@
-#include "budget.h"
+#include "job/budget.h"
 
-#include "machine.h"
-#include "size.h"
+#include "base/machine.h"
+#include "base/size.h"
 
 #define LEAST_BUDGET (8 * MIB)
 

@@ -2,7 +2,7 @@
 #ifndef WSORT_BUDGET_H
 #define WSORT_BUDGET_H
 
-#include "options.h"
+#include "job/options.h"
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
-#include "buffer.h"
+#include "job/buffer.h"
 
-#include "size.h"
+#include "base/size.h"
 
 static void note_change(const struct buffer *buffer)
 {

@@ -2,8 +2,8 @@
 #ifndef WSORT_BUFFER_H
 #define WSORT_BUFFER_H
 
-#include "job.h"
-#include "word.h"
+#include "base/word.h"
+#include "job/job.h"
 
 #include <pthread.h>
 

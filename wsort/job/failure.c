@@ -1,6 +1,6 @@
-#include "failure.h"
+#include "job/failure.h"
 
-#include "job.h"
+#include "job/job.h"
 
 #include <errno.h>
 #include <stdarg.h>

@@ -1,8 +1,8 @@
-#include "job.h"
+#include "job/job.h"
 
-#include "budget.h"
-#include "machine.h"
-#include "team.h"
+#include "base/machine.h"
+#include "base/team.h"
+#include "job/budget.h"
 
 bool job_open(struct job *job, uint64_t input_bytes)
 {

@@ -2,12 +2,12 @@
 #ifndef WSORT_JOB_H
 #define WSORT_JOB_H
 
-#include "arena.h"
-#include "failure.h"
-#include "meter.h"
-#include "options.h"
-#include "size.h"
-#include "spill_files.h"
+#include "base/meter.h"
+#include "base/size.h"
+#include "job/arena.h"
+#include "job/failure.h"
+#include "job/options.h"
+#include "job/spill_files.h"
 
 #include <alloc.h>
 #include <stdatomic.h>

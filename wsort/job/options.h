@@ -1,4 +1,4 @@
-/* The command line. */
+/* What the user has asked for. cli/command_line.c fills it in. */
 #ifndef WSORT_OPTIONS_H
 #define WSORT_OPTIONS_H
 
@@ -32,14 +32,9 @@ struct options {
     bool progress, stats;
 };
 
-extern const char options_help[];
-
 static inline bool is_checking(const struct options *options)
 {
     return options->action == CHECK || options->action == CHECK_QUIETLY;
 }
-
-/* Says what is wrong, if anything is, and returns false. */
-bool options_parse(struct options *options, int argc, char **argv);
 
 #endif

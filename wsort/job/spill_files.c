@@ -1,9 +1,9 @@
-#include "spill_files.h"
+#include "job/spill_files.h"
 
-#include "job.h"
-#include "machine.h"
-#include "message.h"
-#include "temporary.h"
+#include "base/machine.h"
+#include "base/message.h"
+#include "base/temporary.h"
+#include "job/job.h"
 
 #include <errno.h>
 #include <fcntl.h>

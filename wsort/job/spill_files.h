@@ -2,7 +2,7 @@
 #ifndef WSORT_SPILL_FILES_H
 #define WSORT_SPILL_FILES_H
 
-#include "options.h"
+#include "job/options.h"
 
 #include <pthread.h>
 #include <sys/types.h>

@@ -1,7 +1,7 @@
-#include "key.h"
+#include "order/key.h"
 
-#include "message.h"
-#include "size.h"
+#include "base/message.h"
+#include "base/size.h"
 
 #include <ctype.h>
 #include <locale.h>

@@ -10,8 +10,8 @@
 #ifndef WSORT_KEY_H
 #define WSORT_KEY_H
 
-#include "buffer.h"
-#include "word.h"
+#include "base/word.h"
+#include "job/buffer.h"
 
 /* Takes the user's locale for --collate, and switches that off where it is the order of bytes. */
 void keys_prepare(struct options *options);

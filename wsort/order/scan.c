@@ -1,6 +1,6 @@
-#include "scan.h"
+#include "order/scan.h"
 
-#include "size.h"
+#include "base/size.h"
 
 /* A quarter of the L1 cache, where a batch of long words must stay until it is copied. */
 #define SLICE_MOST (8 * KIB)

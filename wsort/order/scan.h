@@ -2,8 +2,8 @@
 #ifndef WSORT_SCAN_H
 #define WSORT_SCAN_H
 
+#include "base/word.h"
 #include "kernel/kernel.h"
-#include "word.h"
 
 /* The search for ends may find 64 more in its last step. */
 enum { BATCH_MOST = ENOUGH_ENDS + 64 };

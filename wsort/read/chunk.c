@@ -1,6 +1,6 @@
 #include "read/chunk.h"
 
-#include "plan.h"
+#include "bucket/plan.h"
 
 bool chunk_reserve(struct buffer *buffer, const char *name, size_t size, size_t unended,
                    size_t more)

@@ -2,7 +2,7 @@
 #ifndef WSORT_CHUNK_H
 #define WSORT_CHUNK_H
 
-#include "buffer.h"
+#include "job/buffer.h"
 #include "read/line.h"
 
 /* Without --lines, a line that crosses a chunk's edge is cut short when it has more bytes than

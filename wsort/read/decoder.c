@@ -1,7 +1,7 @@
 #include "read/decoder.h"
 
-#include "io.h"
-#include "message.h"
+#include "base/io.h"
+#include "base/message.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef WSORT_LINE_H
 #define WSORT_LINE_H
 
-#include "word.h"
+#include "base/word.h"
 
 enum { LONGEST_WORD = 100 };
 

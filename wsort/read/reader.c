@@ -1,7 +1,7 @@
 #include "read/reader.h"
 
-#include "io.h"
-#include "size.h"
+#include "base/io.h"
+#include "base/size.h"
 
 #include <string.h>
 

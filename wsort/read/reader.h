@@ -3,8 +3,8 @@
 #ifndef WSORT_READER_H
 #define WSORT_READER_H
 
+#include "base/ring.h"
 #include "read/stream.h"
-#include "ring.h"
 
 /* What the workers share. One input is open at a time. */
 struct input {

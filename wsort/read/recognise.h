@@ -2,7 +2,7 @@
 #ifndef WSORT_RECOGNISE_H
 #define WSORT_RECOGNISE_H
 
-#include "options.h"
+#include "job/options.h"
 #include "read/file_type.h"
 
 /* How much of an input is looked at. */

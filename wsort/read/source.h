@@ -2,7 +2,7 @@
 #ifndef WSORT_SOURCE_H
 #define WSORT_SOURCE_H
 
-#include "job.h"
+#include "job/job.h"
 #include "read/recognise.h"
 
 #include <sys/stat.h>

@@ -2,9 +2,9 @@
 #ifndef WSORT_SPLIT_H
 #define WSORT_SPLIT_H
 
-#include "key.h"
+#include "order/key.h"
+#include "order/scan.h"
 #include "read/warnings.h"
-#include "scan.h"
 
 /* One worker's. Its words last until its next call. */
 struct split {

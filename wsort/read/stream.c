@@ -1,6 +1,6 @@
 #include "read/stream.h"
 
-#include "size.h"
+#include "base/size.h"
 
 #include <string.h>
 

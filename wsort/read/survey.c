@@ -1,9 +1,9 @@
 #include "read/survey.h"
 
-#include "io.h"
+#include "base/io.h"
+#include "base/size.h"
+#include "base/word.h"
 #include "read/source.h"
-#include "size.h"
-#include "word.h"
 
 enum { PROBE_SIZE = 512 };
 

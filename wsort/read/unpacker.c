@@ -1,6 +1,6 @@
 #include "read/unpacker.h"
 
-#include "io.h"
+#include "base/io.h"
 
 #include <errno.h>
 #include <fcntl.h>

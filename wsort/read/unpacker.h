@@ -3,9 +3,9 @@
 #ifndef WSORT_UNPACKER_H
 #define WSORT_UNPACKER_H
 
+#include "base/word.h"
 #include "read/file_type.h"
 #include "read/source.h"
-#include "word.h"
 
 #include <sys/types.h>
 

@@ -1,8 +1,8 @@
 #include "read/warnings.h"
 
-#include "message.h"
+#include "base/message.h"
+#include "base/size.h"
 #include "read/line.h"
-#include "size.h"
 
 #include <inttypes.h>
 

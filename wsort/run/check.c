@@ -1,6 +1,6 @@
-#include "check.h"
+#include "run/check.h"
 
-#include "message.h"
+#include "base/message.h"
 #include "read/cursor.h"
 
 static bool in_order(struct split *split, struct word first, struct word second)

@@ -1,10 +1,10 @@
-#include "intake.h"
+#include "run/intake.h"
 
+#include "base/size.h"
 #include "read/reader.h"
 #include "read/split.h"
 #include "read/survey.h"
 #include "scatter/resplit.h"
-#include "size.h"
 
 /* A pipe that goes on past its start is planned as the least input that gets a thousand buckets. */
 #define PIPE_START_BYTES (4 * MIB)

@@ -2,8 +2,8 @@
 #ifndef WSORT_INTAKE_H
 #define WSORT_INTAKE_H
 
+#include "base/team.h"
 #include "scatter/scatter.h"
-#include "team.h"
 
 /* Leaves the buckets in `scatter`, and prints the warnings about the input. */
 bool intake_run(struct job *job, struct team *team, struct scatter *scatter);

@@ -1,8 +1,8 @@
-#include "merge.h"
+#include "run/merge.h"
 
-#include "machine.h"
-#include "message.h"
-#include "plan.h"
+#include "base/machine.h"
+#include "base/message.h"
+#include "bucket/plan.h"
 #include "read/cursor.h"
 #include "write/emit.h"
 

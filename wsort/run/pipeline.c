@@ -1,9 +1,9 @@
-#include "pipeline.h"
+#include "run/pipeline.h"
 
-#include "intake.h"
-#include "merge.h"
+#include "bucket/spill.h"
+#include "run/intake.h"
+#include "run/merge.h"
 #include "scatter/resplit.h"
-#include "spill.h"
 #include "write/emit.h"
 
 struct pipeline {

@@ -1,6 +1,6 @@
 #include "scatter/bins.h"
 
-#include "size.h"
+#include "base/size.h"
 
 /* liballoc serves larger blocks under its lock. A tail can count the words of one. */
 #define LARGEST_BLOCK (32 * KIB)

@@ -2,7 +2,7 @@
 #ifndef WSORT_BINS_H
 #define WSORT_BINS_H
 
-#include "bucket.h"
+#include "bucket/bucket.h"
 
 /* The open end of a bin's last block: all that an append touches, kept small for the L1 cache. */
 struct tail {

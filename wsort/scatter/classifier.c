@@ -1,7 +1,7 @@
 #include "scatter/classifier.h"
 
-#include "scan.h"
-#include "size.h"
+#include "base/size.h"
+#include "order/scan.h"
 
 /* Marks the bucket of a word that the next level must look at. */
 enum { UNSETTLED = 0x8000 };

@@ -1,6 +1,6 @@
 #include "scatter/resplit.h"
 
-#include "spill.h"
+#include "bucket/spill.h"
 
 struct resplit {
     struct scatter *scatter;

@@ -2,8 +2,8 @@
 #ifndef WSORT_RESPLIT_H
 #define WSORT_RESPLIT_H
 
+#include "base/team.h"
 #include "scatter/scatter.h"
-#include "team.h"
 
 /* Empties the bucket into a scatter that is open. */
 void resplit_deal(struct team *team, struct bucket *bucket, struct scatter *scatter);

@@ -1,8 +1,8 @@
 #include "scatter/sample.h"
 
+#include "base/size.h"
+#include "bucket/spill.h"
 #include "scatter/bins.h"
-#include "size.h"
-#include "spill.h"
 
 /* The sample is taken by one thread, so of a spilled bucket it reads only about this much. */
 #define MOST_LOADED (16 * MIB)

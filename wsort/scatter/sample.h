@@ -2,7 +2,7 @@
 #ifndef WSORT_SAMPLE_H
 #define WSORT_SAMPLE_H
 
-#include "bucket.h"
+#include "bucket/bucket.h"
 
 /* Copies about `wanted` words into the empty `sample`, fewer if they are long, but at least one
  * unless there are none. A word's chance grows with its length. */

@@ -1,6 +1,6 @@
 #include "scatter/scatter.h"
 
-#include "spill.h"
+#include "bucket/spill.h"
 
 /* A tally leaves only a few counted words in each bucket. */
 enum { COUNTED_BLOCK_SIZE = 512 };

@@ -2,7 +2,7 @@
 #ifndef WSORT_SCATTER_H
 #define WSORT_SCATTER_H
 
-#include "scan.h"
+#include "order/scan.h"
 #include "scatter/bins.h"
 #include "scatter/classifier.h"
 #include "scatter/tally.h"

@@ -1,8 +1,8 @@
 #include "scatter/splitters.h"
 
-#include "key.h"
+#include "base/size.h"
+#include "order/key.h"
 #include "scatter/sample.h"
-#include "size.h"
 #include "sort/sorter.h"
 
 /* Long lines get fewer splitters rather than more memory. */

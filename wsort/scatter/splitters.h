@@ -2,8 +2,8 @@
 #ifndef WSORT_SPLITTERS_H
 #define WSORT_SPLITTERS_H
 
-#include "bucket.h"
-#include "plan.h"
+#include "bucket/bucket.h"
+#include "bucket/plan.h"
 
 /* In rising order. Bucket i holds the words from splitter i - 1 up to but without splitter i. */
 struct splitters {

@@ -1,7 +1,7 @@
 #include "scatter/tally.h"
 
-#include "scan.h"
-#include "size.h"
+#include "base/size.h"
+#include "order/scan.h"
 
 /* A miss costs about an eighth of what a hit saves. Failed trials then take 1 word in 32. */
 enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, REST_WORDS = 31 * TRIAL_WORDS };

@@ -6,7 +6,7 @@
 #ifndef WSORT_TALLY_H
 #define WSORT_TALLY_H
 
-#include "bucket.h"
+#include "bucket/bucket.h"
 
 struct tally {
     struct counted *slots;

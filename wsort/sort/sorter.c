@@ -1,7 +1,7 @@
 #include "sort/sorter.h"
 
-#include "scan.h"
-#include "size.h"
+#include "base/size.h"
+#include "order/scan.h"
 
 /* Makes room for `count` words. Forgets those that it held. */
 static bool reserve(struct sorter *sorter, size_t count)

@@ -9,7 +9,7 @@
 #ifndef WSORT_SORTER_H
 #define WSORT_SORTER_H
 
-#include "bucket.h"
+#include "bucket/bucket.h"
 
 /* One worker's arrays, which it reuses. Zero but for `job` is an empty sorter. */
 struct sorter {

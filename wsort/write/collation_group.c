@@ -1,6 +1,6 @@
 #include "write/collation_group.h"
 
-#include "size.h"
+#include "base/size.h"
 
 #include <stdlib.h>
 

@@ -9,7 +9,7 @@
 #ifndef WSORT_COLLATION_GROUP_H
 #define WSORT_COLLATION_GROUP_H
 
-#include "key.h"
+#include "order/key.h"
 #include "write/run_file.h"
 
 /* Neighbouring words whose keys agree in their first level. Add them, sort, take them all, and the

@@ -1,6 +1,6 @@
 #include "write/emit.h"
 
-#include "size.h"
+#include "base/size.h"
 
 static size_t pen_room(const struct pen *pen)
 {

@@ -1,7 +1,7 @@
 #include "write/in_place.h"
 
-#include "io.h"
-#include "message.h"
+#include "base/io.h"
+#include "base/message.h"
 #include "read/chunk.h"
 #include "read/decoder.h"
 #include "write/permissions.h"

@@ -1,8 +1,8 @@
 #include "write/outlet.h"
 
-#include "io.h"
-#include "size.h"
-#include "word.h"
+#include "base/io.h"
+#include "base/size.h"
+#include "base/word.h"
 
 /* A sheet takes a usual bucket and is still in the L2 cache when it is written. Six let a worker
  * run that many buckets ahead of a slower one. */

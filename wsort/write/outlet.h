@@ -8,7 +8,7 @@
 #ifndef WSORT_OUTLET_H
 #define WSORT_OUTLET_H
 
-#include "job.h"
+#include "job/job.h"
 
 #include <pthread.h>
 

@@ -5,10 +5,10 @@
  * rename is not trusted to have changed nothing. Helpers return 0 or an errno. */
 #include "write/replace.h"
 
-#include "io.h"
-#include "message.h"
-#include "size.h"
-#include "temporary.h"
+#include "base/io.h"
+#include "base/message.h"
+#include "base/size.h"
+#include "base/temporary.h"
 #include "write/descriptors.h"
 #include "write/locate.h"
 #include "write/permissions.h"

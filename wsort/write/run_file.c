@@ -1,8 +1,8 @@
 #include "write/run_file.h"
 
-#include "checksum.h"
-#include "size.h"
-#include "temporary.h"
+#include "base/checksum.h"
+#include "base/size.h"
+#include "base/temporary.h"
 
 #include <errno.h>
 #include <unistd.h>

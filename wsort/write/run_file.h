@@ -3,7 +3,7 @@
 #ifndef WSORT_RUN_FILE_H
 #define WSORT_RUN_FILE_H
 
-#include "buffer.h"
+#include "job/buffer.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
  * whole. docs/wsort-safety.md states what that promises. */
 #include "write/target.h"
 
-#include "temporary.h"
+#include "base/temporary.h"
 #include "write/locate.h"
 #include "write/permissions.h"
 #include "write/replace.h"

@@ -2,7 +2,7 @@
 #ifndef WSORT_TARGET_H
 #define WSORT_TARGET_H
 
-#include "job.h"
+#include "job/job.h"
 
 #include <limits.h>
 

@@ -1,0 +1,12 @@
+/* The flags, their help text, and their parsing. */
+#ifndef WSORT_COMMAND_LINE_H
+#define WSORT_COMMAND_LINE_H
+
+#include "job/options.h"
+
+extern const char options_help[];
+
+/* Says what is wrong, if anything is, and returns false. */
+bool options_parse(struct options *options, int argc, char **argv);
+
+#endif
