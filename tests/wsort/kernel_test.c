@@ -1,5 +1,5 @@
 /* Every kernel that this processor has, against the portable one and against plain loops. */
-#include "kernel/members.h"
+#include "kernel/shared.h"
 #include "support/rng.h"
 
 #include <criterion/criterion.h>

@@ -1,5 +1,5 @@
 /* The kernels' quicksort, on entries that are arranged to defeat its choice of pivots. */
-#include "kernel/members.h"
+#include "kernel/shared.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "base/message.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 
 #include <ctype.h>
 #include <getopt.h>

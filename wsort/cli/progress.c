@@ -1,7 +1,7 @@
 #include "cli/progress.h"
 
 #include "base/message.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "read/source.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "job/job.h"
 
 #include "base/machine.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "job/budget.h"
 
 bool job_open(struct job *job, uint64_t input_bytes)

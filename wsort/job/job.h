@@ -2,8 +2,8 @@
 #ifndef WSORT_JOB_H
 #define WSORT_JOB_H
 
-#include "base/meter.h"
 #include "base/size.h"
+#include "base/stats.h"
 #include "job/arena.h"
 #include "job/failure.h"
 #include "job/options.h"

@@ -1,5 +1,5 @@
 /* The kernel for AVX2: four entries a vector. */
-#include "kernel/members.h"
+#include "kernel/shared.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>

@@ -1,5 +1,5 @@
 /* The kernel for AVX-512, from Ice Lake and Zen 4 on: eight entries a vector. */
-#include "kernel/members.h"
+#include "kernel/shared.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>

@@ -1,6 +1,6 @@
 #include "kernel/kernel.h"
 
-#include "kernel/members.h"
+#include "kernel/shared.h"
 
 #include <string.h>
 

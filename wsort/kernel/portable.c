@@ -1,6 +1,6 @@
 /* The kernel for any processor, and the twin that the tests hold the others against. */
 #include "base/word.h"
-#include "kernel/members.h"
+#include "kernel/shared.h"
 
 #define TARGET
 

@@ -1,5 +1,5 @@
 /* The kernel for every x86-64, down to the Core 2. */
-#include "kernel/members.h"
+#include "kernel/shared.h"
 
 #ifdef __x86_64__
 #include <emmintrin.h>

@@ -3,7 +3,7 @@
 #define WSORT_MERGE_H
 
 #include "scatter/scatter.h"
-#include "write/outlet.h"
+#include "write/output.h"
 
 /* Whether there are descriptors and memory to read all inputs at once, and none is the output. If
  * not, sorting them gives what merging would. */

@@ -1,7 +1,7 @@
 #include "run/pipeline.h"
 
 #include "bucket/spill.h"
-#include "run/intake.h"
+#include "run/load.h"
 #include "run/merge.h"
 #include "scatter/resplit.h"
 #include "write/emit.h"

@@ -2,7 +2,7 @@
 #ifndef WSORT_PIPELINE_H
 #define WSORT_PIPELINE_H
 
-#include "write/outlet.h"
+#include "write/output.h"
 
 bool pipeline_run(struct job *job, struct outlet *outlet);
 

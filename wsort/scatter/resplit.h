@@ -2,7 +2,7 @@
 #ifndef WSORT_RESPLIT_H
 #define WSORT_RESPLIT_H
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "scatter/scatter.h"
 
 /* Empties the bucket into a scatter that is open. */

@@ -5,7 +5,7 @@
 #include "order/scan.h"
 #include "scatter/bins.h"
 #include "scatter/classifier.h"
-#include "scatter/tally.h"
+#include "scatter/repeat_counter.h"
 
 #include <pthread.h>
 

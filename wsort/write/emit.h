@@ -4,7 +4,7 @@
 
 #include "sort/sorter.h"
 #include "write/collation_group.h"
-#include "write/outlet.h"
+#include "write/output.h"
 
 /* Holds a word back until one comes that is not the same. */
 struct emitter {

@@ -1,6 +1,6 @@
 /* The tally at a count that only an input of many gigabytes reaches. */
 #include "order/scan.h"
-#include "scatter/tally.h"
+#include "scatter/repeat_counter.h"
 
 #include <criterion/criterion.h>
 

@@ -2,7 +2,7 @@
 #ifndef WSORT_TEAM_H
 #define WSORT_TEAM_H
 
-#include "base/meter.h"
+#include "base/stats.h"
 
 #include <pthread.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "scatter/tally.h"
+#include "scatter/repeat_counter.h"
 
 #include "base/size.h"
 #include "order/scan.h"

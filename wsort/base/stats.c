@@ -1,4 +1,4 @@
-#include "base/meter.h"
+#include "base/stats.h"
 
 #include "base/message.h"
 

@@ -1,4 +1,4 @@
-#include "write/outlet.h"
+#include "write/output.h"
 
 #include "base/io.h"
 #include "base/size.h"

@@ -1,4 +1,4 @@
-#include "run/intake.h"
+#include "run/load.h"
 
 #include "base/size.h"
 #include "read/reader.h"

@@ -2,7 +2,7 @@
 #ifndef WSORT_INTAKE_H
 #define WSORT_INTAKE_H
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "scatter/scatter.h"
 
 /* Leaves the buckets in `scatter`, and prints the warnings about the input. */
