@@ -307,7 +307,7 @@ Test(budget, millions_of_copies_of_one_word)
         check_peak(&copies[i], MIB(8 + 8));
 }
 
-/* The word is too long to be tallied. Its bucket's stem leaves a byte of each copy. */
+/* The word is too long to be counted. Its bucket's prefix leaves a byte of each copy. */
 #define SPILLS_COPIES(check)                                                                       \
     "copies() { yes twelve-bytes | head -n 7000000; }; copies | \"$@\" -S8M --stats 2>stats" check \
     " && grep -q 'bytes spilled  *[1-9]' stats"

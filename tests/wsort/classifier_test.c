@@ -5,10 +5,10 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
-/* STEM is well past the classifier's last level. */
-enum { STEM = 12 * CLASSIFIER_LEVELS, TAIL = 3, SPLITTERS = 60, WORDS = 300 };
+/* PREFIX is well past the classifier's last level. */
+enum { PREFIX = 12 * CLASSIFIER_LEVELS, TAIL = 3, SPLITTERS = 60, WORDS = 300 };
 
-static char texts[SPLITTERS + WORDS][STEM + TAIL + 1 + SLACK];
+static char texts[SPLITTERS + WORDS][PREFIX + TAIL + 1 + SLACK];
 
 static void fill(struct rng *rng, char *text, size_t size)
 {
@@ -16,13 +16,13 @@ static void fill(struct rng *rng, char *text, size_t size)
         text[i] = "\1ab\xff"[rng_below(rng, 4)];
 }
 
-/* At least `least` bytes of the stem, and a tail. Other bytes follow its end, as in a block. */
-static struct word branch(struct rng *rng, const char *stem, size_t least, char *text)
+/* At least `least` bytes of the prefix, and a tail. Other bytes follow its end, as in a block. */
+static struct word branch(struct rng *rng, const char *prefix, size_t least, char *text)
 {
-    size_t taken = least + rng_below(rng, STEM - least + 1);
+    size_t taken = least + rng_below(rng, PREFIX - least + 1);
     size_t length = taken + rng_below(rng, TAIL + 1);
     fill(rng, text, sizeof *texts);
-    memcpy(text, stem, taken);
+    memcpy(text, prefix, taken);
     text[length] = 0;
     return (struct word){text, length + 1};
 }
@@ -32,14 +32,14 @@ static int compare_words(const void *a, const void *b)
     return strcmp(((const struct word *)a)->text, ((const struct word *)b)->text);
 }
 
-static struct splitters make_splitters(struct job *job, struct rng *rng, const char *stem,
+static struct splitters make_splitters(struct job *job, struct rng *rng, const char *prefix,
                                        size_t shared)
 {
     size_t drawn = 1 + rng_below(rng, SPLITTERS);
     struct word *words = job_calloc(job, drawn, sizeof *words);
     cr_assert(words);
     for (size_t i = 0; i < drawn; i++)
-        words[i] = branch(rng, stem, shared, texts[i]);
+        words[i] = branch(rng, prefix, shared, texts[i]);
     qsort(words, drawn, sizeof *words, compare_words);
     size_t count = 1;
     for (size_t i = 1; i < drawn; i++)
@@ -51,13 +51,13 @@ static struct splitters make_splitters(struct job *job, struct rng *rng, const c
 /* Returns whether the splitters took all the levels, and so left ties to whole comparisons. */
 static bool check_round(struct job *job, struct rng *rng, size_t shared)
 {
-    char stem[STEM];
-    fill(rng, stem, STEM);
-    struct splitters splitters = make_splitters(job, rng, stem, shared);
+    char prefix[PREFIX];
+    fill(rng, prefix, PREFIX);
+    struct splitters splitters = make_splitters(job, rng, prefix, shared);
     struct word words[WORDS];
     for (size_t i = 0; i < WORDS; i++)
         words[i] =
-            i < splitters.count ? splitters.words[i] : branch(rng, stem, 0, texts[SPLITTERS + i]);
+            i < splitters.count ? splitters.words[i] : branch(rng, prefix, 0, texts[SPLITTERS + i]);
 
     struct classifier classifier;
     uint16_t buckets[WORDS];
@@ -81,7 +81,7 @@ Test(classifier, finds_the_bucket_after_a_prefix_of_any_length)
     struct rng rng = rng_start(0);
     cr_assert(job.arena);
     size_t deepest = 0;
-    for (size_t shared = 1; shared <= STEM; shared++)
+    for (size_t shared = 1; shared <= PREFIX; shared++)
         deepest += check_round(&job, &rng, shared);
     cr_expect_gt(deepest, 0);
     alloc_arena_destroy(job.arena);

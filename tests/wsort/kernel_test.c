@@ -139,12 +139,12 @@ static void check_search(const struct kernel *kernel, struct rng *rng)
 {
     const uint64_t top = (uint64_t)1 << 61;
     const uint64_t tree[8] = {0, 4 * top, 2 * top, 6 * top, top, 3 * top, 5 * top, 7 * top};
-    uint64_t keys[8 * ABREAST];
-    uint16_t ranks[8 * ABREAST];
-    for (size_t i = 0; i < 8 * ABREAST; i++)
+    uint64_t keys[8 * SEARCH_WIDTH];
+    uint16_t ranks[8 * SEARCH_WIDTH];
+    for (size_t i = 0; i < 8 * SEARCH_WIDTH; i++)
         keys[i] = rng_below(rng, 8) * top + rng_below(rng, 3) - 1;
-    kernel->search(tree, 3, keys, 8 * ABREAST, ranks);
-    for (size_t i = 0; i < 8 * ABREAST; i++)
+    kernel->search(tree, 3, keys, 8 * SEARCH_WIDTH, ranks);
+    for (size_t i = 0; i < 8 * SEARCH_WIDTH; i++)
         cr_assert_eq(ranks[i], keys[i] == 0 ? 0 : (keys[i] - 1) / top, "%s", kernel->name);
 }
 

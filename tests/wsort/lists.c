@@ -27,19 +27,19 @@ static char *fill(struct rng *rng, struct bytes alphabet, char *at, size_t size)
 
 struct bytes make_list(struct rng *rng, const struct shape *shape, size_t size)
 {
-    char *stems = malloc(shape->stems * shape->prefix + 1);
+    char *prefixes = malloc(shape->prefixes * shape->prefix + 1);
     char *text = malloc(size + shape->prefix + shape->tail + 2);
-    cr_assert(stems && text);
-    fill(rng, shape->alphabet, stems, shape->stems * shape->prefix);
+    cr_assert(prefixes && text);
+    fill(rng, shape->alphabet, prefixes, shape->prefixes * shape->prefix);
     char *at = text;
     while (at < text + size) {
         bool hot = rng_below(rng, 100) < shape->hot_share;
-        size_t stem = hot ? 0 : rng_below(rng, shape->stems);
+        size_t chosen = hot ? 0 : rng_below(rng, shape->prefixes);
         size_t taken = hot || rng_below(rng, 2) ? shape->prefix : rng_below(rng, shape->prefix + 1);
-        at = mempcpy(at, stems + stem * shape->prefix, taken);
+        at = mempcpy(at, prefixes + chosen * shape->prefix, taken);
         at = fill(rng, shape->alphabet, at, hot ? 0 : rng_below(rng, shape->tail + 1));
         *at++ = '\n';
     }
-    free(stems);
+    free(prefixes);
     return (struct bytes){text, (size_t)(at - text) - (at > text && rng_below(rng, 2))};
 }

@@ -8,8 +8,8 @@
 struct shape {
     const char *name;
     struct bytes alphabet;
-    size_t prefix; /* bytes that lines take from one of `stems` stems, at most */
-    size_t stems;
+    size_t prefix; /* bytes that lines take from one of `prefixes` prefixes, at most */
+    size_t prefixes;
     size_t tail;      /* random bytes after those, at most */
     size_t hot_share; /* of 100 lines, how many are one and the same */
 };

@@ -22,14 +22,14 @@ static bool sorts_within(size_t room, const struct options *options, uint64_t in
     };
     int fd = open(scratch_path("out"), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     cr_assert(job.arena && fd >= 0);
-    struct outlet outlet;
-    outlet_open(&outlet, &job, fd, "out");
-    bool done = pipeline_run(&job, &outlet);
+    struct output output;
+    output_open(&output, &job, fd, "out");
+    bool done = pipeline_run(&job, &output);
     cr_assert(done || job_failed(&job), "no cause in %zu bytes", room);
     if (job_failed(&job))
         cr_assert_str_eq(job.failure.cause, "out of memory, with a budget of 64 MiB");
     else
-        cr_assert_eq(job.meter.counts[WORDS_SORTED], job.meter.counts[WORDS_TO_SORT],
+        cr_assert_eq(job.stats.counts[WORDS_SORTED], job.stats.counts[WORDS_TO_SORT],
                      "progress does not end at 100%%");
     close(fd);
     alloc_arena_destroy(job.arena);

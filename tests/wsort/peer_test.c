@@ -318,7 +318,7 @@ Test(peer, in_memory)
     run_series((struct series){4, .least = 2000000, .most = 4000000});
 }
 
-/* Stems and the tally keep many shapes within the budget, but not the bulky one. */
+/* Prefixes and the repeat counter keep many shapes within the budget, but not the bulky one. */
 Test(peer, spilling)
 {
     static const struct shape bulky = {"long tails", BYTES("aAbB\0\1\xff"), 8, 50, 90, 2};

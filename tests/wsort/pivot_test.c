@@ -35,7 +35,7 @@ INLINE void exchange(vector *low, vector *high)
 #define sort_lanes(v) (v)
 #define merge_lanes(v) (v)
 
-INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
+INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     comparisons++;
     *low = high[-1] = *from;

@@ -3,8 +3,8 @@
 
 #include <criterion/criterion.h>
 
-/* 16 million words of 100 bytes from a pipe, of which their stems leave four. */
-Test(plan, stems_call_for_no_more_writers_than_the_budget_has_room_for)
+/* 16 million words of 100 bytes from a pipe, of which their prefixes leave four. */
+Test(plan, prefixes_call_for_no_more_writers_than_the_budget_has_room_for)
 {
     static const struct {
         size_t budget, held;

@@ -1,13 +1,13 @@
-/* Buckets hold their words without the stem, also when they are split again or spilled. */
+/* Buckets hold their words without the prefix, also when they are split again or spilled. */
 #include "example.h"
 
 #include <criterion/criterion.h>
 
-/* The first lines fill the start of the pipe, and so give the buckets their stems. They are few, so
- * that the tally is still on trial after them. No splitter of theirs can part the other lines,
- * which all flood one bucket and lose more bytes when that is split again. Those are, in turn:
- * words that get counted; distinct words; a line that moves with its block; words that share more
- * than a stem holds; and copies of such a word, enough to spill. */
+/* The first lines fill the start of the pipe, and so give the buckets their prefixes. They are few,
+ * so that the repeat counter is still on trial after them. No splitter of theirs can part the other
+ * lines, which all flood one bucket and lose more bytes when that is split again. Those are, in
+ * turn: words that get counted; distinct words; a line that moves with its block; words that share
+ * more than a prefix holds; and copies of such a word, enough to spill. */
 #define MAKE_LIST                                                                                  \
     "x() { head -c $1 /dev/zero | tr '\\0' x; }; {"                                                \
     "  seq -f k%.0f$(x 1000) 1000 5999;"                                                           \
@@ -24,7 +24,7 @@
                          "cat list | \"$@\" --lines --stats >out 2>stats && <list " peer           \
                          " | cmp - out && grep -q '" counter "  *[1-9]' stats"
 
-Test(stem, comes_back_whole)
+Test(prefix, comes_back_whole)
 {
     static const struct example examples[] = {
         {"in memory", {AS("sort", "split again")}, .status = 0},

@@ -1,36 +1,36 @@
-/* The tally at a count that only an input of many gigabytes reaches. */
+/* The repeat counter at a count that only an input of many gigabytes reaches. */
 #include "order/scan.h"
 #include "scatter/repeat_counter.h"
 
 #include <criterion/criterion.h>
 
 /* Offers a batch of one word. Returns how many copies passed by. */
-static size_t offer(struct tally *tally)
+static size_t offer(struct repeat_counter *counter)
 {
     static const char text[SLACK] = "a";
     struct word words[BATCH_MOST];
     for (size_t i = 0; i < BATCH_MOST; i++)
         words[i] = (struct word){text, 2};
-    return tally_filter(tally, words, BATCH_MOST);
+    return repeat_counter_filter(counter, words, BATCH_MOST);
 }
 
-Test(tally, retires_before_a_count_wraps)
+Test(repeat_counter, retires_before_a_count_wraps)
 {
     enum { SLOTS = 8, BATCHES = 100 };
     const uint32_t earlier = UINT32_MAX - BATCHES / 2 * BATCH_MOST;
     struct job job = {.arena = alloc_arena_create(0, 0)};
-    struct tally tally;
-    cr_assert(job.arena && tally_open(&job, &tally, SLOTS));
-    cr_assert_eq(offer(&tally), BATCH_MOST);
-    tally.total = earlier;
+    struct repeat_counter counter;
+    cr_assert(job.arena && repeat_counter_open(&job, &counter, SLOTS));
+    cr_assert_eq(offer(&counter), BATCH_MOST);
+    counter.total = earlier;
     for (size_t i = 0; i < SLOTS; i++)
-        tally.slots[i].copies = tally.slots[i].text[0] ? earlier : 0;
+        counter.slots[i].copies = counter.slots[i].text[0] ? earlier : 0;
 
     uint64_t passed = 0;
     for (size_t i = 0; i < BATCHES; i++)
-        passed += offer(&tally);
+        passed += offer(&counter);
     struct word counted[SLOTS];
-    cr_assert_eq(tally_drain(&tally, counted, SLOTS), 1);
+    cr_assert_eq(repeat_counter_drain(&counter, counted, SLOTS), 1);
     cr_expect_eq(counted_copies(counted[0].text) + passed,
                  earlier + (uint64_t)BATCHES * BATCH_MOST);
     alloc_arena_destroy(job.arena);

@@ -26,7 +26,7 @@ static void spill_some(void)
     struct rng rng = rng_start(0);
     cr_assert(spiller_open(&spiller, &job, &lock));
     for (int i = 0; i < EXTENTS; i++) {
-        struct block *block = block_new(&job, WORDS_SIZE);
+        struct word_block *block = word_block_new(&job, WORDS_SIZE);
         while (block->size < WORDS_SIZE)
             block->text[block->size++] = (char)rng_next(&rng);
         cr_assert(spiller_add(&spiller, &chain, &(struct chain){.first = block, .last = block}));

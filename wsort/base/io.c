@@ -67,7 +67,7 @@ ssize_t write_on(int fd, const char *text, size_t size)
     return write_fully(fd, text, size, -1);
 }
 
-void widen_pipe(int fd)
+void enlarge_pipe(int fd)
 {
     /* The most that Linux grants any user by default. */
     const int wide = 1 << 20;

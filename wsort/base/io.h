@@ -14,6 +14,6 @@ ssize_t write_at(int fd, const char *text, size_t size, uint64_t offset);
 ssize_t write_on(int fd, const char *text, size_t size);
 
 /* Lets a pipe hold more, so that its two ends wait less for each other. Harmless on other files. */
-void widen_pipe(int fd);
+void enlarge_pipe(int fd);
 
 #endif

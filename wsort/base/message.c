@@ -16,19 +16,19 @@ static struct {
     size_t status_width;
     size_t size;
     char text[4096];
-} screen = {.lock = PTHREAD_MUTEX_INITIALIZER};
+} stderr_buffer = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static void flush(void)
 {
-    write_on(STDERR_FILENO, screen.text, screen.size);
-    screen.size = 0;
+    write_on(STDERR_FILENO, stderr_buffer.text, stderr_buffer.size);
+    stderr_buffer.size = 0;
 }
 
 static void put_byte(char byte)
 {
-    if (screen.size == sizeof screen.text)
+    if (stderr_buffer.size == sizeof stderr_buffer.text)
         flush();
-    screen.text[screen.size++] = byte;
+    stderr_buffer.text[stderr_buffer.size++] = byte;
 }
 
 static void put(const char *text)
@@ -40,11 +40,11 @@ static void put(const char *text)
 /* Takes the lock, and removes any status line. */
 static void begin(void)
 {
-    pthread_mutex_lock(&screen.lock);
-    if (screen.status_width == 0)
+    pthread_mutex_lock(&stderr_buffer.lock);
+    if (stderr_buffer.status_width == 0)
         return;
     put("\r");
-    for (; screen.status_width > 0; screen.status_width--)
+    for (; stderr_buffer.status_width > 0; stderr_buffer.status_width--)
         put(" ");
     put("\r");
 }
@@ -52,7 +52,7 @@ static void begin(void)
 static void end(void)
 {
     flush();
-    pthread_mutex_unlock(&screen.lock);
+    pthread_mutex_unlock(&stderr_buffer.lock);
 }
 
 /* C0 and DEL; and C1, whether as UTF-8 or as a byte that continues no UTF-8 character. */
@@ -114,7 +114,7 @@ void message_status(const char *text)
     if (*text) {
         put(label);
         put(text);
-        screen.status_width = strlen(label) + strlen(text);
+        stderr_buffer.status_width = strlen(label) + strlen(text);
     }
     end();
 }

@@ -1,6 +1,6 @@
 /* What a run has done so far, for the progress line and for --stats. Any thread may add to it. */
-#ifndef WSORT_METER_H
-#define WSORT_METER_H
+#ifndef WSORT_STATS_H
+#define WSORT_STATS_H
 
 #include <alloc.h>
 #include <stdatomic.h>
@@ -26,12 +26,12 @@ enum count {
     BUCKETS_SPLIT_AGAIN,
     BYTES_SPILLED,
     BYTES_WRITTEN,
-    WORDS_TO_SORT, /* these two as buckets count them; bytes would shrink as stems grow */
+    WORDS_TO_SORT, /* these two as buckets count them; bytes would shrink as prefixes grow */
     WORDS_SORTED,
     COUNTS
 };
 
-struct meter {
+struct stats {
     bool timing;
     uint64_t started;
     uint64_t in_parallel; /* real time in the stages that all workers share */
@@ -41,22 +41,22 @@ struct meter {
 
 uint64_t clock_nanoseconds(void);
 
-void meter_start(struct meter *meter, bool timing);
+void stats_start(struct stats *stats, bool timing);
 
 /* Books the calling thread's time since its last call to the stage that has just ended. */
-void meter_book(struct meter *meter, enum stage stage);
+void stats_charge_time(struct stats *stats, enum stage stage);
 
-static inline void meter_lap(struct meter *meter, enum stage stage)
+static inline void stats_end_stage(struct stats *stats, enum stage stage)
 {
-    if (meter->timing)
-        meter_book(meter, stage);
+    if (stats->timing)
+        stats_charge_time(stats, stage);
 }
 
-static inline void meter_add(struct meter *meter, enum count count, uint64_t amount)
+static inline void stats_add(struct stats *stats, enum count count, uint64_t amount)
 {
-    atomic_fetch_add_explicit(&meter->counts[count], amount, memory_order_relaxed);
+    atomic_fetch_add_explicit(&stats->counts[count], amount, memory_order_relaxed);
 }
 
-void meter_report(struct meter *meter, alloc_arena *arena);
+void stats_report(struct stats *stats, alloc_arena *arena);
 
 #endif

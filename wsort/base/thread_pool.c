@@ -7,25 +7,25 @@
 /* Far more than the deepest quicksort needs, and little beside a limit on address space. */
 #define STACK_SIZE (512 * KIB)
 
-static void *serve(void *argument)
+static void *worker_main(void *argument)
 {
-    struct team *team = argument;
-    pthread_mutex_lock(&team->lock);
-    while (!team->dismissed) {
-        if (team->vacancies == 0) {
-            pthread_cond_wait(&team->posted, &team->lock);
+    struct thread_pool *pool = argument;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->stopping) {
+        if (pool->threads_wanted == 0) {
+            pthread_cond_wait(&pool->posted, &pool->lock);
             continue;
         }
-        team->vacancies--;
-        team->busy++;
-        pthread_mutex_unlock(&team->lock);
-        team->task(team->argument);
-        pthread_mutex_lock(&team->lock);
-        team->vacancies = 0;
-        if (--team->busy == 0)
-            pthread_cond_signal(&team->finished);
+        pool->threads_wanted--;
+        pool->busy++;
+        pthread_mutex_unlock(&pool->lock);
+        pool->task(pool->argument);
+        pthread_mutex_lock(&pool->lock);
+        pool->threads_wanted = 0;
+        if (--pool->busy == 0)
+            pthread_cond_signal(&pool->finished);
     }
-    pthread_mutex_unlock(&team->lock);
+    pthread_mutex_unlock(&pool->lock);
     return NULL;
 }
 
@@ -42,7 +42,7 @@ bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument)
 
 /* A scheduler may leave a new thread waiting behind its busy creator for milliseconds. This moves
  * it to another CPU, and then lets it run anywhere again. A failure only costs that time. */
-static void move_away(pthread_t thread)
+static void move_to_other_cpu(pthread_t thread)
 {
     cpu_set_t allowed;
     int here = sched_getcpu();
@@ -54,37 +54,39 @@ static void move_away(pthread_t thread)
         pthread_setaffinity_np(thread, sizeof allowed, &allowed);
 }
 
-void team_run(struct team *team, unsigned workers, void (*task)(void *), void *argument)
+void thread_pool_run(struct thread_pool *pool, unsigned workers, void (*task)(void *),
+                     void *argument)
 {
-    uint64_t begun = team->meter->timing ? clock_nanoseconds() : 0;
-    pthread_mutex_lock(&team->lock);
-    team->task = task;
-    team->argument = argument;
-    team->vacancies = workers - 1;
-    pthread_mutex_unlock(&team->lock);
+    uint64_t begun = pool->stats->timing ? clock_nanoseconds() : 0;
+    pthread_mutex_lock(&pool->lock);
+    pool->task = task;
+    pool->argument = argument;
+    pool->threads_wanted = workers - 1;
+    pthread_mutex_unlock(&pool->lock);
     if (workers > 1)
-        pthread_cond_broadcast(&team->posted);
+        pthread_cond_broadcast(&pool->posted);
     /* A thread that cannot start only makes the run slower. */
-    while (team->started < workers - 1 && thread_start(&team->threads[team->started], serve, team))
-        move_away(team->threads[team->started++]);
+    while (pool->started < workers - 1 &&
+           thread_start(&pool->threads[pool->started], worker_main, pool))
+        move_to_other_cpu(pool->threads[pool->started++]);
 
     task(argument);
 
-    pthread_mutex_lock(&team->lock);
-    team->vacancies = 0;
-    while (team->busy > 0)
-        pthread_cond_wait(&team->finished, &team->lock);
-    pthread_mutex_unlock(&team->lock);
-    if (team->meter->timing)
-        team->meter->in_parallel += clock_nanoseconds() - begun;
+    pthread_mutex_lock(&pool->lock);
+    pool->threads_wanted = 0;
+    while (pool->busy > 0)
+        pthread_cond_wait(&pool->finished, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+    if (pool->stats->timing)
+        pool->stats->in_parallel += clock_nanoseconds() - begun;
 }
 
-void team_dismiss(struct team *team)
+void thread_pool_stop(struct thread_pool *pool)
 {
-    pthread_mutex_lock(&team->lock);
-    team->dismissed = true;
-    pthread_mutex_unlock(&team->lock);
-    pthread_cond_broadcast(&team->posted);
-    while (team->started > 0)
-        pthread_join(team->threads[--team->started], NULL);
+    pthread_mutex_lock(&pool->lock);
+    pool->stopping = true;
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_broadcast(&pool->posted);
+    while (pool->started > 0)
+        pthread_join(pool->threads[--pool->started], NULL);
 }

@@ -1,38 +1,39 @@
 /* The threads of a run. They start when first needed and sleep between tasks. */
-#ifndef WSORT_TEAM_H
-#define WSORT_TEAM_H
+#ifndef WSORT_THREAD_POOL_H
+#define WSORT_THREAD_POOL_H
 
 #include "base/stats.h"
 
 #include <pthread.h>
 #include <stdbool.h>
 
-enum { TEAM_MOST = 256 };
+enum { THREADS_MOST = 256 };
 
-struct team {
-    struct meter *meter;
+struct thread_pool {
+    struct stats *stats;
     pthread_mutex_t lock; /* guards all below */
     pthread_cond_t posted, finished;
     void (*task)(void *);
     void *argument;
-    unsigned vacancies; /* how many more threads may join the task */
+    unsigned threads_wanted; /* how many more threads may join the task */
     unsigned busy;
-    bool dismissed;
+    bool stopping;
     unsigned started;
-    pthread_t threads[TEAM_MOST - 1];
+    pthread_t threads[THREADS_MOST - 1];
 };
 
-#define TEAM_INITIALIZER(its_meter)                                                                \
+#define THREAD_POOL_INITIALIZER(its_stats)                                                         \
     {                                                                                              \
-        .meter = (its_meter), .lock = PTHREAD_MUTEX_INITIALIZER,                                   \
+        .stats = (its_stats), .lock = PTHREAD_MUTEX_INITIALIZER,                                   \
         .posted = PTHREAD_COND_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER                   \
     }
 
 /* Runs the task on the calling thread and on up to `workers` - 1 others, and waits for all of them.
  * A task takes work until none is left, so it needs none of the others to start. */
-void team_run(struct team *team, unsigned workers, void (*task)(void *), void *argument);
+void thread_pool_run(struct thread_pool *pool, unsigned workers, void (*task)(void *),
+                     void *argument);
 
-void team_dismiss(struct team *team);
+void thread_pool_stop(struct thread_pool *pool);
 
 /* pthread_create, with a small stack. */
 bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument);

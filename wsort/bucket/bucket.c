@@ -14,11 +14,11 @@ bool bucket_is_oversized(const struct job *job, const struct bucket *bucket)
            (bucket_words(bucket) > MOST_WORDS || bucket_bytes(bucket) > MOST_BYTES + job->longest);
 }
 
-struct block *block_new(struct job *job, size_t capacity)
+struct word_block *word_block_new(struct job *job, size_t capacity)
 {
-    struct block *block = job_malloc(job, BLOCK_OVERHEAD + capacity);
+    struct word_block *block = job_malloc(job, WORD_BLOCK_OVERHEAD + capacity);
     if (block)
-        *block = (struct block){0};
+        *block = (struct word_block){0};
     return block;
 }
 
@@ -33,9 +33,9 @@ void chain_join(struct chain *chain, struct chain *more)
     *more = (struct chain){0};
 }
 
-struct block *chain_take(struct chain *chain)
+struct word_block *chain_take(struct chain *chain)
 {
-    struct block *block = chain->first;
+    struct word_block *block = chain->first;
     if (block)
         chain->first = block->next;
     return block;

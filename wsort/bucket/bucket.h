@@ -6,16 +6,16 @@
 #include "job/job.h"
 
 /* Words, or counted words, back to back, and SLACK bytes to spare. */
-struct block {
-    struct block *next;
+struct word_block {
+    struct word_block *next;
     size_t size;
     _Alignas(16) char text[];
 };
 
-enum { BLOCK_OVERHEAD = sizeof(struct block) + SLACK };
+enum { WORD_BLOCK_OVERHEAD = sizeof(struct word_block) + SLACK };
 
 /* Seven eighths of a power of two is a size that fills liballoc's runs well. */
-static inline size_t block_size_within(size_t most)
+static inline size_t word_block_size_within(size_t most)
 {
     return size_floor2(most) / 8 * 7;
 }
@@ -27,7 +27,7 @@ struct counted {
 };
 
 struct chain {
-    struct block *first, *last;
+    struct word_block *first, *last;
     struct extent spilled; /* the last that was */
     uint64_t words, bytes;
 };
@@ -36,17 +36,17 @@ enum form { PLAIN, COUNTED, FORMS };
 
 /* Bytes that every word of a bucket opens with. It has room for any word of the contest, in whole
  * steps of word_copy, and so needs no SLACK. */
-struct stem {
+struct prefix {
     size_t size;
     char text[128];
 };
 
-/* Its blocks hold the words without the stem, which saves memory and the time to touch it. */
+/* Its blocks hold the words without the prefix, which saves memory and the time to touch it. */
 struct bucket {
     struct chain chains[FORMS];
-    size_t shared; /* past the stem, all its words are known to agree in this many bytes */
+    size_t shared; /* past the prefix, all its words are known to agree in this many bytes */
     bool uniform;  /* all its words are known to be equal */
-    struct stem stem;
+    struct prefix prefix;
 };
 
 static inline uint64_t bucket_words(const struct bucket *bucket)
@@ -75,13 +75,13 @@ static inline uint64_t counted_copies(const char *text)
     return copies;
 }
 
-struct block *block_new(struct job *job, size_t capacity);
+struct word_block *word_block_new(struct job *job, size_t capacity);
 
 /* Moves the blocks of `more` to the end of `chain`. */
 void chain_join(struct chain *chain, struct chain *more);
 
 /* Unlinks the first block, or returns NULL. The counts stay as they were. */
-struct block *chain_take(struct chain *chain);
+struct word_block *chain_take(struct chain *chain);
 
 void bucket_free(struct job *job, struct bucket *bucket);
 

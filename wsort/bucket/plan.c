@@ -19,7 +19,7 @@ size_t plan_longest_line(const struct job *job)
     return job->options->fold ? longest / 4 : longest;
 }
 
-size_t plan_merge_load(const struct job *job)
+size_t plan_merge_memory(const struct job *job)
 {
     /* The rest is for the word that -u holds back, and for a buffer that moves as it grows. */
     return job->budget / 8 * 5 + 2 * MIB;
@@ -56,19 +56,20 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
     /* The first worker lives on the margin above the budget. */
     size_t taken = already_taken(job) + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
-    plan.allowance = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
+    plan.spill_threshold = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
 
     /* Without a size there is no sample. The words gather in one bucket, to be split later. And a
      * bucket should have a few KiB from each worker when it spills. */
     if (bytes != UNKNOWN_SIZE)
-        plan.buckets =
-            size_floor2(size_min(useful_buckets(bytes), plan.allowance / (plan.workers * 4 * KIB)));
+        plan.buckets = size_floor2(
+            size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * 4 * KIB)));
     /* Where buckets are near their limit, they must be more even. */
     plan.samples = (plan.buckets > 1024 ? 12 : 8) * plan.buckets;
 
     /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. */
-    size_t share = size_clamp(bytes / 2, 0, plan.allowance) / (4 * plan.buckets * plan.workers);
-    plan.block_size = block_size_within(size_clamp(share, KIB, 4 * KIB));
+    size_t share =
+        size_clamp(bytes / 2, 0, plan.spill_threshold) / (4 * plan.buckets * plan.workers);
+    plan.block_size = word_block_size_within(size_clamp(share, KIB, 4 * KIB));
     return plan;
 }
 
@@ -76,7 +77,7 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
 {
     struct plan plan = plan_for(job, bytes, job->options->lines ? job->budget / 2 : 0);
     if (bytes >= SMALL_INPUT)
-        plan.tally_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
+        plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
     return plan;
 }
 

@@ -32,9 +32,9 @@ static const struct spill_file *file_of(const struct job *job, struct extent ext
 
 bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *lock)
 {
-    char *room = spill_files_open(job) ? job_malloc(job, 2 * SPILL_STAGE_SIZE) : NULL;
+    char *room = spill_files_open(job) ? job_malloc(job, 2 * SPILL_BUFFER_SIZE) : NULL;
     if (room)
-        *spiller = (struct spiller){job, lock, room, .stages = {room, room + SPILL_STAGE_SIZE}};
+        *spiller = (struct spiller){job, lock, room, .buffers = {room, room + SPILL_BUFFER_SIZE}};
     return room != NULL;
 }
 
@@ -46,18 +46,18 @@ static bool finish_write(struct spiller *spiller)
     return result >= 0 || spill_file_fail(spiller->job, file, "write", result);
 }
 
-static bool write_stage(struct spiller *spiller)
+static bool write_buffer(struct spiller *spiller)
 {
     if (!finish_write(spiller))
         return false;
-    char *stage = spiller->stages[0];
+    char *buffer = spiller->buffers[0];
     if (spiller->used > 0) {
         spiller->writing = file_of(spiller->job, spiller->place);
-        ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->writing->fd, stage,
+        ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->writing->fd, buffer,
                                                      spiller->used, spiller->place.offset});
     }
-    spiller->stages[0] = spiller->stages[1];
-    spiller->stages[1] = stage;
+    spiller->buffers[0] = spiller->buffers[1];
+    spiller->buffers[1] = buffer;
     spiller->used = 0;
     return true;
 }
@@ -76,7 +76,7 @@ static void link_extent(struct spiller *spiller, struct chain *chain, struct ext
 }
 
 /* For a block that no stage can hold. */
-static bool write_alone(struct spiller *spiller, struct chain *chain, struct block *block)
+static bool write_alone(struct spiller *spiller, struct chain *chain, struct word_block *block)
 {
     struct job *job = spiller->job;
     size_t size = block->size + sizeof(struct trailer);
@@ -89,27 +89,27 @@ static bool write_alone(struct spiller *spiller, struct chain *chain, struct blo
     return result >= 0 || spill_file_fail(job, file, "write", result);
 }
 
-static bool stage_has_room(const struct spiller *spiller, const struct block *block)
+static bool buffer_has_room(const struct spiller *spiller, const struct word_block *block)
 {
-    return spiller->used + block->size + sizeof(struct trailer) <= SPILL_STAGE_SIZE;
+    return spiller->used + block->size + sizeof(struct trailer) <= SPILL_BUFFER_SIZE;
 }
 
 /* Packs as many of the blocks as the stage has room for, at least one, into an extent. */
 static void pack_extent(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
     if (spiller->used == 0)
-        spiller->place = spill_files_reserve(spiller->job, SPILL_STAGE_SIZE);
+        spiller->place = spill_files_reserve(spiller->job, SPILL_BUFFER_SIZE);
     size_t start = spiller->used;
-    while (blocks->first && stage_has_room(spiller, blocks->first)) {
-        struct block *block = chain_take(blocks);
-        memcpy(spiller->stages[0] + spiller->used, block->text, block->size);
+    while (blocks->first && buffer_has_room(spiller, blocks->first)) {
+        struct word_block *block = chain_take(blocks);
+        memcpy(spiller->buffers[0] + spiller->used, block->text, block->size);
         spiller->used += block->size;
         job_free(spiller->job, block);
     }
     struct extent extent = spiller->place;
     extent.offset += start;
     extent.size = spiller->used - start;
-    link_extent(spiller, chain, extent, spiller->stages[0] + start);
+    link_extent(spiller, chain, extent, spiller->buffers[0] + start);
     spiller->used += sizeof(struct trailer);
 }
 
@@ -118,12 +118,12 @@ bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blo
     if (!blocks->first)
         return true;
     while (blocks->first) {
-        if (blocks->first->size + sizeof(struct trailer) > SPILL_STAGE_SIZE) {
+        if (blocks->first->size + sizeof(struct trailer) > SPILL_BUFFER_SIZE) {
             if (!write_alone(spiller, chain, chain_take(blocks)))
                 return false;
-        } else if (stage_has_room(spiller, blocks->first)) {
+        } else if (buffer_has_room(spiller, blocks->first)) {
             pack_extent(spiller, chain, blocks);
-        } else if (!write_stage(spiller)) {
+        } else if (!write_buffer(spiller)) {
             return false;
         }
     }
@@ -137,11 +137,11 @@ bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blo
 
 bool spiller_close(struct spiller *spiller)
 {
-    if (write_stage(spiller))
+    if (write_buffer(spiller))
         finish_write(spiller);
     ring_close(&spiller->ring);
     job_free(spiller->job, spiller->room);
-    meter_lap(&spiller->job->meter, STAGE_SPILL);
+    stats_end_stage(&spiller->job->stats, STAGE_SPILL);
     return !job_failed(spiller->job);
 }
 
@@ -174,7 +174,7 @@ bool spill_skip(struct job *job, struct extent *extent)
 }
 
 /* Appends the extent's words to the block, and replaces it by the one before it. */
-static bool append_extent(struct job *job, struct block *block, struct extent *extent)
+static bool append_extent(struct job *job, struct word_block *block, struct extent *extent)
 {
     char *words = block->text + block->size;
     size_t size = (size_t)extent->size;
@@ -189,14 +189,14 @@ static bool append_extent(struct job *job, struct block *block, struct extent *e
 }
 
 /* Blocks of many small sizes would each keep a run of the allocator's. */
-static struct block *block_for(struct job *job, uint64_t size)
+static struct word_block *block_for(struct job *job, uint64_t size)
 {
-    return block_new(job, size_clamp(size, SPILL_STAGE_SIZE, SIZE_MAX));
+    return word_block_new(job, size_clamp(size, SPILL_BUFFER_SIZE, SIZE_MAX));
 }
 
-struct block *spill_load(struct job *job, struct extent *extent)
+struct word_block *spill_load(struct job *job, struct extent *extent)
 {
-    struct block *block = block_for(job, extent->size);
+    struct word_block *block = block_for(job, extent->size);
     return block && append_extent(job, block, extent) ? block : NULL;
 }
 
@@ -204,15 +204,16 @@ bool spill_load_bucket(struct job *job, struct bucket *bucket)
 {
     for (struct chain *chain = bucket->chains; chain < bucket->chains + FORMS; chain++) {
         while (chain->spilled.size > 0) {
-            struct block *block = spill_load(job, &chain->spilled);
+            struct word_block *block = spill_load(job, &chain->spilled);
             if (!block)
                 return false;
             chain_join(chain, &(struct chain){.first = block, .last = block});
-            while (chain->spilled.size > 0 && block->size + chain->spilled.size <= SPILL_STAGE_SIZE)
+            while (chain->spilled.size > 0 &&
+                   block->size + chain->spilled.size <= SPILL_BUFFER_SIZE)
                 if (!append_extent(job, block, &chain->spilled))
                     return false;
         }
     }
-    meter_lap(&job->meter, STAGE_SPILL);
+    stats_end_stage(&job->stats, STAGE_SPILL);
     return true;
 }

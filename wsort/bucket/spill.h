@@ -14,14 +14,14 @@
 #include <pthread.h>
 
 /* Blocks are packed into one such buffer while the other is being written. */
-#define SPILL_STAGE_SIZE (256 * KIB)
+#define SPILL_BUFFER_SIZE (256 * KIB)
 
 /* One thread's way into the files. */
 struct spiller {
     struct job *job;
     pthread_mutex_t *lock; /* guards the chains that it adds to */
     char *room;
-    char *stages[2]; /* the one being filled, and the one being written */
+    char *buffers[2]; /* the one being filled, and the one being written */
     size_t used;
     struct extent place;              /* reserved for the first, once it is used */
     const struct spill_file *writing; /* where the second is going, or NULL */
@@ -40,7 +40,7 @@ bool spiller_close(struct spiller *spiller);
 bool spill_skip(struct job *job, struct extent *extent);
 
 /* Reads the extent into a new block, and replaces it by the one before it. */
-struct block *spill_load(struct job *job, struct extent *extent);
+struct word_block *spill_load(struct job *job, struct extent *extent);
 
 /* Brings a whole spilled bucket back. Its blocks may be half empty. */
 bool spill_load_bucket(struct job *job, struct bucket *bucket);

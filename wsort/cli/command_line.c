@@ -128,7 +128,7 @@ static bool parse_parallel(struct options *options, const char *value)
     unsigned long count = strtoul(value, NULL, 10);
     if (count == 0 || value[strspn(value, "0123456789")] != 0)
         return refuse_value("--parallel", value, "a number from 1 up");
-    options->parallel = count < TEAM_MOST ? (unsigned)count : TEAM_MOST;
+    options->parallel = count < THREADS_MOST ? (unsigned)count : THREADS_MOST;
     return true;
 }
 

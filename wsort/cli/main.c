@@ -42,11 +42,11 @@ static bool show(struct job *job, const char *text)
 
 static bool write_in_order(struct job *job, const struct target *target)
 {
-    struct outlet outlet;
-    outlet_open(&outlet, job, target->fd, target->name);
+    struct output output;
+    output_open(&output, job, target->fd, target->name);
     if (job->options->action == MERGE && merge_is_possible(job, target->fd))
-        return merge_run(job, &outlet);
-    return pipeline_run(job, &outlet);
+        return merge_run(job, &output);
+    return pipeline_run(job, &output);
 }
 
 static bool work(struct job *job, bool *ordered)
@@ -68,7 +68,7 @@ static bool work(struct job *job, bool *ordered)
         !(checking || target_commit(job, &target)))
         return false;
     if (options->stats)
-        meter_report(&job->meter, job->arena);
+        stats_report(&job->stats, job->arena);
     return true;
 }
 
@@ -82,7 +82,7 @@ int main(int argc, char **argv)
     keys_prepare(&options);
 
     struct job job = {.options = &options, .kernel = options.kernel};
-    meter_start(&job.meter, options.stats);
+    stats_start(&job.stats, options.stats);
     bool ordered = true;
     if (options.action == SHOW_HELP || options.action == SHOW_VERSION)
         show(&job, options.action == SHOW_HELP ? options_help : version);

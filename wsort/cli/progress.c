@@ -15,7 +15,7 @@
 static void show(const struct progress *progress)
 {
     const struct job *job = progress->job;
-    const _Atomic uint64_t *counts = job->meter.counts;
+    const _Atomic uint64_t *counts = job->stats.counts;
     uint64_t to_sort = counts[WORDS_TO_SORT];
     char text[64] = "";
     if (progress->output_on_terminal && (to_sort > 0 || job->options->action == MERGE))

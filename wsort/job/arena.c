@@ -11,7 +11,7 @@ static void *checked(struct job *job, void *block)
 {
     if (block)
         return block;
-    if (job->input_bytes <= TINY_INPUT && job->meter.counts[BYTES_READ] > job->input_bytes)
+    if (job->input_bytes <= TINY_INPUT && job->stats.counts[BYTES_READ] > job->input_bytes)
         job_fail(job, NULL, "out of memory: an input is far larger than its size was at the start");
     else
         job_fail(job, NULL, "out of memory, with a budget of %zu MiB", job->budget / MIB);
@@ -42,11 +42,11 @@ bool job_open_arena(struct job *job)
     return job->arena != NULL;
 }
 
-void job_turn_over(struct job *job, size_t size)
+void job_count_long_block(struct job *job, size_t size)
 {
-    if (atomic_fetch_add(&job->turnover, size) + size <= job->budget / 32)
+    if (atomic_fetch_add(&job->long_block_bytes, size) + size <= job->budget / 32)
         return;
-    job->turnover = 0;
+    job->long_block_bytes = 0;
     alloc_stats memory = alloc_arena_stats(job->arena);
     /* Short of the budget, for the next block touches its first pages before it can be noted. */
     if (memory.in_use + memory.free > job->budget / 8 * 7)
@@ -57,7 +57,7 @@ void *job_malloc(struct job *job, size_t size)
 {
     void *block = checked(job, alloc_malloc(job->arena, size));
     if (size > LONG_WORD && job->longest > LONG_WORD)
-        job_turn_over(job, size);
+        job_count_long_block(job, size);
     return block;
 }
 

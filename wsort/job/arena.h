@@ -23,6 +23,6 @@ void job_free(struct job *job, void *block);
 /* Notes that room for a long line was taken or freed. Such blocks leave gaps that the next may not
  * fit, whose pages the allocator would keep for a while; so this gives them back, if the budget
  * needs it. */
-void job_turn_over(struct job *job, size_t size);
+void job_count_long_block(struct job *job, size_t size);
 
 #endif

@@ -9,9 +9,10 @@
 
 struct buffer {
     struct job *job;
-    size_t usual;          /* the capacity that it starts with and returns to */
-    pthread_mutex_t *gate; /* if not NULL, held while it is larger: the budget allows for one */
-    char *text;            /* with SLACK bytes to spare */
+    size_t usual; /* the capacity that it starts with and returns to */
+    pthread_mutex_t
+        *growth_lock; /* if not NULL, held while it is larger: the budget allows for one */
+    char *text;       /* with SLACK bytes to spare */
     size_t capacity;
 };
 
@@ -22,7 +23,7 @@ bool buffer_reserve(struct buffer *buffer, size_t size);
 bool buffer_adopt(struct buffer *buffer, struct word *word);
 
 /* Gives up its text if it has grown. */
-void buffer_relax(struct buffer *buffer);
+void buffer_shrink(struct buffer *buffer);
 
 void buffer_free(struct buffer *buffer);
 

@@ -42,9 +42,9 @@ struct job {
 
     /* These change all the time, so they keep off the cache lines above. */
     _Alignas(64) atomic_size_t longest; /* the largest word that needed a block of its own */
-    atomic_size_t turnover;             /* see job_turn_over */
+    atomic_size_t long_block_bytes;     /* see job_count_long_block */
     struct spill_files spill;
-    struct meter meter;
+    struct stats stats;
 };
 
 /* Settles the workers and the budget for the input, and makes the arena. */

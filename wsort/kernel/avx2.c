@@ -76,26 +76,26 @@ INLINE vector reverse(vector v)
 }
 
 /* Each lane meets its partner; the lanes of `upper` keep the larger. */
-INLINE vector meet(vector v, vector partners, __m256i upper)
+INLINE vector compare_exchange(vector v, vector partners, __m256i upper)
 {
     return v ^ ((v ^ partners) & (_mm256_cmpgt_epi64(v, partners) ^ upper));
 }
 
-INLINE vector meet_neighbours(vector v)
+INLINE vector compare_neighbours(vector v)
 {
-    return meet(v, _mm256_shuffle_epi32(v, 0x4e), _mm256_setr_epi64x(0, -1, 0, -1));
+    return compare_exchange(v, _mm256_shuffle_epi32(v, 0x4e), _mm256_setr_epi64x(0, -1, 0, -1));
 }
 
 INLINE vector sort_lanes(vector v)
 {
-    v = meet_neighbours(v);
-    return meet_neighbours(meet(v, reverse(v), _mm256_setr_epi64x(0, 0, -1, -1)));
+    v = compare_neighbours(v);
+    return compare_neighbours(compare_exchange(v, reverse(v), _mm256_setr_epi64x(0, 0, -1, -1)));
 }
 
 INLINE vector merge_lanes(vector v)
 {
     vector halves = _mm256_permute4x64_epi64(v, 0x4e);
-    return meet_neighbours(meet(v, halves, _mm256_setr_epi64x(0, 0, -1, -1)));
+    return compare_neighbours(compare_exchange(v, halves, _mm256_setr_epi64x(0, 0, -1, -1)));
 }
 
 /* For each set of high lanes, the order of 32-bit halves that puts them last. */
@@ -110,7 +110,7 @@ static _Alignas(32) const uint32_t high_last[16][8] = {
     ORDER(0, 1, 2, 3), ORDER(1, 0, 2, 3), ORDER(0, 1, 2, 3), ORDER(0, 1, 2, 3),
 };
 
-INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
+INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     __m256i v = load(from);
     unsigned highs =

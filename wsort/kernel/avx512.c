@@ -76,34 +76,34 @@ INLINE vector reverse(vector v)
 }
 
 /* Each lane meets its partner; the lanes of `upper` keep the larger. */
-INLINE vector meet(vector v, vector partners, __mmask8 upper)
+INLINE vector compare_exchange(vector v, vector partners, __mmask8 upper)
 {
     return _mm512_mask_max_epu64(_mm512_min_epu64(v, partners), upper, v, partners);
 }
 
-INLINE vector meet_neighbours(vector v)
+INLINE vector compare_neighbours(vector v)
 {
-    return meet(v, _mm512_shuffle_epi32(v, _MM_PERM_BADC), 0xaa);
+    return compare_exchange(v, _mm512_shuffle_epi32(v, _MM_PERM_BADC), 0xaa);
 }
 
 INLINE vector merge_fours(vector v)
 {
-    return meet_neighbours(meet(v, _mm512_permutex_epi64(v, 0x4e), 0xcc));
+    return compare_neighbours(compare_exchange(v, _mm512_permutex_epi64(v, 0x4e), 0xcc));
 }
 
 INLINE vector sort_lanes(vector v)
 {
-    v = meet_neighbours(v);
-    v = meet_neighbours(meet(v, _mm512_permutex_epi64(v, 0x1b), 0xcc));
-    return merge_fours(meet(v, reverse(v), 0xf0));
+    v = compare_neighbours(v);
+    v = compare_neighbours(compare_exchange(v, _mm512_permutex_epi64(v, 0x1b), 0xcc));
+    return merge_fours(compare_exchange(v, reverse(v), 0xf0));
 }
 
 INLINE vector merge_lanes(vector v)
 {
-    return merge_fours(meet(v, _mm512_shuffle_i64x2(v, v, 0x4e), 0xf0));
+    return merge_fours(compare_exchange(v, _mm512_shuffle_i64x2(v, v, 0x4e), 0xf0));
 }
 
-INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
+INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     vector v = _mm512_loadu_si512(from);
     __mmask8 lows = _mm512_cmple_epu64_mask(v, _mm512_set1_epi64((int64_t)pivot));

@@ -20,7 +20,7 @@ enum { KERNEL_SPARE = 128 };
 enum { ENOUGH_ENDS = 256 };
 
 /* Tree searches in flight: enough to hide the latency of a load, few enough for the registers. */
-enum { ABREAST = 8 };
+enum { SEARCH_WIDTH = 8 };
 
 struct kernel {
     const char *name;
@@ -40,7 +40,7 @@ struct kernel {
     size_t (*find_ends)(const char *text, size_t size, uint16_t *ends);
 
     /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.
-     * It rounds `count` up to a multiple of ABREAST. */
+     * It rounds `count` up to a multiple of SEARCH_WIDTH. */
     void (*search)(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
                    uint16_t *ranks);
 

@@ -64,7 +64,7 @@ INLINE vector reverse(vector v)
 #define sort_lanes reverse
 #define merge_lanes reverse
 
-INLINE size_t part_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
+INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     uint64_t entry = *from;
     *low = high[-1] = entry;
@@ -102,7 +102,7 @@ const struct kernel kernel_portable = {
     .encode = encode,
     .decode = decode,
     .find_ends = find_ends,
-    .search = search_abreast,
+    .search = search_interleaved,
     .sort_runs = portable_sort_runs,
     .still_tied = still_tied,
 };

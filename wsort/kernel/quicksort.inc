@@ -10,7 +10,7 @@
  *   vector reverse(v)
  *   vector sort_lanes(v)
  *   vector merge_lanes(v)           sorts lanes that rise and then fall, or the converse
- *   size_t part_lanes(from, pivot, low, high)
+ *   size_t partition_lanes(from, pivot, low, high)
  *                                   stores the lanes up to the pivot from `low` on and the others
  *                                   up to `high`, may spoil LANES entries at each, counts the first
  */
@@ -106,7 +106,7 @@ static TARGET uint64_t halving_pivot(const uint64_t *from, size_t size)
 }
 
 /* The odd entries go first. The gap in the middle is then whole vectors wide, and takes whatever
- * part_lanes spoils. Returns the size of the low part. */
+ * partition_lanes spoils. Returns the size of the low part. */
 INLINE size_t partition(const uint64_t *from, uint64_t *to, size_t size, uint64_t pivot)
 {
     size_t low = 0;
@@ -117,7 +117,7 @@ INLINE size_t partition(const uint64_t *from, uint64_t *to, size_t size, uint64_
     }
 #pragma GCC unroll 2
     for (; at < size; at += LANES)
-        low += part_lanes(from + at, pivot, to + low, to + low + size - at);
+        low += partition_lanes(from + at, pivot, to + low, to + low + size - at);
     return low;
 }
 

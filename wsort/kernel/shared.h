@@ -1,6 +1,6 @@
 /* What the kernel files share among themselves. */
-#ifndef WSORT_KERNEL_MEMBERS_H
-#define WSORT_KERNEL_MEMBERS_H
+#ifndef WSORT_KERNEL_SHARED_H
+#define WSORT_KERNEL_SHARED_H
 
 #include "kernel/kernel.h"
 

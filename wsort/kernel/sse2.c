@@ -43,7 +43,7 @@ INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
                  uint16_t *ranks)
 {
-    search_abreast(tree, height, keys, count, ranks);
+    search_interleaved(tree, height, keys, count, ranks);
 }
 
 /* For two entries: nonzero in the key's bytes if it differs from the next key or has a 0. */

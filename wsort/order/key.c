@@ -11,7 +11,7 @@ enum {
     MARK = 1,
     NUL_IN_LINE = 2, /* parts the collation keys of what stands before and after a NUL */
     NEXT_LEVEL = 3,  /* what the 1 between the levels of a collation key becomes */
-    PLACE_BYTES = 9,
+    POSITION_BYTES = 9,
 };
 
 static bool is_set(const char *variable)
@@ -76,10 +76,10 @@ struct keys keys_start(struct job *job)
     return (struct keys){.batch = {job, .usual = 32 * KIB}, .lines = {line, line}};
 }
 
-void keys_share_gate(struct keys *keys, pthread_mutex_t *gate)
+void keys_share_growth_lock(struct keys *keys, pthread_mutex_t *growth_lock)
 {
     keys->batch.usual = 512 * KIB; /* so that only long lines wait */
-    keys->batch.gate = gate;
+    keys->batch.growth_lock = growth_lock;
 }
 
 void keys_free(struct keys *keys)
@@ -175,23 +175,24 @@ static bool put_collated(struct keys *keys, struct word word, bool fold)
 }
 
 /* -r turns the output round, but not the order of words that compare equal. */
-static unsigned char *put_place(unsigned char *to, const struct options *options, uint64_t place)
+static unsigned char *put_position(unsigned char *to, const struct options *options,
+                                   uint64_t position)
 {
-    place = options->reverse ? ~place : place;
+    position = options->reverse ? ~position : position;
 #pragma GCC unroll 9
-    for (int digit = PLACE_BYTES - 1; digit >= 0; digit--)
-        *to++ = (unsigned char)(place >> 7 * digit | 0x80);
+    for (int digit = POSITION_BYTES - 1; digit >= 0; digit--)
+        *to++ = (unsigned char)(position >> 7 * digit | 0x80);
     return to;
 }
 
 static bool put_word(struct keys *keys, const struct options *options, struct word word,
-                     uint64_t place)
+                     uint64_t position)
 {
-    unsigned char *to = room(keys, PLACE_BYTES + word.size);
+    unsigned char *to = room(keys, POSITION_BYTES + word.size);
     if (!to)
         return false;
-    if (has_places(options))
-        to = put_place(to, options, place);
+    if (has_positions(options))
+        to = put_position(to, options, position);
     word_copy((char *)to, word);
     advance(keys, to + word.size);
     return true;
@@ -202,22 +203,22 @@ static bool has_second_key(const struct options *options)
     return options->collate && options->fold && !options->stable && !options->unique;
 }
 
-bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t place)
+bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t position)
 {
     const struct options *options = keys->batch.job->options;
-    buffer_relax(&keys->batch);
+    buffer_shrink(&keys->batch);
     keys->used = 0;
     for (size_t i = 0; i < count; i++) {
         size_t start = keys->used;
         if (!(options->collate ? put_collated(keys, words[i], options->fold)
                                : put_folded(keys, words[i])) ||
             (has_second_key(options) && !put_collated(keys, words[i], false)) ||
-            !put_word(keys, options, words[i], place + i))
+            !put_word(keys, options, words[i], position + i))
             return false;
         words[i].size = keys->used - start;
     }
-    buffer_relax(&keys->lines[0]);
-    buffer_relax(&keys->lines[1]);
+    buffer_shrink(&keys->lines[0]);
+    buffer_shrink(&keys->lines[1]);
     /* Only now, for the batch may have moved. */
     const char *text = keys->batch.text;
     for (size_t i = 0; i < count; text += words[i++].size)
@@ -234,24 +235,24 @@ static size_t keys_size(const struct options *options, struct word word)
     return (size_t)(mark + 1 - word.text);
 }
 
-void keys_set_places(const struct options *options, struct word *words, size_t count,
-                     uint64_t place)
+void keys_set_positions(const struct options *options, struct word *words, size_t count,
+                        uint64_t position)
 {
-    for (size_t i = 0; has_places(options) && i < count; i++)
-        put_place((unsigned char *)words[i].text + keys_size(options, words[i]), options,
-                  place + i);
+    for (size_t i = 0; has_positions(options) && i < count; i++)
+        put_position((unsigned char *)words[i].text + keys_size(options, words[i]), options,
+                     position + i);
 }
 
-int key_compare_places(const struct options *options, struct word a, struct word b)
+int key_compare_positions(const struct options *options, struct word a, struct word b)
 {
-    return memcmp(a.text + keys_size(options, a), b.text + keys_size(options, b), PLACE_BYTES);
+    return memcmp(a.text + keys_size(options, a), b.text + keys_size(options, b), POSITION_BYTES);
 }
 
 struct word key_strip(const struct options *options, struct word word)
 {
     if (!has_keys(options))
         return word;
-    size_t size = keys_size(options, word) + (has_places(options) ? PLACE_BYTES : 0);
+    size_t size = keys_size(options, word) + (has_positions(options) ? POSITION_BYTES : 0);
     return word_from(word, size);
 }
 
@@ -285,7 +286,7 @@ static int collate(struct keys *keys, struct word a, struct word b, bool fold)
 int key_compare(struct keys *keys, struct word a, struct word b)
 {
     const struct options *options = keys->batch.job->options;
-    if (!has_places(options))
+    if (!has_positions(options))
         return strcmp(a.text, b.text);
     int order = strncmp(a.text, b.text, keys_size(options, a));
     if (order == 0 || !options->collate || !keys_share_first_level(a, b))

@@ -23,7 +23,7 @@ static inline bool has_keys(const struct options *options)
 
 /* Whether the place in the input decides between words that compare equal. As in GNU sort, words
  * that collate as equal have no last resort. */
-static inline bool has_places(const struct options *options)
+static inline bool has_positions(const struct options *options)
 {
     return options->collate || (options->fold && (options->stable || options->unique));
 }
@@ -36,15 +36,16 @@ struct keys {
 
 struct keys keys_start(struct job *job);
 
-/* Before the first use: of those with this gate, one at a time holds the keys of a long line. */
-void keys_share_gate(struct keys *keys, pthread_mutex_t *gate);
+/* Before the first use: of those with this growth lock, one at a time holds the keys of a long
+ * line. */
+void keys_share_growth_lock(struct keys *keys, pthread_mutex_t *growth_lock);
 
-/* Replaces the words, which last until the next call. Their places count up from `place`. */
-bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t place);
+/* Replaces the words, which last until the next call. Their places count up from `position`. */
+bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t position);
 
-/* Gives derived words other places, which count up from `place`. */
-void keys_set_places(const struct options *options, struct word *words, size_t count,
-                     uint64_t place);
+/* Gives derived words other places, which count up from `position`. */
+void keys_set_positions(const struct options *options, struct word *words, size_t count,
+                        uint64_t position);
 
 void keys_free(struct keys *keys);
 
@@ -59,6 +60,6 @@ bool keys_share_first_level(struct word a, struct word b);
 int key_compare(struct keys *keys, struct word a, struct word b);
 
 /* As strcmp, by the places alone. Under -r, the later word is the lesser. */
-int key_compare_places(const struct options *options, struct word a, struct word b);
+int key_compare_positions(const struct options *options, struct word a, struct word b);
 
 #endif

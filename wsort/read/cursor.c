@@ -23,12 +23,12 @@ bool cursor_refill(struct cursor *cursor)
     struct split *split = &cursor->split;
     cursor->next = 0;
     while ((cursor->count = split_next(split, cursor->words)) == 0) {
-        buffer_relax(&cursor->buffer);
+        buffer_shrink(&cursor->buffer);
         if (job_failed(split->job) ||
             !warnings_add(split->job, cursor->warnings, &cursor->chunk, &split->findings))
             return false;
         if (stream_is_done(&cursor->stream)) {
-            meter_add(&split->job->meter, LINES_READ, split->findings.lines);
+            stats_add(&split->job->stats, LINES_READ, split->findings.lines);
             stream_close(&cursor->stream);
             return false;
         }
@@ -36,7 +36,7 @@ bool cursor_refill(struct cursor *cursor)
             return false;
         split_start(split, &cursor->chunk, split->findings.lines);
     }
-    meter_lap(&split->job->meter, STAGE_READ);
+    stats_end_stage(&split->job->stats, STAGE_READ);
     return true;
 }
 

@@ -29,12 +29,12 @@ bool cursor_refill(struct cursor *cursor);
 void cursor_close(struct cursor *cursor);
 
 /* The memory that its lines and their keys take now. */
-static inline size_t cursor_load(const struct cursor *cursor)
+static inline size_t cursor_memory(const struct cursor *cursor)
 {
     return cursor->buffer.capacity + cursor->split.keys.batch.capacity;
 }
 
-static inline bool cursor_is_spent(const struct cursor *cursor)
+static inline bool cursor_batch_is_done(const struct cursor *cursor)
 {
     return cursor->next == cursor->count;
 }

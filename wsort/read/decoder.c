@@ -74,7 +74,7 @@ bool decoder_open(struct decoder *decoder, struct job *job, const struct source 
         return false;
     decoder->next = decoder->format.mark_size;
     decoder->detector.big_endian = decoder->format.encoding == UTF16_BIG;
-    meter_add(&job->meter, BYTES_READ, decoder->format.mark_size);
+    stats_add(&job->stats, BYTES_READ, decoder->format.mark_size);
     if (decoder->format.foreign)
         note_type(decoder);
     return true;
@@ -98,7 +98,7 @@ static ssize_t read_bytes(struct decoder *decoder, char *to, size_t size)
     ssize_t got = read_source(decoder, to + left, size - left);
     if (got < 0)
         return got;
-    meter_add(&decoder->job->meter, BYTES_READ, left + (size_t)got);
+    stats_add(&decoder->job->stats, BYTES_READ, left + (size_t)got);
     return (ssize_t)left + got;
 }
 
@@ -199,7 +199,7 @@ static ssize_t read_utf16(struct decoder *decoder, char *to, size_t size)
     }
     if (decoder_is_done(decoder))
         watch_for_utf8(decoder);
-    meter_add(&decoder->job->meter, BYTES_READ, decoder->offset + decoder->next - start);
+    stats_add(&decoder->job->stats, BYTES_READ, decoder->offset + decoder->next - start);
     return at - to;
 }
 

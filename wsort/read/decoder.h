@@ -26,7 +26,7 @@ struct decoder {
 bool decoder_open(struct decoder *decoder, struct job *job, const struct source *source);
 
 /* Whether the source's bytes after the mark can be taken as they are. */
-static inline bool decoder_is_idle(const struct decoder *decoder)
+static inline bool decoder_is_passthrough(const struct decoder *decoder)
 {
     return !decoder->unpacker && decoder->format.encoding == PLAIN_BYTES &&
            decoder->format.line_ends != ENDS_CR;

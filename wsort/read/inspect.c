@@ -3,7 +3,7 @@
 #include "read/line.h"
 #include "read/utf16.h"
 
-static void report(const struct chunk *chunk, struct findings *findings, enum oddity oddity,
+static void report(const struct chunk *chunk, struct findings *findings, enum warning_kind kind,
                    const char *where)
 {
     if (!where)
@@ -11,7 +11,7 @@ static void report(const struct chunk *chunk, struct findings *findings, enum od
     uint64_t line = findings->lines + 1;
     for (const char *at = chunk->text; at < where; at++)
         line += *at == '\n';
-    findings_add(findings, oddity, line);
+    findings_add(findings, kind, line);
 }
 
 /* `mark` is the chunk's first. Marks that follow one another at a line's start are no sign. */

@@ -13,7 +13,7 @@ void input_open(struct input *input, struct job *job)
     memset(input, 0, offsetof(struct input, stream)); /* stream_open sets the rest */
     input->job = job;
     input->exhausted = true;
-    pthread_mutex_init(&input->gate, NULL);
+    pthread_mutex_init(&input->growth_lock, NULL);
     pthread_mutex_init(&input->lock, NULL);
     pthread_cond_init(&input->idle, NULL);
 }
@@ -29,7 +29,7 @@ static bool open_next(struct input *input)
                   stream_open(stream, input->job, options->paths[input->opened++]);
     if (!input->open)
         return false;
-    input->ranged = stream->source.ranged && decoder_is_idle(&stream->decoder);
+    input->ranged = stream->source.ranged && decoder_is_passthrough(&stream->decoder);
     input->exhausted = false;
     input->offset = stream->source.start + stream->decoder.format.mark_size;
     input->first = input->chunks;
@@ -68,7 +68,7 @@ static void read_ahead(struct reader *reader)
     ring_begin(&reader->ring, (struct transfer){RING_READ, source->fd, buffer->text, size, offset});
 }
 
-static bool came_whole(struct input *input, ssize_t got, size_t wanted)
+static bool check_read_size(struct input *input, ssize_t got, size_t wanted)
 {
     if (got < 0)
         return job_fail_errno(input->job, input->stream.source.name, (int)-got);
@@ -93,7 +93,8 @@ static size_t find_end(struct reader *reader, size_t start)
         if (more == 0 || !input->job->options->lines)
             break;
         if (!chunk_reserve(buffer, source->name, size, size - size_max(start, CHUNK_SIZE), more) ||
-            !came_whole(input, read_at(source->fd, buffer->text + size, more, offset + size), more))
+            !check_read_size(input, read_at(source->fd, buffer->text + size, more, offset + size),
+                             more))
             return 0;
         searched = size;
         size += more;
@@ -110,7 +111,7 @@ static void trim_to_lines(struct reader *reader, struct chunk *chunk)
     const struct buffer *buffer = &reader->buffers[reader->target];
     struct job *job = buffer->job;
     size_t owned = size_min(reader->ring.transfer.size, CHUNK_SIZE);
-    meter_add(&job->meter, BYTES_READ, owned);
+    stats_add(&job->stats, BYTES_READ, owned);
     chunk->text = buffer->text;
     size_t start = 0;
     if (chunk->number != chunk->first) {
@@ -137,12 +138,13 @@ static bool finish_range(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
     *chunk = reader->ahead;
-    if (came_whole(input, ring_finish(&reader->ring), reader->ring.transfer.size) &&
+    if (check_read_size(input, ring_finish(&reader->ring), reader->ring.transfer.size) &&
         !job_failed(input->job))
         trim_to_lines(reader, chunk);
     const struct buffer *buffer = &reader->buffers[reader->target];
     reader->paused = true;
-    if (buffer->capacity > buffer->usual) /* it holds the gate, until the chunk is done with */
+    if (buffer->capacity >
+        buffer->usual) /* it holds the growth lock, until the chunk is done with */
         reader->target = !reader->target;
     else
         resume(reader);
@@ -170,7 +172,7 @@ static bool read_stream(struct reader *reader, struct chunk *chunk)
 bool reader_next(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
-    buffer_relax(&reader->buffers[!reader->target]);
+    buffer_shrink(&reader->buffers[!reader->target]);
     resume(reader);
     if (!reader->reading) {
         pthread_mutex_lock(&input->lock);
@@ -189,7 +191,7 @@ bool reader_next(struct reader *reader, struct chunk *chunk)
 void reader_open(struct reader *reader, struct input *input)
 {
     size_t beyond = input->job->options->lines ? CHUNK_SIZE : LINE_KEPT;
-    struct buffer buffer = {input->job, CHUNK_SIZE + beyond + 1, &input->gate, NULL, 0};
+    struct buffer buffer = {input->job, CHUNK_SIZE + beyond + 1, &input->growth_lock, NULL, 0};
     *reader = (struct reader){.input = input, .buffers = {buffer, buffer}};
 }
 

@@ -9,7 +9,8 @@
 /* What the workers share. One input is open at a time. */
 struct input {
     struct job *job;
-    pthread_mutex_t gate; /* of the readers' buffers; whoever holds it does not wait for `lock` */
+    pthread_mutex_t
+        growth_lock;      /* of the readers' buffers; whoever holds it does not wait for `lock` */
     pthread_mutex_t lock; /* guards all below, and is held while a stream is read */
     pthread_cond_t idle;  /* `readers` has come down to 0 */
     size_t opened;        /* paths so far */

@@ -3,7 +3,7 @@
 #include "read/inspect.h"
 
 /* More than a chunk has lines. */
-enum { PLACES_PER_CHUNK = 1 << 20 };
+enum { POSITIONS_PER_CHUNK = 1 << 20 };
 
 void split_open(struct split *split, struct job *job)
 {
@@ -24,7 +24,7 @@ void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_
     split->keeps_returns = traits.has_returns && chunk->trimming.returns == 0;
     job_encode(split->job, chunk->text, chunk->size);
     split->scan = scan_start(chunk->text, chunk->size);
-    split->place = (uint64_t)chunk->number * PLACES_PER_CHUNK;
+    split->position = (uint64_t)chunk->number * POSITIONS_PER_CHUNK;
 }
 
 static void trim_lines(struct word *lines, size_t count, struct trimming trimming)
@@ -87,8 +87,8 @@ size_t split_next(struct split *split, struct word *words)
             find_returns(&split->findings, words, count);
         count = keep_words(split, words, count);
     }
-    if (has_keys(split->job->options) && !keys_derive(&split->keys, words, count, split->place))
+    if (has_keys(split->job->options) && !keys_derive(&split->keys, words, count, split->position))
         return 0;
-    split->place += count;
+    split->position += count;
     return count;
 }

@@ -14,7 +14,7 @@ struct split {
     struct scan scan;
     struct trimming trimming; /* less than its input's, where the chunk has no need */
     bool keeps_returns;       /* it has carriage returns that nobody asked to keep or to trim */
-    uint64_t place;           /* of the next word in the input */
+    uint64_t position;        /* of the next word in the input */
     struct findings findings;
 };
 

@@ -37,7 +37,7 @@ static bool look_into(struct job *job, const char *path, uint64_t *bytes)
 bool survey_size(struct job *job, uint64_t *bytes)
 {
     const struct options *options = job->options;
-    bool doubtful = false;
+    bool size_unreliable = false;
     *bytes = 0;
     for (size_t i = 0; i < options->path_count; i++) {
         struct stat status;
@@ -47,13 +47,13 @@ bool survey_size(struct job *job, uint64_t *bytes)
             *bytes = UNKNOWN_SIZE;
         else if (*bytes != UNKNOWN_SIZE)
             *bytes += (uint64_t)status.st_size;
-        doubtful |= may_be_virtual(&status);
+        size_unreliable |= may_be_virtual(&status);
     }
     for (size_t i = 0; i < options->path_count; i++)
         if (!look_into(job, options->paths[i], bytes))
             return false;
     /* Only a small input is given too little memory to turn out larger. */
-    if (doubtful && *bytes < SMALL_INPUT)
+    if (size_unreliable && *bytes < SMALL_INPUT)
         *bytes = UNKNOWN_SIZE;
     return true;
 }

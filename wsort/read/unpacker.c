@@ -21,8 +21,8 @@ struct unpacker {
     bool source_ended;
     enum { FEEDING, FED, REFUSED } state;
     size_t next, size; /* what is left of `feed` */
-    size_t complaint_size;
-    char complaint[120];
+    size_t error_text_size;
+    char error_text[120];
     char feed[32 * KIB];
 };
 
@@ -136,7 +136,7 @@ static bool send_feed(struct unpacker *unpacker)
 }
 
 /* Keeps the start of what the child says, and reads the rest so that it never waits. */
-static void read_complaint(struct unpacker *unpacker)
+static void read_error_text(struct unpacker *unpacker)
 {
     char text[512];
     ssize_t got = TEMP_FAILURE_RETRY(read(unpacker->errors, text, sizeof text));
@@ -145,29 +145,30 @@ static void read_complaint(struct unpacker *unpacker)
         unpacker->errors = -1;
         return;
     }
-    size_t size = size_min((size_t)got, sizeof unpacker->complaint - 1 - unpacker->complaint_size);
-    memcpy(unpacker->complaint + unpacker->complaint_size, text, size);
-    unpacker->complaint_size += size;
+    size_t size =
+        size_min((size_t)got, sizeof unpacker->error_text - 1 - unpacker->error_text_size);
+    memcpy(unpacker->error_text + unpacker->error_text_size, text, size);
+    unpacker->error_text_size += size;
 }
 
 /* Waits until something can move, and moves it; all but the child's output. */
 static bool exchange(struct unpacker *unpacker)
 {
-    bool hungry = unpacker->state == FEEDING && unpacker->next == unpacker->size;
-    if (hungry && unpacker->source_ended) {
+    bool needs_input = unpacker->state == FEEDING && unpacker->next == unpacker->size;
+    if (needs_input && unpacker->source_ended) {
         unpacker->state = FED;
         return shutdown(unpacker->socket, SHUT_WR) == 0 || fail_errno(unpacker);
     }
-    bool sending = unpacker->state == FEEDING && !hungry;
+    bool sending = unpacker->state == FEEDING && !needs_input;
     struct pollfd watched[] = {
         {.fd = unpacker->socket, .events = sending ? POLLIN | POLLOUT : POLLIN},
-        {.fd = hungry ? unpacker->source->fd : -1, .events = POLLIN},
+        {.fd = needs_input ? unpacker->source->fd : -1, .events = POLLIN},
         {.fd = unpacker->errors, .events = POLLIN},
     };
     if (poll(watched, sizeof watched / sizeof *watched, -1) < 0)
         return is_transient(errno) || fail_errno(unpacker);
     if (watched[2].revents)
-        read_complaint(unpacker);
+        read_error_text(unpacker);
     if (watched[1].revents)
         return read_source(unpacker);
     return !(watched[0].revents & POLLOUT) || send_feed(unpacker);
@@ -176,24 +177,24 @@ static bool exchange(struct unpacker *unpacker)
 /* ---- Ending */
 
 /* The first line that the child wrote, in place. */
-static const char *first_complaint(struct unpacker *unpacker)
+static const char *first_error_line(struct unpacker *unpacker)
 {
-    char *line = unpacker->complaint + strspn(unpacker->complaint, "\n ");
+    char *line = unpacker->error_text + strspn(unpacker->error_text, "\n ");
     line[strcspn(line, "\n")] = 0;
     return line;
 }
 
-static bool judge_child(struct unpacker *unpacker, int status)
+static bool check_child_status(struct unpacker *unpacker, int status)
 {
     struct job *job = unpacker->job;
     const char *name = unpacker->source->name;
     const char *program = unpacker->type->program;
-    const char *complaint = first_complaint(unpacker);
+    const char *error_text = first_error_line(unpacker);
     if (WIFSIGNALED(status))
         return job_fail(job, name, "cannot unpack it: %s was ended by a signal: %s", program,
                         strsignal(WTERMSIG(status)));
-    if (*complaint && (status != 0 || unpacker->type->warns_of_loss))
-        return job_fail(job, name, "cannot unpack it: %s", complaint);
+    if (*error_text && (status != 0 || unpacker->type->warns_of_loss))
+        return job_fail(job, name, "cannot unpack it: %s", error_text);
     if (status != 0)
         return job_fail(job, name, "cannot unpack it: %s exited with status %d", program,
                         WEXITSTATUS(status));
@@ -211,11 +212,11 @@ static bool finish(struct unpacker *unpacker)
         unpacker->state = FED;
     close(unpacker->socket);
     while (unpacker->errors >= 0)
-        read_complaint(unpacker);
+        read_error_text(unpacker);
     int status;
     if (TEMP_FAILURE_RETRY(waitpid(unpacker->child, &status, 0)) < 0)
         return fail_errno(unpacker);
-    return judge_child(unpacker, status);
+    return check_child_status(unpacker, status);
 }
 
 ssize_t unpacker_read(struct unpacker *unpacker, char *to, size_t size)

@@ -19,12 +19,12 @@ static bool make_room(struct job *job, struct warnings *warnings, size_t number)
     return true;
 }
 
-static void insert_place(struct place *places, size_t count, struct place place)
+static void insert_location(struct location *locations, size_t count, struct location location)
 {
     size_t at = size_min(count, MOST_NAMED);
-    for (; at > 0 && places[at - 1].chunk > place.chunk; at--)
-        places[at] = places[at - 1];
-    places[at] = place;
+    for (; at > 0 && locations[at - 1].chunk > location.chunk; at--)
+        locations[at] = locations[at - 1];
+    locations[at] = location;
 }
 
 bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk *chunk,
@@ -34,27 +34,27 @@ bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk
     bool room = make_room(job, warnings, chunk->number);
     if (room)
         warnings->lines[chunk->number] = (uint32_t)findings->lines;
-    for (int oddity = 0; oddity < ODDITIES; oddity++) {
-        size_t known = size_clamp(warnings->counts[oddity], 0, MOST_NAMED);
-        for (size_t i = 0; i < size_clamp(findings->counts[oddity], 0, MOST_NAMED); i++)
-            insert_place(warnings->places[oddity], known + i,
-                         (struct place){chunk->name, chunk->number, chunk->first,
-                                        findings->first_lines[oddity][i]});
-        warnings->counts[oddity] += findings->counts[oddity];
+    for (int kind = 0; kind < WARNING_KINDS; kind++) {
+        size_t known = size_clamp(warnings->counts[kind], 0, MOST_NAMED);
+        for (size_t i = 0; i < size_clamp(findings->counts[kind], 0, MOST_NAMED); i++)
+            insert_location(warnings->locations[kind], known + i,
+                            (struct location){chunk->name, chunk->number, chunk->first,
+                                              findings->first_lines[kind][i]});
+        warnings->counts[kind] += findings->counts[kind];
     }
     if (chunk->name == job->in_place.name) {
         job->in_place.has_overlong |= findings->counts[OVERLONG] > 0;
         job->in_place.is_mixed |= findings->counts[UTF16_WITHIN] > 0;
     }
     pthread_mutex_unlock(&warnings->lock);
-    meter_add(&job->meter, WORDS_KEPT, findings->words);
+    stats_add(&job->stats, WORDS_KEPT, findings->words);
     return room;
 }
 
-static uint64_t line_of(const struct warnings *warnings, const struct place *place)
+static uint64_t line_of(const struct warnings *warnings, const struct location *location)
 {
-    uint64_t line = place->line;
-    for (size_t chunk = place->first_chunk; chunk < place->chunk; chunk++)
+    uint64_t line = location->line;
+    for (size_t chunk = location->first_chunk; chunk < location->chunk; chunk++)
         line += warnings->lines[chunk];
     return line;
 }
@@ -63,8 +63,8 @@ static void print_overlong(const struct warnings *warnings)
 {
     uint64_t count = warnings->counts[OVERLONG];
     for (size_t i = 0; i < size_clamp(count, 0, MOST_NAMED); i++) {
-        const struct place *place = &warnings->places[OVERLONG][i];
-        message(place->name, line_of(warnings, place),
+        const struct location *location = &warnings->locations[OVERLONG][i];
+        message(location->name, line_of(warnings, location),
                 "word of more than %d bytes dropped; --lines keeps it", LONGEST_WORD);
     }
     if (count > MOST_NAMED)
@@ -73,24 +73,24 @@ static void print_overlong(const struct warnings *warnings)
 }
 
 /* One line for all of a kind, with the place of the first. */
-static void print_kind(const struct warnings *warnings, enum oddity oddity)
+static void print_kind(const struct warnings *warnings, enum warning_kind kind)
 {
-    uint64_t count = warnings->counts[oddity];
-    const char *name = warnings->places[oddity]->name;
-    uint64_t line = line_of(warnings, warnings->places[oddity]);
-    if (oddity == UTF16_WITHIN)
+    uint64_t count = warnings->counts[kind];
+    const char *name = warnings->locations[kind]->name;
+    uint64_t line = line_of(warnings, warnings->locations[kind]);
+    if (kind == UTF16_WITHIN)
         message(name, line,
                 "UTF-16 seems to begin here, and is taken as single bytes; "
                 "convert each part to UTF-8 before joining them, as with iconv");
-    else if (oddity == CR_WITHIN)
+    else if (kind == CR_WITHIN)
         message(name, line,
                 "a carriage return within a line is kept; "
                 "if lines end in CR from here on, convert them, as with tr '\\r' '\\n'");
-    else if (oddity == MARK_WITHIN)
+    else if (kind == MARK_WITHIN)
         message(name, line,
                 "a byte-order mark within a line is kept; "
                 "if files were joined here, the first lacks its last line end");
-    else if (oddity == ENDS_IN_CR)
+    else if (kind == ENDS_IN_CR)
         message(name, line, "%" PRIu64 " %s in a carriage return; --crlf strips it", count,
                 count == 1 ? "word ends" : "words end");
     else
@@ -100,13 +100,13 @@ static void print_kind(const struct warnings *warnings, enum oddity oddity)
 
 void warnings_print(const struct job *job, const struct warnings *warnings)
 {
-    for (int oddity = 0; oddity < ODDITIES; oddity++) {
+    for (int kind = 0; kind < WARNING_KINDS; kind++) {
         /* UTF-16 taken as bytes has carriage returns within its lines. */
-        bool explained = oddity == CR_WITHIN && warnings->counts[UTF16_WITHIN] > 0;
-        if (oddity == OVERLONG)
+        bool explained = kind == CR_WITHIN && warnings->counts[UTF16_WITHIN] > 0;
+        if (kind == OVERLONG)
             print_overlong(warnings);
-        else if (warnings->counts[oddity] > 0 && !explained &&
-                 (oddity != EMPTY || job->options->action == CHECK))
-            print_kind(warnings, oddity);
+        else if (warnings->counts[kind] > 0 && !explained &&
+                 (kind != EMPTY || job->options->action == CHECK))
+            print_kind(warnings, kind);
     }
 }

@@ -5,14 +5,14 @@
 
 #include "read/chunk.h"
 
-enum oddity {
+enum warning_kind {
     UTF16_WITHIN, /* UTF-16 begins here */
     CR_WITHIN,    /* a carriage return has more of the line behind it */
     MARK_WITHIN,  /* a byte-order mark has some of the line before it */
     OVERLONG,
     ENDS_IN_CR,
     EMPTY, /* found only where the lines are numbered for a cursor */
-    ODDITIES
+    WARNING_KINDS
 };
 
 /* So many lines of a kind are remembered. */
@@ -22,18 +22,18 @@ enum { MOST_NAMED = 10 };
 struct findings {
     uint64_t lines; /* the number of its last line */
     uint64_t words;
-    uint64_t counts[ODDITIES];
-    uint64_t first_lines[ODDITIES][MOST_NAMED];
+    uint64_t counts[WARNING_KINDS];
+    uint64_t first_lines[WARNING_KINDS][MOST_NAMED];
 };
 
-static inline void findings_add(struct findings *findings, enum oddity oddity, uint64_t line)
+static inline void findings_add(struct findings *findings, enum warning_kind kind, uint64_t line)
 {
-    uint64_t earlier = findings->counts[oddity]++;
+    uint64_t earlier = findings->counts[kind]++;
     if (earlier < MOST_NAMED)
-        findings->first_lines[oddity][earlier] = line;
+        findings->first_lines[kind][earlier] = line;
 }
 
-struct place {
+struct location {
     const char *name;
     size_t chunk, first_chunk; /* the numbers of its chunk, and of its input's first */
     uint64_t line;             /* within the chunk */
@@ -43,8 +43,8 @@ struct warnings {
     pthread_mutex_t lock; /* guards all below */
     uint32_t *lines;      /* of each chunk */
     size_t capacity;
-    uint64_t counts[ODDITIES];
-    struct place places[ODDITIES][MOST_NAMED + 1]; /* the earliest, in order */
+    uint64_t counts[WARNING_KINDS];
+    struct location locations[WARNING_KINDS][MOST_NAMED + 1]; /* the earliest, in order */
 };
 
 bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk *chunk,

@@ -27,7 +27,7 @@ bool check_run(struct job *job, bool *ordered)
     struct cursor *cursor = cursor_open(job, &warnings, 0);
     *ordered = true;
     while (cursor && buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
-        for (; !cursor_is_spent(cursor); previous = cursor->words[cursor->next++]) {
+        for (; !cursor_batch_is_done(cursor); previous = cursor->words[cursor->next++]) {
             if (previous.text && !in_order(&cursor->split, previous, cursor->words[cursor->next])) {
                 if (job->options->action == CHECK)
                     name_disorder(job, cursor);
@@ -35,7 +35,7 @@ bool check_run(struct job *job, bool *ordered)
                 return true;
             }
         }
-        meter_lap(&job->meter, STAGE_SORT);
+        stats_end_stage(&job->stats, STAGE_SORT);
     }
     if (job_failed(job))
         return false;

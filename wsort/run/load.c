@@ -10,72 +10,73 @@
 #define PIPE_START_BYTES (4 * MIB)
 #define LIKELY_PIPE_BYTES (32 * MIB)
 
-struct intake {
+struct load {
     struct input input;
     struct warnings warnings;
     struct scatter *scatter;
-    uint64_t pause_at;        /* workers stop reading a stream once so many bytes are in */
-    pthread_mutex_t key_gate; /* taken after the input's gate, and left before it */
+    uint64_t pause_at;               /* workers stop reading a stream once so many bytes are in */
+    pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, and left before it */
 };
 
-static bool deal_chunk(struct dealer *dealer, struct split *split, const struct chunk *chunk)
+static bool scatter_chunk(struct scatterer *scatterer, struct split *split,
+                          const struct chunk *chunk)
 {
     split_start(split, chunk, 0);
-    for (size_t count; (count = split_next(split, dealer->batch)) > 0;) {
-        meter_lap(&split->job->meter, STAGE_SPLIT);
-        if (!dealer_deal(dealer, PLAIN, count))
+    for (size_t count; (count = split_next(split, scatterer->batch)) > 0;) {
+        stats_end_stage(&split->job->stats, STAGE_SPLIT);
+        if (!scatterer_scatter(scatterer, PLAIN, count))
             return false;
     }
     return !job_failed(split->job);
 }
 
 /* Not after a long line: the budget has no room to sample those while more are being read. */
-static bool should_pause(const struct intake *intake)
+static bool should_pause(const struct load *load)
 {
-    const struct job *job = intake->input.job;
-    return job->meter.counts[BYTES_READ] >= intake->pause_at && job->longest <= LONG_WORD;
+    const struct job *job = load->input.job;
+    return job->stats.counts[BYTES_READ] >= load->pause_at && job->longest <= LONG_WORD;
 }
 
-static void take_in(void *argument)
+static void load_chunks(void *argument)
 {
-    struct intake *intake = argument;
-    struct job *job = intake->input.job;
-    struct dealer *dealer = dealer_open(intake->scatter);
-    if (!dealer)
+    struct load *load = argument;
+    struct job *job = load->input.job;
+    struct scatterer *scatterer = scatterer_open(load->scatter);
+    if (!scatterer)
         return;
     struct reader reader;
     struct split split;
-    reader_open(&reader, &intake->input);
+    reader_open(&reader, &load->input);
     split_open(&split, job);
-    keys_share_gate(&split.keys, &intake->key_gate);
+    keys_share_growth_lock(&split.keys, &load->key_growth_lock);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
-        meter_lap(&job->meter, STAGE_READ);
-        if (!deal_chunk(dealer, &split, &chunk) ||
-            !warnings_add(job, &intake->warnings, &chunk, &split.findings))
+        stats_end_stage(&job->stats, STAGE_READ);
+        if (!scatter_chunk(scatterer, &split, &chunk) ||
+            !warnings_add(job, &load->warnings, &chunk, &split.findings))
             break;
-        meter_add(&job->meter, LINES_READ, split.findings.lines);
-        if (!reader.reading && should_pause(intake))
+        stats_add(&job->stats, LINES_READ, split.findings.lines);
+        if (!reader.reading && should_pause(load))
             break;
     }
     split_close(&split);
     reader_close(&reader);
-    dealer_close(dealer);
+    scatterer_close(scatterer);
 }
 
 /* A bucket of probes to sample. They take the same way as the input will, so that they have its
- * keys, and a word which the tally is going to absorb weighs as little in the sample. */
+ * keys, and a word which the repeat counter is going to absorb weighs as little in the sample. */
 static struct bucket *probe_inputs(struct job *job)
 {
     const struct plan small = {
-        .workers = 1, .block_size = 7 * KIB, .tally_slots = 2048, .allowance = SIZE_MAX};
+        .workers = 1, .block_size = 7 * KIB, .counter_slots = 2048, .spill_threshold = SIZE_MAX};
     struct scatter scatter;
     struct chunk chunk;
     struct split split;
     if (!survey_probe(job, &chunk) || !scatter_open(&scatter, job, small, NULL))
         return NULL;
     split_open(&split, job);
-    struct dealer *dealer = dealer_open(&scatter);
-    if (!dealer || !deal_chunk(dealer, &split, &chunk) || !dealer_close(dealer) ||
+    struct scatterer *scatterer = scatterer_open(&scatter);
+    if (!scatterer || !scatter_chunk(scatterer, &split, &chunk) || !scatterer_close(scatterer) ||
         !scatter_close(&scatter))
         return NULL;
     split_close(&split);
@@ -85,22 +86,22 @@ static struct bucket *probe_inputs(struct job *job)
 
 /* The start of a pipe is in one bucket. It is the best sample there is for the rest, which can then
  * be scattered as it comes. Where that misleads, the oversized buckets are split again. */
-static bool take_rest(struct team *team, struct intake *intake)
+static bool load_rest_of_pipe(struct thread_pool *pool, struct load *load)
 {
-    struct job *job = intake->input.job;
-    struct bucket *start = intake->scatter->buckets;
+    struct job *job = load->input.job;
+    struct bucket *start = load->scatter->buckets;
     struct plan plan = plan_for_inputs(job, LIKELY_PIPE_BYTES);
     job->held = 0;
-    if (!scatter_open(intake->scatter, job, plan, start))
+    if (!scatter_open(load->scatter, job, plan, start))
         return false;
-    resplit_deal(team, start, intake->scatter);
+    resplit_scatter(pool, start, load->scatter);
     job_free(job, start);
-    intake->pause_at = UINT64_MAX;
-    team_run(team, plan.workers, take_in, intake);
-    return scatter_close(intake->scatter);
+    load->pause_at = UINT64_MAX;
+    thread_pool_run(pool, plan.workers, load_chunks, load);
+    return scatter_close(load->scatter);
 }
 
-bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
+bool load_run(struct job *job, struct thread_pool *pool, struct scatter *scatter)
 {
     struct plan plan = plan_for_inputs(job, job->input_bytes);
     struct bucket *probes = NULL;
@@ -113,17 +114,17 @@ bool intake_run(struct job *job, struct team *team, struct scatter *scatter)
     job_free(job, probes);
     job->held = 0;
 
-    struct intake intake; /* not cleared, which would touch every page of its stream */
-    intake.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
-    intake.scatter = scatter;
+    struct load load; /* not cleared, which would touch every page of its stream */
+    load.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
+    load.scatter = scatter;
     bool one_pipe = job->input_bytes == UNKNOWN_SIZE && job->options->path_count == 1;
-    intake.pause_at = one_pipe ? size_min(PIPE_START_BYTES, job->budget / 32) : UINT64_MAX;
-    pthread_mutex_init(&intake.key_gate, NULL);
-    input_open(&intake.input, job);
-    team_run(team, plan.workers, take_in, &intake);
-    if (!scatter_close(scatter) || (intake.input.open && !take_rest(team, &intake)))
+    load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, job->budget / 32) : UINT64_MAX;
+    pthread_mutex_init(&load.key_growth_lock, NULL);
+    input_open(&load.input, job);
+    thread_pool_run(pool, plan.workers, load_chunks, &load);
+    if (!scatter_close(scatter) || (load.input.open && !load_rest_of_pipe(pool, &load)))
         return false;
-    warnings_print(job, &intake.warnings);
-    job_free(job, intake.warnings.lines);
+    warnings_print(job, &load.warnings);
+    job_free(job, load.warnings.lines);
     return true;
 }

@@ -11,7 +11,7 @@ struct heap {
     const struct options *options;
     struct cursor **cursors;
     size_t count;
-    size_t load;    /* of all the cursors */
+    size_t memory;  /* of all the cursors */
     bool *unsorted; /* for each input, whether it has been warned of */
 };
 
@@ -74,10 +74,10 @@ static void sift_down(struct heap *heap, size_t at)
 /* As cursor_refill. Every input's next line must be in memory at once. */
 static bool refill(struct job *job, struct heap *heap, struct cursor *cursor)
 {
-    heap->load -= cursor_load(cursor);
+    heap->memory -= cursor_memory(cursor);
     bool more = cursor_refill(cursor);
-    heap->load += cursor_load(cursor);
-    if (heap->load > plan_merge_load(job))
+    heap->memory += cursor_memory(cursor);
+    if (heap->memory > plan_merge_memory(job))
         return job_fail(job, cursor->chunk.name,
                         "the inputs' next lines together are more than the memory budget allows; "
                         "raise -S, or leave out -m");
@@ -114,50 +114,51 @@ static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct w
     return detached;
 }
 
-static bool drain_heap(struct job *job, struct heap *heap, struct pen *pen)
+static bool drain_heap(struct job *job, struct heap *heap, struct writer *writer)
 {
     struct emitter emitter = emitter_start(job);
     struct buffer last_of_batch = {job, .usual = LINE_KEPT};
     while (heap->count > 0) {
-        struct cursor *due = heap->cursors[0];
-        struct word word = due->words[due->next++];
-        if (!emit_word(&emitter, pen, word, 1))
+        struct cursor *first = heap->cursors[0];
+        struct word word = first->words[first->next++];
+        if (!emit_word(&emitter, writer, word, 1))
             return false;
-        if (cursor_is_spent(due)) {
-            meter_lap(&job->meter, STAGE_SORT);
+        if (cursor_batch_is_done(first)) {
+            stats_end_stage(&job->stats, STAGE_SORT);
             if (!keep_emitted(&emitter, &last_of_batch, &word))
                 return false;
-            if (!refill(job, heap, due))
+            if (!refill(job, heap, first))
                 heap->cursors[0] = heap->cursors[--heap->count];
             if (job_failed(job))
                 return false;
         }
         sift_down(heap, 0);
         /* The word was ahead of all other inputs, so one that belongs before it is too. */
-        if (heap->count > 0 && heap->cursors[0] == due && !heap->unsorted[due->chunk.number])
-            heap->unsorted[due->chunk.number] = warn_of_disorder(due, word, due->next);
+        if (heap->count > 0 && heap->cursors[0] == first && !heap->unsorted[first->chunk.number])
+            heap->unsorted[first->chunk.number] = warn_of_disorder(first, word, first->next);
     }
-    return emitter_flush(&emitter, pen);
+    return emitter_flush(&emitter, writer);
 }
 
-bool merge_run(struct job *job, struct outlet *outlet)
+bool merge_run(struct job *job, struct output *output)
 {
     struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     struct heap heap;
-    struct pen pen = {.outlet = outlet};
-    if (!fill_heap(job, &warnings, &heap) || !pen_begin_turn(&pen, 0) ||
-        !drain_heap(job, &heap, &pen) || !pen_end_turn(&pen))
+    struct writer writer = {.output = output};
+    if (!fill_heap(job, &warnings, &heap) || !writer_begin_turn(&writer, 0) ||
+        !drain_heap(job, &heap, &writer) || !writer_end_turn(&writer))
         return false;
-    pen_close(&pen);
+    writer_close(&writer);
     warnings_print(job, &warnings);
     return true;
 }
 
 /* ---- Sorting instead */
 
-/* `place` counts the words of all inputs, for a cursor's own places start anew with each chunk. */
-static bool deal_input(struct job *job, struct cursor *cursor, struct dealer *dealer,
-                       uint64_t *place)
+/* `position` counts the words of all inputs, for a cursor's own places start anew with each chunk.
+ */
+static bool scatter_input(struct job *job, struct cursor *cursor, struct scatterer *scatterer,
+                          uint64_t *position)
 {
     struct buffer last_of_batch = {job, .usual = LINE_KEPT};
     struct word previous = {NULL, 0};
@@ -165,33 +166,34 @@ static bool deal_input(struct job *job, struct cursor *cursor, struct dealer *de
     while (buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
         for (size_t i = 0; i < cursor->count; previous = cursor->words[i++])
             unsorted = unsorted || (previous.text && warn_of_disorder(cursor, previous, i));
-        buffer_relax(&last_of_batch);
-        keys_set_places(job->options, cursor->words, cursor->count, *place);
-        *place += cursor->count;
-        memcpy(dealer->batch, cursor->words, cursor->count * sizeof *cursor->words);
-        if (!dealer_deal(dealer, PLAIN, cursor->count))
+        buffer_shrink(&last_of_batch);
+        keys_set_positions(job->options, cursor->words, cursor->count, *position);
+        *position += cursor->count;
+        memcpy(scatterer->batch, cursor->words, cursor->count * sizeof *cursor->words);
+        if (!scatterer_scatter(scatterer, PLAIN, cursor->count))
             return false;
     }
     buffer_free(&last_of_batch);
     return !job_failed(job);
 }
 
-bool merge_intake(struct job *job, struct scatter *scatter)
+bool merge_load(struct job *job, struct scatter *scatter)
 {
     struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     struct plan plan = plan_for_inputs(job, UNKNOWN_SIZE);
     plan.workers = 1;
-    struct dealer *dealer = scatter_open(scatter, job, plan, NULL) ? dealer_open(scatter) : NULL;
-    if (!dealer)
+    struct scatterer *scatterer =
+        scatter_open(scatter, job, plan, NULL) ? scatterer_open(scatter) : NULL;
+    if (!scatterer)
         return false;
-    uint64_t place = 0;
+    uint64_t position = 0;
     for (size_t i = 0; i < job->options->path_count; i++) {
         struct cursor *cursor = cursor_open(job, &warnings, i);
-        if (!cursor || !deal_input(job, cursor, dealer, &place))
+        if (!cursor || !scatter_input(job, cursor, scatterer, &position))
             break;
         cursor_close(cursor);
     }
-    if (!dealer_close(dealer) || job_failed(job) || !scatter_close(scatter))
+    if (!scatterer_close(scatterer) || job_failed(job) || !scatter_close(scatter))
         return false;
     warnings_print(job, &warnings);
     return true;

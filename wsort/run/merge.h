@@ -9,10 +9,10 @@
  * not, sorting them gives what merging would. */
 bool merge_is_possible(struct job *job, int output);
 
-bool merge_run(struct job *job, struct outlet *outlet);
+bool merge_run(struct job *job, struct output *output);
 
-/* Where merging is not possible, stands in for intake_run. It reads one input after another, each
+/* Where merging is not possible, stands in for load_run. It reads one input after another, each
  * from start to end, so that their order can be checked. */
-bool merge_intake(struct job *job, struct scatter *scatter);
+bool merge_load(struct job *job, struct scatter *scatter);
 
 #endif

@@ -8,13 +8,13 @@
 
 struct pipeline {
     struct job *job;
-    struct outlet *outlet;
-    struct team team;
+    struct output *output;
+    struct thread_pool pool;
     struct emitter emitter; /* where one spans the buckets; it is the worker's whose turn it is */
 };
 
 /* Neighbouring buckets, none of them oversized. */
-struct stretch {
+struct bucket_range {
     struct pipeline *pipeline;
     struct bucket *buckets;
     size_t count;
@@ -22,13 +22,13 @@ struct stretch {
 };
 
 /* A bucket of equal words may be of any size, so it is taken a block at a time. */
-static bool emit_uniform(struct emitter *emitter, struct pen *pen, struct bucket *bucket)
+static bool emit_uniform(struct emitter *emitter, struct writer *writer, struct bucket *bucket)
 {
-    struct job *job = pen->outlet->job;
+    struct job *job = writer->output->job;
     for (int form = 0; form < FORMS; form++) {
         struct chain *chain = &bucket->chains[form];
         while (chain->first || chain->spilled.size > 0) {
-            struct block *block =
+            struct word_block *block =
                 chain->first ? chain_take(chain) : spill_load(job, &chain->spilled);
             if (!block)
                 return false;
@@ -36,7 +36,7 @@ static bool emit_uniform(struct emitter *emitter, struct pen *pen, struct bucket
             uint64_t copies = form == PLAIN ? block->size / word.size : 0;
             for (size_t at = 0; form == COUNTED && at < block->size; at += sizeof(struct counted))
                 copies += counted_copies(block->text + at);
-            if (!emit_word(emitter, pen, word, copies) || !emitter_detach(emitter))
+            if (!emit_word(emitter, writer, word, copies) || !emitter_detach(emitter))
                 return false;
             job_free(job, block);
         }
@@ -44,7 +44,7 @@ static bool emit_uniform(struct emitter *emitter, struct pen *pen, struct bucket
     return true;
 }
 
-static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struct pen *pen,
+static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struct writer *writer,
                          struct bucket *bucket)
 {
     struct job *job = pipeline->job;
@@ -52,37 +52,37 @@ static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struc
         return false;
     if (!bucket->uniform && !sorter_sort_bucket(sorter, bucket))
         return false;
-    meter_lap(&job->meter, STAGE_SORT);
+    stats_end_stage(&job->stats, STAGE_SORT);
 
     bool spanning = emitter_spans_buckets(job->options);
     struct emitter own = emitter_start(job);
-    own.stem = bucket->stem;
+    own.prefix = bucket->prefix;
     struct emitter *emitter = spanning ? &pipeline->emitter : &own;
-    bool written = (!spanning || pen_await_turn(pen)) &&
-                   (bucket->uniform ? emit_uniform(emitter, pen, bucket)
-                                    : emit_sorted(emitter, pen, sorter)) &&
-                   (spanning ? emitter_detach(emitter) : emitter_flush(emitter, pen));
+    bool written = (!spanning || writer_await_turn(writer)) &&
+                   (bucket->uniform ? emit_uniform(emitter, writer, bucket)
+                                    : emit_sorted(emitter, writer, sorter)) &&
+                   (spanning ? emitter_detach(emitter) : emitter_flush(emitter, writer));
     buffer_free(&own.store);
     return written;
 }
 
-static void write_stretch(void *argument)
+static void write_range(void *argument)
 {
-    struct stretch *stretch = argument;
-    struct job *job = stretch->pipeline->job;
+    struct bucket_range *range = argument;
+    struct job *job = range->pipeline->job;
     struct sorter sorter = {.job = job};
-    struct pen pen = {.outlet = stretch->pipeline->outlet};
-    meter_lap(&job->meter, STAGE_IDLE);
-    for (size_t turn; (turn = atomic_fetch_add(&stretch->taken, 1)) < stretch->count;) {
-        struct bucket *bucket = &stretch->buckets[turn];
-        if (!pen_begin_turn(&pen, turn) ||
-            !write_bucket(stretch->pipeline, &sorter, &pen, bucket) || !pen_end_turn(&pen))
+    struct writer writer = {.output = range->pipeline->output};
+    stats_end_stage(&job->stats, STAGE_IDLE);
+    for (size_t turn; (turn = atomic_fetch_add(&range->taken, 1)) < range->count;) {
+        struct bucket *bucket = &range->buckets[turn];
+        if (!writer_begin_turn(&writer, turn) ||
+            !write_bucket(range->pipeline, &sorter, &writer, bucket) || !writer_end_turn(&writer))
             break;
-        meter_add(&job->meter, WORDS_SORTED, bucket_words(bucket));
+        stats_add(&job->stats, WORDS_SORTED, bucket_words(bucket));
         bucket_free(job, bucket);
-        meter_lap(&job->meter, STAGE_WRITE);
+        stats_end_stage(&job->stats, STAGE_WRITE);
     }
-    pen_close(&pen);
+    writer_close(&writer);
     sorter_free(&sorter);
 }
 
@@ -90,24 +90,23 @@ static void write_stretch(void *argument)
 static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, size_t count)
 {
     struct job *job = pipeline->job;
-    struct stretch stretch = {.pipeline = pipeline, .buckets = buckets};
+    struct bucket_range range = {.pipeline = pipeline, .buckets = buckets};
     uint64_t stored = 0;
-    uint64_t stems = 0;
+    uint64_t prefixes = 0;
     uint64_t held = 0;
-    for (; stretch.count < count && !bucket_is_oversized(job, &buckets[stretch.count]);
-         stretch.count++) {
-        const struct bucket *bucket = &buckets[stretch.count];
+    for (; range.count < count && !bucket_is_oversized(job, &buckets[range.count]); range.count++) {
+        const struct bucket *bucket = &buckets[range.count];
         stored += bucket_bytes(bucket);
-        stems += bucket_words(bucket) * bucket->stem.size;
+        prefixes += bucket_words(bucket) * bucket->prefix.size;
         held += bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
     }
-    pipeline->outlet->turn = 0;
+    pipeline->output->turn = 0;
     if (stored > 0)
-        team_run(&pipeline->team, plan_writers(job, stored, stored + stems), write_stretch,
-                 &stretch);
+        thread_pool_run(&pipeline->pool, plan_writers(job, stored, stored + prefixes), write_range,
+                        &range);
     job->held -= held;
-    meter_add(&job->meter, BUCKETS_SORTED, stretch.count);
-    return stretch.count;
+    stats_add(&job->stats, BUCKETS_SORTED, range.count);
+    return range.count;
 }
 
 static void reverse_buckets(struct bucket *buckets, size_t count)
@@ -130,7 +129,7 @@ static bool write_buckets(struct pipeline *pipeline, const struct scatter *scatt
             return false;
         struct scatter smaller;
         if (at < scatter->count &&
-            !(resplit_run(job, &pipeline->team, &scatter->buckets[at], &smaller) &&
+            !(resplit_run(job, &pipeline->pool, &scatter->buckets[at], &smaller) &&
               write_buckets(pipeline, &smaller)))
             return false;
     }
@@ -140,23 +139,24 @@ static bool write_buckets(struct pipeline *pipeline, const struct scatter *scatt
 
 static bool write_last_words(struct pipeline *pipeline)
 {
-    struct pen pen = {.outlet = pipeline->outlet};
+    struct writer writer = {.output = pipeline->output};
     return !emitter_spans_buckets(pipeline->job->options) ||
-           (pen_begin_turn(&pen, pipeline->outlet->turn) &&
-            emitter_flush(&pipeline->emitter, &pen) && pen_end_turn(&pen));
+           (writer_begin_turn(&writer, pipeline->output->turn) &&
+            emitter_flush(&pipeline->emitter, &writer) && writer_end_turn(&writer));
 }
 
-bool pipeline_run(struct job *job, struct outlet *outlet)
+bool pipeline_run(struct job *job, struct output *output)
 {
-    struct pipeline pipeline = {job, outlet, TEAM_INITIALIZER(&job->meter), emitter_start(job)};
+    struct pipeline pipeline = {job, output, THREAD_POOL_INITIALIZER(&job->stats),
+                                emitter_start(job)};
     struct scatter scatter;
     bool done = emitter_expect_keys(&pipeline.emitter) &&
-                (job->options->action == MERGE ? merge_intake(job, &scatter)
-                                               : intake_run(job, &pipeline.team, &scatter));
+                (job->options->action == MERGE ? merge_load(job, &scatter)
+                                               : load_run(job, &pipeline.pool, &scatter));
     if (done) {
-        meter_add(&job->meter, WORDS_TO_SORT, scatter.words);
+        stats_add(&job->stats, WORDS_TO_SORT, scatter.words);
         done = write_buckets(&pipeline, &scatter) && write_last_words(&pipeline);
     }
-    team_dismiss(&pipeline.team);
+    thread_pool_stop(&pipeline.pool);
     return done;
 }

@@ -4,6 +4,6 @@
 
 #include "write/output.h"
 
-bool pipeline_run(struct job *job, struct outlet *outlet);
+bool pipeline_run(struct job *job, struct output *output);
 
 #endif

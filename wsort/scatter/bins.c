@@ -47,10 +47,10 @@ static void note_longest(struct job *job, size_t size)
         continue;
 }
 
-void bins_adopt(struct bins *bins, size_t bin, struct block *block)
+void bins_adopt(struct bins *bins, size_t bin, struct word_block *block)
 {
     note_longest(bins->job, block->size);
-    bins->held += BLOCK_OVERHEAD + block->size;
+    bins->held += WORD_BLOCK_OVERHEAD + block->size;
     block->next = NULL;
     struct chain longer = {block, block, .words = 1, .bytes = block->size};
     chain_join(&longer, &bins->chains[bin]); /* the open block stays last */
@@ -62,7 +62,7 @@ void bins_adopt(struct bins *bins, size_t bin, struct block *block)
 static size_t next_block_size(const struct bins *bins, size_t bin)
 {
     size_t share = size_clamp(bins->chains[bin].bytes / 16, 1, LARGEST_BLOCK);
-    return size_max(bins->block_size, block_size_within(share));
+    return size_max(bins->block_size, word_block_size_within(share));
 }
 
 /* A word that would waste much of a block gets one of its own size. */
@@ -71,8 +71,8 @@ static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, siz
 {
     size_t block_size = next_block_size(bins, bin);
     bool alone = word.size > block_size / 4;
-    size_t capacity = alone ? word.size : block_size - BLOCK_OVERHEAD;
-    struct block *block = block_new(bins->job, capacity);
+    size_t capacity = alone ? word.size : block_size - WORD_BLOCK_OVERHEAD;
+    struct word_block *block = word_block_new(bins->job, capacity);
     if (!block)
         return false;
     block->size = word.size;
@@ -81,7 +81,7 @@ static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, siz
         bins_adopt(bins, bin, block);
         return true;
     }
-    bins->held += BLOCK_OVERHEAD + capacity;
+    bins->held += WORD_BLOCK_OVERHEAD + capacity;
     struct chain *chain = &bins->chains[bin];
     struct tail *tail = &bins->tails[bin];
     seal(tail, chain);

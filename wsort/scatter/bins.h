@@ -29,7 +29,7 @@ bool bins_append(struct bins *bins, const struct word *words, const uint16_t *bu
                  size_t count);
 
 /* Takes over a block that one word fills. */
-void bins_adopt(struct bins *bins, size_t bin, struct block *block);
+void bins_adopt(struct bins *bins, size_t bin, struct word_block *block);
 
 /* Completes the chains, so that they can be taken. */
 void bins_seal(struct bins *bins);

@@ -63,7 +63,7 @@ static size_t list_ranges(const struct classifier *classifier, uint16_t *tied, s
 }
 
 /* Pads the ranges to a power of two with ones that lead to the last bucket. */
-static bool plant_tree(struct job *job, struct level *level, const struct range *ranges,
+static bool build_tree(struct job *job, struct level *level, const struct range *ranges,
                        size_t count, uint16_t last)
 {
     while ((size_t)1 << level->height <= count)
@@ -106,7 +106,7 @@ bool classifier_open(struct job *job, struct classifier *classifier, struct spli
         size_t count = list_ranges(classifier, tied, ranges);
         if (count == 0)
             break;
-        if (!plant_tree(job, &classifier->levels[classifier->depth], ranges, count,
+        if (!build_tree(job, &classifier->levels[classifier->depth], ranges, count,
                         (uint16_t)splitters.count))
             return false;
     }
@@ -129,15 +129,15 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
                                                            size_t count)
 {
     const struct level level = classifier->levels[depth];
-    uint64_t keys[BATCH_MOST + ABREAST];
-    uint16_t ranks[BATCH_MOST + ABREAST];
+    uint64_t keys[BATCH_MOST + SEARCH_WIDTH];
+    uint16_t ranks[BATCH_MOST + SEARCH_WIDTH];
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         size_t word = depth == 0 ? i : open[i];
         keys[i] = level_key(depth, words[word].text + level_offset(depth),
                             depth == 0 ? 0 : buckets[word]);
     }
-    memset(keys + count, 0, ABREAST * sizeof *keys);
+    memset(keys + count, 0, SEARCH_WIDTH * sizeof *keys);
     classifier->kernel->search(level.tree, level.height, keys, count, ranks);
 
     size_t still_open = 0;

@@ -4,27 +4,27 @@
 #include "order/scan.h"
 
 /* A miss costs about an eighth of what a hit saves. Failed trials then take 1 word in 32. */
-enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, REST_WORDS = 31 * TRIAL_WORDS };
+enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, BYPASS_WORDS = 31 * TRIAL_WORDS };
 
 /* It retires well before a slot's count could wrap. */
 #define MOST_HITS (UINT32_MAX - 2 * TRIAL_WORDS)
 
 /* Taking only a few saves time, and favours the frequent words. */
-enum { MISSES_PER_NOMINATION = 4 };
+enum { MISSES_PER_INSERTION = 4 };
 
 enum { TEXT_SIZE = sizeof(((struct counted *)0)->text) };
 
-bool tally_open(struct job *job, struct tally *tally, size_t size)
+bool repeat_counter_open(struct job *job, struct repeat_counter *counter, size_t size)
 {
     /* The extra slots are the slack behind the last word. */
     size_t extra = SLACK / sizeof(struct counted);
-    *tally = (struct tally){.size = size};
-    return size == 0 || (tally->slots = job_calloc(job, size + extra, sizeof(struct counted)));
+    *counter = (struct repeat_counter){.size = size};
+    return size == 0 || (counter->slots = job_calloc(job, size + extra, sizeof(struct counted)));
 }
 
-void tally_close(struct job *job, struct tally *tally)
+void repeat_counter_close(struct job *job, struct repeat_counter *counter)
 {
-    job_free(job, tally->slots);
+    job_free(job, counter->slots);
 }
 
 /* A word's first TEXT_SIZE bytes, padded with zeros. */
@@ -63,11 +63,11 @@ struct probe {
 };
 
 /* A pass of its own, so that the slots are on their way from the L2 cache while it runs. */
-static void make_probes(const struct tally *tally, const struct word *words, size_t count,
-                        struct probe *probes)
+static void make_probes(const struct repeat_counter *counter, const struct word *words,
+                        size_t count, struct probe *probes)
 {
-    const struct counted *slots = tally->slots;
-    size_t mask = tally->size - 1;
+    const struct counted *slots = counter->slots;
+    size_t mask = counter->size - 1;
     for (size_t i = 0; i < count; i++) {
         struct text text = padded_text(words[i]);
         probes[i] = (struct probe){text.head, text.tail, (uint32_t)(hash(text) & mask)};
@@ -77,11 +77,11 @@ static void make_probes(const struct tally *tally, const struct word *words, siz
 
 /* Hits and misses come in no order that a processor could predict, so nothing here branches. A
  * longer word cannot hit, for every slot's text has a 0 in it. */
-static size_t count_repeats(struct tally *tally, struct word *words, size_t count)
+static size_t count_repeats(struct repeat_counter *counter, struct word *words, size_t count)
 {
     struct probe probes[BATCH_MOST];
-    make_probes(tally, words, count, probes);
-    struct counted *slots = tally->slots;
+    make_probes(counter, words, count, probes);
+    struct counted *slots = counter->slots;
     struct word *kept = words;
 #pragma GCC unroll 2
     for (size_t i = 0; i < count; i++) {
@@ -96,11 +96,12 @@ static size_t count_repeats(struct tally *tally, struct word *words, size_t coun
 }
 
 /* Tries some of the words that missed in slots that have counted nothing yet. */
-static void nominate(struct tally *tally, const struct word *words, size_t count)
+static void insert_candidates(struct repeat_counter *counter, const struct word *words,
+                              size_t count)
 {
-    for (size_t i = 0; i < count; i += MISSES_PER_NOMINATION) {
+    for (size_t i = 0; i < count; i += MISSES_PER_INSERTION) {
         struct text text = padded_text(words[i]);
-        struct counted *slot = &tally->slots[hash(text) & (tally->size - 1)];
+        struct counted *slot = &counter->slots[hash(text) & (counter->size - 1)];
         struct counted spare;
         bool vacant = (slot->copies == 0) & (words[i].size <= TEXT_SIZE);
         slot = vacant ? slot : &spare;
@@ -109,29 +110,29 @@ static void nominate(struct tally *tally, const struct word *words, size_t count
     }
 }
 
-size_t tally_filter(struct tally *tally, struct word *words, size_t count)
+size_t repeat_counter_filter(struct repeat_counter *counter, struct word *words, size_t count)
 {
-    if (tally->rest > 0 || tally->size == 0 || tally->total > MOST_HITS) {
-        tally->rest -= size_min(tally->rest, count);
+    if (counter->bypass > 0 || counter->size == 0 || counter->total > MOST_HITS) {
+        counter->bypass -= size_min(counter->bypass, count);
         return count;
     }
-    size_t kept = count_repeats(tally, words, count);
-    nominate(tally, words, kept);
-    tally->seen += count;
-    tally->hits += count - kept;
-    if (tally->seen >= TRIAL_WORDS) {
-        tally->rest = tally->hits * WORDS_PER_HIT < tally->seen ? REST_WORDS : 0;
-        tally->total += tally->hits;
-        tally->seen = tally->hits = 0;
+    size_t kept = count_repeats(counter, words, count);
+    insert_candidates(counter, words, kept);
+    counter->seen += count;
+    counter->hits += count - kept;
+    if (counter->seen >= TRIAL_WORDS) {
+        counter->bypass = counter->hits * WORDS_PER_HIT < counter->seen ? BYPASS_WORDS : 0;
+        counter->total += counter->hits;
+        counter->seen = counter->hits = 0;
     }
     return kept;
 }
 
-size_t tally_drain(struct tally *tally, struct word *words, size_t most)
+size_t repeat_counter_drain(struct repeat_counter *counter, struct word *words, size_t most)
 {
     size_t count = 0;
-    for (; count < most && tally->drained < tally->size; tally->drained++) {
-        const struct counted *slot = &tally->slots[tally->drained];
+    for (; count < most && counter->drained < counter->size; counter->drained++) {
+        const struct counted *slot = &counter->slots[counter->drained];
         words[count] = (struct word){(const char *)slot, sizeof *slot};
         count += slot->copies != 0;
     }

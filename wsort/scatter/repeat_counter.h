@@ -1,30 +1,30 @@
 /*
  * Counts repeats of short words in a small hash table, so that they are neither copied nor sorted.
  * A word keeps its slot once it has come again; any other word passes by. In running text that
- * takes out most of the words. Where it does not pay, the tally rests.
+ * takes out most of the words. Where it does not pay, the repeat counter rests.
  */
-#ifndef WSORT_TALLY_H
-#define WSORT_TALLY_H
+#ifndef WSORT_REPEAT_COUNTER_H
+#define WSORT_REPEAT_COUNTER_H
 
 #include "bucket/bucket.h"
 
-struct tally {
+struct repeat_counter {
     struct counted *slots;
     size_t size;       /* a power of two, or 0 */
     size_t seen, hits; /* since the last review */
     uint64_t total;    /* hits before it */
-    size_t rest;       /* words to let by before the next trial */
-    size_t drained;    /* slots that tally_drain has passed */
+    size_t bypass;     /* words to let by before the next trial */
+    size_t drained;    /* slots that repeat_counter_drain has passed */
 };
 
-bool tally_open(struct job *job, struct tally *tally, size_t size);
+bool repeat_counter_open(struct job *job, struct repeat_counter *counter, size_t size);
 
 /* Removes the words that it counts. Returns how many are left. */
-size_t tally_filter(struct tally *tally, struct word *words, size_t count);
+size_t repeat_counter_filter(struct repeat_counter *counter, struct word *words, size_t count);
 
 /* At the end: lists the next counted words, at most `most`. Returns how many. */
-size_t tally_drain(struct tally *tally, struct word *words, size_t most);
+size_t repeat_counter_drain(struct repeat_counter *counter, struct word *words, size_t most);
 
-void tally_close(struct job *job, struct tally *tally);
+void repeat_counter_close(struct job *job, struct repeat_counter *counter);
 
 #endif

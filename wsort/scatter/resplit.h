@@ -6,10 +6,10 @@
 #include "scatter/scatter.h"
 
 /* Empties the bucket into a scatter that is open. */
-void resplit_deal(struct team *team, struct bucket *bucket, struct scatter *scatter);
+void resplit_scatter(struct thread_pool *pool, struct bucket *bucket, struct scatter *scatter);
 
 /* Empties the bucket, and leaves the new ones in `scatter`. */
-bool resplit_run(struct job *job, struct team *team, struct bucket *bucket,
+bool resplit_run(struct job *job, struct thread_pool *pool, struct bucket *bucket,
                  struct scatter *scatter);
 
 #endif

@@ -23,7 +23,7 @@ static uint64_t draw(struct sampler *sampler, uint64_t bound)
 }
 
 /* The word that holds the byte at `offset`. */
-static struct word word_around(const struct block *block, enum form form, size_t offset)
+static struct word word_around(const struct word_block *block, enum form form, size_t offset)
 {
     const char *text = block->text + offset - offset % sizeof(struct counted);
     if (form == PLAIN) {
@@ -38,7 +38,7 @@ static bool wants_more(const struct sampler *sampler)
     return sampler->words_left > 0 && sampler->bytes_left > 0;
 }
 
-static bool sample_block(struct sampler *sampler, const struct block *block, enum form form)
+static bool sample_block(struct sampler *sampler, const struct word_block *block, enum form form)
 {
     while (sampler->skip < block->size && wants_more(sampler)) {
         struct word word = word_around(block, form, (size_t)sampler->skip);
@@ -61,7 +61,7 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
                          uint64_t thinning)
 {
     struct job *job = sampler->picks.job;
-    for (const struct block *block = chain->first; block; block = block->next)
+    for (const struct word_block *block = chain->first; block; block = block->next)
         if (!sample_block(sampler, block, form))
             return false;
     for (struct extent extent = chain->spilled; extent.size > 0 && wants_more(sampler);) {
@@ -72,7 +72,7 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
                 return false;
             continue;
         }
-        struct block *block = spill_load(job, &extent);
+        struct word_block *block = spill_load(job, &extent);
         if (!block || !sample_block(sampler, block, form))
             return false;
         job_free(job, block);

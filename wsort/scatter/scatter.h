@@ -1,4 +1,4 @@
-/* Stage 3: deals words out to buckets. */
+/* Stage 3: scatters words out to buckets. */
 #ifndef WSORT_SCATTER_H
 #define WSORT_SCATTER_H
 
@@ -14,7 +14,7 @@ struct scatter {
     struct job *job;
     struct plan plan;
     struct classifier classifier;
-    size_t stem_size; /* what the words have lost before they come */
+    size_t prefix_size; /* what the words have lost before they come */
     size_t count;
     struct bucket *buckets; /* the result, which the caller frees */
     uint64_t words, bytes;  /* in all of them, once it is closed */
@@ -23,9 +23,9 @@ struct scatter {
 };
 
 /* One worker's part. */
-struct dealer {
+struct scatterer {
     struct scatter *scatter;
-    struct tally tally;
+    struct repeat_counter counter;
     struct bins bins[FORMS];
     struct word batch[BATCH_MOST]; /* for the caller to fill */
 };
@@ -34,18 +34,18 @@ struct dealer {
 bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
                   const struct bucket *model);
 
-/* After the dealers are closed. Leaves each bucket wholly in memory or wholly spilled. */
+/* After the scatterers are closed. Leaves each bucket wholly in memory or wholly spilled. */
 bool scatter_close(struct scatter *scatter);
 
-struct dealer *dealer_open(struct scatter *scatter);
+struct scatterer *scatterer_open(struct scatter *scatter);
 
 /* Deals out the first `count` words of the batch. */
-bool dealer_deal(struct dealer *dealer, enum form form, size_t count);
+bool scatterer_scatter(struct scatterer *scatterer, enum form form, size_t count);
 
 /* Takes the block over. */
-bool dealer_deal_block(struct dealer *dealer, enum form form, struct block *block);
+bool scatterer_scatter_block(struct scatterer *scatterer, enum form form, struct word_block *block);
 
 /* Hands what it holds to the shared buckets. */
-bool dealer_close(struct dealer *dealer);
+bool scatterer_close(struct scatterer *scatterer);
 
 #endif

@@ -102,26 +102,26 @@ static void learn_bounds(struct bucket *bucket, struct word low, struct word hig
     bucket->shared = shared + (adjacent && !bucket->uniform);
 }
 
-static void grow_stem(struct bucket *bucket, struct word low)
+static void grow_prefix(struct bucket *bucket, struct word low)
 {
-    struct stem *stem = &bucket->stem;
-    size_t more = size_min(bucket->shared, sizeof stem->text - stem->size);
-    memcpy(stem->text + stem->size, low.text, more);
-    stem->size += more;
+    struct prefix *prefix = &bucket->prefix;
+    size_t more = size_min(bucket->shared, sizeof prefix->text - prefix->size);
+    memcpy(prefix->text + prefix->size, low.text, more);
+    prefix->size += more;
     bucket->shared -= more;
 }
 
 struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters,
-                                      const struct stem *stem)
+                                      const struct prefix *prefix)
 {
     struct bucket *buckets = job_malloc(job, (splitters->count + 1) * sizeof *buckets);
     for (size_t i = 0; buckets && i <= splitters->count; i++) {
         struct word low = i > 0 ? splitters->words[i - 1] : word_empty();
-        buckets[i] = (struct bucket){.stem = *stem};
+        buckets[i] = (struct bucket){.prefix = *prefix};
         if (i < splitters->count)
             learn_bounds(&buckets[i], low, splitters->words[i]);
         if (!has_keys(job->options)) /* the emitter must see keys whole */
-            grow_stem(&buckets[i], low);
+            grow_prefix(&buckets[i], low);
     }
     return buckets;
 }

@@ -16,9 +16,9 @@ struct splitters {
 bool splitters_choose(struct job *job, const struct plan *plan, const struct bucket *bucket,
                       struct splitters *splitters);
 
-/* Returns count + 1 empty buckets, each told what its splitters imply. `stem` is what the words
+/* Returns count + 1 empty buckets, each told what its splitters imply. `prefix` is what the words
  * have lost already. */
 struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters,
-                                      const struct stem *stem);
+                                      const struct prefix *prefix);
 
 #endif

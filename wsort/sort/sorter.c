@@ -86,17 +86,18 @@ static bool settle_ties(struct sorter *sorter, struct span *span)
 enum { FIRST_REACH = 128 };
 
 /* How many bytes from `depth` on tell no tied words apart, counting no further than `reach`. */
-static size_t idle_bytes(const struct sorter *sorter, struct span span, size_t depth, size_t reach)
+static size_t tied_prefix_size(const struct sorter *sorter, struct span span, size_t depth,
+                               size_t reach)
 {
-    size_t idle = reach;
-    for (size_t at = span.first; at < span.end && idle > 0; at++) {
+    size_t skipped = reach;
+    for (size_t at = span.first; at < span.end && skipped > 0; at++) {
         for (uint64_t bits = sorter->tied[at]; bits; bits &= bits - 1) {
             size_t rank = 64 * at + (size_t)__builtin_ctzll(bits);
-            idle = common_prefix(sorter_word(sorter, rank).text + depth,
-                                 sorter_word(sorter, rank + 1).text + depth, idle);
+            skipped = common_prefix(sorter_word(sorter, rank).text + depth,
+                                    sorter_word(sorter, rank + 1).text + depth, skipped);
         }
     }
-    return idle;
+    return skipped;
 }
 
 /* Sorts the first `count` words, which agree in their first `shared` bytes. */
@@ -124,13 +125,14 @@ static void sort_words(struct sorter *sorter, size_t count, size_t shared)
     for (size_t runs = 1, depth = shared; runs > 0; runs = reload_keys(sorter, span, depth)) {
         sorter->job->kernel->sort_runs(entries, sorter->scratch, sorter->edges, runs);
         depth += ENTRY_KEY_BYTES;
-        size_t idle = settle_ties(sorter, &span) ? 0 : idle_bytes(sorter, span, depth, reach);
-        depth += idle;
-        reach = idle == reach ? 2 * reach : FIRST_REACH;
+        size_t skipped =
+            settle_ties(sorter, &span) ? 0 : tied_prefix_size(sorter, span, depth, reach);
+        depth += skipped;
+        reach = skipped == reach ? 2 * reach : FIRST_REACH;
     }
 }
 
-static void prefetch_block(const struct block *block, size_t size)
+static void prefetch_block(const struct word_block *block, size_t size)
 {
     for (size_t at = 0; block && at < size; at += 64)
         __builtin_prefetch((const char *)block + at);
@@ -141,13 +143,13 @@ bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
     if (!reserve(sorter, (size_t)bucket_words(bucket)))
         return false;
     struct word *word = sorter->words;
-    for (const struct block *block = bucket->chains[PLAIN].first; block; block = block->next) {
+    for (const struct word_block *block = bucket->chains[PLAIN].first; block; block = block->next) {
         prefetch_block(block->next, size_min(block->size, 4 * KIB));
         for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
             word += scan_next(&scan, sorter->job->kernel, word);
     }
     sorter->plain = (size_t)(word - sorter->words);
-    for (const struct block *block = bucket->chains[COUNTED].first; block; block = block->next)
+    for (const struct word_block *block = bucket->chains[COUNTED].first; block; block = block->next)
         for (size_t at = 0; at < block->size; at += sizeof(struct counted))
             *word++ = (struct word){block->text + at, strlen(block->text + at) + 1};
     sort_words(sorter, (size_t)(word - sorter->words), bucket->shared);

@@ -28,7 +28,7 @@ static int compare_words(struct collation_group *group, struct word a, struct wo
     const struct options *options = group->job->options;
     int order = key_compare(&group->keys, a, b);
     if (order == 0)
-        order = key_compare_places(options, a, b);
+        order = key_compare_positions(options, a, b);
     return options->reverse ? (order < 0) - (order > 0) : order;
 }
 
@@ -45,8 +45,8 @@ static void sort_members(struct collation_group *group)
 
 static void clear_members(struct collation_group *group)
 {
-    buffer_relax(&group->text);
-    buffer_relax(&group->members);
+    buffer_shrink(&group->text);
+    buffer_shrink(&group->members);
     group->used = group->count = group->taken = 0;
     group->shuffled = false;
 }

@@ -2,70 +2,71 @@
 
 #include "base/size.h"
 
-static size_t pen_room(const struct pen *pen)
+static size_t writer_room(const struct writer *writer)
 {
-    return (size_t)(pen->end - pen->at);
+    return (size_t)(writer->end - writer->at);
 }
 
-/* A word of any size, across sheets if it must be. */
-static bool put_word(struct pen *pen, struct word word)
+/* A word of any size, across buffers if it must be. */
+static bool put_word(struct writer *writer, struct word word)
 {
     for (;;) {
-        size_t size = size_min(word.size, pen_room(pen));
-        memcpy(pen->at, word.text, size);
-        pen->at += size;
+        size_t size = size_min(word.size, writer_room(writer));
+        memcpy(writer->at, word.text, size);
+        writer->at += size;
         if (size == word.size)
             return true;
         word = word_from(word, size);
-        if (!pen_next_sheet(pen))
+        if (!writer_next_buffer(writer))
             return false;
     }
 }
 
-static struct word stem_of(const struct emitter *emitter)
+static struct word prefix_of(const struct emitter *emitter)
 {
-    return (struct word){emitter->stem.text, emitter->stem.size};
+    return (struct word){emitter->prefix.text, emitter->prefix.size};
 }
 
-static char *copy_whole(char *to, struct word stem, struct word rest)
+static char *copy_whole(char *to, struct word prefix, struct word rest)
 {
-    word_copy(to, stem);
-    word_copy(to + stem.size, rest);
-    return to + stem.size + rest.size;
+    word_copy(to, prefix);
+    word_copy(to + prefix.size, rest);
+    return to + prefix.size + rest.size;
 }
 
 /* Up to this many copies are made one by one. A call of memcpy costs about as much. */
 enum { FEW_COPIES = 32 };
 
-/* For copies that fit the sheet. Beyond the first few, those that are there are doubled. */
-static void repeat(char *to, struct word stem, struct word rest, size_t size)
+/* For copies that fit the buffer. Beyond the first few, those that are there are doubled. */
+static void repeat(char *to, struct word prefix, struct word rest, size_t size)
 {
     char *at = to;
     for (size_t made = 0; made < FEW_COPIES && at < to + size; made++)
-        at = copy_whole(at, stem, rest);
+        at = copy_whole(at, prefix, rest);
     for (size_t done = (size_t)(at - to); done < size; done *= 2)
         memcpy(to + done, to, size_min(done, size - done));
 }
 
-static bool put_copies(struct pen *pen, struct word stem, struct word rest, uint64_t copies)
+static bool put_copies(struct writer *writer, struct word prefix, struct word rest, uint64_t copies)
 {
-    size_t size = stem.size + rest.size;
+    size_t size = prefix.size + rest.size;
     for (;;) {
-        size_t fitting = copies * size <= pen_room(pen) ? (size_t)copies : pen_room(pen) / size;
-        repeat(pen->at, stem, rest, fitting * size);
-        pen->at += fitting * size;
+        size_t fitting =
+            copies * size <= writer_room(writer) ? (size_t)copies : writer_room(writer) / size;
+        repeat(writer->at, prefix, rest, fitting * size);
+        writer->at += fitting * size;
         copies -= fitting;
         if (copies == 0)
             return true;
-        /* The next one runs over into a new sheet. */
-        if (!put_word(pen, stem) || !put_word(pen, rest))
+        /* The next one runs over into a new buffer. */
+        if (!put_word(writer, prefix) || !put_word(writer, rest))
             return false;
         copies--;
     }
 }
 
 /* As uniq -c has it: at least seven columns, and a space. */
-static bool put_count(struct pen *pen, uint64_t count)
+static bool put_count(struct writer *writer, uint64_t count)
 {
     char text[] = "                     ";
     char *space = text + sizeof text - 2;
@@ -73,12 +74,12 @@ static bool put_count(struct pen *pen, uint64_t count)
     for (; count > 0; count /= 10)
         *--start = (char)('0' + count % 10);
     start = start < space - 7 ? start : space - 7;
-    return put_word(pen, (struct word){start, (size_t)(space + 1 - start)});
+    return put_word(writer, (struct word){start, (size_t)(space + 1 - start)});
 }
 
 bool emitter_spans_buckets(const struct options *options)
 {
-    return options->collate || (has_places(options) && (options->unique || options->count));
+    return options->collate || (has_positions(options) && (options->unique || options->count));
 }
 
 struct emitter emitter_start(struct job *job)
@@ -100,16 +101,16 @@ bool emitter_detach(struct emitter *emitter)
     return emitter->copies == 0 || buffer_adopt(&emitter->store, &emitter->held);
 }
 
-static bool put_held(struct emitter *emitter, struct pen *pen)
+static bool put_held(struct emitter *emitter, struct writer *writer)
 {
     const struct options *options = emitter->options;
     uint64_t copies = emitter->copies;
     emitter->copies = 0;
     if (copies == 0)
         return true;
-    if (options->count && !put_count(pen, options->unique ? 1 : copies))
+    if (options->count && !put_count(writer, options->unique ? 1 : copies))
         return false;
-    return put_copies(pen, stem_of(emitter), key_strip(options, emitter->held), 1);
+    return put_copies(writer, prefix_of(emitter), key_strip(options, emitter->held), 1);
 }
 
 /* -u goes by the keys; --count, like uniq, by the bytes. */
@@ -117,21 +118,21 @@ static bool is_held(struct emitter *emitter, struct word b)
 {
     const struct options *options = emitter->options;
     struct word a = emitter->held;
-    if (!has_places(options))
+    if (!has_positions(options))
         return words_equal(a, b);
     if (options->unique)
         return key_compare(&emitter->keys, a, b) == 0;
     return words_equal(key_strip(options, a), key_strip(options, b));
 }
 
-static bool put_in_order(struct emitter *emitter, struct pen *pen, struct word word,
+static bool put_in_order(struct emitter *emitter, struct writer *writer, struct word word,
                          uint64_t copies)
 {
     const struct options *options = emitter->options;
     if (!options->unique && !options->count)
-        return put_copies(pen, stem_of(emitter), key_strip(options, word), copies);
+        return put_copies(writer, prefix_of(emitter), key_strip(options, word), copies);
     if (emitter->copies == 0 || !is_held(emitter, word)) {
-        if (!put_held(emitter, pen))
+        if (!put_held(emitter, writer))
             return false;
         emitter->held = word;
     }
@@ -139,63 +140,63 @@ static bool put_in_order(struct emitter *emitter, struct pen *pen, struct word w
     return true;
 }
 
-static bool put_group(struct emitter *emitter, struct pen *pen)
+static bool put_group(struct emitter *emitter, struct writer *writer)
 {
     struct word word;
     uint64_t copies;
     if (!collation_group_sort(emitter->group))
         return false;
     while (collation_group_take(emitter->group, &word, &copies))
-        if (!put_in_order(emitter, pen, word, copies) || !emitter_detach(emitter))
+        if (!put_in_order(emitter, writer, word, copies) || !emitter_detach(emitter))
             return false;
     return !job_failed(emitter->store.job);
 }
 
-bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies)
+bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies)
 {
     if (!emitter->group)
-        return put_in_order(emitter, pen, word, copies);
-    return (collation_group_admits(emitter->group, word) || put_group(emitter, pen)) &&
+        return put_in_order(emitter, writer, word, copies);
+    return (collation_group_admits(emitter->group, word) || put_group(emitter, writer)) &&
            collation_group_add(emitter->group, word, copies);
 }
 
-bool emitter_flush(struct emitter *emitter, struct pen *pen)
+bool emitter_flush(struct emitter *emitter, struct writer *writer)
 {
-    return (!emitter->group || put_group(emitter, pen)) && put_held(emitter, pen);
+    return (!emitter->group || put_group(emitter, writer)) && put_held(emitter, writer);
 }
 
-/* Copies the usual words: plain ones that fit the sheet. Returns the position of the next. */
-static size_t put_plain(struct pen *pen, struct word stem, const struct sorter *shared,
+/* Copies the usual words: plain ones that fit the buffer. Returns the position of the next. */
+static size_t put_plain(struct writer *writer, struct word prefix, const struct sorter *shared,
                         size_t position, bool reverse)
 {
     const struct sorter sorter = *shared; /* a copy stays in registers across the stores */
     const uint64_t *entry = sorter.entries + (reverse ? sorter.count - 1 - position : position);
     ptrdiff_t step = reverse ? -1 : 1;
-    char *at = pen->at;
-    const char *end = pen->end;
+    char *at = writer->at;
+    const char *end = writer->end;
     for (; position < sorter.count; position++, entry += step) {
         size_t index = *entry & ENTRY_INDEX_MASK;
         struct word word = sorter.words[index];
-        if (index >= sorter.plain || stem.size + word.size > (size_t)(end - at))
+        if (index >= sorter.plain || prefix.size + word.size > (size_t)(end - at))
             break;
-        at = copy_whole(at, stem, word);
+        at = copy_whole(at, prefix, word);
     }
-    pen->at = at;
+    writer->at = at;
     return position;
 }
 
-bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *sorter)
+bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter)
 {
     const struct options *options = emitter->options;
     bool as_they_are = !options->unique && !options->count && !has_keys(options);
     for (size_t position = 0; position < sorter->count; position++) {
-        if (as_they_are && (position = put_plain(pen, stem_of(emitter), sorter, position,
+        if (as_they_are && (position = put_plain(writer, prefix_of(emitter), sorter, position,
                                                  options->reverse)) == sorter->count)
             break;
         size_t rank = options->reverse ? sorter->count - 1 - position : position;
         struct word word = sorter_word(sorter, rank);
         bool counted = sorter_index(sorter, rank) >= sorter->plain;
-        if (!emit_word(emitter, pen, word, counted ? counted_copies(word.text) : 1))
+        if (!emit_word(emitter, writer, word, counted ? counted_copies(word.text) : 1))
             return false;
     }
     return true;

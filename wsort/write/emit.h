@@ -1,4 +1,4 @@
-/* Copies sorted words out: with their stem, without their keys, and once under -u and --count. */
+/* Copies sorted words out: with their prefix, without their keys, and once under -u and --count. */
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
@@ -9,7 +9,7 @@
 /* Holds a word back until one comes that is not the same. */
 struct emitter {
     const struct options *options;
-    struct stem stem; /* goes before each word */
+    struct prefix prefix; /* goes before each word */
     struct word held;
     uint64_t copies; /* 0 if nothing is held */
     struct buffer store;
@@ -26,13 +26,13 @@ struct emitter emitter_start(struct job *job);
 /* For the emitter that spans the buckets. */
 bool emitter_expect_keys(struct emitter *emitter);
 
-bool emit_word(struct emitter *emitter, struct pen *pen, struct word word, uint64_t copies);
-bool emit_sorted(struct emitter *emitter, struct pen *pen, const struct sorter *sorter);
+bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies);
+bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter);
 
 /* Copies the word that is held, so that the text it came from may go. */
 bool emitter_detach(struct emitter *emitter);
 
 /* Writes all that it holds. */
-bool emitter_flush(struct emitter *emitter, struct pen *pen);
+bool emitter_flush(struct emitter *emitter, struct writer *writer);
 
 #endif

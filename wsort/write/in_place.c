@@ -53,7 +53,7 @@ bool in_place_prepare(struct job *job, const struct target *target)
 
 enum { STEP = 4 * HEAD_SIZE };
 
-struct rescue {
+struct line_saver {
     struct job *job;
     struct trimming trimming;
     int fd;
@@ -64,35 +64,35 @@ struct rescue {
     char text[LINE_KEPT + STEP + 1];
 };
 
-static bool fail_to_save(const struct rescue *rescue, int error)
+static bool fail_to_save(const struct line_saver *saver, int error)
 {
-    return job_fail(rescue->job, rescue->job->options->output,
+    return job_fail(saver->job, saver->job->options->output,
                     "not replaced, since its dropped lines cannot be saved beside it: %s",
                     strerror(error));
 }
 
 /* Takes the first of NAME.dropped, NAME.dropped.1 and so on that does not exist. */
-static bool create_file(struct rescue *rescue)
+static bool create_file(struct line_saver *saver)
 {
-    const char *output = rescue->job->options->output;
+    const char *output = saver->job->options->output;
     for (unsigned number = 0;; number++) {
-        snprintf(rescue->path, sizeof rescue->path, "%s.dropped%s%.0u", output, number ? "." : "",
+        snprintf(saver->path, sizeof saver->path, "%s.dropped%s%.0u", output, number ? "." : "",
                  number);
-        rescue->fd = TEMP_FAILURE_RETRY(
-            open(rescue->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR));
-        if (rescue->fd >= 0 || errno != EEXIST)
-            return rescue->fd >= 0 || fail_to_save(rescue, errno);
+        saver->fd = TEMP_FAILURE_RETRY(
+            open(saver->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR));
+        if (saver->fd >= 0 || errno != EEXIST)
+            return saver->fd >= 0 || fail_to_save(saver, errno);
     }
 }
 
 /* Writes the overlong lines of the text, and leaves in it no more than the end of an unended one.
  */
-static bool save_text(struct rescue *rescue)
+static bool save_text(struct line_saver *saver)
 {
-    char line_end = rescue->job->options->line_end;
-    char *saved = rescue->text;
-    const char *at = rescue->text;
-    const char *end = at + rescue->size;
+    char line_end = saver->job->options->line_end;
+    char *saved = saver->text;
+    const char *at = saver->text;
+    const char *end = at + saver->size;
     for (;;) {
         const char *stop = memchr(at, line_end, (size_t)(end - at));
         if (!stop && end - at <= LINE_KEPT)
@@ -100,40 +100,40 @@ static bool save_text(struct rescue *rescue)
         /* Of an unended line, enough stays behind for its carriage returns to be trimmed. */
         struct word line = {at, (size_t)((stop ? stop : end - MOST_TRIMMED) - at) + 1};
         at += line.size - !stop;
-        line = line_trim(line, (struct trimming){rescue->within_line ? 0 : rescue->trimming.marks,
-                                                 stop ? rescue->trimming.returns : 0});
-        if (rescue->within_line || line_is_overlong(line)) {
+        line = line_trim(line, (struct trimming){saver->within_line ? 0 : saver->trimming.marks,
+                                                 stop ? saver->trimming.returns : 0});
+        if (saver->within_line || line_is_overlong(line)) {
             saved = (char *)memmove(saved, line.text, line.size - 1) + line.size - 1;
-            rescue->lines += !rescue->within_line;
+            saver->lines += !saver->within_line;
             if (stop)
                 *saved++ = line_end;
         }
-        rescue->within_line = !stop;
+        saver->within_line = !stop;
     }
-    ssize_t result = write_on(rescue->fd, rescue->text, (size_t)(saved - rescue->text));
-    rescue->size = (size_t)(end - at);
-    memmove(rescue->text, at, rescue->size);
-    return result >= 0 || fail_to_save(rescue, (int)-result);
+    ssize_t result = write_on(saver->fd, saver->text, (size_t)(saved - saver->text));
+    saver->size = (size_t)(end - at);
+    memmove(saver->text, at, saver->size);
+    return result >= 0 || fail_to_save(saver, (int)-result);
 }
 
-static bool copy_overlong(struct rescue *rescue, struct source *source)
+static bool copy_overlong(struct line_saver *saver, struct source *source)
 {
-    struct job *job = rescue->job;
+    struct job *job = saver->job;
     struct decoder decoder;
     source->status = job->in_place.status; /* so that any change since the sort began shows */
     if (lseek(source->fd, (off_t)job->in_place.start, SEEK_SET) < 0)
         return job_fail_errno(job, source->name, errno);
     if (!decoder_open(&decoder, job, source))
         return false;
-    rescue->trimming = decoder_trimming(&decoder);
+    saver->trimming = decoder_trimming(&decoder);
     do {
-        ssize_t got = decoder_read(&decoder, rescue->text + rescue->size, STEP);
+        ssize_t got = decoder_read(&decoder, saver->text + saver->size, STEP);
         if (got < 0)
             return false;
-        rescue->size += (size_t)got;
+        saver->size += (size_t)got;
         if (decoder_is_done(&decoder))
-            rescue->text[rescue->size++] = job->options->line_end;
-        if (!save_text(rescue))
+            saver->text[saver->size++] = job->options->line_end;
+        if (!save_text(saver))
             return false;
     } while (!decoder_is_done(&decoder));
     return source_finish(job, source);
@@ -141,21 +141,21 @@ static bool copy_overlong(struct rescue *rescue, struct source *source)
 
 static bool save_dropped(struct job *job, const struct target *target)
 {
-    struct rescue rescue = {.job = job};
+    struct line_saver saver = {.job = job};
     struct source source;
-    if (!source_open(job, &source, job->in_place.path) || !create_file(&rescue))
+    if (!source_open(job, &source, job->in_place.path) || !create_file(&saver))
         return false;
-    bool saved = copy_overlong(&rescue, &source);
+    bool saved = copy_overlong(&saver, &source);
     source_close(&source);
-    int error = permissions_copy(target->old, rescue.fd);
-    if (close(rescue.fd) != 0 || error)
-        saved = fail_to_save(&rescue, error ? error : errno);
+    int error = permissions_copy(target->old, saver.fd);
+    if (close(saver.fd) != 0 || error)
+        saved = fail_to_save(&saver, error ? error : errno);
     if (!saved) {
-        unlink(rescue.path);
+        unlink(saver.path);
         return false;
     }
-    message(rescue.path, 0, "saved here: the %" PRIu64 " dropped %s of the file that -o replaces",
-            rescue.lines, rescue.lines == 1 ? "line" : "lines");
+    message(saver.path, 0, "saved here: the %" PRIu64 " dropped %s of the file that -o replaces",
+            saver.lines, saver.lines == 1 ? "line" : "lines");
     return true;
 }
 

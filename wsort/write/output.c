@@ -4,131 +4,131 @@
 #include "base/size.h"
 #include "base/word.h"
 
-/* A sheet takes a usual bucket and is still in the L2 cache when it is written. Six let a worker
+/* A buffer takes a usual bucket and is still in the L2 cache when it is written. Six let a worker
  * run that many buckets ahead of a slower one. */
-#define SHEET_SIZE (128 * KIB)
-enum { SHEETS_PER_PEN = 6 };
+#define BUFFER_SIZE (128 * KIB)
+enum { BUFFERS_PER_WRITER = 6 };
 
-struct sheet {
-    struct sheet *next;
-    struct pen *pen;
+struct output_buffer {
+    struct output_buffer *next;
+    struct writer *writer;
     size_t turn;
     bool ends_turn;
     size_t size;
-    char text[SHEET_SIZE + SLACK];
+    char text[BUFFER_SIZE + SLACK];
 };
 
-void outlet_open(struct outlet *outlet, struct job *job, int fd, const char *name)
+void output_open(struct output *output, struct job *job, int fd, const char *name)
 {
-    *outlet = (struct outlet){
+    *output = (struct output){
         .job = job,
         .fd = fd,
         .name = name,
         .lock = PTHREAD_MUTEX_INITIALIZER,
-        .moved = PTHREAD_COND_INITIALIZER,
+        .buffer_written = PTHREAD_COND_INITIALIZER,
     };
-    widen_pipe(fd);
+    enlarge_pipe(fd);
 }
 
-/* With the lock held, which it releases for each write. Once the job has failed, sheets go back to
- * their pens unwritten and in any order, so that nobody waits for a turn that will not come. */
-static void write_due(struct outlet *outlet)
+/* With the lock held, which it releases for each write. Once the job has failed, buffers go back to
+ * their writers unwritten and in any order, so that nobody waits for a turn that will not come. */
+static void write_ready_buffers(struct output *output)
 {
-    if (outlet->writing)
+    if (output->writing)
         return;
-    outlet->writing = true;
-    while (outlet->queue && (outlet->queue->turn == outlet->turn || job_failed(outlet->job))) {
-        struct sheet *sheet = outlet->queue;
-        outlet->queue = sheet->next;
-        pthread_mutex_unlock(&outlet->lock);
+    output->writing = true;
+    while (output->queue && (output->queue->turn == output->turn || job_failed(output->job))) {
+        struct output_buffer *buffer = output->queue;
+        output->queue = buffer->next;
+        pthread_mutex_unlock(&output->lock);
         ssize_t result =
-            job_failed(outlet->job) ? 0 : write_on(outlet->fd, sheet->text, sheet->size);
+            job_failed(output->job) ? 0 : write_on(output->fd, buffer->text, buffer->size);
         if (result < 0)
-            job_fail_errno(outlet->job, outlet->name, (int)-result);
-        meter_add(&outlet->job->meter, BYTES_WRITTEN, sheet->size);
-        pthread_mutex_lock(&outlet->lock);
-        outlet->turn += sheet->ends_turn;
-        sheet->next = sheet->pen->spare;
-        sheet->pen->spare = sheet;
-        sheet->pen->queued--;
-        pthread_cond_broadcast(&outlet->moved);
+            job_fail_errno(output->job, output->name, (int)-result);
+        stats_add(&output->job->stats, BYTES_WRITTEN, buffer->size);
+        pthread_mutex_lock(&output->lock);
+        output->turn += buffer->ends_turn;
+        buffer->next = buffer->writer->spare;
+        buffer->writer->spare = buffer;
+        buffer->writer->queued--;
+        pthread_cond_broadcast(&output->buffer_written);
     }
-    outlet->writing = false;
+    output->writing = false;
 }
 
-static bool hand_in(struct pen *pen, bool ends_turn)
+static bool submit_buffer(struct writer *writer, bool ends_turn)
 {
-    struct outlet *outlet = pen->outlet;
-    struct sheet *sheet = pen->sheet;
-    sheet->pen = pen;
-    sheet->turn = pen->turn;
-    sheet->ends_turn = ends_turn;
-    sheet->size = (size_t)(pen->at - sheet->text);
-    job_decode(outlet->job, sheet->text, sheet->size);
+    struct output *output = writer->output;
+    struct output_buffer *buffer = writer->buffer;
+    buffer->writer = writer;
+    buffer->turn = writer->turn;
+    buffer->ends_turn = ends_turn;
+    buffer->size = (size_t)(writer->at - buffer->text);
+    job_decode(output->job, buffer->text, buffer->size);
 
-    pthread_mutex_lock(&outlet->lock);
-    struct sheet **link = &outlet->queue;
-    while (*link && (*link)->turn <= sheet->turn)
+    pthread_mutex_lock(&output->lock);
+    struct output_buffer **link = &output->queue;
+    while (*link && (*link)->turn <= buffer->turn)
         link = &(*link)->next;
-    sheet->next = *link;
-    *link = sheet;
-    pen->queued++;
-    write_due(outlet);
-    pthread_mutex_unlock(&outlet->lock);
-    return !job_failed(outlet->job);
+    buffer->next = *link;
+    *link = buffer;
+    writer->queued++;
+    write_ready_buffers(output);
+    pthread_mutex_unlock(&output->lock);
+    return !job_failed(output->job);
 }
 
-bool pen_begin_turn(struct pen *pen, size_t turn)
+bool writer_begin_turn(struct writer *writer, size_t turn)
 {
-    struct outlet *outlet = pen->outlet;
-    pthread_mutex_lock(&outlet->lock);
-    while (pen->queued == SHEETS_PER_PEN)
-        pthread_cond_wait(&outlet->moved, &outlet->lock);
-    pen->sheet = pen->spare;
-    if (pen->spare)
-        pen->spare = pen->spare->next;
-    pthread_mutex_unlock(&outlet->lock);
+    struct output *output = writer->output;
+    pthread_mutex_lock(&output->lock);
+    while (writer->queued == BUFFERS_PER_WRITER)
+        pthread_cond_wait(&output->buffer_written, &output->lock);
+    writer->buffer = writer->spare;
+    if (writer->spare)
+        writer->spare = writer->spare->next;
+    pthread_mutex_unlock(&output->lock);
 
-    if (!pen->sheet && !(pen->sheet = job_malloc(outlet->job, sizeof *pen->sheet)))
+    if (!writer->buffer && !(writer->buffer = job_malloc(output->job, sizeof *writer->buffer)))
         return false;
-    pen->turn = turn;
-    pen->at = pen->sheet->text;
-    pen->end = pen->at + SHEET_SIZE;
+    writer->turn = turn;
+    writer->at = writer->buffer->text;
+    writer->end = writer->at + BUFFER_SIZE;
     return true;
 }
 
-bool pen_await_turn(struct pen *pen)
+bool writer_await_turn(struct writer *writer)
 {
-    struct outlet *outlet = pen->outlet;
-    pthread_mutex_lock(&outlet->lock);
-    while (outlet->turn != pen->turn && !job_failed(outlet->job))
-        pthread_cond_wait(&outlet->moved, &outlet->lock);
-    pthread_mutex_unlock(&outlet->lock);
-    return !job_failed(outlet->job);
+    struct output *output = writer->output;
+    pthread_mutex_lock(&output->lock);
+    while (output->turn != writer->turn && !job_failed(output->job))
+        pthread_cond_wait(&output->buffer_written, &output->lock);
+    pthread_mutex_unlock(&output->lock);
+    return !job_failed(output->job);
 }
 
-bool pen_next_sheet(struct pen *pen)
+bool writer_next_buffer(struct writer *writer)
 {
-    return hand_in(pen, false) && pen_begin_turn(pen, pen->turn);
+    return submit_buffer(writer, false) && writer_begin_turn(writer, writer->turn);
 }
 
-bool pen_end_turn(struct pen *pen)
+bool writer_end_turn(struct writer *writer)
 {
-    return hand_in(pen, true);
+    return submit_buffer(writer, true);
 }
 
-void pen_close(struct pen *pen)
+void writer_close(struct writer *writer)
 {
-    struct outlet *outlet = pen->outlet;
-    pthread_mutex_lock(&outlet->lock);
-    write_due(outlet);
-    pthread_cond_broadcast(&outlet->moved);
-    while (pen->queued > 0)
-        pthread_cond_wait(&outlet->moved, &outlet->lock);
-    pthread_mutex_unlock(&outlet->lock);
-    while (pen->spare) {
-        struct sheet *sheet = pen->spare;
-        pen->spare = sheet->next;
-        job_free(outlet->job, sheet);
+    struct output *output = writer->output;
+    pthread_mutex_lock(&output->lock);
+    write_ready_buffers(output);
+    pthread_cond_broadcast(&output->buffer_written);
+    while (writer->queued > 0)
+        pthread_cond_wait(&output->buffer_written, &output->lock);
+    pthread_mutex_unlock(&output->lock);
+    while (writer->spare) {
+        struct output_buffer *buffer = writer->spare;
+        writer->spare = buffer->next;
+        job_free(output->job, buffer);
     }
 }

@@ -109,7 +109,7 @@ static bool remove_or_keep_interim(const struct replacement *replacement)
     return false;
 }
 
-static void say_where_kept(const struct replacement *replacement)
+static void report_interim_path(const struct replacement *replacement)
 {
     const struct target *target = replacement->target;
     char path[sizeof target->folder_path + sizeof replacement->interim.text];
@@ -138,12 +138,12 @@ static int receive_and_rename(struct replacement *replacement, int socket)
 }
 
 /* Cleans up by itself, and speaks for a parent that has been killed. */
-static _Noreturn void be_child(struct replacement *shared, int socket, pid_t parent)
+static _Noreturn void child_main(struct replacement *shared, int socket, pid_t parent)
 {
     setsid();
     shared->error = receive_and_rename(shared, socket);
     if (shared->error && remove_or_keep_interim(shared) && getppid() != parent)
-        say_where_kept(shared);
+        report_interim_path(shared);
     _exit(0);
 }
 
@@ -156,7 +156,7 @@ static int run_child(struct replacement *shared, int socket)
     /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork, clang-analyzer-unix.Vfork) */
     pid_t child = vfork();
     if (child == 0)
-        be_child(shared, socket, parent);
+        child_main(shared, socket, parent);
     /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork, clang-analyzer-unix.Vfork) */
     if (child < 0)
         return receive_and_rename(shared, socket);
@@ -193,7 +193,7 @@ static int replace_with_signals_blocked(struct replacement *replacement)
     pthread_sigmask(SIG_SETMASK, &all, &before);
     int error = replace_in_child(replacement);
     if (error && remove_or_keep_interim(replacement))
-        say_where_kept(replacement);
+        report_interim_path(replacement);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return error;
 }
