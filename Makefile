@@ -37,6 +37,9 @@ combine     = $(CC) $(filter-out $(GCOV_FLAGS),$(CFLAGS)) -fno-sanitize=all -nos
 # $(call objects,PATTERNS): the objects of the sources that match.
 objects = $(patsubst %.c,$(OBJ)/%.o,$(sort $(wildcard $1)))
 
+# $(call below,FOLDER,PATTERN): the files that match, in the folder and at any depth under it.
+below = $(wildcard $1/$2) $(foreach entry,$(wildcard $1/*),$(call below,$(entry),$2))
+
 # $(call record,COMMAND): keeps the command's output in the target, whose time changes only when
 # its text does. That is how a setting becomes a prerequisite.
 record = mkdir -p $(@D) && text=$$($1) && \
@@ -48,7 +51,7 @@ library = $(shell sed -n 's/^$2: *//p' $(CONFIG)/$1)
 
 OBJ     := $(BUILD)/obj
 CONFIG  := $(BUILD)/config
-SOURCES := $(sort $(wildcard $(foreach top,alloc wsort data bench scripts tests,$(top)/*.c $(top)/*/*.c)))
+SOURCES := $(sort $(foreach top,alloc wsort data bench scripts tests,$(call below,$(top),*.c)))
 
 export BUILD CC
 
@@ -145,42 +148,56 @@ $(BENCH_PROGRAMS): $(BUILD)/%: $(OBJ)/%.o
 
 -include $(wildcard bench/*/rules.mk)
 
-# ---- Tests: one Criterion program for each folder of tests/ that is named here
+# ---- Tests. A new *_test.c or *_test.sh in a folder of tests/ needs no line here.
 
+# The Criterion programs.
 SUITES := $(BUILD)/tests/alloc $(BUILD)/tests/wsort
 TEST_FLAGS = -Itests $(call library,criterion,cflags)
 
 $(OBJ)/tests/%: PART_FLAGS = $(TEST_FLAGS)
-$(call objects,tests/*/*.c): $(CONFIG)/criterion
+$(call objects,$(filter tests/%,$(SOURCES))): $(CONFIG)/criterion
 
-$(OBJ)/tests/alloc/%: PART_FLAGS = $(TEST_FLAGS) -Iinclude -Ialloc
-$(BUILD)/tests/alloc: $(call objects,tests/alloc/*.c) $(ALLOC_OBJECTS)
+ALLOC_TESTS := $(call objects,tests/alloc/*.c $(ALLOC_LAYERS:%=tests/alloc/%/*.c) \
+                              tests/alloc/malloc/*_test.c)
 
-$(OBJ)/tests/wsort/%: PART_FLAGS = $(TEST_FLAGS) $(WSORT_FLAGS)
-$(call objects,tests/wsort/*.c): $(CONFIG)/liburing
+$(OBJ)/tests/alloc/%: PART_FLAGS = $(TEST_FLAGS) -Itests/alloc -Iinclude -Ialloc
+$(BUILD)/tests/alloc: $(ALLOC_TESTS) $(ALLOC_OBJECTS)
+
+INJECT      := $(call objects,tests/wsort/faults/inject.c)
+WSORT_TESTS := $(filter-out $(INJECT),$(call objects,tests/wsort/*.c tests/wsort/*/*.c))
+
+$(OBJ)/tests/wsort/%: PART_FLAGS = $(TEST_FLAGS) -Itests/wsort $(WSORT_FLAGS)
+$(WSORT_TESTS) $(INJECT): $(CONFIG)/liburing
 $(BUILD)/tests/wsort: SUITE_LIBS = $(call library,liburing,libs)
-$(BUILD)/tests/wsort: $(call objects,tests/wsort/*.c) $(ALLOC_OBJECTS) \
+$(BUILD)/tests/wsort: $(WSORT_TESTS) $(ALLOC_OBJECTS) \
                       $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
+
+# Tests in C of anything else make a suite of their own, if there are any.
+OTHER_TESTS := $(call objects,$(filter-out tests/alloc/% tests/wsort/%,$(filter tests/%_test.c,$(SOURCES))))
+SUITES      += $(if $(OTHER_TESTS),$(BUILD)/tests/other)
+$(BUILD)/tests/other: $(OTHER_TESTS)
 
 # These parts bring their own rules, and add their suites.
 -include alloc/textbook/rules.mk alloc/heapview/rules.mk
 
-$(SUITES): $(call objects,tests/support/*.c) $(CONFIG)/sources
+$(SUITES): $(filter-out $(OTHER_TESTS),$(call objects,tests/support/*.c)) $(CONFIG)/sources
 	@mkdir -p $(@D)
 	$(link) $(SUITE_LIBS) $(call library,criterion,libs) -lm $(LDLIBS)
 
 # The drop-in's scenarios are a plain program, which its shell tests link in several ways.
-$(OBJ)/tests/malloc/%: PART_FLAGS = -fno-builtin
-$(BUILD)/tests/malloc.a: $(call objects,tests/malloc/*.c) $(CONFIG)/sources
+SCENARIOS := $(filter-out %_test.c,$(wildcard tests/alloc/malloc/*.c))
+
+$(call objects,$(SCENARIOS)) $(SCENARIOS:%.c=$(OBJ)/%.tidy): PART_FLAGS = -fno-builtin
+$(BUILD)/tests/malloc.a: $(call objects,$(SCENARIOS)) $(CONFIG)/sources
 	@mkdir -p $(@D)
 	$(archive)
 
-# What tests/faults/ runs wsort under, to make its system calls fail.
-$(BUILD)/tests/inject: $(call objects,tests/faults/*.c)
+# What tests/wsort/faults/ runs wsort under, to make its system calls fail.
+$(BUILD)/tests/inject: $(INJECT)
 	@mkdir -p $(@D)
 	$(link) $(LDLIBS)
 
-TESTS ?= $(SUITES) $(wildcard tests/*/*_test.sh)
+TESTS ?= $(SUITES) $(sort $(call below,tests,*_test.sh))
 
 test-programs: $(BUILD)/tests/inject
 test-programs: all tools $(SUITES) $(BUILD)/tests/malloc.a ## build the tests without running them
@@ -188,12 +205,12 @@ test-programs: all tools $(SUITES) $(BUILD)/tests/malloc.a ## build the tests wi
 test: test-programs ## run the tests (TESTS=... picks some)
 	@scripts/run-tests.sh $(TESTS)
 
--include tests/fuzz/rules.mk
+-include tests/wsort/fuzz/rules.mk
 -include tests/cross/rules.mk
 
 # ---- Installing and packaging
 
--include packaging/rules.mk
+-include scripts/packaging/rules.mk
 
 # ---- Upkeep
 

@@ -11,4 +11,4 @@ $(BUILD)/heapview: $(call objects,alloc/heapview/*.c) $(TEXTBOOK_ENGINE) $(BUILD
 
 SUITES += $(BUILD)/tests/heapview
 
-$(BUILD)/tests/heapview: $(call objects,tests/heapview/*.c)
+$(BUILD)/tests/heapview: $(call objects,tests/alloc/heapview/*.c)

@@ -28,6 +28,6 @@ $(HALDE_SHARED): $(BUILD)/lib%.so: $(OBJ)/%.o
 # The other sources there are programs, which the shell tests link with the libraries.
 SUITES += $(BUILD)/tests/textbook
 
-$(OBJ)/tests/textbook/%: PART_FLAGS = $(TEST_FLAGS) -Iinclude -Ialloc/textbook -fno-builtin
-$(BUILD)/tests/textbook: $(call objects,tests/textbook/*_test.c) $(TEXTBOOK_ENGINE) \
+$(OBJ)/tests/alloc/textbook/%: PART_FLAGS = $(TEST_FLAGS) -Iinclude -Ialloc/textbook -fno-builtin
+$(BUILD)/tests/textbook: $(call objects,tests/alloc/textbook/*_test.c) $(TEXTBOOK_ENGINE) \
                          $(BUILD)/libfbt.a $(BUILD)/libmymalloc.a

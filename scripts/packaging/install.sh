@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: install.sh install|uninstall
 #
-# For packaging/rules.mk, which gives the settings in the environment. Both actions walk one list,
+# For rules.mk, which gives the settings in the environment. Both actions walk one list,
 # so uninstall removes exactly what install made.
 set -euo pipefail
 umask 022
@@ -15,17 +15,17 @@ walk() {
 
     for name in wsort heapview; do
         $file 755 "$BUILD/$name" "$PREFIX/bin/$name"
-        $file 644 "man/$name.1" "$share/man/man1/$name.1"
+        $file 644 "docs/man/$name.1" "$share/man/man1/$name.1"
     done
-    $file 644 packaging/wsort.bash "$share/bash-completion/completions/wsort"
+    $file 644 scripts/packaging/wsort.bash "$share/bash-completion/completions/wsort"
 
     for name in include/alloc.h include/textbook/*.h; do
         $file 644 "$name" "$PREFIX/$name"
     done
-    $file 644 man/alloc.3 "$share/man/man3/alloc.3"
+    $file 644 docs/man/alloc.3 "$share/man/man3/alloc.3"
     while read -r name; do
         $link alloc.3 "$share/man/man3/$name.3"
-    done <packaging/exports/liballoc.txt
+    done <scripts/packaging/exports/liballoc.txt
 
     for name in liballoc liballoc-malloc; do
         $file 644 "$BUILD/$name.so.$ABI" "$LIBDIR/$name.so.$VERSION"
@@ -64,7 +64,7 @@ escaped() {
 pkg_config_file() {
     local text libdir=$LIBDIR
     [[ $LIBDIR != "$PREFIX"/* ]] || libdir="\${prefix}${LIBDIR#"$PREFIX"}"
-    text=$(<packaging/alloc.pc.in)
+    text=$(<scripts/packaging/alloc.pc.in)
     text=${text/@VERSION@/"$VERSION"}
     text=${text/@LIBDIR@/"$(escaped "$libdir")"}
     printf '%s\n' "${text/@PREFIX@/"$(escaped "$PREFIX")"}"

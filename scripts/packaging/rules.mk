@@ -13,13 +13,13 @@ what_ships = $(call with,VERSION ABI TEXTBOOK_LIBRARIES)
 where_to   = $(call with,DESTDIR PREFIX LIBDIR LDCONFIG)
 
 install: all ## install under PREFIX
-	@$(what_ships) $(where_to) packaging/install.sh install
+	@$(what_ships) $(where_to) scripts/packaging/install.sh install
 
 uninstall: ## remove what install put there
-	@$(what_ships) $(where_to) packaging/install.sh uninstall
+	@$(what_ships) $(where_to) scripts/packaging/install.sh uninstall
 
 dist: ## make a source archive in the build folder
-	@$(call with,VERSION) packaging/dist.sh
+	@$(call with,VERSION) scripts/packaging/dist.sh
 
 deb: all ## make a Debian package in the build folder
-	@$(what_ships) $(call with,OBJCOPY) packaging/deb/build.sh
+	@$(what_ships) $(call with,OBJCOPY) scripts/packaging/deb/build.sh

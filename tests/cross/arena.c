@@ -4,7 +4,7 @@
  */
 #include <alloc.h>
 
-#include "malloc/scenario.h"
+#include "alloc/malloc/scenario.h"
 #include "support/rng.h"
 #include "support/suite.h"
 

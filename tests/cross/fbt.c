@@ -2,7 +2,7 @@
 #define MEM_POOL_SIZE 256
 #include <textbook/fbt.h>
 
-#include "malloc/scenario.h"
+#include "alloc/malloc/scenario.h"
 
 int main(void)
 {

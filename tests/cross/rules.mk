@@ -26,12 +26,12 @@ $(OBJ)/tests/cross/%: PART_FLAGS = -Iinclude -Itests
 $(CROSS_PROGRAMS): private PART_FLAGS = -Iinclude -Itests -fno-builtin
 $(CROSS)/scenarios: private PART_FLAGS += -static -L$(BUILD)
 
-$(CROSS)/arena: tests/cross/arena.c tests/malloc/scenario.c tests/support/rng.c $(BUILD)/liballoc.a
-$(CROSS)/scenarios: $(wildcard tests/malloc/*.c) $(BUILD)/liballoc-malloc.a
-$(CROSS)/fbt: tests/cross/fbt.c tests/malloc/scenario.c $(BUILD)/libfbt.a
-$(CROSS)/mymalloc: tests/textbook/mymalloc_program.c $(BUILD)/libmymalloc.a
-$(HALDE_HEAPS:%=$(CROSS)/%): $(CROSS)/%: tests/textbook/halde_program.c $(BUILD)/lib%.a
+$(CROSS)/arena: tests/cross/arena.c tests/alloc/malloc/scenario.c tests/support/rng.c $(BUILD)/liballoc.a
+$(CROSS)/scenarios: $(SCENARIOS) $(BUILD)/liballoc-malloc.a
+$(CROSS)/fbt: tests/cross/fbt.c tests/alloc/malloc/scenario.c $(BUILD)/libfbt.a
+$(CROSS)/mymalloc: tests/alloc/textbook/mymalloc_program.c $(BUILD)/libmymalloc.a
+$(HALDE_HEAPS:%=$(CROSS)/%): $(CROSS)/%: tests/alloc/textbook/halde_program.c $(BUILD)/lib%.a
 
-$(CROSS_PROGRAMS): tests/malloc/scenario.h
+$(CROSS_PROGRAMS): tests/alloc/malloc/scenario.h
 	@mkdir -p $(@D)
 	$(CC) $(compile_flags) $(LDFLAGS) -o $@ $(filter %.c,$^) $(filter %.a,$^) $(LDLIBS)

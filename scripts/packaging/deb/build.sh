@@ -35,7 +35,7 @@ dependencies() {
 }
 
 rm -rf "$root"
-DESTDIR=$root PREFIX=/usr LIBDIR=$libdir packaging/install.sh install >/dev/null
+DESTDIR=$root PREFIX=/usr LIBDIR=$libdir scripts/packaging/install.sh install >/dev/null
 compress_manual
 
 mapfile -t binaries < <(find "$root" -type f \( -path '*/usr/bin/*' -o -name '*.so*' \))
@@ -47,8 +47,9 @@ size=$(du -sk --apparent-size "$root" | cut -f 1)
 
 mkdir "$root/DEBIAN"
 sed -e "s/@VERSION@/$VERSION/; s/@ARCHITECTURE@/$architecture/" \
-    -e "s/@SIZE@/$size/; s/@DEPENDS@/$depends/" packaging/deb/control.in >"$root/DEBIAN/control"
-install -m 644 packaging/deb/triggers "$root/DEBIAN"
+    -e "s/@SIZE@/$size/; s/@DEPENDS@/$depends/" \
+    scripts/packaging/deb/control.in >"$root/DEBIAN/control"
+install -m 644 scripts/packaging/deb/triggers "$root/DEBIAN"
 printf "%s ${ABI:?} liballoc (>= $VERSION)\n" liballoc liballoc-malloc >"$root/DEBIAN/shlibs"
 (cd "$root" && find usr -type f -print0 | sort -z | xargs -0 md5sum >DEBIAN/md5sums)
 

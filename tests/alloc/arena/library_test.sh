@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # liballoc as a program meets it: its symbols, its header, the manual's example, and dlclose.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 
 read -ra compile <<<"${CC:-cc} -Wall -Wextra -Werror -pthread"
 compile+=(-I"$top/include")
@@ -9,10 +9,10 @@ cd "$scratch"
 # A name in these lists is kept for ever. In the differences, < has gone and > is not listed.
 for library in liballoc liballoc-malloc; do
     nm -D --defined-only "$build/$library.so" | awk '{ print $3 }' | sort >exported
-    run 0 diff "$top/packaging/exports/$library.txt" exported
+    run 0 diff "$top/scripts/packaging/exports/$library.txt" exported
 done
 grep -v typedef "$top/include/alloc.h" | grep -o 'alloc_[a-z_]*(' | tr -d '(' | sort -u >declared
-run 0 diff "$top/packaging/exports/liballoc.txt" declared
+run 0 diff "$top/scripts/packaging/exports/liballoc.txt" declared
 
 output=$(nm -g --defined-only "$build/liballoc.a" | awk 'NF == 3 && $3 !~ /^(alloc_|__x86\.)/')
 said_only ""

@@ -11,7 +11,7 @@ echo 'int main(void) { return 0; }' >empty.c
     skip "there is no AddressSanitizer"
 build_library CFLAGS='-O1 -g -fsanitize=address'
 
-cp "$top/tests/debug/right.inc" right.c
+cp "$top/tests/alloc/debug/right.inc" right.c
 compile right -fsanitize=address lib/liballoc.a
 run 0 "${fixed[@]}" ./right
 said_only ''

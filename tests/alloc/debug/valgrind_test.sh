@@ -6,7 +6,7 @@ needs valgrind
 build_library VALGRIND=1 CFLAGS='-O1 -gdwarf-4'
 memcheck=(valgrind -q --leak-check=full --error-exitcode=9)
 
-cp "$top/tests/debug/right.inc" right.c
+cp "$top/tests/alloc/debug/right.inc" right.c
 compile right lib/liballoc.a
 run 0 "${memcheck[@]}" ./right
 said_only ''

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Pictures are well-formed XML in which names stay text, and the one in docs/ is up to date.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 
 cd "$scratch"
 "$build/heapview" --heap halde-static --svg >slides.svg \

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Sourced by the drop-in's tests, which then work in their scratch folder.
-source "$(dirname "${BASH_SOURCE[0]}")/../support/check.sh"
+source "$(dirname "${BASH_SOURCE[0]}")/../../support/check.sh"
 
 read -ra cc <<<"${CC:-cc} -pthread"
 cd "$scratch"

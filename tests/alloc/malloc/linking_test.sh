@@ -2,7 +2,7 @@
 # The drop-in's symbols, its statistics, and its life beside liballoc itself.
 source "$(dirname "$0")/drop_in.sh"
 
-names=$(<"$top/packaging/exports/liballoc-malloc.txt")
+names=$(<"$top/scripts/packaging/exports/liballoc-malloc.txt")
 
 defined() {
     nm --defined-only "$@" | awk 'NF == 3 && $3 !~ /^__x86\./ { print $3 }' | sort

@@ -3,7 +3,7 @@
 source "$(dirname "$0")/drop_in.sh"
 
 needs g++
-run 0 g++ -std=c++17 -Wall -Wextra -Werror -c "$top/tests/malloc/new.cpp"
+run 0 g++ -std=c++17 -Wall -Wextra -Werror -c "$top/tests/alloc/malloc/new.cpp"
 
 for way in "${ways[@]}"; do
     link_program "$way" g++ -pthread new.o

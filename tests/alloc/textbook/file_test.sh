@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # mymalloc's file as od shows it at the three stages, and each way in which making it fails.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 
 cd "$scratch"
-run 0 "${CC:-cc}" -pthread -I"$top/include" -o program "$top/tests/textbook/mymalloc_program.c" \
+run 0 "${CC:-cc}" -pthread -I"$top/include" -o program "$top/tests/alloc/textbook/mymalloc_program.c" \
     "$build/libmymalloc.a"
 
 run 0 ./program early

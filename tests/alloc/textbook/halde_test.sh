@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The three halde heaps in place of the C library's: linked, and preloaded.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 
 cd "$scratch"
 ulimit -c 0
@@ -11,7 +11,7 @@ declare -A lists=([sbrk]='176:524256' [static]='176:524256' [exact]='170:524262'
 for heap in sbrk static exact; do
     # With the two other heaps as well, to show that nothing in them clashes.
     run 0 "${CC:-cc}" -fno-builtin -pthread -I"$top/include" -o program \
-        "$top/tests/textbook/halde_program.c" \
+        "$top/tests/alloc/textbook/halde_program.c" \
         -Wl,--whole-archive "$build"/lib{halde-$heap,fbt,mymalloc}.a -Wl,--no-whole-archive
 
     run 0 ./program slides

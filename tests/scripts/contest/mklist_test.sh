@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The generator. New checksums mean new lists: measure docs/contest.md's statistics again.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 mklist=$build/mklist
 
 declare -A pinned=(

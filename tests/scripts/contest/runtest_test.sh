@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # runtest.sh, in a copy of the project whose wsort, generator and packages are small mocks.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 
 cd "$scratch"
 tree="$scratch/a project"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The oracle, the judge's programs, and the arithmetic of the report.
-source "$(dirname "$0")/../support/check.sh"
+source "$(dirname "$0")/../../support/check.sh"
 ROOT=$top
 # shellcheck source=scripts/contest/common.sh
 source "$top/scripts/contest/common.sh"

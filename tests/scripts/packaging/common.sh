@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Sourced by the tests of installing, which then work in their scratch folder.
-source "$(dirname "${BASH_SOURCE[0]}")/../support/check.sh"
+source "$(dirname "${BASH_SOURCE[0]}")/../../support/check.sh"
 
 cd "$scratch"
 unset PREFIX LIBDIR DESTDIR SOURCE_DATE_EPOCH "${!PKG_CONFIG_@}"

@@ -13,7 +13,7 @@ expected() {
             "$1"/share/bash-completion/completions/wsort \
             "$2"/liballoc{,-malloc}.{a,so,so.1,so."$version"} "$2"/liballoc-malloc-1.a \
             "$2"/lib{fbt,mymalloc}.a "$2"/libhalde-{sbrk,static,exact}.{a,so} "$2"/pkgconfig/alloc.pc
-        sed "s,.*,$1/share/man/man3/&.3," "$top/packaging/exports/liballoc.txt"
+        sed "s,.*,$1/share/man/man3/&.3," "$top/scripts/packaging/exports/liballoc.txt"
     } | sort
 }
 

@@ -8,7 +8,7 @@ flags_in() {
 
 # The flags that head the entries of a page, or the rows of a table.
 flags_in_page() {
-    sed -n '/^\.TP/{n; s/\\-/-/g; p}' "$top/man/$1.1" | flags_in
+    sed -n '/^\.TP/{n; s/\\-/-/g; p}' "$top/docs/man/$1.1" | flags_in
 }
 
 flags_in_table() {
@@ -29,7 +29,7 @@ offers() {
 }
 
 fake compopt true && enable -n compopt # the builtin works only at a prompt
-source "$top/packaging/wsort.bash"
+source "$top/scripts/packaging/wsort.bash"
 run 0 complete -p wsort
 said '-o default -F _wsort'
 run 0 diff flags <(offers - | flags_in)
@@ -42,15 +42,15 @@ equal "$(offers --check q)" ''
 equal "$(offers -o -)" ''
 
 # alloc.3 has each declaration as the header does, and each name where whatis looks.
-output=$(sed 's/\\f[BR]//g' "$top/man/alloc.3" | tr -s ' \n' ' ')
+output=$(sed 's/\\f[BR]//g' "$top/docs/man/alloc.3" | tr -s ' \n' ' ')
 grep -o '^[a-z].*alloc_[a-z_]*(.*);' "$top/include/alloc.h" >declarations
 grep -o 'ALLOC_[A-Z_]* ' "$top/include/alloc.h" >>declarations
 while IFS= read -r declaration; do
     said "$declaration"
 done <declarations
-run 0 diff "$top/packaging/exports/liballoc.txt" \
-    <(sed -n '/^\.SH NAME/,/^\.SH SYNOPSIS/p' "$top/man/alloc.3" | grep -o 'alloc_[a-z_]*' | sort)
+run 0 diff "$top/scripts/packaging/exports/liballoc.txt" \
+    <(sed -n '/^\.SH NAME/,/^\.SH SYNOPSIS/p' "$top/docs/man/alloc.3" | grep -o 'alloc_[a-z_]*' | sort)
 
 needs mandoc
-run 0 mandoc -T lint "$top"/man/*
+run 0 mandoc -T lint "$top"/docs/man/*
 said_only ''

@@ -3,7 +3,7 @@
 #   small, medium, large   shuffled lists of 40 KB, 400 KB and 7 MB; large spills under "${spill[@]}"
 #   *.sorted               what wsort must make of each
 #   out/, tmp/             for the output and for temporary files
-source "$(dirname "${BASH_SOURCE[0]}")/../support/check.sh"
+source "$(dirname "${BASH_SOURCE[0]}")/../../support/check.sh"
 
 # A copy, which other users can run too.
 mkdir "$scratch/bin" "$scratch/work"

@@ -10,7 +10,7 @@
 Test(fuzz, kept_inputs_are_read_as_the_model_reads_them, .init = cr_redirect_stderr)
 {
     glob_t found;
-    cr_assert_eq(glob("tests/fuzz/kept/*", 0, NULL, &found), 0, "no inputs are kept");
+    cr_assert_eq(glob("tests/wsort/fuzz/kept/*", 0, NULL, &found), 0, "no inputs are kept");
     for (size_t i = 0; i < found.gl_pathc; i++) {
         struct bytes input = bytes_read(found.gl_pathv[i]);
         cr_log_info("%s", found.gl_pathv[i]);

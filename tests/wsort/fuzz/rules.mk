@@ -1,20 +1,15 @@
 # The fuzz target for wsort's reading of input. docs/building.md describes it.
+# The replay of kept inputs is part of wsort's suite, and so runs under each sanitizer too.
 
 .PHONY: fuzz
 
 FUZZ_SECONDS ?= 600
 FUZZ         := $(BUILD)/fuzz
-FUZZ_OBJECTS := $(call objects,tests/fuzz/input.c tests/fuzz/model.c)
-REPLAY       := $(call objects,tests/fuzz/replay_test.c)
+FUZZ_OBJECTS := $(call objects,tests/wsort/fuzz/input.c tests/wsort/fuzz/model.c)
 
 # Tracing each comparison is slow on stretched inputs, and the kept ones hold the marks already.
 FUZZ_CFLAGS := -O2 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
                -fno-sanitize-coverage=trace-cmp
-
-# The replay of kept inputs is part of wsort's suite, and so runs under each sanitizer too.
-$(OBJ)/tests/fuzz/%: PART_FLAGS = $(TEST_FLAGS) $(WSORT_FLAGS)
-$(FUZZ_OBJECTS) $(REPLAY): $(CONFIG)/liburing
-$(BUILD)/tests/wsort: $(FUZZ_OBJECTS) $(REPLAY)
 
 $(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources \
                  $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
@@ -25,4 +20,4 @@ fuzz: ## fuzz wsort's decoder and splitter for FUZZ_SECONDS (needs clang)
 	@mkdir -p $(FUZZ)/corpus
 	$(FUZZ)/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=400 -len_control=0 -timeout=60 \
 	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
-	    $(FUZZ)/corpus tests/fuzz/kept
+	    $(FUZZ)/corpus tests/wsort/fuzz/kept
