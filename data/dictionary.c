@@ -3,7 +3,7 @@
  * that its family shares long prefixes; one negating prefix starts a fifth of all words. Among them
  * are the files of made-up directories.
  *
- * The shares are tuned against real dictionaries, as docs/contest.md shows.
+ * The shares are tuned against real dictionaries, as docs/speed.md shows.
  */
 #include "shapes.h"
 #include "word.h"

@@ -2,7 +2,7 @@
  * Running text cut at white space. Words follow Zipf's law, the commoner the shorter; each passage
  * has a subject that recurs in it; capitals, endings and punctuation vary a word.
  *
- * The shares are tuned against a real text, as docs/contest.md shows.
+ * The shares are tuned against a real text, as docs/speed.md shows.
  */
 #include "shapes.h"
 #include "word.h"

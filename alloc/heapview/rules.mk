@@ -1,4 +1,4 @@
-# heapview, and its tests. docs/heapview.md describes it.
+# heapview, and its tests. docs/textbook.md describes it.
 
 all: $(BUILD)/heapview
 

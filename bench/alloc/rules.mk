@@ -1,4 +1,4 @@
-# The allocator benchmark. docs/alloc-speed.md describes it.
+# The allocator benchmark. docs/speed.md describes it.
 
 .PHONY: bench-alloc
 

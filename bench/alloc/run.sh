@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times liballoc's malloc against its peers. docs/alloc-speed.md has the method.
+# Times liballoc's malloc against its peers. docs/speed.md has the method.
 set -euo pipefail
 
 ROOT=$(cd "$(dirname "$0")/../.." && pwd)

@@ -1,4 +1,4 @@
-# wsort's benchmark. docs/wsort-speed.md describes it.
+# wsort's benchmark. docs/speed.md describes it.
 
 .PHONY: bench-wsort
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: bench/wsort/run.sh [--runs N] [CASE]...
 #
-# Times wsort beside its peers, and holds the times against its targets. See docs/wsort-speed.md.
+# Times wsort beside its peers, and holds the times against its targets. See docs/speed.md.
 set -euo pipefail
 
 ROOT=$(readlink -f "$(dirname "${BASH_SOURCE[0]}")/../..")

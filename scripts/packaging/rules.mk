@@ -1,4 +1,4 @@
-# Installing, the source archive and the Debian package. docs/installing.md describes them.
+# Installing, the source archive and the Debian package. docs/building.md describes them.
 
 .PHONY: install uninstall dist deb
 

@@ -1,4 +1,4 @@
-# The tests on other processors. docs/portability.md describes them.
+# The tests on other processors. docs/building.md describes them.
 
 .PHONY: test-cross cross-programs
 

@@ -1,5 +1,5 @@
 /* A regular file is written without a name, in the folder where it belongs, and named once it is
- * whole. docs/wsort-safety.md states what that promises. */
+ * whole. docs/safety.md states what that promises. */
 #include "write/target.h"
 
 #include "base/temporary.h"

@@ -26,7 +26,7 @@ did_not_say printf
 
 run 0 "${compile[@]}" -std=c99 -pedantic -fsyntax-only -x c "$top/include/alloc.h"
 
-awk '/^```/ { inside = $0 == "```c" && !seen++; next } inside' "$top/docs/alloc.md" >example.c
+awk '/^```/ { inside = $0 == "```c" && !seen++; next } inside' "$top/docs/arenas.md" >example.c
 run 0 "${compile[@]}" example.c "$build/liballoc.a" -o example
 run 0 ./example
 said_only "hello, arena"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The generator. New checksums mean new lists: measure docs/contest.md's statistics again.
+# The generator. New checksums mean new lists: measure docs/speed.md's statistics again.
 source "$(dirname "$0")/../../support/check.sh"
 mklist=$build/mklist
 

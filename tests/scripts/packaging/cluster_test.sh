@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The recipe of docs/wsort-cluster.md, on this machine alone.
+# The recipe for several machines in docs/wsort.md, on this machine alone.
 source "$(dirname "$0")/common.sh"
 unset SHELL "${!PARALLEL@}"
 export HOME=$scratch TMPDIR=$scratch PATH=$build:$PATH
@@ -8,7 +8,7 @@ needs parallel
 # moreutils has another program of that name.
 [[ $(parallel --version 2>/dev/null) == 'GNU parallel'* ]] || needs 'GNU parallel'
 
-recipe=$(example wsort-cluster.md sh)
+recipe=$(example wsort.md sh 'Several machines')
 
 # With duplicates, both cases, empty and overlong lines, CRs, and no last newline.
 awk 'BEGIN {

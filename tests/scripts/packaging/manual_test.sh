@@ -15,10 +15,11 @@ flags_in_table() {
     grep '^| `-' "$top/docs/$1.md" | cut -d '|' -f 2 | flags_in
 }
 
+declare -A page=([heapview]=textbook [wsort]=wsort)
 for program in heapview wsort; do
     "$build/$program" --help | grep '^ *-' | flags_in >flags
     run 0 diff flags <(flags_in_page "$program")
-    run 0 diff flags <(flags_in_table "$program")
+    run 0 diff flags <(flags_in_table "${page[$program]}")
 done
 
 # offers WORD...: what the completion offers for the last word.

@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 needs pkg-config
 
 read -ra cc <<<"${CC:-cc}"
-example alloc.md c >main.c
+example arenas.md c >main.c
 
 # builds PREFIX LIBDIR
 builds() {

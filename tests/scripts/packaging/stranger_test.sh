@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs from a git URL, the archive and the package, removes the sources, and then uses each
-# install as docs/installing.md says.
+# install as docs/building.md says.
 source "$(dirname "$0")/common.sh"
 needs git cmake pkg-config dpkg-deb
 
@@ -66,11 +66,11 @@ use() (
     said 'free list: '
 
     export LD_LIBRARY_PATH=$2
-    example alloc.md c >main.c
-    example installing.md sh 2 >commands
+    example arenas.md c >main.c
+    example building.md sh 'Using the installed library' >commands
     run 0 sh -e commands
     matches "$stderr" '^liballoc: in use [0-9]+, peak [1-9]'
-    example installing.md cmake >CMakeLists.txt
+    example building.md cmake >CMakeLists.txt
     run 0 cmake -S . -B cmake
     run 0 cmake --build cmake
     for program in shared static cmake/example; do
