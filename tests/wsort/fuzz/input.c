@@ -48,7 +48,7 @@ static void require(bool holds, const char *condition, int line)
     abort();
 }
 
-static struct bytes range(struct recipe recipe, const uint8_t *text, size_t size)
+static struct bytes stretch(struct recipe recipe, const uint8_t *text, size_t size)
 {
     size_t edge = edges[recipe.edge % (sizeof edges / sizeof *edges)];
     size_t from = recipe.piece_at < size ? recipe.piece_at : size;
@@ -147,7 +147,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (size < sizeof recipe)
         return 0;
     memcpy(&recipe, data, sizeof recipe);
-    struct bytes input = range(recipe, data + sizeof recipe, size - sizeof recipe);
+    struct bytes input = stretch(recipe, data + sizeof recipe, size - sizeof recipe);
 
     char path[32];
     int fd = memfd_create("input", MFD_CLOEXEC);
