@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-/* Independent sums, so that one's multiplication need not wait for another's. */
+/* The lanes are independent sums, so that no multiplication waits for another. */
 enum { LANES = 8, STRIPE = LANES * sizeof(uint64_t) };
 
-/* One to one in either argument, so a change within one word always changes the result. */
+/* This is one-to-one in each argument, so a change within one 64-bit word always shows. */
 static inline uint64_t mix(uint64_t sum, uint64_t word)
 {
     sum = (sum + word) * 0x9e3779b97f4a7c15; /* 2^64 over the golden ratio; odd */
@@ -24,7 +24,8 @@ static inline void add_stripe(uint64_t lanes[LANES], const char *stripe)
 
 uint64_t checksum(const void *bytes, size_t size)
 {
-    uint64_t lanes[LANES] = {1, 2, 3, 4, 5, 6, 7, 8}; /* not 0, which zeros would leave as it is */
+    /* A lane of 0 would stay 0 over zero bytes. */
+    uint64_t lanes[LANES] = {1, 2, 3, 4, 5, 6, 7, 8};
     const char *at = bytes;
     for (size_t stripes = size / STRIPE; stripes > 0; stripes--, at += STRIPE)
         add_stripe(lanes, at);

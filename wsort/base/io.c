@@ -6,7 +6,8 @@
 #include <stdbool.h>
 #include <unistd.h>
 
-/* After a failed call: whether to make it again, now that the descriptor is ready. */
+/* Returns whether a failed call should be repeated. After EAGAIN it first waits until the
+ * descriptor is ready. */
 static bool try_again(int fd, short event)
 {
     if (errno != EAGAIN)
@@ -69,7 +70,7 @@ ssize_t write_on(int fd, const char *text, size_t size)
 
 void enlarge_pipe(int fd)
 {
-    /* The most that Linux grants any user by default. */
+    /* This is the largest pipe that Linux grants an unprivileged user by default. */
     const int wide = 1 << 20;
     int size = fcntl(fd, F_GETPIPE_SZ);
     if (size > 0 && size < wide)

@@ -13,7 +13,8 @@ ssize_t read_on(int fd, char *buffer, size_t size);
 ssize_t write_at(int fd, const char *text, size_t size, uint64_t offset);
 ssize_t write_on(int fd, const char *text, size_t size);
 
-/* Lets a pipe hold more, so that its two ends wait less for each other. Harmless on other files. */
+/* Lets a pipe hold more, so that its two ends wait less for each other. It does nothing to other
+ * files. */
 void enlarge_pipe(int fd);
 
 #endif

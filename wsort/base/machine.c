@@ -30,7 +30,8 @@ static void read_small(const char *folder, const char *name, char *text, size_t 
         close(fd);
 }
 
-/* The positive number in that field of the file. Control groups write "max" or -1 for none. */
+/* Returns the positive number in that field of the file, or NO_LIMIT. Control groups write "max" or
+ * -1 where there is no limit. */
 static uint64_t read_number(const char *folder, const char *name, int field)
 {
     char text[64];
@@ -52,8 +53,9 @@ static bool lists(const char *list, const char *controller)
     return false;
 }
 
-/* The least that `limit_in` finds in this process's control group and those above it. Each line of
- * /proc/self/cgroup is NUMBER:CONTROLLERS:PATH, with no controllers under version 2. */
+/* Returns the lowest limit that `limit_in` finds in this process's control group and those above
+ * it. Each line of /proc/self/cgroup is NUMBER:CONTROLLERS:PATH, with no controllers under version
+ * 2. */
 static uint64_t group_limit(const char *root, const char *controller,
                             uint64_t (*limit_in)(const char *folder, bool version2))
 {
@@ -107,7 +109,7 @@ uint64_t machine_physical_memory(void)
     return (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
 }
 
-/* The bytes on the line of /proc/meminfo that has the label. */
+/* Returns the size in bytes that /proc/meminfo gives for the label, or else `otherwise`. */
 static uint64_t read_meminfo(const char *root, const char *label, uint64_t otherwise)
 {
     char text[4096];
@@ -157,7 +159,7 @@ uint64_t machine_address_space(void)
 bool machine_has_descriptors(size_t count)
 {
     uint64_t limit = lesser(resource_limit(RLIMIT_NOFILE), INT_MAX);
-    /* From the top, where they are likely to be free. */
+    /* The highest descriptors are the most likely to be free, so they are tried first. */
     for (int fd = (int)limit - 1; fd >= 0 && count > 0; fd--)
         count -= fcntl(fd, F_GETFD) < 0;
     return count == 0;

@@ -6,23 +6,23 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The CPUs of its affinity mask, or fewer under a control group's quota. `root` is "" but in tests,
- * which give a folder that stands for the root of the file system. */
+/* Returns the number of CPUs in the affinity mask, or fewer under a control group's quota. Here and
+ * below, `root` is put before the paths of /proc and /sys. It is "" except in tests. */
 unsigned machine_cpus(const char *root);
 
-/* The memory that is available, or less under a control group's limit. */
+/* Returns the bytes of available memory, or fewer under a control group's limit. */
 uint64_t machine_memory(const char *root);
 
 uint64_t machine_physical_memory(void);
 
-/* What more the kernel would commit to this process under vm.overcommit_memory=2. UINT64_MAX in the
- * other modes, which keep no such account. */
+/* Returns how many more bytes the kernel would commit to this process under vm.overcommit_memory=2.
+ * The other modes set no such limit, and give UINT64_MAX. */
 uint64_t machine_commit_room(const char *root);
 
-/* The lower of `ulimit -v` and `ulimit -d`. */
+/* Returns the lower of `ulimit -v` and `ulimit -d`, in bytes. */
 uint64_t machine_address_space(void);
 
-/* Whether it can open so many more files. */
+/* Returns whether the process can open `count` more files. */
 bool machine_has_descriptors(size_t count);
 
 #endif

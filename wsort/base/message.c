@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Not stdio's stream, which loses what it holds when a non-blocking descriptor is full. */
+/* Messages bypass stdio, which loses its buffer when a non-blocking descriptor is full. */
 static struct {
     pthread_mutex_t lock;
     size_t status_width;
@@ -55,7 +55,8 @@ static void end(void)
     pthread_mutex_unlock(&stderr_buffer.lock);
 }
 
-/* C0 and DEL; and C1, whether as UTF-8 or as a byte that continues no UTF-8 character. */
+/* The control characters are C0, DEL and C1. A C1 character counts both in UTF-8 and as a lone byte
+ * that continues no UTF-8 character. */
 static bool is_control(const unsigned char *bytes, size_t at, size_t size)
 {
     unsigned char byte = bytes[at];

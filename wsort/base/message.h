@@ -10,7 +10,7 @@
 __attribute__((format(printf, 3, 4))) void message(const char *file, uint64_t line,
                                                    const char *format, ...);
 
-/* The same, for a label and then any bytes. */
+/* Prints as message() does, but the text is a label followed by arbitrary bytes. */
 void message_quoting(const char *file, uint64_t line, const char *label, const char *bytes,
                      size_t size);
 

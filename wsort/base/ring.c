@@ -36,16 +36,17 @@ static bool submit(struct ring *ring)
     return false;
 }
 
-/* Whether a request failed for want of support or of a kernel thread, and not for a fault of the
- * file. Only then may it be made again: NFS reports a failed write once, to a later call, and would
- * let the repeat succeed. */
+/* Returns whether a request failed for want of support or of a kernel thread, and not for a fault
+ * of the file. Only then may it be made again: NFS reports a failed write once, to a later call,
+ * and would let the repeat succeed. */
 static bool was_not_attempted(int error)
 {
     return error == EINVAL || error == EOPNOTSUPP || error == ENOSYS || error == EAGAIN ||
            error == EINTR || error == ECANCELED;
 }
 
-/* Returns the bytes moved, which leaves the rest to a plain call, or a negative errno. */
+/* Returns the number of bytes transferred, or a negative errno. The caller transfers any remainder
+ * with a plain system call. */
 static ssize_t collect(struct ring *ring)
 {
     struct io_uring_cqe *completion;

@@ -19,7 +19,7 @@ struct transfer {
     uint64_t offset;
 };
 
-/* Zero is a ring that has not been used. It belongs to one thread. */
+/* A zeroed struct is ready for use. Each ring belongs to one thread. */
 struct ring {
     enum { RING_UNTRIED, RING_READY, RING_REFUSED } state;
     bool submitted;
@@ -31,7 +31,7 @@ struct ring {
 
 void ring_begin(struct ring *ring, struct transfer transfer);
 
-/* Waits for the transfer. Returns as read_at does. */
+/* Waits for the transfer. Returns its size, or less at the end of the file, or a negative errno. */
 ssize_t ring_finish(struct ring *ring);
 
 void ring_close(struct ring *ring);

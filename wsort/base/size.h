@@ -18,13 +18,13 @@ static inline size_t size_max(size_t a, size_t b)
     return a > b ? a : b;
 }
 
-/* `value`, which may count more than memory holds, brought within the bounds. */
+/* Clamps a 64-bit value, which may be too large for a size_t, to the bounds. */
 static inline size_t size_clamp(uint64_t value, size_t least, size_t most)
 {
     return value > most ? most : size_max((size_t)value, least);
 }
 
-/* The largest power of two that is at most `size`, which is not 0. */
+/* Returns the largest power of two that is at most `size`, which must not be 0. */
 static inline size_t size_floor2(size_t size)
 {
     return (size_t)1 << (63 - __builtin_clzll(size));

@@ -26,7 +26,9 @@ enum count {
     BUCKETS_SPLIT_AGAIN,
     BYTES_SPILLED,
     BYTES_WRITTEN,
-    WORDS_TO_SORT, /* these two as buckets count them; bytes would shrink as prefixes grow */
+    /* This count and the next are in words as the buckets store them. Bytes would not do, because
+     * they shrink when a bucket is split again and more of each word moves into a common prefix. */
+    WORDS_TO_SORT,
     WORDS_SORTED,
     COUNTS
 };
@@ -43,7 +45,7 @@ uint64_t clock_nanoseconds(void);
 
 void stats_start(struct stats *stats, bool timing);
 
-/* Books the calling thread's time since its last call to the stage that has just ended. */
+/* Adds the calling thread's time since its last call to the stage that has just ended. */
 void stats_charge_time(struct stats *stats, enum stage stage);
 
 static inline void stats_end_stage(struct stats *stats, enum stage stage)

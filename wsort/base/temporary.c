@@ -51,7 +51,7 @@ static int open_nameless(int base, const char *folder, mode_t mode)
     int fd = TEMP_FAILURE_RETRY(openat(base, folder, O_TMPFILE | O_RDWR | O_CLOEXEC, mode));
     if (fd >= 0)
         return fd;
-    /* How a file system, and a kernel, say that they lack O_TMPFILE. */
+    /* A file system without O_TMPFILE gives EOPNOTSUPP, and a kernel without it EISDIR. */
     return errno == EOPNOTSUPP || errno == EISDIR ? create_and_unlink(base, folder, mode) : -errno;
 }
 

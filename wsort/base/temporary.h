@@ -7,7 +7,8 @@
 /* Opens one in the folder, for reading and writing. Returns its descriptor or a negative errno. */
 int temporary_open(const char *folder);
 
-/* The same in an open folder. `mode` is as for open(2), and shows if linkat names the file. */
+/* Does the same in a folder given by descriptor. `mode` is as for open(2), and matters once linkat
+ * gives the file a name. */
 int temporary_open_in(int folder, mode_t mode);
 
 /* A hidden, random name, for the instant in which such a file must have one. */

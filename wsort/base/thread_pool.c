@@ -4,7 +4,8 @@
 
 #include <sched.h>
 
-/* Far more than the deepest quicksort needs, and little beside a limit on address space. */
+/* This is far more than the deepest quicksort needs, yet takes little of a limited address
+ * space. */
 #define STACK_SIZE (512 * KIB)
 
 static void *worker_main(void *argument)

@@ -1,4 +1,4 @@
-/* The threads of a run. They start when first needed and sleep between tasks. */
+/* A pool of worker threads, which start when first needed and sleep between tasks. */
 #ifndef WSORT_THREAD_POOL_H
 #define WSORT_THREAD_POOL_H
 
@@ -29,13 +29,13 @@ struct thread_pool {
     }
 
 /* Runs the task on the calling thread and on up to `workers` - 1 others, and waits for all of them.
- * A task takes work until none is left, so it needs none of the others to start. */
+ * The task must take work until none is left, because the other threads may never start. */
 void thread_pool_run(struct thread_pool *pool, unsigned workers, void (*task)(void *),
                      void *argument);
 
 void thread_pool_stop(struct thread_pool *pool);
 
-/* pthread_create, with a small stack. */
+/* Starts a thread with a small stack. Returns whether it started. */
 bool thread_start(pthread_t *thread, void *(*body)(void *), void *argument);
 
 #endif

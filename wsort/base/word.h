@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Every buffer of words has this many spare bytes behind it, so that loads and copies of a fixed
- * width may run past a word's end. Sized against the widest vector. */
+ * width may run past a word's end. It is the size of the widest vector. */
 enum { SLACK = 64 };
 
 struct word {
@@ -33,7 +33,7 @@ static inline struct word word_from(struct word word, size_t offset)
     return (struct word){word.text + offset, word.size - offset};
 }
 
-/* The eight bytes at `text`, the first one lowest. */
+/* Loads the eight bytes at `text` as a little-endian number. */
 static inline uint64_t load_little(const char *text)
 {
     uint64_t bytes;
@@ -41,14 +41,15 @@ static inline uint64_t load_little(const char *text)
     return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
 }
 
-/* The next eight bytes of a word, as a number that orders as they do. What follows the word's end
- * needs no masking: two different words differ at or before the first 0. */
+/* Returns the next eight bytes of a word as a number that compares as they do. What follows the
+ * word's end needs no masking: two different words differ at or before the first 0. */
 static inline uint64_t word_key(const char *text)
 {
     return __builtin_bswap64(load_little(text));
 }
 
-/* Nonzero if any of the bytes is 0. The lowest bit that it sets is in the lowest such byte. */
+/* Returns nonzero if any of the bytes is 0. The lowest bit that it sets is in the lowest such
+ * byte. */
 static inline uint64_t zero_bytes(uint64_t bytes)
 {
     return (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
@@ -59,7 +60,7 @@ static inline bool words_equal(struct word a, struct word b)
     return a.size == b.size && memcmp(a.text, b.text, a.size) == 0;
 }
 
-/* How many bytes two words share before they differ or end, counting no further than `limit`. */
+/* Returns the length of two words' common prefix, without the closing 0 and at most `limit`. */
 static inline size_t common_prefix(const char *a, const char *b, size_t limit)
 {
     size_t shared = 0;

@@ -2,14 +2,14 @@
 
 #include "base/size.h"
 
-/* An entry's index counts no more words. And a larger bucket leaves the cache, and keeps the other
- * workers waiting for their turn to write. */
+/* The sorter's entries have index bits for no more words than this. A bucket of more bytes would
+ * outgrow the cache, and keep the other workers waiting for their turn to write. */
 #define MOST_WORDS ((size_t)1 << ENTRY_INDEX_BITS)
 #define MOST_BYTES (2 * MIB)
 
 bool bucket_is_oversized(const struct job *job, const struct bucket *bucket)
 {
-    /* One long line is no reason: it would only be copied. */
+    /* One long line does not justify a split, which would only copy it. */
     return !bucket->uniform &&
            (bucket_words(bucket) > MOST_WORDS || bucket_bytes(bucket) > MOST_BYTES + job->longest);
 }

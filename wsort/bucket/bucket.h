@@ -1,11 +1,11 @@
-/* A bucket holds, in no order, the words of one stretch of the output. */
+/* A bucket holds, in no order, the words of one contiguous range of the sorted output. */
 #ifndef WSORT_BUCKET_H
 #define WSORT_BUCKET_H
 
 #include "base/word.h"
 #include "job/job.h"
 
-/* Words, or counted words, back to back, and SLACK bytes to spare. */
+/* A block holds words, or counted words, back to back, followed by SLACK spare bytes. */
 struct word_block {
     struct word_block *next;
     size_t size;
@@ -14,7 +14,7 @@ struct word_block {
 
 enum { WORD_BLOCK_OVERHEAD = sizeof(struct word_block) + SLACK };
 
-/* Seven eighths of a power of two is a size that fills liballoc's runs well. */
+/* liballoc packs blocks of seven eighths of a power of two with little waste. */
 static inline size_t word_block_size_within(size_t most)
 {
     return size_floor2(most) / 8 * 7;
@@ -28,20 +28,21 @@ struct counted {
 
 struct chain {
     struct word_block *first, *last;
-    struct extent spilled; /* the last that was */
+    struct extent spilled; /* the extent spilled last, which links to the earlier ones */
     uint64_t words, bytes;
 };
 
 enum form { PLAIN, COUNTED, FORMS };
 
-/* Bytes that every word of a bucket opens with. It has room for any word of the contest, in whole
- * steps of word_copy, and so needs no SLACK. */
+/* The common prefix of a bucket's words. It has room for any word of up to 100 bytes, in whole
+ * 32-byte steps of word_copy, and so needs no SLACK. */
 struct prefix {
     size_t size;
     char text[128];
 };
 
-/* Its blocks hold the words without the prefix, which saves memory and the time to touch it. */
+/* A bucket's blocks hold the words without the prefix, which saves memory and the time to touch
+ * it. */
 struct bucket {
     struct chain chains[FORMS];
     size_t shared; /* past the prefix, all its words are known to agree in this many bytes */
@@ -64,10 +65,10 @@ static inline bool bucket_is_spilled(const struct bucket *bucket)
     return bucket->chains[PLAIN].spilled.size > 0 || bucket->chains[COUNTED].spilled.size > 0;
 }
 
-/* Whether it must be split before it can be sorted. */
+/* Returns whether the bucket must be split before it can be sorted. */
 bool bucket_is_oversized(const struct job *job, const struct bucket *bucket);
 
-/* How many copies the counted word at `text` stands for. */
+/* Returns how many copies the counted word at `text` stands for. */
 static inline uint64_t counted_copies(const char *text)
 {
     uint32_t copies;

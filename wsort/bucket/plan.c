@@ -3,17 +3,18 @@
 #include "base/size.h"
 #include "bucket/bucket.h"
 
-/* The arrays and buffers that a worker may come to hold. */
+/* A worker's arrays and buffers may grow to about this size. */
 #define WORKER_BYTES (4 * MIB)
 
-/* While its bucket is split, a word may stand in its block and two splitters, and one more be held
- * back by the emitter. */
+/* While a bucket is split again, a word may be in its block and in two splitters, and the output
+ * stage may hold back one more word. */
 enum { COPIES_OF_A_WORD = 4 };
 
 size_t plan_longest_line(const struct job *job)
 {
     size_t longest = job->budget / COPIES_OF_A_WORD;
-    /* A key stands beside the line, and again in its block. Collation keys are far the longer. */
+    /* A sort key is stored beside the line, and again in its bucket's block. Collation keys are
+     * much longer than case-folded ones. */
     if (job->options->collate)
         return longest / 16;
     return job->options->fold ? longest / 4 : longest;
@@ -25,8 +26,8 @@ size_t plan_merge_memory(const struct job *job)
     return job->budget / 8 * 5 + 2 * MIB;
 }
 
-/* Starting a worker pays from 256 KiB of input each. Beyond the first few, each needs input that
- * dwarfs what it holds. */
+/* A worker is worth starting for each 256 KiB of input, up to four. Each further worker needs far
+ * more input than the memory that it holds. */
 static unsigned useful_workers(const struct job *job, uint64_t bytes)
 {
     size_t useful = size_clamp(bytes / (256 * KIB), 1, 4);
@@ -44,7 +45,7 @@ static size_t useful_buckets(uint64_t bytes)
     return size_clamp(bytes / (256 * KIB), small, 4096);
 }
 
-/* The buckets in memory, and an eighth of them and of the budget for the allocator. */
+/* Counts the buckets in memory, plus an eighth of them and of the budget as allocator overhead. */
 static size_t already_taken(const struct job *job)
 {
     return job->budget / 8 + (size_t)job->held + (size_t)job->held / 8;
@@ -54,19 +55,22 @@ static size_t already_taken(const struct job *job)
 static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserved)
 {
     struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
-    /* The first worker lives on the margin above the budget. */
+    /* The first worker is not charged, because a run may exceed its budget by that much. */
     size_t taken = already_taken(job) + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
     plan.spill_threshold = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
 
-    /* Without a size there is no sample. The words gather in one bucket, to be split later. And a
-     * bucket should have a few KiB from each worker when it spills. */
+    /* An input of unknown size cannot be sampled, so its words gather in one bucket, to be split
+     * later. Otherwise the buckets must be few enough that each has a few KiB from each worker when
+     * it spills. */
     if (bytes != UNKNOWN_SIZE)
         plan.buckets = size_floor2(
             size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * 4 * KIB)));
-    /* Where buckets are near their limit, they must be more even. */
+    /* With this many buckets, each is near the size at which it must be split again. A larger
+     * sample makes their sizes more even. */
     plan.samples = (plan.buckets > 1024 ? 12 : 8) * plan.buckets;
 
-    /* Each worker leaves a block of each bucket half empty: a sixteenth of the input at most. */
+    /* Each worker leaves a block of each bucket half empty, which may waste a sixteenth of the
+     * input at most. */
     size_t share =
         size_clamp(bytes / 2, 0, plan.spill_threshold) / (4 * plan.buckets * plan.workers);
     plan.block_size = word_block_size_within(size_clamp(share, KIB, 4 * KIB));

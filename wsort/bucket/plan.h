@@ -1,10 +1,11 @@
-/* The sizes of things, chosen so that memory stays in proportion to the input and in the budget. */
+/* Chooses the numbers of workers and buckets and the sizes of blocks, so that memory use stays in
+ * proportion to the input and within the budget. */
 #ifndef WSORT_PLAN_H
 #define WSORT_PLAN_H
 
 #include "job/job.h"
 
-/* For one pass over some words. */
+/* The parameters of one pass that scatters words into buckets. */
 struct plan {
     unsigned workers;
     size_t buckets;         /* to aim at; a power of two */
@@ -14,20 +15,21 @@ struct plan {
     size_t spill_threshold; /* the bytes of new blocks beyond which they spill */
 };
 
-/* For reading the inputs, whose longest line is not known yet. */
+/* Plans the pass that reads the inputs, whose longest line is not known yet. */
 struct plan plan_for_inputs(const struct job *job, uint64_t bytes);
 
-/* For splitting buckets of so many bytes. */
+/* Plans a pass that splits buckets of so many bytes again. */
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes);
 
-/* How many workers sort and write buckets of `stored` bytes, which come to `written` with their
- * prefixes. Those that are in memory must still count as held. */
+/* Returns how many workers should sort and write buckets of `stored` bytes, which come to `written`
+ * bytes with their common prefixes. Those in memory must still be counted in `job->held`. */
 unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written);
 
-/* The longest line that the budget has room for. */
+/* Returns the size of the longest line that the budget has room for. */
 size_t plan_longest_line(const struct job *job);
 
-/* The most that the lines of a merge's inputs may take together: enough for two of the longest. */
+/* Returns the memory that the current lines of a merge's inputs may take together. It is enough for
+ * two of the longest lines. */
 size_t plan_merge_memory(const struct job *job);
 
 #endif

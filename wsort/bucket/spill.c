@@ -4,8 +4,8 @@
 #include "base/io.h"
 #include "base/size.h"
 
-/* Follows an extent's words. It has a checksum of its own, so that a link can be followed without
- * reading them. */
+/* A trailer follows each extent's words in the file. It has a checksum of its own, so that a link
+ * can be followed without reading them. */
 struct trailer {
     struct extent previous;
     uint64_t words_sum;
@@ -75,7 +75,7 @@ static void link_extent(struct spiller *spiller, struct chain *chain, struct ext
     memcpy(words + extent.size, &trailer, sizeof trailer);
 }
 
-/* For a block that no stage can hold. */
+/* Writes a block that is too large for a spill buffer as an extent of its own. */
 static bool write_alone(struct spiller *spiller, struct chain *chain, struct word_block *block)
 {
     struct job *job = spiller->job;
@@ -94,7 +94,7 @@ static bool buffer_has_room(const struct spiller *spiller, const struct word_blo
     return spiller->used + block->size + sizeof(struct trailer) <= SPILL_BUFFER_SIZE;
 }
 
-/* Packs as many of the blocks as the stage has room for, at least one, into an extent. */
+/* Packs as many of the blocks as the buffer has room for, at least one, into an extent. */
 static void pack_extent(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
     if (spiller->used == 0)
@@ -173,7 +173,7 @@ bool spill_skip(struct job *job, struct extent *extent)
     return true;
 }
 
-/* Appends the extent's words to the block, and replaces it by the one before it. */
+/* Appends the extent's words to the block, and moves `extent` to the chain's previous one. */
 static bool append_extent(struct job *job, struct word_block *block, struct extent *extent)
 {
     char *words = block->text + block->size;
@@ -188,7 +188,7 @@ static bool append_extent(struct job *job, struct word_block *block, struct exte
     return true;
 }
 
-/* Blocks of many small sizes would each keep a run of the allocator's. */
+/* Small blocks all get one size, because the allocator keeps memory for each size class in use. */
 static struct word_block *block_for(struct job *job, uint64_t size)
 {
     return word_block_new(job, size_clamp(size, SPILL_BUFFER_SIZE, SIZE_MAX));

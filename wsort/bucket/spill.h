@@ -3,7 +3,7 @@
  *
  * The files hold extents, each some words of one chain, followed by a trailer that links to that
  * chain's previous extent. So memory holds one link for each chain, however much has spilled.
- * Nothing that is read back is used before the trailer's checksums have vouched for it.
+ * Nothing that is read back is used until it has matched the trailer's checksums.
  */
 #ifndef WSORT_SPILL_H
 #define WSORT_SPILL_H
@@ -13,18 +13,18 @@
 
 #include <pthread.h>
 
-/* Blocks are packed into one such buffer while the other is being written. */
+/* Blocks are packed into one buffer of this size while another is being written. */
 #define SPILL_BUFFER_SIZE (256 * KIB)
 
-/* One thread's way into the files. */
+/* One thread's state for writing to the spill files. */
 struct spiller {
     struct job *job;
     pthread_mutex_t *lock; /* guards the chains that it adds to */
     char *room;
     char *buffers[2]; /* the one being filled, and the one being written */
     size_t used;
-    struct extent place;              /* reserved for the first, once it is used */
-    const struct spill_file *writing; /* where the second is going, or NULL */
+    struct extent place;              /* where buffers[0] will go, once it holds data */
+    const struct spill_file *writing; /* where buffers[1] is going, or NULL */
     struct ring ring;
 };
 
@@ -36,13 +36,13 @@ bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blo
 /* Waits until all is written. Returns false if the job has failed. */
 bool spiller_close(struct spiller *spiller);
 
-/* Replaces the extent by the one before it. */
+/* Moves `extent` to the previous one of its chain, without reading its words. */
 bool spill_skip(struct job *job, struct extent *extent);
 
-/* Reads the extent into a new block, and replaces it by the one before it. */
+/* Reads the extent into a new block, and moves `extent` to the previous one of its chain. */
 struct word_block *spill_load(struct job *job, struct extent *extent);
 
-/* Brings a whole spilled bucket back. Its blocks may be half empty. */
+/* Reads a whole spilled bucket back into memory. Its blocks may be half empty. */
 bool spill_load_bucket(struct job *job, struct bucket *bucket);
 
 #endif

@@ -95,7 +95,7 @@ static const struct option long_options[] = {
     {"stats", no_argument, NULL, STATS},
     {"help", no_argument, NULL, HELP},
     {"version", no_argument, NULL, VERSION},
-    /* GNU sort's, known only so that they are refused with a reason. */
+    /* These options of GNU sort are listed only so that they are refused with a reason. */
     {"dictionary-order", no_argument, NULL, SORT_KEY},
     {"field-separator", optional_argument, NULL, SORT_KEY},
     {"general-numeric-sort", no_argument, NULL, SORT_KEY},
@@ -149,7 +149,7 @@ static bool parse_budget(struct options *options, const char *value)
     return true;
 }
 
-/* Of too many, the last ones count. */
+/* If there are too many folders, the earliest are dropped. */
 static void add_temporary_folder(struct options *options, const char *folder)
 {
     const char **folders = options->temporary_folders;
@@ -174,7 +174,7 @@ static bool parse_check(struct options *options, const char *value)
     return set_check(options, quietly);
 }
 
-/* The member that an option switches on, or NULL. */
+/* Returns the member of `options` that the option switches on, or NULL. */
 static bool *switch_for(struct options *options, int option)
 {
     const struct {

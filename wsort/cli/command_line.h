@@ -6,7 +6,7 @@
 
 extern const char options_help[];
 
-/* Says what is wrong, if anything is, and returns false. */
+/* If the command line is wrong, prints why and returns false. */
 bool options_parse(struct options *options, int argc, char **argv);
 
 #endif

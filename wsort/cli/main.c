@@ -24,8 +24,8 @@ static const char version[] = "wsort " WSORT_VERSION "\n";
 static const char version[] = "wsort " WSORT_VERSION "\nbuilt without liburing: no io_uring\n";
 #endif
 
-/* Otherwise a file that we open could get the number of a closed standard descriptor, and be taken
- * for it. The stand-in can be neither read nor written. */
+/* Opens a placeholder, which can be neither read nor written, on each closed standard descriptor.
+ * Otherwise a file that we open could get that number, and be taken for the standard stream. */
 static bool occupy_standard_descriptors(struct job *job)
 {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)

@@ -19,7 +19,7 @@ static void show(const struct progress *progress)
     uint64_t to_sort = counts[WORDS_TO_SORT];
     char text[64] = "";
     if (progress->output_on_terminal && (to_sort > 0 || job->options->action == MERGE))
-        text[0] = 0; /* the output is its own sign of life */
+        text[0] = 0; /* The output on the terminal already shows progress. */
     else if (to_sort > 0)
         snprintf(text, sizeof text, "sorting, %" PRIu64 "%%", 100 * counts[WORDS_SORTED] / to_sort);
     else if (job->input_bytes != UNKNOWN_SIZE && counts[BYTES_READ] < job->input_bytes)

@@ -3,7 +3,8 @@
 #include "job/budget.h"
 #include "job/job.h"
 
-/* Up to this, mapping an arena outlasts the sort. The room suffices if each byte is a line. */
+/* For an input up to this size, mapping an arena would take longer than the sort, so a static array
+ * serves. TINY_ROOM suffices even if every byte is a line. */
 #define TINY_INPUT (8 * KIB)
 #define TINY_ROOM MIB
 
@@ -22,7 +23,8 @@ static alloc_arena *make_arena(const struct job *job)
 {
     const struct options *options = job->options;
     bool small = job->input_bytes < SMALL_INPUT;
-    /* Runs spread a few blocks over many pages, and a small input's time goes in page faults. */
+    /* The allocator's per-thread mode spreads a few blocks over many pages, and page faults take
+     * most of a small input's time. */
     bool per_thread =
         options->allocator == PER_THREAD || (options->allocator == ANY_ALLOCATOR && !small);
     /* A merge has buffers for each input, and may touch little of them. */
@@ -48,7 +50,8 @@ void job_count_long_block(struct job *job, size_t size)
         return;
     job->long_block_bytes = 0;
     alloc_stats memory = alloc_arena_stats(job->arena);
-    /* Short of the budget, for the next block touches its first pages before it can be noted. */
+    /* Trim before the budget is reached, because the next block touches its first pages before it
+     * is counted here. */
     if (memory.in_use + memory.free > job->budget / 8 * 7)
         alloc_arena_trim(job->arena);
 }

@@ -5,8 +5,8 @@
 
 #define LEAST_BUDGET (8 * MIB)
 
-/* Committed whatever the budget: the fixed part of the arena's limit, a huge page ahead of its
- * heap, and the bookkeeping of its first region. */
+/* This much is committed whatever the budget: the fixed part of the arena's limit, a huge page
+ * ahead of its heap, and the bookkeeping of its first region. */
 #define FIXED_COMMIT (32 * MIB)
 
 size_t budget_arena_limit(size_t budget)

@@ -12,7 +12,7 @@ bool buffer_reserve(struct buffer *buffer, size_t size)
 {
     if (buffer->text && size <= buffer->capacity)
         return true;
-    /* In small steps: the allocator mostly grows it in place, and the budget is tight. */
+    /* It grows in small steps, because the budget is tight and realloc seldom has to move it. */
     size_t capacity = size <= buffer->usual ? buffer->usual : size + size / 8;
     bool entering =
         buffer->growth_lock && capacity > buffer->usual && buffer->capacity <= buffer->usual;

@@ -10,19 +10,21 @@
 struct buffer {
     struct job *job;
     size_t usual; /* the capacity that it starts with and returns to */
-    pthread_mutex_t
-        *growth_lock; /* if not NULL, held while it is larger: the budget allows for one */
-    char *text;       /* with SLACK bytes to spare */
+    /* Buffers may share this lock, or leave it NULL. A buffer holds it while it is larger than
+     * `usual`, because the budget has room for only one such buffer at a time. */
+    pthread_mutex_t *growth_lock;
+    char *text; /* with SLACK bytes to spare */
     size_t capacity;
 };
 
 /* Makes room for `size` bytes. The text is kept, but may move. */
 bool buffer_reserve(struct buffer *buffer, size_t size);
 
-/* Moves a word, if there is one, into the buffer, so that its old text may go. */
+/* Copies the word into the buffer and points it there, so that its old text may be freed. Does
+ * nothing if the word's text is NULL. */
 bool buffer_adopt(struct buffer *buffer, struct word *word);
 
-/* Gives up its text if it has grown. */
+/* Frees the text if the buffer has grown past its usual capacity. */
 void buffer_shrink(struct buffer *buffer);
 
 void buffer_free(struct buffer *buffer);

@@ -21,6 +21,6 @@ bool job_fail(struct job *job, const char *subject, const char *format, ...)
 
 bool job_fail_errno(struct job *job, const char *subject, int error)
 {
-    /* A reader that has seen enough, such as head, is no news. */
+    /* A reader that closes the pipe early, as head does, calls for no message. */
     return job_fail(job, subject, "%s", error == EPIPE ? "" : strerror(error));
 }

@@ -1,4 +1,4 @@
-/* What every stage of a run shares: the options, the means, and the first failure. */
+/* The state that every stage of a run shares: options, resources and the first failure. */
 #ifndef WSORT_JOB_H
 #define WSORT_JOB_H
 
@@ -13,16 +13,17 @@
 #include <stdatomic.h>
 #include <sys/stat.h>
 
-/* For an input that does not tell its size, such as a pipe. */
+/* This is the size of an input whose size cannot be known ahead, such as a pipe. */
 #define UNKNOWN_SIZE UINT64_MAX
 
-/* Below this, asking the machine what it has, or clearing a huge page, outlasts the sort. */
+/* For an input below this size, querying the machine's limits or clearing a huge page would take
+ * longer than the sort. */
 #define SMALL_INPUT (64 * KIB)
 
 /* The input that the output will replace. See write/in_place.h. */
 struct in_place {
     const char *path; /* NULL if there is none */
-    const char *name; /* the very string that its source and its chunks have as theirs */
+    const char *name; /* Its source and chunks hold this same pointer, which identifies them. */
     uint64_t start;
     struct stat status;
     atomic_bool has_overlong, is_mixed; /* what reading has found in it */
@@ -42,12 +43,12 @@ struct job {
 
     /* These change all the time, so they keep off the cache lines above. */
     _Alignas(64) atomic_size_t longest; /* the largest word that needed a block of its own */
-    atomic_size_t long_block_bytes;     /* see job_count_long_block */
+    atomic_size_t long_block_bytes;     /* counted by job_count_long_block since its last check */
     struct spill_files spill;
     struct stats stats;
 };
 
-/* Settles the workers and the budget for the input, and makes the arena. */
+/* Chooses the number of workers and the memory budget for the input, and makes the arena. */
 bool job_open(struct job *job, uint64_t input_bytes);
 
 static inline bool job_failed(struct job *job)
@@ -55,7 +56,7 @@ static inline bool job_failed(struct job *job)
     return atomic_load_explicit(&job->failed, memory_order_relaxed);
 }
 
-/* Turn lines into words and back (see word.h). Lines that end in NUL are words already. */
+/* These turn lines into words and back (see word.h). Lines that end in NUL are words already. */
 static inline void job_encode(const struct job *job, char *text, size_t size)
 {
     if (job->options->line_end != 0)

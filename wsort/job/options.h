@@ -22,7 +22,7 @@ struct options {
     /* Ordering and writing */
     bool fold, collate, stable, reverse, unique, count;
 
-    /* Means */
+    /* Resources */
     uint64_t budget;                                       /* in bytes; 0: follow the machine */
     unsigned parallel;                                     /* 0: as many as there are CPUs */
     const char *temporary_folders[TEMPORARY_FOLDERS_MOST]; /* to spill to; at least one */

@@ -39,11 +39,11 @@ static void examine_file_system(struct spill_file *file)
         return;
     uint32_t type = (uint32_t)system.f_type;
     file->in_memory = type == TMPFS_MAGIC || type == RAMFS_MAGIC;
-    if (system.f_blocks > 0) /* one without a fixed size tells none */
+    if (system.f_blocks > 0) /* A file system without a fixed size reports no blocks. */
         file->room = (uint64_t)system.f_bavail * (uint64_t)system.f_frsize / 16 * 15;
 }
 
-/* From the last folder to the first, so that the last is preferred where not all can be used. */
+/* The folders are opened last to first, so that the last is preferred if not all can be used. */
 static bool open_all(struct job *job)
 {
     struct spill_files *spill = &job->spill;
@@ -77,7 +77,7 @@ bool spill_files_open(struct job *job)
     return opened;
 }
 
-/* The next file in turn that has room. If none has, the first may as well try. */
+/* Picks the next file with room, round robin. If none has room, it picks the first anyway. */
 static size_t choose_file(struct spill_files *spill, uint64_t size)
 {
     for (size_t tries = 0; tries < spill->count; tries++) {

@@ -9,7 +9,7 @@
 
 struct job;
 
-/* A range of one of the files. Size 0 is none. */
+/* A range of one of the files. A size of 0 means that there is no extent. */
 struct extent {
     uint64_t file : 8, offset : 56;
     uint64_t size;
@@ -35,10 +35,10 @@ struct spill_files {
  * job fails if none can. */
 bool spill_files_open(struct job *job);
 
-/* A range that nobody else will write. */
+/* Reserves a range that nobody else will write. */
 struct extent spill_files_reserve(struct job *job, uint64_t size);
 
-/* Fails for any write error that a file system has put off, as NFS does. */
+/* Fails the job for any write error that a file system has deferred, as NFS does. */
 bool spill_files_flush(struct job *job);
 
 /* These record a failure, and return false. `result` is a negative errno. */

@@ -75,7 +75,8 @@ INLINE vector reverse(vector v)
     return _mm256_permute4x64_epi64(v, 0x1b);
 }
 
-/* Each lane meets its partner; the lanes of `upper` keep the larger. */
+/* Compares each lane with its partner. The lanes of `upper` keep the larger, the rest the
+ * smaller. */
 INLINE vector compare_exchange(vector v, vector partners, __m256i upper)
 {
     return v ^ ((v ^ partners) & (_mm256_cmpgt_epi64(v, partners) ^ upper));
@@ -98,7 +99,8 @@ INLINE vector merge_lanes(vector v)
     return compare_neighbours(compare_exchange(v, halves, _mm256_setr_epi64x(0, 0, -1, -1)));
 }
 
-/* For each set of high lanes, the order of 32-bit halves that puts them last. */
+/* For each mask of lanes above the pivot, this gives the permutation of 32-bit halves that moves
+ * those lanes to the end. */
 #define ORDER(a, b, c, d)                                                                          \
     {                                                                                              \
         2 * (a), 2 * (a) + 1, 2 * (b), 2 * (b) + 1, 2 * (c), 2 * (c) + 1, 2 * (d), 2 * (d) + 1     \

@@ -7,7 +7,8 @@
 #define TARGET                                                                                     \
     __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi2,bmi,bmi2,popcnt")))
 
-/* Whatever has VBMI2 has VL. Asking glibc for that one shifts into the sign bit of an int. */
+/* Every processor with VBMI2 has VL. It is not checked, because glibc's test for VL shifts into the
+ * sign bit of an int. */
 static bool supported(void)
 {
     return PROCESSOR_HAS(AVX512BW, "avx512bw") && PROCESSOR_HAS(AVX512DQ, "avx512dq") &&
@@ -75,7 +76,8 @@ INLINE vector reverse(vector v)
     return _mm512_permutexvar_epi64(_mm512_setr_epi64(7, 6, 5, 4, 3, 2, 1, 0), v);
 }
 
-/* Each lane meets its partner; the lanes of `upper` keep the larger. */
+/* Compares each lane with its partner. The lanes of `upper` keep the larger, the rest the
+ * smaller. */
 INLINE vector compare_exchange(vector v, vector partners, __mmask8 upper)
 {
     return _mm512_mask_max_epu64(_mm512_min_epu64(v, partners), upper, v, partners);

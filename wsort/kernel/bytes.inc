@@ -5,7 +5,7 @@
  *   VECTOR_BYTES                    the width of its vectors
  *   uint64_t zero_bits(text)        bit i set where text[i] is 0, for 64 bytes
  *   unsigned count_bits(bits)
- *   void list_bits(bits, base, to)  stores base + i + 1 for each bit i, and may spoil up to 64
+ *   void list_bits(bits, base, to)  stores base + i + 1 for each bit i; may write 64 in all
  */
 
 typedef unsigned char bytes __attribute__((vector_size(VECTOR_BYTES), aligned(1), may_alias));

@@ -13,21 +13,22 @@
 enum { ENTRY_INDEX_BITS = 16, ENTRY_KEY_BYTES = 6 };
 #define ENTRY_INDEX_MASK (((uint64_t)1 << ENTRY_INDEX_BITS) - 1)
 
-/* Arrays of entries and of ends have this many spare elements behind them. */
+/* Arrays of entries and of word ends need this many spare elements behind them. */
 enum { KERNEL_SPARE = 128 };
 
-/* So many words spread the cost of starting each loop over them, and still fit the L1 cache. */
+/* A batch of this many words amortises the start of each loop, and still fits the L1 cache. */
 enum { ENOUGH_ENDS = 256 };
 
-/* Tree searches in flight: enough to hide the latency of a load, few enough for the registers. */
+/* This many tree searches are interleaved: enough to hide the latency of a load, and few enough for
+ * the registers. */
 enum { SEARCH_WIDTH = 8 };
 
 struct kernel {
     const char *name;
     bool (*supported)(void);
 
-    /* Whether the text has a CR, a NUL, or a byte from 0xef up, as a byte-order mark has. It reads
-     * the bytes up to the next multiple of 64, and they may count. */
+    /* Returns whether the text has a CR, a NUL, or a byte from 0xef up, as a byte-order mark has.
+     * It reads up to the next multiple of 64 bytes, and those extra bytes may make it true. */
     bool (*has_unusual)(const char *text, size_t size);
 
     /* Turns lines that end in newline into words (see word.h), and back. Both may change the
@@ -47,14 +48,15 @@ struct kernel {
     /* Sorts each run entries[edges[2i]] to entries[edges[2i + 1]], both included. */
     void (*sort_runs)(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
 
-    /* Keeps those bits i of `tied` where entries i and i + 1 have one key, with no 0 in it. */
+    /* Keeps each bit i of `tied` for which entries i and i + 1 have equal keys with no 0 byte. */
     uint64_t (*still_tied)(const uint64_t *entries, uint64_t tied);
 };
 
 /* Every kernel of this build, fastest first, then NULL. */
 extern const struct kernel *const kernels[];
 
-/* The kernel of that name, or the fastest for NULL. NULL if this processor has no such kernel. */
+/* Returns the kernel of that name, or the fastest if `name` is NULL. Returns NULL if this processor
+ * can run no such kernel. */
 const struct kernel *kernel_choose(const char *name);
 
 #endif

@@ -1,4 +1,4 @@
-/* The kernel for any processor, and the twin that the tests hold the others against. */
+/* The kernel for any processor. The tests compare the other kernels with it. */
 #include "base/word.h"
 #include "kernel/shared.h"
 
@@ -37,7 +37,7 @@ INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 typedef uint64_t vector;
 enum { LANES = 1, MOST_VECTORS = 16 };
 
-/* Masks, since a compiler would branch around a load or a store. */
+/* These two use masks, since a compiler would branch around a conditional load or store. */
 INLINE vector load_first(const uint64_t *from, int count)
 {
     return *from | -(uint64_t)(count <= 0);

@@ -12,7 +12,8 @@
  *   vector merge_lanes(v)           sorts lanes that rise and then fall, or the converse
  *   size_t partition_lanes(from, pivot, low, high)
  *                                   stores the lanes up to the pivot from `low` on and the others
- *                                   up to `high`, may spoil LANES entries at each, counts the first
+ *                                   up to `high`, and returns the number of the former; it may
+ *                                   overwrite LANES entries at each place
  */
 
 /* Merges neighbouring sorted groups of width / 2 vectors. Vectors from `count` on would hold only
@@ -83,7 +84,7 @@ INLINE uint64_t median_of_three(uint64_t a, uint64_t b, uint64_t c)
     return low < high ? high : low;
 }
 
-/* Never the largest entry, so that both parts shrink. */
+/* The pivot is never the largest entry, so both parts shrink. */
 INLINE uint64_t sampled_pivot(const uint64_t *from, size_t size)
 {
     size_t step = size / 9;
@@ -105,8 +106,9 @@ static TARGET uint64_t halving_pivot(const uint64_t *from, size_t size)
     return least + (most - least) / 2;
 }
 
-/* The odd entries go first. The gap in the middle is then whole vectors wide, and takes whatever
- * partition_lanes spoils. Returns the size of the low part. */
+/* The entries that do not fill a vector go first. The gap between the two parts is then a whole
+ * number of vectors wide, and absorbs the excess stores of partition_lanes. Returns the size of the
+ * low part. */
 INLINE size_t partition(const uint64_t *from, uint64_t *to, size_t size, uint64_t pivot)
 {
     size_t low = 0;
@@ -121,7 +123,8 @@ INLINE size_t partition(const uint64_t *from, uint64_t *to, size_t size, uint64_
     return low;
 }
 
-/* Twice the depth that fair pivots need for a full bucket. */
+/* Pivots are sampled down to twice the depth that even splits need for a full bucket. Below that,
+ * halving_pivot bounds the worst case. */
 enum { SAMPLED_LEVELS = 2 * ENTRY_INDEX_BITS };
 
 /* Sorts `from` into `home`, which is either `from` or `other`. */

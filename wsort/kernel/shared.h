@@ -27,8 +27,8 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
 /* Each kernel file defines TARGET as the attribute that names its instruction set. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
-/* list_bits (see bytes.inc) for the kernels that cannot compress a vector. It goes eight at a time
- * even if there are fewer, since a loop over each bit would be mispredicted. */
+/* Stores base + i + 1 for each set bit i, for the kernels that cannot compress a vector. It stores
+ * eight at a time even if there are fewer, since a loop over each bit would be mispredicted. */
 static inline __attribute__((always_inline)) void list_bits_by_eights(uint64_t bits, size_t base,
                                                                       uint16_t *ends)
 {

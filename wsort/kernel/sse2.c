@@ -31,7 +31,7 @@ INLINE unsigned count_bits(uint64_t bits)
 #define list_bits list_bits_by_eights
 #include "kernel/bytes.inc"
 
-/* Two instructions, where gcc makes four of the portable twin. */
+/* This takes two instructions, where gcc makes four of the same step in C. */
 INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 {
     __asm__("cmpq %2, %1; adcq %0, %0" : "+r"(node) : "m"(tree[node]), "r"(key) : "cc");
@@ -46,7 +46,8 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
     search_interleaved(tree, height, keys, count, ranks);
 }
 
-/* For two entries: nonzero in the key's bytes if it differs from the next key or has a 0. */
+/* Returns a lane for each of two entries, which is nonzero if the entry's key differs from the next
+ * key or has a 0 byte. */
 INLINE __m128 settling_bits(const uint64_t *entries)
 {
     __m128i v = _mm_loadu_si128((const void *)entries);

@@ -9,7 +9,7 @@
 
 enum {
     MARK = 1,
-    NUL_IN_LINE = 2, /* parts the collation keys of what stands before and after a NUL */
+    NUL_IN_LINE = 2, /* separates the collation keys of the text before and after a NUL */
     NEXT_LEVEL = 3,  /* what the 1 between the levels of a collation key becomes */
     POSITION_BYTES = 9,
 };
@@ -20,7 +20,8 @@ static bool is_set(const char *variable)
     return value && value[0];
 }
 
-/* The first variable that names a missing locale for a category other than LC_COLLATE, or NULL. */
+/* Returns the first environment variable that names a missing locale for a category other than
+ * LC_COLLATE, or NULL. */
 static const char *find_missing_locale(void)
 {
     static const struct {
@@ -89,7 +90,7 @@ void keys_free(struct keys *keys)
     buffer_free(&keys->lines[1]);
 }
 
-/* Room for `size` more bytes of the batch. */
+/* Reserves `size` more bytes in the batch, and returns where they start. */
 static unsigned char *room(struct keys *keys, size_t size)
 {
     if (keys->used + size > keys->batch.capacity &&
@@ -121,8 +122,9 @@ static bool put_folded(struct keys *keys, struct word word)
     return true;
 }
 
-/* Appends the collation key of a C string, moved up to clear MARK and NUL_IN_LINE, and then `end`.
- * The highest values take two bytes for that. strxfrm writes into the far half of the room. */
+/* Appends the collation key of a C string, and then `end`. Each byte is raised by 2 so that none
+ * equals MARK or NUL_IN_LINE, and the highest values take two bytes for that. strxfrm writes into
+ * the second half of the reserved space. */
 static bool put_transformed(struct keys *keys, const char *text, size_t size, unsigned char end)
 {
     size_t guess = 8 * size + 16;
@@ -147,7 +149,7 @@ static bool put_transformed(struct keys *keys, const char *text, size_t size, un
     return true;
 }
 
-/* A copy of the word with the bytes that were read, which may include NULs, and a closing one. */
+/* Returns a NUL-terminated copy of the word with its original bytes, which may include NULs. */
 static const char *restore_line(struct buffer *buffer, struct word word, bool fold)
 {
     if (!buffer_reserve(buffer, word.size))
@@ -174,7 +176,7 @@ static bool put_collated(struct keys *keys, struct word word, bool fold)
     return true;
 }
 
-/* -r turns the output round, but not the order of words that compare equal. */
+/* -r reverses the output but not the order of equal words, so it inverts their positions. */
 static unsigned char *put_position(unsigned char *to, const struct options *options,
                                    uint64_t position)
 {
@@ -219,14 +221,14 @@ bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t p
     }
     buffer_shrink(&keys->lines[0]);
     buffer_shrink(&keys->lines[1]);
-    /* Only now, for the batch may have moved. */
+    /* The pointers are set last, because the batch may have moved as it grew. */
     const char *text = keys->batch.text;
     for (size_t i = 0; i < count; text += words[i++].size)
         words[i].text = text;
     return true;
 }
 
-/* With their marks. */
+/* Returns the size of the keys at the word's start, including the MARK after each. */
 static size_t keys_size(const struct options *options, struct word word)
 {
     const char *mark = strchr(word.text, MARK);
@@ -265,7 +267,8 @@ bool keys_share_first_level(struct word a, struct word b)
     return *left <= NEXT_LEVEL && *right <= NEXT_LEVEL;
 }
 
-/* strcoll, piece by piece between NULs. Without memory it fails the job and returns 0. */
+/* Compares with strcoll, piece by piece between NULs. If memory runs out, it fails the job and
+ * returns 0. */
 static int collate(struct keys *keys, struct word a, struct word b, bool fold)
 {
     const char *left = restore_line(&keys->lines[0], a, fold);

@@ -2,7 +2,8 @@
 
 #include "base/size.h"
 
-/* A quarter of the L1 cache, where a batch of long words must stay until it is copied. */
+/* A slice is a quarter of the L1 cache, where a batch of long words must stay until it is
+ * copied. */
 #define SLICE_MOST (8 * KIB)
 
 size_t scan_next(struct scan *scan, const struct kernel *kernel, struct word *words)

@@ -5,7 +5,7 @@
 #include "base/word.h"
 #include "kernel/kernel.h"
 
-/* The search for ends may find 64 more in its last step. */
+/* The kernel's find_ends may overshoot ENOUGH_ENDS by 64 in its last step. */
 enum { BATCH_MOST = ENOUGH_ENDS + 64 };
 
 struct scan {

@@ -10,7 +10,7 @@
  * constant memory. */
 enum { LINE_KEPT = 1024 };
 
-/* Whole lines, each with its line end, and SLACK bytes to spare. */
+/* A chunk holds whole lines, each with its line end, and has SLACK bytes to spare. */
 struct chunk {
     char *text;
     size_t size;

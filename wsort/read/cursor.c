@@ -9,7 +9,8 @@ struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t in
         return NULL;
     cursor->warnings = warnings;
     cursor->buffer = (struct buffer){job, .usual = 2 * STEP + 1};
-    /* Its chunks know their line numbers, so to the warnings each is the input's first. */
+    /* A cursor numbers its lines from the input's start, so for the warnings every chunk counts as
+     * the input's first. */
     cursor->chunk = stream_blank_chunk(&cursor->stream);
     cursor->chunk.number = cursor->chunk.first = index;
     split_open(&cursor->split, job);

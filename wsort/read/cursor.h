@@ -1,11 +1,11 @@
-/* The words of one input, in the order in which they stand there. For merging and checking. */
+/* A cursor reads the words of one input in their original order, for merging and checking. */
 #ifndef WSORT_CURSOR_H
 #define WSORT_CURSOR_H
 
 #include "read/split.h"
 #include "read/stream.h"
 
-/* What one holds in memory, unless its lines are long. */
+/* A cursor takes about this much memory, unless its lines are long. */
 #define CURSOR_BYTES (256 * KIB)
 
 struct cursor {
@@ -25,10 +25,10 @@ struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t in
 /* Replaces the batch. Returns false at the end, or for a failure. */
 bool cursor_refill(struct cursor *cursor);
 
-/* Once it has come to the end. */
+/* Call this only after the cursor has reached the end of its input. */
 void cursor_close(struct cursor *cursor);
 
-/* The memory that its lines and their keys take now. */
+/* Returns the memory that the cursor's lines and their keys take now. */
 static inline size_t cursor_memory(const struct cursor *cursor)
 {
     return cursor->buffer.capacity + cursor->split.keys.batch.capacity;

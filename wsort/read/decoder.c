@@ -41,7 +41,7 @@ static bool read_head(struct decoder *decoder)
     return read;
 }
 
-/* Hands the head over, and reads that of the unpacked bytes in its place. */
+/* Passes the bytes read so far to the decompressor, and reads the start of its output instead. */
 static bool start_unpacking(struct decoder *decoder)
 {
     decoder->unpacker = unpacker_start(decoder->job, decoder->source, decoder->format.foreign,
@@ -139,7 +139,7 @@ static void note_utf8(struct decoder *decoder)
         job->in_place.is_mixed = true;
 }
 
-/* Shows the detector the unit that is next, or the end. */
+/* Passes the next UTF-16 code unit, or the end of the input, to the UTF-8 detector. */
 static void watch_for_utf8(struct decoder *decoder)
 {
     const char *unit = decoder->raw + decoder->next;

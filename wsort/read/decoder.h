@@ -25,20 +25,20 @@ struct decoder {
 /* Reads the source's start, recognises it, and prints any note. */
 bool decoder_open(struct decoder *decoder, struct job *job, const struct source *source);
 
-/* Whether the source's bytes after the mark can be taken as they are. */
+/* Returns whether the bytes after any byte-order mark need no conversion. */
 static inline bool decoder_is_passthrough(const struct decoder *decoder)
 {
     return !decoder->unpacker && decoder->format.encoding == PLAIN_BYTES &&
            decoder->format.line_ends != ENDS_CR;
 }
 
-/* Whether marks and carriage returns are bytes like any other. */
+/* Returns whether byte-order marks and carriage returns are bytes like any other. */
 static inline bool decoder_is_raw(const struct decoder *decoder)
 {
     return decoder->job->options->raw || decoder->format.foreign;
 }
 
-/* What its lines are to lose. */
+/* Returns how many byte-order marks and carriage returns to trim from each line. */
 struct trimming decoder_trimming(const struct decoder *decoder);
 
 static inline bool decoder_is_done(const struct decoder *decoder)
@@ -46,8 +46,8 @@ static inline bool decoder_is_done(const struct decoder *decoder)
     return decoder->ended && decoder->next == decoder->size;
 }
 
-/* Fills `size` bytes, at least HEAD_SIZE, but for a last character that might not fit, or as far as
- * there is input. Returns how many, or -1 for a failure. */
+/* Reads `size` bytes, which must be at least HEAD_SIZE. It reads fewer only at the end of the
+ * input, or if another character might not fit. Returns how many, or -1 for a failure. */
 ssize_t decoder_read(struct decoder *decoder, char *to, size_t size);
 
 #endif

@@ -63,7 +63,8 @@ static bool has_at(const char *head, size_t size, size_t offset, const char *byt
     return size >= offset + count && memcmp(head + offset, bytes, count) == 0;
 }
 
-/* Whether these are lines with no control character. Every packed format has one in its header. */
+/* Returns whether these are lines with no control character. Every packed format has one in its
+ * header. */
 static bool are_text_lines(const char *text, size_t size)
 {
     bool has_line_end = false;
@@ -76,8 +77,8 @@ static bool are_text_lines(const char *text, size_t size)
     return has_line_end;
 }
 
-/* A digit for the block size, and then the mark of a block or of the end, as far as the file goes.
- */
+/* After "BZh" comes a digit for the block size, and then the magic number of a block or of the
+ * stream's end. A short file is checked as far as it goes. */
 static bool has_bzip2_header(const char *head, size_t size)
 {
     if (size < 5 || head[3] < '1' || head[3] > '9')

@@ -14,7 +14,7 @@ struct file_type {
     bool warns_of_loss;  /* that program leaves data out with no more than a warning */
 };
 
-/* The packed type of a file that starts with these bytes, or NULL. */
+/* Returns the compressed or archive type of a file that starts with these bytes, or NULL. */
 const struct file_type *file_type_of(const char *head, size_t size);
 
 #endif

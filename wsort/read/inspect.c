@@ -14,7 +14,8 @@ static void report(const struct chunk *chunk, struct findings *findings, enum wa
     findings_add(findings, kind, line);
 }
 
-/* `mark` is the chunk's first. Marks that follow one another at a line's start are no sign. */
+/* Finds a byte-order mark in the middle of a line, starting from `mark`, the chunk's first. Several
+ * marks in a row at a line's start do not count. */
 static const char *find_inner_mark(const struct chunk *chunk, const char *mark)
 {
     const char *end = chunk->text + chunk->size;

@@ -1,5 +1,4 @@
-/* Looks through a chunk for signs that files which were saved in different ways have been joined.
- */
+/* Looks through a chunk for signs of joined files that were saved in different ways. */
 #ifndef WSORT_INSPECT_H
 #define WSORT_INSPECT_H
 
@@ -9,8 +8,8 @@ struct chunk_traits {
     bool has_marks, has_returns;
 };
 
-/* For a chunk as it was read. Adds the first line with each sign to the findings, whose `lines`
- * are those before the chunk. */
+/* The chunk must not have been encoded as words yet. Adds the first line with each sign to the
+ * findings, whose `lines` must count the lines before the chunk. */
 struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chunk,
                                   struct findings *findings);
 

@@ -1,4 +1,4 @@
-/* What makes a line a word. */
+/* The rules for trimming a line, and for whether it counts as a word. */
 #ifndef WSORT_LINE_H
 #define WSORT_LINE_H
 
@@ -13,7 +13,7 @@ enum { UTF8_MARK_SIZE = sizeof UTF8_MARK - 1 };
  * short in reading (see chunk.h) is still too long afterwards. */
 enum { MOST_TRIMMED = 16 };
 
-/* The most that a line may lose at each end. */
+/* The most byte-order marks to trim from a line's start, and carriage returns from its end. */
 struct trimming {
     unsigned marks, returns;
 };
@@ -23,8 +23,8 @@ static inline bool line_ends_in_cr(struct word line)
     return line.size > 1 && line.text[line.size - 2] == '\r';
 }
 
-/* The line without byte-order marks before it and carriage returns behind it. Its size still counts
- * a closing byte, which the caller must store. */
+/* Returns the line without byte-order marks before it and carriage returns behind it. Its size
+ * still counts a closing byte, which the caller must store. */
 static inline struct word line_trim(struct word line, struct trimming most)
 {
     for (; most.marks > 0 && line.size > UTF8_MARK_SIZE &&
@@ -41,7 +41,7 @@ static inline bool line_is_overlong(struct word line)
     return line.size > LONGEST_WORD + 1;
 }
 
-/* Neither empty nor overlong, in one comparison. */
+/* A word is neither empty nor overlong. Unsigned wrap-around tests both in one comparison. */
 static inline bool line_is_word(struct word line)
 {
     return line.size - 2 < LONGEST_WORD;

@@ -18,7 +18,8 @@ void input_open(struct input *input, struct job *job)
     pthread_cond_init(&input->idle, NULL);
 }
 
-/* With the lock held and no reader left. Returns false if there is no next input. */
+/* The caller holds the lock, and no range is being read. Returns false if there is no next
+ * input. */
 static bool open_next(struct input *input)
 {
     const struct options *options = input->job->options;
@@ -144,14 +145,16 @@ static bool finish_range(struct reader *reader, struct chunk *chunk)
     const struct buffer *buffer = &reader->buffers[reader->target];
     reader->paused = true;
     if (buffer->capacity >
-        buffer->usual) /* it holds the growth lock, until the chunk is done with */
+        /* A grown buffer holds the growth lock, so reading ahead waits until its chunk is done
+         * with. */
+        buffer->usual)
         reader->target = !reader->target;
     else
         resume(reader);
     return !job_failed(input->job);
 }
 
-/* With the lock held. Returns whether an input has something left. */
+/* The caller holds the lock. Returns whether any input is left to read. */
 static bool await_input(struct input *input)
 {
     while (input->exhausted && input->readers > 0)
@@ -159,7 +162,7 @@ static bool await_input(struct input *input)
     return !job_failed(input->job) && (!input->exhausted || open_next(input));
 }
 
-/* With the lock held. */
+/* The caller holds the lock. */
 static bool read_stream(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;

@@ -1,16 +1,17 @@
-/* Stage 1: hands the inputs out to the workers, as chunks. Several read a large file at once, each
- * a range at a time. Any other input is read by one at a time. */
+/* The read stage: hands the inputs out to the workers in chunks. Several workers read a large file
+ * at once, each a range at a time. Any other input is read by one worker at a time. */
 #ifndef WSORT_READER_H
 #define WSORT_READER_H
 
 #include "base/ring.h"
 #include "read/stream.h"
 
-/* What the workers share. One input is open at a time. */
+/* The state that all workers share. One input is open at a time. */
 struct input {
     struct job *job;
-    pthread_mutex_t
-        growth_lock;      /* of the readers' buffers; whoever holds it does not wait for `lock` */
+    /* A reader holds this while a long line has made its buffer grow, so that only one buffer
+     * is large at a time. Its holder must not wait for `lock`. */
+    pthread_mutex_t growth_lock;
     pthread_mutex_t lock; /* guards all below, and is held while a stream is read */
     pthread_cond_t idle;  /* `readers` has come down to 0 */
     size_t opened;        /* paths so far */
@@ -18,18 +19,18 @@ struct input {
     bool exhausted;       /* all of the open input has been handed out */
     unsigned readers;     /* workers that are reading a range of it */
     uint64_t offset;      /* of its next range */
-    size_t chunks, first; /* see struct chunk */
+    size_t chunks, first; /* the numbers of the next chunk, and of the open input's first */
     struct stream stream; /* constant while `readers` is not 0 */
 };
 
-/* One worker's part: it reads into one buffer while it works on the other. */
+/* One worker's state. It reads into one buffer while it works on the other. */
 struct reader {
     struct input *input;
     struct buffer buffers[2];
     bool reading;
     bool paused;        /* it is one of the `readers`, but has yet to read ahead */
-    size_t target;      /* the buffer that the ring is reading into, */
-    struct chunk ahead; /* and what that is */
+    size_t target;      /* the buffer that the ring is reading into */
+    struct chunk ahead; /* the chunk that this read will give */
     struct ring ring;
 };
 

@@ -16,8 +16,8 @@ static bool starts_with(const char *head, size_t size, const char *mark, size_t 
     return size >= mark_size && memcmp(head, mark, mark_size) == 0;
 }
 
-/* Whether it is a byte-order mark, or else characters only with a line end among them. `low` is the
- * place of each one's lowest byte, 0 or 3. */
+/* Returns whether the text starts with a UTF-32 byte-order mark, or is all valid characters with a
+ * line end among them. `low` is the offset of each character's lowest byte, 0 or 3. */
 static bool looks_like_utf32(const char *head, size_t size, size_t low)
 {
     const unsigned char *bytes = (const unsigned char *)head;
@@ -57,7 +57,7 @@ static void find_line_ends(struct format *format, const char *text, size_t size)
         }
         after_cr = character == '\r';
     }
-    /* A CR that ends a cut head may have its LF behind the cut. */
+    /* If the input goes on past the bytes seen here, a final CR may still have an LF after it. */
     if (lone_cr || (after_cr && !after_lf && !cut))
         format->line_ends = ENDS_CR;
 }

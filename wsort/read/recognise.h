@@ -5,7 +5,7 @@
 #include "job/options.h"
 #include "read/file_type.h"
 
-/* How much of an input is looked at. */
+/* Only this many bytes at an input's start are examined. */
 enum { HEAD_SIZE = 16384 };
 
 struct format {
@@ -18,7 +18,7 @@ struct format {
 /* `head` is the input's first HEAD_SIZE bytes, or all of it. */
 struct format recognise(const struct options *options, const char *head, size_t size);
 
-/* Whether the options have that type of input unpacked. It may be NULL. */
+/* Returns whether these options decompress that type of input. `type` may be NULL. */
 static inline bool is_unpacked(const struct options *options, const struct file_type *type)
 {
     return type && type->program && (!options->raw || options->decompress);

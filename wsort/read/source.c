@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Below this, one plain read costs less than setting up a ring. */
+/* For a smaller file, one plain read costs less than setting up io_uring. */
 #define LEAST_RANGED (64 * KIB)
 
 bool path_is_standard(const char *path)

@@ -16,10 +16,10 @@ struct source {
     struct stat status;
 };
 
-/* Whether the path names standard input. */
+/* Returns whether the path names standard input. */
 bool path_is_standard(const char *path);
 
-/* As stat(2), for a path that may name standard input. */
+/* Works as stat(2) does, but the path may name standard input. */
 bool path_status(struct job *job, const char *path, struct stat *status);
 
 /* Fails for a path that could not be read, with the cause that reading would give. Opens nothing,
@@ -38,7 +38,7 @@ bool source_open(struct job *job, struct source *source, const char *path);
 bool source_recognise(struct job *job, const struct source *source, uint64_t offset,
                       struct format *format);
 
-/* After all is read: fails if a regular file has changed since it was opened. */
+/* Call this after the last read. It fails if a regular file has changed since it was opened. */
 bool source_finish(struct job *job, struct source *source);
 
 bool source_fail_changed(struct job *job, const struct source *source);

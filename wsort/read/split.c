@@ -2,7 +2,7 @@
 
 #include "read/inspect.h"
 
-/* More than a chunk has lines. */
+/* This exceeds the number of lines in any chunk, so positions ascend from chunk to chunk. */
 enum { POSITIONS_PER_CHUNK = 1 << 20 };
 
 void split_open(struct split *split, struct job *job)

@@ -1,4 +1,5 @@
-/* Stage 2: turns a chunk's lines into batches of words, by the contest's rules or under --lines. */
+/* The split stage: turns a chunk's lines into batches of words. It drops empty and overlong lines,
+ * except under --lines. */
 #ifndef WSORT_SPLIT_H
 #define WSORT_SPLIT_H
 
@@ -6,13 +7,13 @@
 #include "order/scan.h"
 #include "read/warnings.h"
 
-/* One worker's. Its words last until its next call. */
+/* One worker's state. The words that it lists last until its next call. */
 struct split {
     struct job *job;
     struct keys keys;
-    uint64_t *line_numbers; /* if not NULL, receives that of each word of the batch */
+    uint64_t *line_numbers; /* if not NULL, receives the line number of each word of the batch */
     struct scan scan;
-    struct trimming trimming; /* less than its input's, where the chunk has no need */
+    struct trimming trimming; /* the input's, less what this chunk does not need */
     bool keeps_returns;       /* it has carriage returns that nobody asked to keep or to trim */
     uint64_t position;        /* of the next word in the input */
     struct findings findings;

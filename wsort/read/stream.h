@@ -14,7 +14,7 @@ struct stream {
 
 bool stream_open(struct stream *stream, struct job *job, const char *path);
 
-/* A chunk that bears the stream's name and kind, but no text yet. */
+/* Returns a chunk with the stream's name and trimming rules, but no text yet. */
 struct chunk stream_blank_chunk(const struct stream *stream);
 
 /* Reads about `step` bytes, at least HEAD_SIZE, and sets the chunk's text. That may be empty. */
@@ -25,7 +25,7 @@ static inline bool stream_is_done(const struct stream *stream)
     return decoder_is_done(&stream->decoder) && stream->carried == 0;
 }
 
-/* After all is read. Fails if a regular file has changed meanwhile. */
+/* Call this after the last read. It fails if a regular file has changed meanwhile. */
 bool stream_close(struct stream *stream);
 
 #endif

@@ -14,8 +14,8 @@ static size_t probes_for(uint64_t bytes)
     return size_clamp(bytes / MIB, size_clamp(bytes / (64 * KIB), 16, 256), 2048);
 }
 
-/* The size of a file that is to be unpacked is unknown. Opening it also shows what stat and access
- * cannot. */
+/* Sets `bytes` to UNKNOWN_SIZE if the file is to be decompressed. Opening the file also reveals
+ * errors that stat and access cannot. */
 static bool look_into(struct job *job, const char *path, uint64_t *bytes)
 {
     struct stat status;
@@ -52,7 +52,8 @@ bool survey_size(struct job *job, uint64_t *bytes)
     for (size_t i = 0; i < options->path_count; i++)
         if (!look_into(job, options->paths[i], bytes))
             return false;
-    /* Only a small input is given too little memory to turn out larger. */
+    /* Files of /proc and /sys may be larger than stat says. That matters only if the input seems
+     * small, because it would then get too little memory. */
     if (size_unreliable && *bytes < SMALL_INPUT)
         *bytes = UNKNOWN_SIZE;
     return true;

@@ -4,11 +4,12 @@
 
 #include "read/chunk.h"
 
-/* The size of all inputs together, or UNKNOWN_SIZE where stat cannot tell. Fails early on one that
- * is missing or unreadable. */
+/* Finds the size of all inputs together, or UNKNOWN_SIZE where stat cannot tell. Fails early on one
+ * that is missing or unreadable. */
 bool survey_size(struct job *job, uint64_t *bytes);
 
-/* Reads a small share of them into a chunk, which the caller frees. Consumes nothing. */
+/* Reads lines from evenly spaced offsets into a chunk, whose text the caller frees. The inputs'
+ * file positions do not move. */
 bool survey_probe(struct job *job, struct chunk *chunk);
 
 #endif

@@ -28,7 +28,8 @@ struct unpacker {
 
 /* ---- Starting */
 
-/* The programs take further flags from these, which could silence them or change their work. */
+/* The programs take further flags from these environment variables, which could silence them or
+ * change their work. */
 static bool holds_flags(const char *variable)
 {
     static const char *const names[] = {"GZIP=", "BZIP=", "BZIP2=", "XZ_OPT="};
@@ -135,7 +136,7 @@ static bool send_feed(struct unpacker *unpacker)
     return true;
 }
 
-/* Keeps the start of what the child says, and reads the rest so that it never waits. */
+/* Keeps the start of the child's error output, and discards the rest so that it never blocks. */
 static void read_error_text(struct unpacker *unpacker)
 {
     char text[512];
@@ -151,7 +152,8 @@ static void read_error_text(struct unpacker *unpacker)
     unpacker->error_text_size += size;
 }
 
-/* Waits until something can move, and moves it; all but the child's output. */
+/* Polls once, and then reads the source, feeds the child or reads its errors, as each is ready. The
+ * caller reads the child's output. */
 static bool exchange(struct unpacker *unpacker)
 {
     bool needs_input = unpacker->state == FEEDING && unpacker->next == unpacker->size;
@@ -176,7 +178,7 @@ static bool exchange(struct unpacker *unpacker)
 
 /* ---- Ending */
 
-/* The first line that the child wrote, in place. */
+/* Returns the first line of the child's error output, which it terminates in place. */
 static const char *first_error_line(struct unpacker *unpacker)
 {
     char *line = unpacker->error_text + strspn(unpacker->error_text, "\n ");
@@ -203,10 +205,10 @@ static bool check_child_status(struct unpacker *unpacker, int status)
     return true;
 }
 
-/* After the child has closed its output. */
+/* Reaps the child after it has closed its output, and checks that it succeeded. */
 static bool finish(struct unpacker *unpacker)
 {
-    /* It may have known its stream's end before the source said so. */
+    /* The child may have found the end of the compressed data before we read the source's end. */
     if (unpacker->state == FEEDING && unpacker->next == unpacker->size &&
         (unpacker->source_ended || read_on(unpacker->source->fd, unpacker->feed, 1) == 0))
         unpacker->state = FED;

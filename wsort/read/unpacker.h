@@ -9,10 +9,10 @@
 
 #include <sys/types.h>
 
-/* So many stay open for an unpacker, and as many again while it starts. */
+/* An unpacker keeps this many descriptors open, and twice as many while it starts. */
 enum { UNPACKER_DESCRIPTORS = 2 };
 
-/* One block of the job's memory, which the caller frees. */
+/* An unpacker is one block of the job's memory, which the caller frees. */
 struct unpacker;
 
 /* `head` is what has been read of the source, at most 32 KiB, and `ended` whether that is all. */
@@ -20,7 +20,7 @@ struct unpacker *unpacker_start(struct job *job, const struct source *source,
                                 const struct file_type *type, struct word head, bool ended);
 
 /* Fills `size` bytes. Returns how many, or -1 for a failure. Fewer mean that the program has
- * vouched for the whole stream and is gone. */
+ * unpacked the whole stream and exited without an error. */
 ssize_t unpacker_read(struct unpacker *unpacker, char *to, size_t size);
 
 #endif

@@ -4,7 +4,8 @@
 
 /* ---- UTF-16 among single bytes */
 
-/* What the bytes would be as UTF-16. Narrow units are those below 256. */
+/* Counts of the code units that some bytes would be as UTF-16. Narrow units are those below 256,
+ * and unlikely ones are U+0000 and wide units whose low byte is LF. */
 struct units {
     size_t narrow, line_ends, unlikely;
 };
@@ -23,8 +24,7 @@ static struct units count_units(const char *text, size_t size, size_t low)
     return units;
 }
 
-/* Line ends of two bytes, all on even offsets, and hardly any NUL on the other side of a pair. That
- * holds for any script. */
+/* UTF-16 in any script has two-byte line ends on even offsets, and few unlikely units. */
 static bool has_wide_line_ends(struct units units)
 {
     return units.line_ends > 4 * units.unlikely;
@@ -59,7 +59,7 @@ static const char *find_mark(const char *text, size_t size)
     return little ? little : memmem(text, size, "\xfe\xff", 2);
 }
 
-/* Past the line with the NUL, and the lines after it that have one too. */
+/* Skips the line with the NUL, and the lines after it that have one too. */
 static const char *skip_lines_with_nul(const char *nul, const char *end)
 {
     const char *at = nul;
@@ -101,7 +101,8 @@ const char *utf16_find(const char *text, size_t size)
 
 /* ---- UTF-8 among UTF-16 */
 
-/* Chinese has characters with an LF byte, but hardly three of them among such a run. */
+/* This many LF-terminated words in one run prove UTF-8. Chinese in UTF-16 has characters with an LF
+ * byte, but hardly three in a run that is also valid UTF-8. */
 enum { SURE_WORDS = 3 };
 
 /* Adds a byte to the run, unless text in UTF-8 could not have it there. */

@@ -7,21 +7,21 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Whether an input that starts with these bytes, and whose lines are said to end in `line_end`, is
- * UTF-16 from its first line on. */
+/* Returns whether an input that starts with these bytes, and whose lines are said to end in
+ * `line_end`, is UTF-16 from its first line on. */
 bool utf16_starts_unmarked(const char *head, size_t size, char line_end);
 
-/* Where UTF-16 begins within whole lines of single bytes, or NULL. */
+/* Returns where UTF-16 begins within whole lines of single-byte text, or NULL. */
 const char *utf16_find(const char *text, size_t size);
 
 /* Looks for UTF-8 within UTF-16. It follows each run of units whose bytes also read as text. */
 struct utf8_detector {
     bool big_endian;
-    bool had_run;     /* an earlier one: the script has such characters, as Chinese does */
+    bool had_run;     /* an earlier run was seen, as is common in Chinese text */
     uint64_t start;   /* the run's offset in the input */
-    uint64_t size;    /* its bytes, */
-    uint64_t words;   /* the LF bytes in it that end a word of two bytes or more, */
-    uint64_t in_line; /* and its bytes since the last LF */
+    uint64_t size;    /* the run's length in bytes */
+    uint64_t words;   /* the run's LF bytes that end a word of two bytes or more */
+    uint64_t in_line; /* the run's bytes since its last LF */
     int owed;         /* continuation bytes that its last UTF-8 character lacks */
 };
 
@@ -29,7 +29,7 @@ struct utf8_detector {
  * is now known to look like UTF-8. */
 bool utf8_detector_take(struct utf8_detector *detector, const char *unit, uint64_t offset);
 
-/* The same, at the end of the input. `odd` is a byte that is left over, or NULL. */
+/* Gives the same answer at the end of the input. `odd` is a byte that is left over, or NULL. */
 bool utf8_detector_finish(struct utf8_detector *detector, const char *odd);
 
 #endif

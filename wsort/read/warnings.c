@@ -72,7 +72,7 @@ static void print_overlong(const struct warnings *warnings)
                 LONGEST_WORD);
 }
 
-/* One line for all of a kind, with the place of the first. */
+/* Prints one message for all the lines of a kind, with the location of the first. */
 static void print_kind(const struct warnings *warnings, enum warning_kind kind)
 {
     uint64_t count = warnings->counts[kind];

@@ -1,5 +1,5 @@
-/* Remembers the lines that there is something to say about. Chunks are split out of order, so their
- * line numbers are known only once all have reported. */
+/* Collects the lines that call for a warning. Chunks are processed out of order, so line numbers
+ * are known only after every chunk has been added. */
 #ifndef WSORT_WARNINGS_H
 #define WSORT_WARNINGS_H
 
@@ -15,7 +15,7 @@ enum warning_kind {
     WARNING_KINDS
 };
 
-/* So many lines of a kind are remembered. */
+/* Only the first lines of each kind are remembered. The rest are just counted. */
 enum { MOST_NAMED = 10 };
 
 /* What the splitting of one chunk found. */
@@ -50,7 +50,7 @@ struct warnings {
 bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk *chunk,
                   const struct findings *findings);
 
-/* Once every chunk is added. */
+/* Call this after every chunk has been added. */
 void warnings_print(const struct job *job, const struct warnings *warnings);
 
 #endif

@@ -1,4 +1,4 @@
-/* -c and -C. */
+/* Checks whether an input is sorted, for -c and -C. */
 #ifndef WSORT_CHECK_H
 #define WSORT_CHECK_H
 

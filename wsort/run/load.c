@@ -15,7 +15,7 @@ struct load {
     struct warnings warnings;
     struct scatter *scatter;
     uint64_t pause_at;               /* workers stop reading a stream once so many bytes are in */
-    pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, and left before it */
+    pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, released first */
 };
 
 static bool scatter_chunk(struct scatterer *scatterer, struct split *split,
@@ -30,7 +30,8 @@ static bool scatter_chunk(struct scatterer *scatterer, struct split *split,
     return !job_failed(split->job);
 }
 
-/* Not after a long line: the budget has no room to sample those while more are being read. */
+/* Reading does not pause once a long line has been seen, because the budget has no room to sample
+ * such lines while more are being read. */
 static bool should_pause(const struct load *load)
 {
     const struct job *job = load->input.job;
@@ -63,8 +64,9 @@ static void load_chunks(void *argument)
     scatterer_close(scatterer);
 }
 
-/* A bucket of probes to sample. They take the same way as the input will, so that they have its
- * keys, and a word which the repeat counter is going to absorb weighs as little in the sample. */
+/* Returns a bucket of lines from all over the inputs, to choose splitters from. They pass through
+ * the same stages as the input will, so that they get the same sort keys, and so that a word which
+ * the repeat counter will absorb weighs as little in the sample as in the buckets. */
 static struct bucket *probe_inputs(struct job *job)
 {
     const struct plan small = {

@@ -1,4 +1,4 @@
-/* Stages 1 to 3, on all workers: from the inputs to buckets. */
+/* Loads the inputs into buckets, by running the read, split and scatter stages on all workers. */
 #ifndef WSORT_LOAD_H
 #define WSORT_LOAD_H
 

@@ -6,12 +6,12 @@
 #include "read/cursor.h"
 #include "write/emit.h"
 
-/* A binary heap of the inputs that have words left, with the one that is due at the root. */
+/* A binary heap of the inputs that have words left. The root has the next word to write. */
 struct heap {
     const struct options *options;
     struct cursor **cursors;
     size_t count;
-    size_t memory;  /* of all the cursors */
+    size_t memory;  /* the memory that all the cursors take */
     bool *unsorted; /* for each input, whether it has been warned of */
 };
 
@@ -71,7 +71,7 @@ static void sift_down(struct heap *heap, size_t at)
     cursors[at] = sinking;
 }
 
-/* As cursor_refill. Every input's next line must be in memory at once. */
+/* Calls cursor_refill, and fails if the inputs' current lines together outgrow the budget. */
 static bool refill(struct job *job, struct heap *heap, struct cursor *cursor)
 {
     heap->memory -= cursor_memory(cursor);
@@ -103,8 +103,9 @@ static bool fill_heap(struct job *job, struct warnings *warnings, struct heap *h
     return !job_failed(job);
 }
 
-/* Moves the word just emitted out of its batch. One that the emitter holds compares equal to it,
- * and saves a second copy of what may be a long line. */
+/* Copies the word just emitted out of its batch, which is about to be replaced. If the emitter
+ * holds a word, that one compares equal and serves instead, which saves a second copy of what may
+ * be a long line. */
 static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct word *word)
 {
     if (emitter->copies == 0)
@@ -133,7 +134,8 @@ static bool drain_heap(struct job *job, struct heap *heap, struct writer *writer
                 return false;
         }
         sift_down(heap, 0);
-        /* The word was ahead of all other inputs, so one that belongs before it is too. */
+        /* The emitted word preceded all other inputs. So if this input's next word is out of order,
+         * it is at the root too, and only then needs checking. */
         if (heap->count > 0 && heap->cursors[0] == first && !heap->unsorted[first->chunk.number])
             heap->unsorted[first->chunk.number] = warn_of_disorder(first, word, first->next);
     }
@@ -155,8 +157,8 @@ bool merge_run(struct job *job, struct output *output)
 
 /* ---- Sorting instead */
 
-/* `position` counts the words of all inputs, for a cursor's own places start anew with each chunk.
- */
+/* `position` counts the words of all inputs, because a cursor's own positions start anew with each
+ * chunk. */
 static bool scatter_input(struct job *job, struct cursor *cursor, struct scatterer *scatterer,
                           uint64_t *position)
 {

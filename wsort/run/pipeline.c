@@ -10,7 +10,9 @@ struct pipeline {
     struct job *job;
     struct output *output;
     struct thread_pool pool;
-    struct emitter emitter; /* where one spans the buckets; it is the worker's whose turn it is */
+    /* If one emitter serves all buckets, this is it. Only the worker whose turn it is may use
+     * it. */
+    struct emitter emitter;
 };
 
 /* Neighbouring buckets, none of them oversized. */

@@ -1,4 +1,4 @@
-/* The way of a word: read, split, scatter, sort, write. */
+/* Sorts the inputs, by running the stages in order: read, split, scatter, sort and write. */
 #ifndef WSORT_PIPELINE_H
 #define WSORT_PIPELINE_H
 

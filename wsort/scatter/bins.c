@@ -2,7 +2,8 @@
 
 #include "base/size.h"
 
-/* liballoc serves larger blocks under its lock. A tail can count the words of one. */
+/* liballoc takes a lock for larger blocks. This size also keeps a tail's 16-bit word count from
+ * overflowing. */
 #define LARGEST_BLOCK (32 * KIB)
 
 bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size)
@@ -57,8 +58,8 @@ void bins_adopt(struct bins *bins, size_t bin, struct word_block *block)
     bins->chains[bin] = longer;
 }
 
-/* Blocks grow with their bin. So little is lost at the end of each, however long the words, and
- * little in the last one. */
+/* Blocks grow with their bin. That keeps the waste small, both at the end of each block, however
+ * long the words, and in the bin's last, partly filled block. */
 static size_t next_block_size(const struct bins *bins, size_t bin)
 {
     size_t share = size_clamp(bins->chains[bin].bytes / 16, 1, LARGEST_BLOCK);

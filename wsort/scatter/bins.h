@@ -1,4 +1,4 @@
-/* One worker's share of every bucket, which it appends to without a lock. */
+/* A bin is one worker's private part of a bucket, which it appends to without a lock. */
 #ifndef WSORT_BINS_H
 #define WSORT_BINS_H
 
@@ -28,10 +28,10 @@ bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_si
 bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets,
                  size_t count);
 
-/* Takes over a block that one word fills. */
+/* Takes ownership of a block that holds a single word. */
 void bins_adopt(struct bins *bins, size_t bin, struct word_block *block);
 
-/* Completes the chains, so that they can be taken. */
+/* Closes each bin's last block and updates its chain's counts, so that the chains can be moved. */
 void bins_seal(struct bins *bins);
 
 void bins_close(struct bins *bins);

@@ -6,7 +6,7 @@
 /* Marks the bucket of a word that the next level must look at. */
 enum { UNSETTLED = 0x8000 };
 
-/* Where a level's bytes begin. */
+/* Returns the offset in a word of the bytes that the level compares. */
 static size_t level_offset(size_t depth)
 {
     return depth == 0 ? 0 : 2 + 6 * depth;
@@ -18,13 +18,13 @@ static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
     return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
 }
 
-/* The keys above the range before, up to and with `last_key`. */
+/* A range holds the keys above the previous range, up to and including `last_key`. */
 struct range {
     uint64_t last_key;
     uint16_t leaf; /* see struct level */
 };
 
-/* The splitter's key at this level, or 0 if it ends before. */
+/* Returns the splitter's key at this level, or 0 if the splitter ends before the level. */
 static uint64_t splitter_key(struct word splitter, size_t depth, uint16_t tied)
 {
     if (splitter.size - 1 <= level_offset(depth))
@@ -35,9 +35,10 @@ static uint64_t splitter_key(struct word splitter, size_t depth, uint16_t tied)
     return level_key(depth, padded, tied);
 }
 
-/* A range ends just below each key of a splitter. If a splitter goes on past its key, the key is a
- * range of its own. `tied` holds the tie that each splitter came from, and is moved on. Returns the
- * number of ranges. */
+/* Lists the ranges of the next level, and returns their number. A range ends just below each
+ * splitter's key. If a splitter goes on past its key, that key is also a range of its own.
+ * Splitters with equal keys form a tie, which is named by the index past its last splitter. `tied`
+ * holds each splitter's tie at the previous level, and is updated to this one. */
 static size_t list_ranges(const struct classifier *classifier, uint16_t *tied, struct range *ranges)
 {
     const struct splitters *splitters = &classifier->splitters;
@@ -82,7 +83,8 @@ static bool build_tree(struct job *job, struct level *level, const struct range 
     return true;
 }
 
-/* Leaves every splitter a byte. A prefix shorter than a key is not worth a pass of its own. */
+/* Returns the length of the splitters' common prefix, short enough to leave each splitter a byte.
+ * It returns 0 for a prefix shorter than a key, which is not worth a pass of its own. */
 static size_t shared_by_all(const struct splitters *splitters)
 {
     if (splitters->count == 0)
@@ -121,8 +123,9 @@ void classifier_close(struct job *job, struct classifier *classifier)
     job_free(job, classifier->splitters.words);
 }
 
-/* One level. `buckets` holds the last bucket that each word can be in. Past the first level, `open`
- * lists the words that are not settled; it is left with those that still are not. */
+/* Searches one level's tree. `buckets` holds the last bucket that each word can be in. Past the
+ * first level, `open` lists the words whose bucket is still undecided. On return it lists those
+ * that remain so, and the result is their number. */
 static inline __attribute__((always_inline)) size_t narrow(const struct classifier *classifier,
                                                            size_t depth, const struct word *words,
                                                            uint16_t *buckets, uint16_t *open,
@@ -154,7 +157,8 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
     return still_open;
 }
 
-/* For a word that is still tied after the last level. Its bucket is `last` at most. */
+/* Finds the bucket of a word that is still tied after the last level, by a binary search over whole
+ * splitters. The bucket is `last` at most. */
 static uint16_t search_whole(const struct classifier *classifier, const char *text, uint16_t last)
 {
     uint16_t first = 0;
@@ -179,7 +183,8 @@ static void descend_levels(const struct classifier *classifier, const struct wor
         buckets[open[i]] = search_whole(classifier, words[open[i]].text, buckets[open[i]]);
 }
 
-/* A word without the shared bytes is below or above all splitters, and so is its stand-in. */
+/* Strips the splitters' common prefix from each word. A word that lacks the prefix is below or
+ * above all splitters, so it is replaced by the empty word or by the last splitter. */
 static void skip_shared(const struct classifier *classifier, const struct word *words, size_t count,
                         struct word *rests)
 {

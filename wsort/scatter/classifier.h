@@ -11,10 +11,10 @@
 
 #include "scatter/splitters.h"
 
-/* Enough for the longest word of the contest. Ties beyond are settled by whole comparisons. */
+/* These levels cover a word of 100 bytes. Longer ties are settled by comparing whole words. */
 enum { CLASSIFIER_LEVELS = 17 };
 
-/* The tree's keys part the words into ranges, each up to and with its key. */
+/* The tree's keys divide the words into ranges, each up to and including its key. */
 struct level {
     unsigned height;
     uint64_t *tree;   /* node i has the children 2i and 2i + 1 */
@@ -29,10 +29,10 @@ struct classifier {
     struct level levels[CLASSIFIER_LEVELS];
 };
 
-/* Takes the splitters over. */
+/* Takes ownership of the splitters. */
 bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters);
 
-/* Writes the bucket of each word, of at most BATCH_MOST. */
+/* Stores each word's bucket number in `buckets`. `count` is at most BATCH_MOST. */
 void classify(const struct classifier *classifier, const struct word *words, size_t count,
               uint16_t *buckets);
 

@@ -3,13 +3,14 @@
 #include "base/size.h"
 #include "order/scan.h"
 
-/* A miss costs about an eighth of what a hit saves. Failed trials then take 1 word in 32. */
+/* A miss costs about an eighth of what a hit saves. So if fewer than one word in eight hits during
+ * a trial, the table is bypassed for so long that only 1 word in 32 is looked up. */
 enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, BYPASS_WORDS = 31 * TRIAL_WORDS };
 
-/* It retires well before a slot's count could wrap. */
+/* Counting stops for good after this many hits, well before a slot's count could wrap. */
 #define MOST_HITS (UINT32_MAX - 2 * TRIAL_WORDS)
 
-/* Taking only a few saves time, and favours the frequent words. */
+/* Inserting only some of the missed words saves time, and favours the frequent ones. */
 enum { MISSES_PER_INSERTION = 4 };
 
 enum { TEXT_SIZE = sizeof(((struct counted *)0)->text) };
@@ -62,7 +63,7 @@ struct probe {
     uint32_t slot;
 };
 
-/* A pass of its own, so that the slots are on their way from the L2 cache while it runs. */
+/* Hashing is a pass of its own, so that the slots are prefetched from the L2 cache meanwhile. */
 static void make_probes(const struct repeat_counter *counter, const struct word *words,
                         size_t count, struct probe *probes)
 {
@@ -95,7 +96,7 @@ static size_t count_repeats(struct repeat_counter *counter, struct word *words, 
     return (size_t)(kept - words);
 }
 
-/* Tries some of the words that missed in slots that have counted nothing yet. */
+/* Inserts some of the words that missed, into slots that have not had a hit yet. */
 static void insert_candidates(struct repeat_counter *counter, const struct word *words,
                               size_t count)
 {

@@ -1,7 +1,8 @@
 /*
  * Counts repeats of short words in a small hash table, so that they are neither copied nor sorted.
- * A word keeps its slot once it has come again; any other word passes by. In running text that
- * takes out most of the words. Where it does not pay, the repeat counter rests.
+ * A word keeps its slot once it has been seen again, and all other words pass through. In running
+ * text this removes most of the words. Where too few words repeat, the table is bypassed for a
+ * while and then tried again.
  */
 #ifndef WSORT_REPEAT_COUNTER_H
 #define WSORT_REPEAT_COUNTER_H
@@ -11,9 +12,9 @@
 struct repeat_counter {
     struct counted *slots;
     size_t size;       /* a power of two, or 0 */
-    size_t seen, hits; /* since the last review */
-    uint64_t total;    /* hits before it */
-    size_t bypass;     /* words to let by before the next trial */
+    size_t seen, hits; /* in the current trial */
+    uint64_t total;    /* hits in all earlier trials */
+    size_t bypass;     /* words to pass through before the next trial */
     size_t drained;    /* slots that repeat_counter_drain has passed */
 };
 
@@ -22,7 +23,7 @@ bool repeat_counter_open(struct job *job, struct repeat_counter *counter, size_t
 /* Removes the words that it counts. Returns how many are left. */
 size_t repeat_counter_filter(struct repeat_counter *counter, struct word *words, size_t count);
 
-/* At the end: lists the next counted words, at most `most`. Returns how many. */
+/* After the last word, lists the next counted words, at most `most`. Returns how many. */
 size_t repeat_counter_drain(struct repeat_counter *counter, struct word *words, size_t most);
 
 void repeat_counter_close(struct job *job, struct repeat_counter *counter);

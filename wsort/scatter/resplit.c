@@ -8,7 +8,8 @@ struct resplit {
     struct bucket *bucket;
 };
 
-/* NULL at the end, or for a failure. An extent's link is read under the lock, the rest outside. */
+/* Returns the bucket's next block, or NULL at the end or after a failure. Only an extent's link is
+ * read under the lock, so that workers can read the words in parallel. */
 static struct word_block *take_block(struct resplit *resplit, enum form form)
 {
     struct job *job = resplit->scatter->job;
@@ -54,7 +55,8 @@ bool resplit_run(struct job *job, struct thread_pool *pool, struct bucket *bucke
         job->held -= bucket_bytes(bucket);
     struct plan plan = plan_for_buckets(job, bucket_bytes(bucket));
     stats_add(&job->stats, BUCKETS_SPLIT_AGAIN, 1);
-    /* If there is room, read its many small extents once, and not again after the sample. */
+    /* If the bucket fits in memory, load it now. Otherwise its many small extents would be read
+     * twice, for the sample and for the scatter. */
     if (bucket_is_spilled(bucket) && bucket_bytes(bucket) <= plan.spill_threshold / 4 &&
         !spill_load_bucket(job, bucket))
         return false;

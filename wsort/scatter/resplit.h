@@ -1,11 +1,11 @@
-/* Stage 3 again, on all workers: from an oversized bucket to smaller ones. */
+/* Splits an oversized bucket into smaller ones by scattering its words again, on all workers. */
 #ifndef WSORT_RESPLIT_H
 #define WSORT_RESPLIT_H
 
 #include "base/thread_pool.h"
 #include "scatter/scatter.h"
 
-/* Empties the bucket into a scatter that is open. */
+/* Moves the bucket's words into a scatter that is already open. */
 void resplit_scatter(struct thread_pool *pool, struct bucket *bucket, struct scatter *scatter);
 
 /* Empties the bucket, and leaves the new ones in `scatter`. */

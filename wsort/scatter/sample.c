@@ -22,7 +22,7 @@ static uint64_t draw(struct sampler *sampler, uint64_t bound)
     return (sampler->random >> 16) % bound;
 }
 
-/* The word that holds the byte at `offset`. */
+/* Returns the word that holds the byte at `offset`. */
 static struct word word_around(const struct word_block *block, enum form form, size_t offset)
 {
     const char *text = block->text + offset - offset % sizeof(struct counted);
@@ -46,7 +46,8 @@ static bool sample_block(struct sampler *sampler, const struct word_block *block
             return false;
         sampler->words_left--;
         sampler->bytes_left -= size_min(word.size, sampler->bytes_left);
-        /* Uneven steps, so that no period in the input can match them; and no word twice. */
+        /* The steps are random, so that no period in the input can match them. Each step also
+         * passes the end of the word, so that none is picked twice. */
         sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride);
         size_t end = (size_t)(word.text - block->text) +
                      (form == COUNTED ? sizeof(struct counted) : word.size);
@@ -56,7 +57,7 @@ static bool sample_block(struct sampler *sampler, const struct word_block *block
     return true;
 }
 
-/* Of the extents, it takes one in `thinning`. */
+/* Samples every block in memory, and a random one in `thinning` of the spilled extents. */
 static bool sample_chain(struct sampler *sampler, const struct chain *chain, enum form form,
                          uint64_t thinning)
 {
@@ -80,8 +81,8 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
     return true;
 }
 
-/* A sample is a copy, so one of long lines must stay small beside the budget and the bucket. Short
- * words do not meet the bucket's bound. */
+/* A sample is a copy, so a sample of long lines must stay small beside both the budget and the
+ * bucket. Samples of short words never reach the second limit. */
 static size_t sample_room(const struct job *job, uint64_t bytes)
 {
     return size_min(size_max(job->budget / 16, MIB), size_clamp(bytes / 16, 4 * MIB, SIZE_MAX));
@@ -93,14 +94,15 @@ bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,
     uint64_t bytes = bucket_bytes(bucket);
     if (bytes == 0)
         return true;
-    /* Seeded from the clock, so that no input can be made to mislead every sample. */
+    /* The seed comes from the clock, so that no input can be made to mislead every sample. */
     struct sampler sampler = {.bytes_left = sample_room(job, bytes), .random = clock_nanoseconds()};
     wanted = size_clamp(sampler.bytes_left / (2 * bytes / bucket_words(bucket)), 1, wanted);
     sampler.words_left = wanted + wanted / 8;
     if (!bins_open(job, &sampler.picks, 1, 7 * KIB))
         return false;
 
-    /* Chance may thin a few large extents out altogether; the next round takes more of them. */
+    /* If the extents are few and large, a round may by chance pick none. The next round then picks
+     * twice as many. */
     uint64_t thinning = bucket_is_spilled(bucket) ? bytes / MOST_LOADED + 1 : 1;
     for (; sampler.words_left == wanted + wanted / 8; thinning = (thinning + 1) / 2) {
         sampler.stride = (bytes / thinning - 1) / wanted + 1;

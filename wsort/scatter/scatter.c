@@ -25,7 +25,8 @@ bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
     return opened;
 }
 
-/* What scatterers left in memory before another had to spill, or all of it. */
+/* Spills every block that the buckets still hold in memory, such as those of a worker that finished
+ * before another began to spill. */
 static bool spill_buckets(struct scatter *scatter)
 {
     struct spiller spiller;
@@ -64,7 +65,7 @@ bool scatter_close(struct scatter *scatter)
     return spill_buckets(scatter) && spill_files_flush(job);
 }
 
-/* How many bytes a word loses as it enters the bucket. */
+/* Returns how many leading bytes a word loses to the bucket's common prefix. */
 static size_t cut_for(const struct scatter *scatter, size_t bucket)
 {
     return scatter->buckets[bucket].prefix.size - scatter->prefix_size;
@@ -119,7 +120,7 @@ static bool spill_if_over_threshold(struct scatterer *scatterer)
            spill_bins(scatterer);
 }
 
-/* A counted word keeps its size, so its text moves up within it. */
+/* A counted word has a fixed size, so its prefix is cut by moving the rest of its text forward. */
 static void cut_counted(struct scatterer *scatterer, const uint16_t *buckets, size_t count)
 {
     for (size_t i = 0; i < count; i++) {

@@ -1,4 +1,4 @@
-/* Stage 3: scatters words out to buckets. */
+/* The scatter stage: distributes words to buckets, and spills them if they outgrow the budget. */
 #ifndef WSORT_SCATTER_H
 #define WSORT_SCATTER_H
 
@@ -9,12 +9,12 @@
 
 #include <pthread.h>
 
-/* What the workers share. */
+/* The state that all workers of one pass share. */
 struct scatter {
     struct job *job;
     struct plan plan;
     struct classifier classifier;
-    size_t prefix_size; /* what the words have lost before they come */
+    size_t prefix_size; /* the bytes already cut from the start of each incoming word */
     size_t count;
     struct bucket *buckets; /* the result, which the caller frees */
     uint64_t words, bytes;  /* in all of them, once it is closed */
@@ -22,7 +22,7 @@ struct scatter {
     atomic_bool spilled;
 };
 
-/* One worker's part. */
+/* One worker's private state. Its words reach the shared buckets when it spills or closes. */
 struct scatterer {
     struct scatter *scatter;
     struct repeat_counter counter;
@@ -30,22 +30,23 @@ struct scatterer {
     struct word batch[BATCH_MOST]; /* for the caller to fill */
 };
 
-/* Chooses the buckets from a sample of `model`. For NULL there is one bucket. */
+/* Chooses the buckets from a sample of `model`. If that is NULL, there is one bucket. */
 bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
                   const struct bucket *model);
 
-/* After the scatterers are closed. Leaves each bucket wholly in memory or wholly spilled. */
+/* Call this after closing every scatterer. It leaves each bucket wholly in memory or wholly
+ * spilled. */
 bool scatter_close(struct scatter *scatter);
 
 struct scatterer *scatterer_open(struct scatter *scatter);
 
-/* Deals out the first `count` words of the batch. */
+/* Scatters the first `count` words of the batch. */
 bool scatterer_scatter(struct scatterer *scatterer, enum form form, size_t count);
 
-/* Takes the block over. */
+/* Scatters the words of a block, and takes ownership of it. */
 bool scatterer_scatter_block(struct scatterer *scatterer, enum form form, struct word_block *block);
 
-/* Hands what it holds to the shared buckets. */
+/* Moves the scatterer's words to the shared buckets, and frees it. */
 bool scatterer_close(struct scatterer *scatterer);
 
 #endif

@@ -8,8 +8,8 @@
 /* Long lines get fewer splitters rather than more memory. */
 #define MOST_SPLITTER_BYTES (256 * KIB)
 
-/* A splitter before it is copied: the start of a sampled word. A cut that takes in the word's
- * closing 0 stands for the least word above it, which has a 1 there. */
+/* A cut is a splitter that has not been copied yet: a prefix of a sampled word. A cut that includes
+ * the word's closing 0 stands for the least word above it, which has a 1 there. */
 struct cuts {
     struct word *list;
     size_t count, bytes;
@@ -91,7 +91,7 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
     return copied;
 }
 
-/* What follows from the bucket's words lying from `low` up to but without `high`. */
+/* Sets `shared` and `uniform` from the fact that every word is at least `low` and below `high`. */
 static void learn_bounds(struct bucket *bucket, struct word low, struct word high)
 {
     size_t shared = common_prefix(low.text, high.text, SIZE_MAX);
@@ -120,7 +120,7 @@ struct bucket *splitters_make_buckets(struct job *job, const struct splitters *s
         buckets[i] = (struct bucket){.prefix = *prefix};
         if (i < splitters->count)
             learn_bounds(&buckets[i], low, splitters->words[i]);
-        if (!has_keys(job->options)) /* the emitter must see keys whole */
+        if (!has_keys(job->options)) /* The output stage must see whole sort keys. */
             grow_prefix(&buckets[i], low);
     }
     return buckets;

@@ -1,11 +1,12 @@
-/* Chooses the words that part one bucket from the next. */
+/* Chooses the splitters: the words that separate one bucket from the next. */
 #ifndef WSORT_SPLITTERS_H
 #define WSORT_SPLITTERS_H
 
 #include "bucket/bucket.h"
 #include "bucket/plan.h"
 
-/* In rising order. Bucket i holds the words from splitter i - 1 up to but without splitter i. */
+/* The splitters ascend. Bucket i holds the words from splitter i - 1 up to, but not including,
+ * splitter i. */
 struct splitters {
     size_t count;
     struct word *words; /* one block with their texts */
@@ -16,8 +17,8 @@ struct splitters {
 bool splitters_choose(struct job *job, const struct plan *plan, const struct bucket *bucket,
                       struct splitters *splitters);
 
-/* Returns count + 1 empty buckets, each told what its splitters imply. `prefix` is what the words
- * have lost already. */
+/* Returns count + 1 empty buckets, each with the common prefix that its two splitters imply.
+ * `prefix` is what has already been cut from the words. */
 struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters,
                                       const struct prefix *prefix);
 

@@ -36,7 +36,7 @@ static uint64_t make_entry(const struct word *words, size_t index, size_t depth)
     return (word_key(words[index].text + depth) & ~ENTRY_INDEX_MASK) | index;
 }
 
-/* The elements of the bitmap that may have a bit set, and one more. */
+/* The range of the bitmap's elements that may have a bit set, plus one more element. */
 struct span {
     size_t first, end;
 };
@@ -63,7 +63,8 @@ static size_t reload_keys(struct sorter *sorter, struct span span, size_t depth)
     return (size_t)(edge - sorter->edges) / 2;
 }
 
-/* Clears the ties that the new keys have settled, and narrows the span. Returns whether any was. */
+/* Clears the ties that the new keys have settled, and narrows the span to those that remain.
+ * Returns whether any tie was settled. */
 static bool settle_ties(struct sorter *sorter, struct span *span)
 {
     struct span left = {0, 0};
@@ -81,11 +82,12 @@ static bool settle_ties(struct sorter *sorter, struct span *span)
     return settled;
 }
 
-/* The search for bytes to skip first looks this far, past the end of any word of the contest. It
- * looks twice as far only after skipping all that it saw, so it reads no word many times over. */
+/* The search for a common prefix of tied words first looks this far, which covers a word of 100
+ * bytes. It doubles its reach only after skipping all that it saw, so it reads no word many
+ * times. */
 enum { FIRST_REACH = 128 };
 
-/* How many bytes from `depth` on tell no tied words apart, counting no further than `reach`. */
+/* Returns how many bytes from `depth` on every tied pair has in common, up to `reach`. */
 static size_t tied_prefix_size(const struct sorter *sorter, struct span span, size_t depth,
                                size_t reach)
 {

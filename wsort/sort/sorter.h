@@ -1,5 +1,5 @@
 /*
- * Stage 4: sorts the words of a bucket without moving them.
+ * The sort stage: sorts the words of a bucket without moving them.
  *
  * It sorts an array of entries, each six bytes of a word and the word's index, as plain numbers.
  * Entries that tie get the next six bytes and are sorted again, until no tie is left. A bitmap
@@ -11,7 +11,7 @@
 
 #include "bucket/bucket.h"
 
-/* One worker's arrays, which it reuses. Zero but for `job` is an empty sorter. */
+/* One worker's arrays, which it reuses for each bucket. To start, set `job` and zero the rest. */
 struct sorter {
     struct job *job;
     size_t capacity, count;
@@ -37,7 +37,7 @@ static inline struct word sorter_word(const struct sorter *sorter, size_t rank)
     return sorter->words[sorter_index(sorter, rank)];
 }
 
-/* Whether the word of the next rank is the same. */
+/* Returns whether the word of the next rank is equal to this one. */
 static inline bool sorter_repeats(const struct sorter *sorter, size_t rank)
 {
     return rank + 1 < sorter->count &&

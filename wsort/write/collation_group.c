@@ -4,7 +4,8 @@
 
 #include <stdlib.h>
 
-/* The buckets that wait in memory may have most of the budget. */
+/* A group gets only a sixteenth of the budget, because the buckets in memory may hold most of
+ * it. */
 enum { SHARES_OF_BUDGET = 16 };
 
 struct member {
@@ -22,7 +23,7 @@ static struct word member_word(const struct collation_group *group, const struct
     return (struct word){group->text.text + member->offset, member->size};
 }
 
-/* Negative if `a` is written before `b`. */
+/* Returns a negative number if `a` is to be written before `b`. */
 static int compare_words(struct collation_group *group, struct word a, struct word b)
 {
     const struct options *options = group->job->options;
@@ -91,7 +92,8 @@ static bool write_members(struct collation_group *group, struct run_file *run)
     return run_file_rewind(run);
 }
 
-/* Runs of one size merge as the bits of a counter carry, so a word is merged log n times. */
+/* Runs of equal size are merged like carries in a binary counter, so that each word is merged only
+ * log n times. */
 static bool spill_members(struct collation_group *group)
 {
     struct run_file run;

@@ -12,18 +12,20 @@
 #include "order/key.h"
 #include "write/run_file.h"
 
-/* Neighbouring words whose keys agree in their first level. Add them, sort, take them all, and the
- * group is empty again. */
+/* A group holds neighbouring words whose collation keys agree in their first level. The caller adds
+ * words, sorts them and takes them all, which leaves the group empty again. */
 struct collation_group {
     struct job *job;
     struct keys keys;
 
-    /* The words that came last. Until the group is sorted, there is one unless it is empty. */
+    /* The most recent words are in memory. Until it is sorted, a group that is not empty has at
+     * least one here. */
     struct buffer text, members;
     size_t used, count, taken;
     bool shuffled; /* they did not come in the order of output */
 
-    /* The earlier ones. Run i is open if bit i of `spills` is set, and holds 2^i spills. */
+    /* Earlier words are in files. Run i is open if bit i of `spills` is set, and holds 2^i
+     * spills. */
     uint64_t spills;
     struct run_file runs[64];
     struct run_file merged; /* all of them, once sorted */
@@ -31,15 +33,15 @@ struct collation_group {
 
 struct collation_group *collation_group_new(struct job *job);
 
-/* Whether the word can join. If not, the members are to be sorted and taken first. */
+/* Returns whether the word belongs in the group. If not, sort and empty the group first. */
 bool collation_group_admits(const struct collation_group *group, struct word word);
 
 bool collation_group_add(struct collation_group *group, struct word word, uint64_t copies);
 
 bool collation_group_sort(struct collation_group *group);
 
-/* The next word in the order of output, which lasts until the next call. Returns false at the end,
- * or for a failure. */
+/* Gives the next word in the order of output, which lasts until the next call. Returns false at the
+ * end, or for a failure. */
 bool collation_group_take(struct collation_group *group, struct word *word, uint64_t *copies);
 
 #endif

@@ -7,7 +7,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* The default of fs.nr_open. Containers may allow a billion descriptors, too many to try. */
+/* This is the default of fs.nr_open. Containers may allow a billion descriptors, which are too many
+ * to try. */
 enum { MOST_TRIED = 1 << 20 };
 
 bool descriptor_is_of(int fd, const struct stat *file)

@@ -18,7 +18,7 @@ void descriptors_close_others(const struct stat *file, int kept, int stand_in);
  * receives them is their only holder. On failure, returns -1 and leaves them as they are. */
 int descriptors_send(const int *fds, size_t count);
 
-/* Takes them out again, under new numbers. Returns 0 or an errno. */
+/* Receives the descriptors from that socket, under new numbers. Returns 0 or an errno. */
 int descriptors_receive(int socket, int *fds, size_t count);
 
 #endif

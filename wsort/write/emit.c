@@ -7,7 +7,7 @@ static size_t writer_room(const struct writer *writer)
     return (size_t)(writer->end - writer->at);
 }
 
-/* A word of any size, across buffers if it must be. */
+/* Writes a word of any size, across several output buffers if need be. */
 static bool put_word(struct writer *writer, struct word word)
 {
     for (;;) {
@@ -37,7 +37,8 @@ static char *copy_whole(char *to, struct word prefix, struct word rest)
 /* Up to this many copies are made one by one. A call of memcpy costs about as much. */
 enum { FEW_COPIES = 32 };
 
-/* For copies that fit the buffer. Beyond the first few, those that are there are doubled. */
+/* Fills `size` bytes, which must fit the output buffer, with copies of a word. After the first few,
+ * it doubles what it has written. */
 static void repeat(char *to, struct word prefix, struct word rest, size_t size)
 {
     char *at = to;
@@ -65,7 +66,7 @@ static bool put_copies(struct writer *writer, struct word prefix, struct word re
     }
 }
 
-/* As uniq -c has it: at least seven columns, and a space. */
+/* Writes the count as uniq -c does: in at least seven columns, followed by a space. */
 static bool put_count(struct writer *writer, uint64_t count)
 {
     char text[] = "                     ";
@@ -113,7 +114,8 @@ static bool put_held(struct emitter *emitter, struct writer *writer)
     return put_copies(writer, prefix_of(emitter), key_strip(options, emitter->held), 1);
 }
 
-/* -u goes by the keys; --count, like uniq, by the bytes. */
+/* Returns whether `b` repeats the held word. -u compares keys; --count, like uniq, compares
+ * bytes. */
 static bool is_held(struct emitter *emitter, struct word b)
 {
     const struct options *options = emitter->options;
@@ -165,7 +167,8 @@ bool emitter_flush(struct emitter *emitter, struct writer *writer)
     return (!emitter->group || put_group(emitter, writer)) && put_held(emitter, writer);
 }
 
-/* Copies the usual words: plain ones that fit the buffer. Returns the position of the next. */
+/* This fast path copies words until it meets a counted word or one that does not fit the output
+ * buffer. Returns the position of that word. */
 static size_t put_plain(struct writer *writer, struct word prefix, const struct sorter *shared,
                         size_t position, bool reverse)
 {

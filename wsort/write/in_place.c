@@ -85,8 +85,7 @@ static bool create_file(struct line_saver *saver)
     }
 }
 
-/* Writes the overlong lines of the text, and leaves in it no more than the end of an unended one.
- */
+/* Saves the overlong lines of the text. Only the tail of an unfinished line stays in the buffer. */
 static bool save_text(struct line_saver *saver)
 {
     char line_end = saver->job->options->line_end;
@@ -97,7 +96,8 @@ static bool save_text(struct line_saver *saver)
         const char *stop = memchr(at, line_end, (size_t)(end - at));
         if (!stop && end - at <= LINE_KEPT)
             break;
-        /* Of an unended line, enough stays behind for its carriage returns to be trimmed. */
+        /* Enough of an unfinished line stays behind for its carriage returns to be trimmed
+         * later. */
         struct word line = {at, (size_t)((stop ? stop : end - MOST_TRIMMED) - at) + 1};
         at += line.size - !stop;
         line = line_trim(line, (struct trimming){saver->within_line ? 0 : saver->trimming.marks,

@@ -4,12 +4,12 @@
 
 #include "write/target.h"
 
-/* Before anything is read: finds that input, if there is one, and refuses to replace a file that is
- * not a list which these options can read. */
+/* Call this before reading. It finds the input that -o replaces, if any, and refuses to replace a
+ * file that is not a list which these options can read. */
 bool in_place_prepare(struct job *job, const struct target *target);
 
-/* After all is written and before the replacement: refuses an input that turned out to mix
- * encodings, and saves the lines that were dropped from it in a file beside it. */
+/* Call this between the last write and the replacement. It refuses an input that turned out to mix
+ * encodings, and saves the lines that were dropped from the input in a file beside it. */
 bool in_place_finish(struct job *job, const struct target *target);
 
 #endif

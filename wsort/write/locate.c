@@ -44,7 +44,8 @@ bool is_in_proc(int folder)
     return fstatfs(folder, &system) == 0 && system.f_type == PROC_SUPER_MAGIC;
 }
 
-/* The rule of fs.protected_symlinks, which the kernel cannot apply to links that we follow. */
+/* Applies the rule of fs.protected_symlinks, which the kernel cannot do for links that we
+ * follow. */
 static bool may_follow(int folder, const struct stat *link)
 {
     const mode_t shared = S_ISVTX | S_IWOTH;
@@ -80,7 +81,7 @@ int locate(struct target *target, const char *start)
     return ELOOP;
 }
 
-/* The descriptor of ours that an entry of /proc stands for, or -1. */
+/* Returns the descriptor of this process that an entry of /proc stands for, or -1. */
 static int own_descriptor(const struct target *target)
 {
     char *end;

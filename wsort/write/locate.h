@@ -4,7 +4,7 @@
 
 #include "write/target.h"
 
-/* Follows symbolic links to an entry that is none, and that need not exist. Sets the target's
+/* Follows symbolic links to the final directory entry, which need not exist. Sets the target's
  * `folder`, `folder_path` and `entry`. Returns 0 or an errno. */
 int locate(struct target *target, const char *start);
 

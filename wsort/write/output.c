@@ -4,8 +4,8 @@
 #include "base/size.h"
 #include "base/word.h"
 
-/* A buffer takes a usual bucket and is still in the L2 cache when it is written. Six let a worker
- * run that many buckets ahead of a slower one. */
+/* A buffer holds a typical bucket, and is still in the L2 cache when it is written. With six, a
+ * worker can run that many buckets ahead of a slower one. */
 #define BUFFER_SIZE (128 * KIB)
 enum { BUFFERS_PER_WRITER = 6 };
 
@@ -30,8 +30,9 @@ void output_open(struct output *output, struct job *job, int fd, const char *nam
     enlarge_pipe(fd);
 }
 
-/* With the lock held, which it releases for each write. Once the job has failed, buffers go back to
- * their writers unwritten and in any order, so that nobody waits for a turn that will not come. */
+/* Writes the queued buffers whose turn has come. The caller holds the lock, which is released for
+ * each write. Once the job has failed, buffers go back to their writers unwritten and in any order,
+ * so that nobody waits for a turn that will not come. */
 static void write_ready_buffers(struct output *output)
 {
     if (output->writing)

@@ -1,9 +1,10 @@
 /*
- * Stage 5: writes the workers' output in bucket order.
+ * The write stage: writes the workers' output in bucket order.
  *
- * A worker fills buffers and hands them in under its bucket's turn. Whoever hands in the buffer
- * that is due writes it, and all that is due after it; the others go on sorting. A worker waits
- * only when all its buffers are in the queue, which the one whose turn it is never does for long.
+ * Each bucket has a turn, which is its number in that order. A worker fills output buffers and
+ * queues them under its bucket's turn. Whoever queues a buffer of the current turn writes it, and
+ * every buffer that is ready after it, while the others go on sorting. A worker waits only when all
+ * its buffers are queued, which never lasts long for the worker whose turn it is.
  */
 #ifndef WSORT_OUTPUT_H
 #define WSORT_OUTPUT_H
@@ -25,7 +26,8 @@ struct output {
     struct output_buffer *queue; /* in the order of writing */
 };
 
-/* One worker's part. It puts encoded words from `at` up to `end`, with SLACK bytes to spare. */
+/* One worker's handle on the output. The worker stores encoded words (see base/word.h) from `at` up
+ * to `end`, and may overrun that by SLACK bytes. */
 struct writer {
     char *at, *end;
     struct output *output;
@@ -36,8 +38,7 @@ struct writer {
 
 void output_open(struct output *output, struct job *job, int fd, const char *name);
 
-/* Every turn from `output->turn` on must be begun and ended by some writer, unless the job fails.
- */
+/* Unless the job fails, some writer must begin and end each turn from `output->turn` on. */
 bool writer_begin_turn(struct writer *writer, size_t turn);
 bool writer_next_buffer(struct writer *writer);
 bool writer_end_turn(struct writer *writer);
@@ -45,7 +46,7 @@ bool writer_end_turn(struct writer *writer);
 /* Waits until all earlier turns are written. Returns false if the job fails first. */
 bool writer_await_turn(struct writer *writer);
 
-/* Waits until its buffers are written. */
+/* Waits until the writer's buffers are written, and frees them. */
 void writer_close(struct writer *writer);
 
 #endif

@@ -15,7 +15,7 @@ mode_t permissions_first_mode(int old)
     return old >= 0 ? S_IRUSR | S_IWUSR : DEFFILEMODE;
 }
 
-/* What the user or the file system cannot do, as against what went wrong. */
+/* Tells an operation that the user or the file system may not do from one that went wrong. */
 static bool is_refusal(int error)
 {
     return error == EPERM || error == EACCES || error == EINVAL || error == EOPNOTSUPP ||
@@ -31,7 +31,7 @@ static int copy_attribute(int from, int to, const char *name)
     return fsetxattr(to, name, value, (size_t)size, 0) == 0 ? 0 : errno;
 }
 
-/* Not the other security attributes: they vouch for the old content. */
+/* Other security attributes are not copied, because they vouch for the old content. */
 static bool is_label(const char *name)
 {
     return strncmp(name, "user.", strlen("user.")) == 0 || strcmp(name, "security.selinux") == 0 ||

@@ -5,8 +5,8 @@
 
 #include <sys/types.h>
 
-/* The mode to create the file with. One that replaces another is private until it has that one's
- * permissions; any other is left to the umask or the folder's default ACL. */
+/* Returns the mode to create the file with. A file that replaces another is private until it has
+ * that one's permissions; any other is left to the umask or the folder's default ACL. */
 mode_t permissions_first_mode(int old);
 
 /* Copies the mode and, where allowed, the owner, group, ACL and labels. Returns 0 or an errno. */

@@ -70,7 +70,7 @@ static int copy_content(int from, int to)
     }
 }
 
-/* For a file that cannot be linked. */
+/* Copies the new file to that name, for when it cannot be linked. */
 static int copy_as(const struct replacement *replacement, const char *entry)
 {
     int old = replacement->fds[OLD];
@@ -137,7 +137,8 @@ static int receive_and_rename(struct replacement *replacement, int socket)
     return error ? error : name_and_rename(replacement);
 }
 
-/* Cleans up by itself, and speaks for a parent that has been killed. */
+/* The child cleans up after a failure. If its parent has been killed, it also tells the user where
+ * the new content is. */
 static _Noreturn void child_main(struct replacement *shared, int socket, pid_t parent)
 {
     setsid();

@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-/* Stands before each word. */
+/* This header precedes each word in the file. */
 struct header {
     uint64_t size, copies, checksum;
 };

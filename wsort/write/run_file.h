@@ -13,7 +13,7 @@ struct run_file {
     uint64_t unread; /* words */
     size_t longest;
     struct buffer buffer;
-    struct word word; /* the one last read, and how often it stands */
+    struct word word; /* the word last read, which occurs `copies` times */
     uint64_t copies;
 };
 
@@ -21,7 +21,7 @@ bool run_file_open(struct run_file *run, struct job *job);
 
 bool run_file_write(struct run_file *run, struct word word, uint64_t copies);
 
-/* Ends the writing. */
+/* Ends the writing, and prepares to read from the start. */
 bool run_file_rewind(struct run_file *run);
 
 /* Replaces `word` and `copies`. Returns false at the end, or for a failure. */

@@ -17,12 +17,14 @@ struct target {
     char folder_path[PATH_MAX]; /* for messages; empty, or ends in a slash */
 };
 
-/* NULL is standard output. Called before any input is read and any thread or arena exists.
- * Descriptors 0 to 2 must be taken, or a message could land in the file. Holds up to three more. */
+/* A NULL path means standard output. Call this before any input is read and before any thread or
+ * arena exists. Descriptors 0 to 2 must be open, or a message could land in the file. The target
+ * holds up to three more. */
 bool target_open(struct job *job, struct target *target, const char *path);
 
-/* After the last write, with all threads ended. Without this call, the old file stays. Closes every
- * descriptor of the old file, even a standard one. */
+/* Puts the new file in place; without this call, the old file stays. Call it after the last write,
+ * when all other threads have ended. It closes every descriptor of the old file, even a standard
+ * one. */
 bool target_commit(struct job *job, struct target *target);
 
 #endif
