@@ -84,7 +84,7 @@ static void add_block(void *pointer, size_t size, int in_use, void *frame)
     if ((const char *)pointer < pool_start)
         return;
     size_t offset = (size_t)((const char *)pointer - pool_start) - header;
-    struct block block = {
+    struct frame_block block = {
         .offset = offset,
         .size = size,
         .end = offset + header + size,

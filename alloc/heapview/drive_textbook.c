@@ -43,7 +43,7 @@ static struct outcome perform(const struct step *step, bool stale)
 static void survey(struct frame *frame)
 {
     for (char *at = block_lowest(&heap); at < heap.end; at = block_above(&heap, at)) {
-        struct block block = {
+        struct frame_block block = {
             .offset = (size_t)(at - heap.pool),
             .size = block_size(&heap, at),
             .end = (size_t)(block_above(&heap, at) - heap.pool),

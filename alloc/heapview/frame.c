@@ -5,7 +5,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-void frame_add_block(struct frame *frame, struct block block)
+void frame_add_block(struct frame *frame, struct frame_block block)
 {
     frame->blocks = array_grow(frame->blocks, frame->count, sizeof block);
     frame->blocks[frame->count++] = block;
@@ -20,26 +20,27 @@ void frame_add_link(struct frame *frame, size_t offset)
 static int compare_offset(const void *key, const void *block)
 {
     size_t wanted = *(const size_t *)key;
-    size_t offset = ((const struct block *)block)->offset;
+    size_t offset = ((const struct frame_block *)block)->offset;
     return (wanted > offset) - (wanted < offset);
 }
 
 static int compare_pointer(const void *key, const void *block)
 {
     uintptr_t wanted = *(const uintptr_t *)key;
-    uintptr_t pointer = (uintptr_t)((const struct block *)block)->pointer;
+    uintptr_t pointer = (uintptr_t)((const struct frame_block *)block)->pointer;
     return (wanted > pointer) - (wanted < pointer);
 }
 
-struct block *frame_block_at(const struct frame *frame, size_t offset)
+struct frame_block *frame_block_at(const struct frame *frame, size_t offset)
 {
-    return bsearch(&offset, frame->blocks, frame->count, sizeof(struct block), compare_offset);
+    return bsearch(&offset, frame->blocks, frame->count, sizeof(struct frame_block),
+                   compare_offset);
 }
 
-struct block *frame_used_block(const struct frame *frame, const void *pointer)
+struct frame_block *frame_used_block(const struct frame *frame, const void *pointer)
 {
     uintptr_t key = (uintptr_t)pointer;
-    struct block *block =
+    struct frame_block *block =
         bsearch(&key, frame->blocks, frame->count, sizeof *block, compare_pointer);
     return block && block->used ? block : NULL;
 }

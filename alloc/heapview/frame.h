@@ -6,7 +6,7 @@
 
 enum { NOTE_MAX = 2 * WORD_MAX + 128 };
 
-struct block {
+struct frame_block {
     size_t offset; /* of the header, in the pool */
     size_t size;   /* as the heap counts it */
     size_t end;
@@ -18,19 +18,19 @@ struct block {
 struct frame {
     size_t number;
     char step[STEP_TEXT_MAX];
-    char note[NOTE_MAX];  /* what was odd about the step, or "" */
-    struct block *blocks; /* in address order */
+    char note[NOTE_MAX];        /* what was odd about the step, or "" */
+    struct frame_block *blocks; /* in address order */
     size_t count;
     size_t *list; /* the offsets of the free blocks, in link order */
     size_t links;
 };
 
-void frame_add_block(struct frame *frame, struct block block);
+void frame_add_block(struct frame *frame, struct frame_block block);
 void frame_add_link(struct frame *frame, size_t offset);
 
 /* NULL if there is no such block. */
-struct block *frame_block_at(const struct frame *frame, size_t offset);
-struct block *frame_used_block(const struct frame *frame, const void *pointer);
+struct frame_block *frame_block_at(const struct frame *frame, size_t offset);
+struct frame_block *frame_used_block(const struct frame *frame, const void *pointer);
 
 void frame_free(struct frame *frame);
 

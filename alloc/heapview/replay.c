@@ -13,7 +13,7 @@ static const void *perform(const struct driver *driver, const struct frame *befo
         return NULL;
     }
     const void *operand = step->operand ? step->operand->pointer : NULL;
-    const struct block *target = frame_used_block(before, operand);
+    const struct frame_block *target = frame_used_block(before, operand);
     struct outcome outcome = driver->perform(step, operand && !target);
     if (outcome.refusal) {
         NOTE(frame, "refused: %s%s", outcome.refusal,
@@ -43,7 +43,7 @@ struct frame replay(const struct driver *driver, const struct frame *before,
     memcpy(frame.step, step->text, sizeof frame.step);
     const void *given = perform(driver, before, step, &frame);
     driver->survey(&frame);
-    for (struct block *block = frame.blocks; block < frame.blocks + frame.count; block++) {
+    for (struct frame_block *block = frame.blocks; block < frame.blocks + frame.count; block++) {
         if (given && block->pointer == given)
             block->name = step->result->name;
         else if (block->used)

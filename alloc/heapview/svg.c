@@ -78,12 +78,12 @@ static void put_box(size_t x, size_t y, size_t width, size_t height, const char 
 
 /* ---- Blocks */
 
-static const char *block_name(const struct block *block)
+static const char *block_name(const struct frame_block *block)
 {
     return block->used ? block->name : "free";
 }
 
-static const char *block_figures(const struct block *block, char label[LABEL_MAX])
+static const char *block_figures(const struct frame_block *block, char label[LABEL_MAX])
 {
     snprintf(label, LABEL_MAX, "%zu:%zu", block->offset, block->size);
     return label;
@@ -94,7 +94,8 @@ static struct axis make_axis(const struct frame *frames, size_t count)
     struct span *spans = NULL;
     size_t total = 0;
     for (const struct frame *frame = frames; frame < frames + count; frame++) {
-        for (const struct block *at = frame->blocks; at < frame->blocks + frame->count; at++) {
+        for (const struct frame_block *at = frame->blocks; at < frame->blocks + frame->count;
+             at++) {
             char label[LABEL_MAX];
             size_t text = larger(text_width(block_name(at)), text_width(block_figures(at, label)));
             spans = array_grow(spans, total, sizeof *spans);
@@ -106,7 +107,7 @@ static struct axis make_axis(const struct frame *frames, size_t count)
     return axis;
 }
 
-static void put_block(const struct axis *axis, const struct block *block, size_t y)
+static void put_block(const struct axis *axis, const struct frame_block *block, size_t y)
 {
     char label[LABEL_MAX];
     size_t x = LEFT + axis_x(axis, block->offset);

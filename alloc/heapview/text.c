@@ -12,7 +12,7 @@ void text_print(const struct frame *frame)
         puts(frame->note);
 
     int width = digits(frame->blocks[frame->count - 1].end);
-    for (const struct block *at = frame->blocks; at < frame->blocks + frame->count; at++)
+    for (const struct frame_block *at = frame->blocks; at < frame->blocks + frame->count; at++)
         printf("  %*zu:%-*zu  %s%s\n", width, at->offset, width, at->size,
                at->used ? "used  " : "free", at->used ? at->name : "");
 

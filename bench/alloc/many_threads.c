@@ -66,7 +66,7 @@ enum { BATCHES = 5000, BATCH_BLOCKS = 512, QUEUE_BATCHES = 32 };
 struct queue {
     _Alignas(CACHE_LINE) atomic_size_t produced;
     _Alignas(CACHE_LINE) atomic_size_t consumed;
-    _Alignas(CACHE_LINE) struct block *batches[QUEUE_BATCHES][BATCH_BLOCKS];
+    _Alignas(CACHE_LINE) struct stamped_block *batches[QUEUE_BATCHES][BATCH_BLOCKS];
 };
 
 static uint64_t produce(struct queue *queue, uint64_t seed)
@@ -74,7 +74,7 @@ static uint64_t produce(struct queue *queue, uint64_t seed)
     for (size_t batch = 0; batch < BATCHES; batch++) {
         while (batch - queue->consumed == QUEUE_BATCHES)
             sched_yield();
-        struct block **blocks = queue->batches[batch % QUEUE_BATCHES];
+        struct stamped_block **blocks = queue->batches[batch % QUEUE_BATCHES];
         for (size_t i = 0; i < BATCH_BLOCKS; i++)
             blocks[i] = new_block(skewed_size(&seed, 5), &seed);
         queue->produced = batch + 1;
@@ -116,11 +116,11 @@ enum { GENERATIONS = 100, GENERATION_STEPS = 50000, HEIRLOOMS = 5000 };
 
 static uint64_t live_one_generation(size_t number, void *table)
 {
-    struct block **blocks = table;
+    struct stamped_block **blocks = table;
     uint64_t seed = number;
     uint64_t sum = 0;
     for (int step = 0; step < GENERATION_STEPS; step++) {
-        struct block **slot = &blocks[below(&seed, HEIRLOOMS)];
+        struct stamped_block **slot = &blocks[below(&seed, HEIRLOOMS)];
         sum += retire(*slot);
         *slot = new_block(between(&seed, 16, 1000), &seed);
     }
@@ -130,7 +130,7 @@ static uint64_t live_one_generation(size_t number, void *table)
 static uint64_t run_generations(size_t number, void *unused)
 {
     (void)unused;
-    struct block *blocks[HEIRLOOMS] = {0};
+    struct stamped_block *blocks[HEIRLOOMS] = {0};
     struct worker heir = {.shared = blocks, .work = live_one_generation};
     uint64_t sum = 0;
     for (size_t generation = 0; generation < GENERATIONS; generation++) {
@@ -183,16 +183,16 @@ uint64_t false_sharing(void)
 enum { THREADS_PER_CPU = 16, CROWD_STEPS = 300000, OWN_SLOTS = 2048, COMMON_SLOTS = 1024 };
 enum { STEPS_PER_SWAP = 16 };
 
-static struct block *_Atomic common[COMMON_SLOTS];
+static struct stamped_block *_Atomic common[COMMON_SLOTS];
 
 static uint64_t jostle(size_t number, void *start)
 {
-    struct block *own[OWN_SLOTS] = {0};
+    struct stamped_block *own[OWN_SLOTS] = {0};
     uint64_t seed = number;
     uint64_t sum = 0;
     pthread_barrier_wait(start);
     for (int step = 0; step < CROWD_STEPS; step++) {
-        struct block **slot = &own[below(&seed, OWN_SLOTS)];
+        struct stamped_block **slot = &own[below(&seed, OWN_SLOTS)];
         sum += retire(*slot);
         *slot = new_block(skewed_size(&seed, 11), &seed);
         if (step % STEPS_PER_SWAP == 0)

@@ -9,8 +9,8 @@
 uint64_t churn(void)
 {
     enum { BURSTS = 100000, LONGEST_BURST = 400, SURVIVORS = 4096 };
-    static struct block *survivors[SURVIVORS];
-    struct block *burst[LONGEST_BURST];
+    static struct stamped_block *survivors[SURVIVORS];
+    struct stamped_block *burst[LONGEST_BURST];
     uint64_t seed = 1;
     uint64_t sum = 0;
     for (int round = 0; round < BURSTS; round++) {
@@ -18,7 +18,7 @@ uint64_t churn(void)
         for (size_t i = 0; i < count; i++)
             burst[i] = new_block(between(&seed, 16, 128), &seed);
 
-        struct block **survivor = &survivors[below(&seed, SURVIVORS)];
+        struct stamped_block **survivor = &survivors[below(&seed, SURVIVORS)];
         size_t chosen = below(&seed, (uint32_t)count);
         sum += retire(*survivor);
         *survivor = burst[chosen];
@@ -37,12 +37,12 @@ uint64_t churn(void)
 static inline uint64_t mix(void *(*allocate)(size_t), void (*release)(void *))
 {
     enum { STEPS = 4000000, SLOTS = 1 << 17, LIFETIMES = 13, DOUBLINGS = 15 };
-    static struct block *slots[SLOTS];
+    static struct stamped_block *slots[SLOTS];
     uint64_t seed = 2;
     uint64_t sum = 0;
     for (int step = 0; step < STEPS; step++) {
         uint32_t reach = SLOTS >> below(&seed, LIFETIMES);
-        struct block **slot = &slots[below(&seed, reach)];
+        struct stamped_block **slot = &slots[below(&seed, reach)];
         if (*slot) {
             sum += read_back(*slot);
             release(*slot);
@@ -131,11 +131,11 @@ uint64_t growing_reallocs(void)
 uint64_t large_blocks(void)
 {
     enum { STEPS = 40, SLOTS = 4 };
-    struct block *slots[SLOTS] = {0};
+    struct stamped_block *slots[SLOTS] = {0};
     uint64_t seed = 4;
     uint64_t sum = 0;
     for (int step = 0; step < STEPS; step++) {
-        struct block **slot = &slots[below(&seed, SLOTS)];
+        struct stamped_block **slot = &slots[below(&seed, SLOTS)];
         size_t size = between(&seed, 5 * MIB, 25 * MIB);
         sum += retire(*slot);
         *slot = stamp(memset(or_die(malloc(size)), step, size), size, seed);

@@ -37,36 +37,36 @@ static inline size_t skewed_size(uint64_t *seed, int doublings)
 }
 
 /* How a block begins. */
-struct block {
+struct stamped_block {
     uint32_t size;
     uint32_t tag;
 };
 
 /* Writes both ends of new memory and every page between them, so that all of it is resident. */
-static inline struct block *stamp(void *memory, size_t size, uint64_t seed)
+static inline struct stamped_block *stamp(void *memory, size_t size, uint64_t seed)
 {
     unsigned char *bytes = or_die(memory);
     uint32_t tag = (uint32_t)(seed >> 32);
     for (size_t at = SMALLEST_PAGE; at < size; at += SMALLEST_PAGE)
         bytes[at] = (unsigned char)tag;
     bytes[size - 1] = (unsigned char)tag;
-    struct block *block = memory;
-    *block = (struct block){.size = (uint32_t)size, .tag = tag};
+    struct stamped_block *block = memory;
+    *block = (struct stamped_block){.size = (uint32_t)size, .tag = tag};
     return block;
 }
 
-static inline uint64_t read_back(const struct block *block)
+static inline uint64_t read_back(const struct stamped_block *block)
 {
     return (uint64_t)block->tag + block->size + ((const unsigned char *)block)[block->size - 1];
 }
 
-static inline struct block *new_block(size_t size, const uint64_t *seed)
+static inline struct stamped_block *new_block(size_t size, const uint64_t *seed)
 {
     return stamp(malloc(size), size, *seed);
 }
 
 /* Frees a block, if there is one, and returns its share of the checksum. */
-static inline uint64_t retire(struct block *block)
+static inline uint64_t retire(struct stamped_block *block)
 {
     if (!block)
         return 0;
@@ -75,7 +75,7 @@ static inline uint64_t retire(struct block *block)
     return sum;
 }
 
-static inline uint64_t retire_all(struct block **blocks, size_t count)
+static inline uint64_t retire_all(struct stamped_block **blocks, size_t count)
 {
     uint64_t sum = 0;
     for (size_t i = 0; i < count; i++)
