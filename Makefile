@@ -74,7 +74,8 @@ $(OBJ)/%.o: %.c Makefile $(CONFIG)/flags
 
 # ---- liballoc
 
-ALLOC_LAYERS  := base heap core thread debug arena
+# Every folder of alloc/ but those that are products of their own.
+ALLOC_LAYERS  := $(filter-out malloc textbook heapview,$(notdir $(wildcard alloc/*)))
 ALLOC_OBJECTS := $(call objects,$(ALLOC_LAYERS:%=alloc/%/*.c))
 
 $(OBJ)/alloc/%: PART_FLAGS = -Iinclude -Ialloc -fPIC -fvisibility=hidden
@@ -202,7 +203,7 @@ TESTS ?= $(SUITES) $(sort $(call below,tests,*_test.sh))
 test-programs: $(BUILD)/tests/inject
 test-programs: all tools $(SUITES) $(BUILD)/tests/malloc.a ## build the tests without running them
 
-test: test-programs ## run the tests (TESTS=... picks some)
+test: test-programs ## run the tests (TESTS=... picks some, TEST_JOBS=N at a time)
 	@scripts/run-tests.sh $(TESTS)
 
 -include tests/wsort/fuzz/rules.mk

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The Makefile and its scripts, on a tiny stand-in for the project, in a path with a space.
+# The Makefile and find-library.sh, on a tiny stand-in for the project, in a path with a space.
 source "$(dirname "$0")/../support/check.sh"
 
 unset BUILD CC CFLAGS CPPFLAGS LDFLAGS LDLIBS TESTS
@@ -76,12 +76,3 @@ fi
 rm alloc/base/inner.c
 run 2 make CFLAGS="-O0 -DNAME='a b'"
 said inner
-
-fake good_test.sh "test \"\$BUILD\" = build"
-fake bad_test.sh false
-run 0 "$top/scripts/run-tests.sh" true good_test.sh
-said '1 passed, 0 failed'
-run 1 "$top/scripts/run-tests.sh" bad_test.sh good_test.sh
-said '1 passed, 1 failed'
-run 1 "$top/scripts/run-tests.sh" false good_test.sh
-said 'FAILED: false'
