@@ -53,7 +53,7 @@ right_or_named() {
 sweep true right_or_named 'open,read medium' EIO --no-io-uring -- wsort medium
 
 # A pipe among several inputs gathers in one bucket. Its spilled words are then read to sample them,
-# to split them and to write them. The equal ones are too long for their bucket's stem to hold.
+# to split them and to write them. The equal ones are too long for their bucket's prefix to hold.
 sed 's/^....../hundred/; s/.*/&&&/' large >equal
 : >empty
 for input in large equal; do
