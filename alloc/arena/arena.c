@@ -20,7 +20,7 @@ static struct region_options options_for(unsigned flags)
 {
     return (struct region_options){
         .huge_pages = (flags & ALLOC_HUGE_PAGES) != 0,
-        .notes = wants_caches(flags),
+        .descriptors = wants_caches(flags),
     };
 }
 
@@ -42,7 +42,7 @@ static alloc_arena *open_arena(alloc_arena *arena, unsigned flags)
     arena->debug = (struct debug){.core = flags & ALLOC_DEBUG ? &arena->core : NULL};
     arena->lists_leaks = false;
     KEEP_LINKED(alloc_arena_print);
-    if (wants_caches(flags) && !alloc_thread_enrol(&arena->pool)) {
+    if (wants_caches(flags) && !alloc_thread_register(&arena->pool)) {
         alloc_arena_destroy(arena);
         return fail(ENOMEM);
     }
@@ -92,7 +92,7 @@ static alloc_arena *watch_leaks(alloc_arena *arena, unsigned flags)
     if (arena && (flags & ALLOC_DEBUG)) {
         arena->lists_leaks = true;
         if (!arena->core.in_buffer) /* a buffer may be gone by the time of exit */
-            alloc_leaks_enrol(&arena->debug);
+            alloc_leaks_register(&arena->debug);
     }
     return arena;
 }
@@ -142,13 +142,13 @@ void alloc_arena_destroy(alloc_arena *arena)
     if (!arena)
         return;
     if (arena->lists_leaks) {
-        alloc_leaks_withdraw(&arena->debug);
+        alloc_leaks_unregister(&arena->debug);
         alloc_leaks_report(&arena->debug);
     }
     if (is_debug(arena))
         alloc_debug_close(&arena->debug);
     if (is_per_thread(arena))
-        alloc_thread_withdraw(&arena->pool);
+        alloc_thread_unregister(&arena->pool);
     alloc_core_destroy(&arena->core);
     if (!arena->core.in_buffer)
         alloc_os_release(arena, mapping_size());

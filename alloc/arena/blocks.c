@@ -12,26 +12,26 @@
 #define DRAINING_STEP (4 * OS_HUGE_PAGE)
 
 /* NULL if the arena is not per-thread, or `attach` gives this thread no part in it. */
-static ALWAYS_INLINE struct local *local_in(alloc_arena *arena,
-                                            struct local *(*attach)(struct pool *))
+static ALWAYS_INLINE struct thread_heap *local_in(alloc_arena *arena,
+                                                  struct thread_heap *(*attach)(struct pool *))
 {
     if (!is_per_thread(arena))
         return NULL;
-    struct local *local = thread_local_in(&arena->pool);
+    struct thread_heap *local = thread_local_in(&arena->pool);
     return local ? local : attach(&arena->pool);
 }
 
 static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
 {
     /* Even for a large block: its maps spare free a lock. */
-    struct local *local = local_in(arena, alloc_thread_attach);
+    struct thread_heap *local = local_in(arena, alloc_thread_attach);
     if (!local || size > SMALL_MAX || alignment > SMALL_MAX)
         return NULL;
     /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
     return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
 }
 
-static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, enum outlook outlook,
+static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, enum usage_hint hint,
                             struct extent *zeros, const void *caller)
 {
     if (UNLIKELY(is_debug(arena)))
@@ -39,10 +39,10 @@ static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, e
     lock_acquire(&arena->core.lock);
     if (is_per_thread(arena))
         alloc_local_sweep(&arena->pool, size);
-    void *block = alloc_core_take(&arena->core, size, alignment, outlook, zeros);
+    void *block = alloc_core_take(&arena->core, size, alignment, hint, zeros);
     if (UNLIKELY(!block)) {
         alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
-        block = alloc_core_take(&arena->core, size, alignment, outlook, zeros);
+        block = alloc_core_take(&arena->core, size, alignment, hint, zeros);
     }
     core_unlock(&arena->core);
     if (!block)
@@ -57,8 +57,7 @@ NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
     if (block)
         return block;
     /* Programs count on calloc's zeros to take no memory until they are written. */
-    return take_from_core(arena, size, alignment, zeros ? OUTLOOK_SPARSE : OUTLOOK_PLAIN, zeros,
-                          caller);
+    return take_from_core(arena, size, alignment, zeros ? HINT_SPARSE : HINT_PLAIN, zeros, caller);
 }
 
 /* NULL stands for the CALLER of the function that this is inlined into, which is then read late. */
@@ -67,7 +66,7 @@ NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
 static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros,
                                     const void *caller)
 {
-    struct local *local = thread_local_in(&arena->pool);
+    struct thread_heap *local = thread_local_in(&arena->pool);
     void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
     return LIKELY(block) ? block : alloc_take(arena, size, BLOCK_ALIGN, zeros, OR_CALLER(caller));
 }
@@ -78,7 +77,7 @@ static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
     if (!is_per_thread(arena))
         return NULL;
     /* Makes no local, which might land behind a growing block or on one that is freed twice. */
-    struct local *local = thread_local_in(&arena->pool);
+    struct thread_heap *local = thread_local_in(&arena->pool);
     return maps_run_of(local ? &local->maps : NULL, &arena->core, block);
 }
 
@@ -88,7 +87,7 @@ NEVER_INLINE void alloc_give(alloc_arena *arena, void *block, const void *caller
         return;
     struct run *run = run_of(arena, block);
     if (run) {
-        struct local *local = local_in(arena, alloc_thread_attach_to_free);
+        struct thread_heap *local = local_in(arena, alloc_thread_attach_to_free);
         alloc_local_free_slow(&arena->pool, local, run, block);
         return;
     }
@@ -103,7 +102,7 @@ NEVER_INLINE void alloc_give(alloc_arena *arena, void *block, const void *caller
 
 static ALWAYS_INLINE void release(alloc_arena *arena, void *block, const void *caller)
 {
-    struct local *local = thread_local_in(&arena->pool);
+    struct thread_heap *local = thread_local_in(&arena->pool);
     if (UNLIKELY(!local || !local_try_free(local, block)))
         alloc_give(arena, block, OR_CALLER(caller));
 }
@@ -232,7 +231,7 @@ void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *cal
         return block;
     /* A block that has grown will grow again, which it can do in place only in the core. */
     void *moved = size > max_size(old_size, GROWING_MAX)
-                      ? take_from_core(arena, size, BLOCK_ALIGN, OUTLOOK_GROWING, NULL, caller)
+                      ? take_from_core(arena, size, BLOCK_ALIGN, HINT_GROWING, NULL, caller)
                       : allocate(arena, size, NULL, caller);
     if (!moved)
         return size <= old_size ? block : NULL; /* shrinking never fails */

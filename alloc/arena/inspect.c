@@ -59,7 +59,7 @@ void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context)
 }
 
 /* Other threads change their runs without the lock, so only some free blocks can be read. */
-static const char *check_runs(const struct region *region, const struct local *caller)
+static const char *check_runs(const struct region *region, const struct thread_heap *caller)
 {
     for (size_t offset = 0; offset < region->heap.size; offset += CHUNK_SIZE) {
         const struct run *run = region_run(region, region->heap.base + offset);
@@ -74,7 +74,7 @@ static const char *check_runs(const struct region *region, const struct local *c
     return NULL;
 }
 
-static const char *check_core(const struct core *core, const struct local *caller)
+static const char *check_core(const struct core *core, const struct thread_heap *caller)
 {
     size_t size = 0;
     size_t in_use = 0;

@@ -1,6 +1,6 @@
 #include "base/fault.h"
 
-#include "base/say.h"
+#include "base/message.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -20,6 +20,6 @@ const char *alloc_fault_cause(enum fault fault)
 
 void alloc_fault(enum fault fault, const void *address)
 {
-    alloc_say(STDERR_FILENO, "liballoc: %s: %p\n", causes[fault], address);
+    alloc_message(STDERR_FILENO, "liballoc: %s: %p\n", causes[fault], address);
     abort();
 }

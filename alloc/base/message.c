@@ -1,4 +1,4 @@
-#include "base/say.h"
+#include "base/message.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -48,7 +48,7 @@ static void put_number(struct message *message, uintptr_t value, unsigned base)
     put(message, "0123456789abcdef"[value % base]);
 }
 
-void alloc_say(int fd, const char *format, ...)
+void alloc_message(int fd, const char *format, ...)
 {
     int saved = errno;
     struct message message = {.fd = fd};

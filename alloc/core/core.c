@@ -78,10 +78,10 @@ static void count_work(struct core *core, size_t span)
  * at each doubling one step gets small pages, and so do all after it until one is mostly used.
  */
 static bool deserves_huge_pages(struct core *core, const struct region *region, size_t needed,
-                                enum outlook outlook)
+                                enum usage_hint hint)
 {
     size_t dense = core->size + needed - min_size(core->size, core->part_used);
-    if (dense <= core->huge_from || outlook == OUTLOOK_SPARSE || needed >= SPARSE_FROM)
+    if (dense <= core->huge_from || hint == HINT_SPARSE || needed >= SPARSE_FROM)
         return false;
     if (core->sample)
         core->sample_from = alloc_os_is_mostly_resident(core->sample) ? 2 * core->size : 0;
@@ -92,12 +92,12 @@ static bool deserves_huge_pages(struct core *core, const struct region *region, 
 }
 
 static bool grow_region(struct core *core, struct region *region, size_t needed,
-                        enum outlook outlook)
+                        enum usage_hint hint)
 {
     size_t before = region->heap.size;
     if (needed > region->capacity - before)
         return false;
-    bool huge = core->options.huge_pages || deserves_huge_pages(core, region, needed, outlook);
+    bool huge = core->options.huge_pages || deserves_huge_pages(core, region, needed, hint);
     bool grown = alloc_region_grow(region, needed, core->limit - core->size, huge);
     core->size += region->heap.size - before;
     if (grown && before != 0 && core->options.huge_pages)
@@ -115,7 +115,7 @@ static struct region *map_region(const struct core *core, size_t span, size_t sp
     }
 }
 
-static struct region *add_region(struct core *core, size_t span, enum outlook outlook)
+static struct region *add_region(struct core *core, size_t span, enum usage_hint hint)
 {
     size_t allowed = core->limit - core->size;
     if (span > allowed)
@@ -123,12 +123,12 @@ static struct region *add_region(struct core *core, size_t span, enum outlook ou
     size_t share = alloc_os_address_space() / ADDRESS_SPACE_SHARES;
     size_t ample = min_size(max_size(max_size(REGION_CAPACITY, core->size), 2 * span), share);
     /* Without room behind it, a growing block would be copied at every step. */
-    ample = max_size(ample, outlook == OUTLOOK_GROWING ? 2 * span : span);
+    ample = max_size(ample, hint == HINT_GROWING ? 2 * span : span);
     struct region *region = map_region(core, span, min_size(ample, allowed) - span);
     if (!region)
         return NULL;
     region->outsize = span > share;
-    if (!grow_region(core, region, span, outlook)) {
+    if (!grow_region(core, region, span, hint)) {
         alloc_region_unmap(region);
         return NULL;
     }
@@ -141,17 +141,17 @@ static struct region *add_region(struct core *core, size_t span, enum outlook ou
 }
 
 /* Returns a region that now ends in a free block of at least `span` bytes, or NULL. */
-static NEVER_INLINE struct region *grow(struct core *core, size_t span, enum outlook outlook)
+static NEVER_INLINE struct region *grow(struct core *core, size_t span, enum usage_hint hint)
 {
     if (core->in_buffer)
         return NULL;
     for (struct region *region = core->regions; region; region = region->next) {
         size_t tail = alloc_heap_free_tail(&region->heap);
-        if (tail < span && grow_region(core, region, span - tail, outlook))
+        if (tail < span && grow_region(core, region, span - tail, hint))
             return region;
     }
     unmap_empty_regions(core); /* too small, yet they count against every limit */
-    return add_region(core, span, outlook);
+    return add_region(core, span, hint);
 }
 
 /* Blocks */
@@ -171,7 +171,7 @@ static ALWAYS_INLINE void take_back(struct core *core, struct region *region, st
     alloc_heap_give(&region->heap, block);
 }
 
-void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum outlook outlook,
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum usage_hint hint,
                       struct extent *zeros)
 {
     if (size > CORE_MAX_REQUEST || alignment > CORE_MAX_REQUEST - size)
@@ -182,7 +182,7 @@ void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum out
     while (region && !(block = alloc_heap_take(&region->heap, span, alignment)))
         region = region->next;
     if (UNLIKELY(!block)) {
-        region = grow(core, span_with_slack(span, alignment), outlook);
+        region = grow(core, span_with_slack(span, alignment), hint);
         if (!region)
             return NULL;
         block = alloc_heap_take(&region->heap, span, alignment);
@@ -219,7 +219,7 @@ static bool grow_behind(struct core *core, struct region *region, struct block *
 {
     size_t room = block_span(block) + alloc_heap_free_tail(&region->heap);
     return offset_from(block, heap_end(&region->heap)) == room &&
-           grow_region(core, region, span - room, OUTLOOK_GROWING);
+           grow_region(core, region, span - room, HINT_GROWING);
 }
 
 bool alloc_core_resize(struct core *core, void *payload, size_t size)
@@ -242,7 +242,7 @@ bool alloc_core_resize(struct core *core, void *payload, size_t size)
 
 void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment)
 {
-    void *payload = alloc_core_take(core, size, alignment, OUTLOOK_PLAIN, NULL);
+    void *payload = alloc_core_take(core, size, alignment, HINT_PLAIN, NULL);
     if (payload)
         block_set_flag(block_of(payload), BLOCK_INTERNAL, true);
     return payload;

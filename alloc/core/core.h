@@ -13,10 +13,10 @@
 #define PURGE_PERIOD_MS 500
 
 /* What is likely to become of a block. It matters only if the arena must grow for it. */
-enum outlook {
-    OUTLOOK_PLAIN,
-    OUTLOOK_SPARSE,  /* little of it may ever be touched */
-    OUTLOOK_GROWING, /* it will be resized upwards */
+enum usage_hint {
+    HINT_PLAIN,
+    HINT_SPARSE,  /* little of it may ever be touched */
+    HINT_GROWING, /* it will be resized upwards */
 };
 
 struct core {
@@ -51,7 +51,7 @@ void alloc_core_destroy(struct core *core);
 /* The caller holds the lock for everything below. */
 
 /* Returns a payload, or NULL. `zeros`, unless NULL, receives the part of it that is zero. */
-void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum outlook outlook,
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum usage_hint hint,
                       struct extent *zeros);
 
 /* These abort unless `payload` is a block that the program holds. */

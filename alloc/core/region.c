@@ -12,7 +12,7 @@
 /* Offsets from the start of a region. */
 struct layout {
     size_t states;
-    size_t notes;
+    size_t descriptors;
     size_t bookkeeping;
     size_t base;
 };
@@ -22,8 +22,9 @@ static struct layout layout_for(size_t capacity, struct region_options options, 
 {
     size_t chunks = capacity / CHUNK_SIZE + 2; /* either end may be partial */
     struct layout at = {.states = sizeof(struct region)};
-    at.notes = round_up(at.states + chunks, alignment);
-    at.bookkeeping = round_up(at.notes + (options.notes ? chunks * CHUNK_NOTE : 0), alignment);
+    at.descriptors = round_up(at.states + chunks, alignment);
+    at.bookkeeping =
+        round_up(at.descriptors + (options.descriptors ? chunks * CHUNK_DESCRIPTOR : 0), alignment);
     at.base = round_up(at.bookkeeping + alloc_heap_bookkeeping(capacity) + BLOCK_HEADER, alignment);
     return at;
 }
@@ -37,7 +38,7 @@ static struct region *region_init(char *start, struct layout at, size_t capacity
     region->bookkeeping = start + at.bookkeeping;
     region->first_chunk = round_down((uintptr_t)(start + at.base), CHUNK_SIZE);
     region->states = (unsigned char *)start + at.states;
-    region->notes = options.notes ? start + at.notes : NULL;
+    region->descriptors = options.descriptors ? start + at.descriptors : NULL;
     alloc_heap_init(&region->heap, region->bookkeeping, start + at.base, capacity);
     return region;
 }
@@ -72,7 +73,7 @@ struct region *alloc_region_in(void *buffer, size_t size, struct region_options 
         return NULL;
     size_t capacity = round_down(size - lead - at.base, BLOCK_ALIGN);
     char *start = memset((char *)buffer + lead, 0, at.base);
-    memset(start + at.states, CHUNK_DIRTY, at.notes - at.states);
+    memset(start + at.states, CHUNK_DIRTY, at.descriptors - at.states);
     struct region *region = region_init(start, at, capacity, options);
     alloc_heap_extend(&region->heap, capacity);
     return region;
@@ -121,13 +122,14 @@ void alloc_region_reset(struct region *region)
 {
     struct heap *heap = &region->heap;
     size_t size = heap->size;
-    void *tables = region->notes ? region->notes : region->bookkeeping;
+    void *tables = region->descriptors ? region->descriptors : region->bookkeeping;
     if (region->reserved != 0 && size > CLEAR_BY_DISCARD &&
         alloc_os_discard(tables, offset_from(tables, heap->base))) {
         alloc_heap_init(heap, region->bookkeeping, heap->base, region->capacity);
     } else {
-        if (region->notes)
-            memset(region->notes, 0, (region_chunk(region, heap_end(heap)) + 1) * CHUNK_NOTE);
+        if (region->descriptors)
+            memset(region->descriptors, 0,
+                   (region_chunk(region, heap_end(heap)) + 1) * CHUNK_DESCRIPTOR);
         alloc_heap_clear(heap);
     }
     alloc_heap_extend(heap, size);
@@ -168,7 +170,7 @@ static void discard_elements(void *array, size_t element_size, size_t first, siz
 static void purge_bookkeeping(struct region *region, size_t first, size_t end)
 {
     const size_t cells = CHUNK_SIZE / CELL_SIZE;
-    discard_elements(region->notes, CHUNK_NOTE, first, end);
+    discard_elements(region->descriptors, CHUNK_DESCRIPTOR, first, end);
     /* The first cell may be the one in which the free block starts. */
     discard_elements(region->heap.cells, sizeof(struct cell), first * cells + 1, end * cells);
     discard_elements(region->heap.index.level[0], sizeof(int32_t), first * cells + 1, end * cells);
@@ -179,10 +181,10 @@ bool alloc_region_purge(struct region *region, bool all)
     if (region->reserved == 0)
         return false;
     bool released = false;
-    /* Only chunks that lie wholly between a free block's seal and its boundary tag. */
+    /* Only chunks that lie wholly between a free block's canary and its boundary tag. */
     for (struct block *hole = NULL; (hole = alloc_heap_find(&region->heap, hole, CHUNK_SIZE));) {
-        char *start =
-            block_payload(hole) + (block_flags(hole) & BLOCK_SEALED ? sizeof(struct seal) : 0);
+        char *start = block_payload(hole) +
+                      (block_flags(hole) & BLOCK_HAS_CANARY ? sizeof(struct canary) : 0);
         size_t first = region_chunk(region, start + CHUNK_SIZE - 1);
         size_t end = region_chunk(region, block_tag_before(block_next(hole)));
         if (purge_chunks(region, first, end, all)) {

@@ -2,11 +2,11 @@
  * A region is one heap with the memory beneath it: a reservation that is committed as the heap
  * grows into it, or a caller's buffer.
  *
- *     | struct region | chunk states | chunk notes | heap bookkeeping | blocks ...  | reserved |
- *                                                                      ^ heap.base
+ *     | struct region | chunk states | chunk descriptors | heap bookkeeping | blocks ...  |
+ * reserved | ^ heap.base
  *
  * Its addresses are divided into aligned chunks. For each one, the region knows whether it may
- * hold anything but zeros, and keeps a note for the layer above.
+ * hold anything but zeros, and keeps a descriptor for the layer above.
  */
 #ifndef ALLOC_REGION_H
 #define ALLOC_REGION_H
@@ -16,7 +16,7 @@
 #include <string.h>
 
 #define CHUNK_SIZE (64 * KIB) /* whole pages on every processor we know */
-#define CHUNK_NOTE (2 * CACHE_LINE)
+#define CHUNK_DESCRIPTOR (2 * CACHE_LINE)
 
 enum chunk_state {
     CHUNK_FRESH, /* all zero, and not resident */
@@ -26,7 +26,7 @@ enum chunk_state {
 
 struct region_options {
     bool huge_pages;
-    bool notes;
+    bool descriptors;
 };
 
 struct region {
@@ -38,7 +38,7 @@ struct region {
     void *bookkeeping;
     uintptr_t first_chunk; /* heap.base, rounded down */
     unsigned char *states; /* an enum chunk_state for each chunk */
-    void *notes;           /* CHUNK_NOTE bytes for each chunk, zero at first; or NULL */
+    void *descriptors;     /* CHUNK_DESCRIPTOR bytes for each chunk, zero at first; or NULL */
 };
 
 /* Part of a payload, by offset. */
@@ -58,7 +58,7 @@ bool alloc_region_grow(struct region *region, size_t needed, size_t allowed, boo
 /* Commits and returns the heap's next huge page, if `allowed` has room for it. Or NULL. */
 void *alloc_region_commit_ahead(struct region *region, size_t allowed);
 
-/* Makes the heap one free block, and clears the notes. */
+/* Makes the heap one free block, and clears the descriptors. */
 void alloc_region_reset(struct region *region);
 
 /*

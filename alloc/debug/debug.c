@@ -1,6 +1,6 @@
 #include "debug/debug.h"
 
-#include "base/say.h"
+#include "base/message.h"
 #include "debug/site.h"
 
 #include <errno.h>
@@ -11,7 +11,7 @@
 #define QUARANTINE_MAX (16 * MIB)
 #define QUARANTINE_SHARES 4
 
-/* Reports. Each is entered with the lock, and releases it for alloc_site_say. */
+/* Reports. Each is entered with the lock, and releases it for alloc_site_print. */
 
 int alloc_debug_fd(const struct debug *debug)
 {
@@ -24,18 +24,18 @@ static _Noreturn void report(struct debug *debug, const char *cause, const void 
 {
     lock_release(&debug->core->lock);
     int fd = alloc_debug_fd(debug);
-    alloc_say(fd, "liballoc: %s: %p\n", cause, address);
+    alloc_message(fd, "liballoc: %s: %p\n", cause, address);
     if (record) {
         bool before = (uintptr_t)address < (uintptr_t)record->start;
         size_t offset = offset_from(record->start, address);
-        alloc_say(fd, "    at offset %s%zu of a block of %zu bytes\n", before ? "-" : "",
-                  before ? -offset : offset, record->size);
-        alloc_site_say(fd, "allocated", record->allocated_at);
+        alloc_message(fd, "    at offset %s%zu of a block of %zu bytes\n", before ? "-" : "",
+                      before ? -offset : offset, record->size);
+        alloc_site_print(fd, "allocated", record->allocated_at);
         if (record->freed_at)
-            alloc_site_say(fd, "freed", record->freed_at);
+            alloc_site_print(fd, "freed", record->freed_at);
     }
     if (caller) {
-        alloc_site_say(fd, "passed in", caller);
+        alloc_site_print(fd, "passed in", caller);
         tool_refuse(address);
     }
     abort();
@@ -155,8 +155,8 @@ void alloc_debug_empty_quarantine(struct debug *debug)
 static char *take_payload(struct debug *debug, size_t size, size_t alignment, struct extent *zeros)
 {
     for (;; release_oldest(debug)) {
-        char *payload = alloc_core_take(debug->core, size, alignment,
-                                        zeros ? OUTLOOK_SPARSE : OUTLOOK_PLAIN, zeros);
+        char *payload =
+            alloc_core_take(debug->core, size, alignment, zeros ? HINT_SPARSE : HINT_PLAIN, zeros);
         if (payload || !debug->oldest)
             return payload;
     }

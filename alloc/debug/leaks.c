@@ -1,6 +1,6 @@
 #include "debug/leaks.h"
 
-#include "base/say.h"
+#include "base/message.h"
 #include "debug/site.h"
 
 /* The live blocks from one place in the program. */
@@ -41,17 +41,17 @@ static void gather(struct block *block, const struct record *record, void *conte
     leak->largest = max_size(leak->largest, record->size);
 }
 
-static void say_leak(int fd, const struct leak *leak)
+static void print_leak(int fd, const struct leak *leak)
 {
     if (leak->blocks == 1)
-        alloc_say(fd, "liballoc: leak: a block of %zu bytes\n", leak->bytes);
+        alloc_message(fd, "liballoc: leak: a block of %zu bytes\n", leak->bytes);
     else if (leak->smallest == leak->largest)
-        alloc_say(fd, "liballoc: leak: %zu blocks of %zu bytes, %zu in all\n", leak->blocks,
-                  leak->largest, leak->bytes);
+        alloc_message(fd, "liballoc: leak: %zu blocks of %zu bytes, %zu in all\n", leak->blocks,
+                      leak->largest, leak->bytes);
     else
-        alloc_say(fd, "liballoc: leak: %zu blocks of %zu to %zu bytes, %zu in all\n", leak->blocks,
-                  leak->smallest, leak->largest, leak->bytes);
-    alloc_site_say(fd, "allocated", (const void *)leak->site);
+        alloc_message(fd, "liballoc: leak: %zu blocks of %zu to %zu bytes, %zu in all\n",
+                      leak->blocks, leak->smallest, leak->largest, leak->bytes);
+    alloc_site_print(fd, "allocated", (const void *)leak->site);
 }
 
 void alloc_leaks_report(struct debug *debug)
@@ -65,7 +65,7 @@ void alloc_leaks_report(struct debug *debug)
         alloc_debug_walk(debug, gather, &batch);
         lock_release(&debug->core->lock);
         for (size_t i = 0; i < batch.count; i++) {
-            say_leak(fd, &batch.leaks[i]);
+            print_leak(fd, &batch.leaks[i]);
             batch.above = batch.leaks[i].site;
         }
     } while (batch.count == BATCH_SITES);
@@ -98,7 +98,7 @@ static void watch_forks(void)
     pthread_atfork(before_fork, NULL, after_fork_in_child);
 }
 
-void alloc_leaks_enrol(struct debug *debug)
+void alloc_leaks_register(struct debug *debug)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, watch_forks);
@@ -108,7 +108,7 @@ void alloc_leaks_enrol(struct debug *debug)
     lock_release(&registry.lock);
 }
 
-void alloc_leaks_withdraw(struct debug *debug)
+void alloc_leaks_unregister(struct debug *debug)
 {
     lock_acquire(&registry.lock);
     struct debug **link = &registry.arenas;

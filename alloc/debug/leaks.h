@@ -8,7 +8,7 @@
 void alloc_leaks_report(struct debug *debug);
 
 /* Has that done at exit, unless the arena is withdrawn, or inherited from a threaded parent. */
-void alloc_leaks_enrol(struct debug *debug);
-void alloc_leaks_withdraw(struct debug *debug);
+void alloc_leaks_register(struct debug *debug);
+void alloc_leaks_unregister(struct debug *debug);
 
 #endif

@@ -6,7 +6,7 @@
 #include "debug/site.h"
 
 #include "base/base.h"
-#include "base/say.h"
+#include "base/message.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -84,7 +84,7 @@ struct site {
     uintptr_t address;
 };
 
-static int say_if_inside(module_info *module, size_t size, void *context)
+static int print_if_inside(module_info *module, size_t size, void *context)
 {
     (void)size;
     const struct site *site = context;
@@ -98,18 +98,18 @@ static int say_if_inside(module_info *module, size_t size, void *context)
         path = readlink("/proc/self/exe", own, sizeof own - 1) > 0 ? own : program_invocation_name;
     const char *function = function_at(module, offset);
     if (function)
-        alloc_say(site->fd, "    %s at %s+0x%zx (%s)\n", site->event, path, offset, function);
+        alloc_message(site->fd, "    %s at %s+0x%zx (%s)\n", site->event, path, offset, function);
     else
-        alloc_say(site->fd, "    %s at %s+0x%zx\n", site->event, path, offset);
+        alloc_message(site->fd, "    %s at %s+0x%zx\n", site->event, path, offset);
     return true;
 }
 
-void alloc_site_say(int fd, const char *event, const void *caller)
+void alloc_site_print(int fd, const char *event, const void *caller)
 {
     int saved = errno;
     /* The return address may be on the next line. */
     struct site site = {fd, event, (uintptr_t)caller - 1};
-    if (!dl_iterate_phdr(say_if_inside, &site))
-        alloc_say(fd, "    %s at (unloaded)+0x%zx\n", event, (size_t)site.address);
+    if (!dl_iterate_phdr(print_if_inside, &site))
+        alloc_message(fd, "    %s at (unloaded)+0x%zx\n", event, (size_t)site.address);
     errno = saved;
 }

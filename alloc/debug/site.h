@@ -9,6 +9,6 @@
  * Writes "    EVENT at MODULE+0xOFFSET (SYMBOL)" for the call that returns to `caller`. This takes
  * the lock of the list of modules, whose holder may be freeing, so no arena's lock may be held.
  */
-void alloc_site_say(int fd, const char *event, const void *caller);
+void alloc_site_print(int fd, const char *event, const void *caller);
 
 #endif

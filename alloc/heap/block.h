@@ -2,7 +2,7 @@
  * The layout of a heap's blocks, and all the pointer arithmetic on them.
  *
  *     used:  | span, flags | magic | payload ...            |
- *     free:  | span, flags | magic | seal | ...      | span |
+ *     free:  | span, flags | magic | canary | ...      | span |
  *
  * A block's span is its whole length. Blocks tile a heap, and a header of span 0 ends it. A free
  * block repeats its span in its last word, the boundary tag, where the next block finds it. The
@@ -26,7 +26,7 @@ struct block {
 
 #define BLOCK_AFTER_FREE 1U /* the block before is free, and so has a boundary tag */
 #define BLOCK_INTERNAL 2U   /* liballoc's own: a program may not free it */
-#define BLOCK_SEALED 4U     /* free, and its payload opens with a seal */
+#define BLOCK_HAS_CANARY 4U /* free, and its payload opens with a canary */
 
 _Static_assert(BLOCK_HEADER == BLOCK_ALIGN && BLOCK_ALIGN >= _Alignof(max_align_t),
                "payloads are aligned for any type");
@@ -113,35 +113,36 @@ static inline struct block *block_verify(struct block *block)
  * The first 16 bytes of a freed payload, where most allocators keep their links. Ours keep nothing
  * there, but a write to it is the commonest sign of a use after free, so it is sealed.
  */
-struct seal {
+struct canary {
     uint64_t words[2];
 };
 
-static inline void seal_write(void *payload)
+static inline void canary_write(void *payload)
 {
-    *(struct seal *)payload = (struct seal){{BLOCK_MAGIC, BLOCK_MAGIC}};
+    *(struct canary *)payload = (struct canary){{BLOCK_MAGIC, BLOCK_MAGIC}};
 }
 
-static inline bool seal_is_intact(const void *payload)
+static inline bool canary_is_intact(const void *payload)
 {
-    const struct seal *seal = payload;
-    return LIKELY(seal->words[0] == BLOCK_MAGIC) && LIKELY(seal->words[1] == BLOCK_MAGIC);
+    const struct canary *canary = payload;
+    return LIKELY(canary->words[0] == BLOCK_MAGIC) && LIKELY(canary->words[1] == BLOCK_MAGIC);
 }
 
-/* In the smallest free block, the boundary tag takes the place of the seal's second word. */
-static inline bool hole_seal_is_intact(struct block *hole)
+/* In the smallest free block, the boundary tag takes the place of the canary's second word. */
+static inline bool hole_canary_is_intact(struct block *hole)
 {
-    if (!(block_flags(hole) & BLOCK_SEALED))
+    if (!(block_flags(hole) & BLOCK_HAS_CANARY))
         return true;
-    const struct seal *seal = (struct seal *)block_payload(hole);
-    return (seal->words[0] == BLOCK_MAGIC) &
-           (seal->words[1] == (block_span(hole) == BLOCK_MIN_SPAN ? BLOCK_MIN_SPAN : BLOCK_MAGIC));
+    const struct canary *canary = (struct canary *)block_payload(hole);
+    return (canary->words[0] == BLOCK_MAGIC) &
+           (canary->words[1] ==
+            (block_span(hole) == BLOCK_MIN_SPAN ? BLOCK_MIN_SPAN : BLOCK_MAGIC));
 }
 
 /* Before a free block is handed out or swallowed. Returns its span. */
 static inline size_t hole_verify(struct block *hole)
 {
-    if (UNLIKELY(!hole_seal_is_intact(hole)))
+    if (UNLIKELY(!hole_canary_is_intact(hole)))
         alloc_fault(FAULT_LINK, block_payload(hole));
     return block_span(hole);
 }

@@ -123,10 +123,10 @@ void alloc_heap_give(struct heap *heap, struct block *block)
         hole_verify(block);
         flags = block_flags(block);
     } else if (!(block_flags(block) & BLOCK_INTERNAL)) {
-        flags = BLOCK_SEALED;
+        flags = BLOCK_HAS_CANARY;
     }
     if (flags)
-        seal_write(block_payload(block));
+        canary_write(block_payload(block));
     list_insert(heap, block, offset_from(block, next) + next_span, flags);
     if (next_span != 0)
         list_remove(heap, next, next_span);

@@ -22,7 +22,7 @@ static const char *check_blocks(const struct heap *heap, size_t *count, size_t *
             return "two free blocks are neighbours";
         if (is_free && *block_tag_before(block_next(block)) != span)
             return "a free block's boundary tag is overwritten";
-        if (is_free && !hole_seal_is_intact(block))
+        if (is_free && !hole_canary_is_intact(block))
             return "a free block's seal is overwritten";
         *count += 1;
         *in_use += is_free ? 0 : span;

@@ -21,7 +21,7 @@ static NEVER_INLINE void *malloc_slow(size_t size, const void *caller)
 /* Helpers that say CALLER are always inlined, so that it is the program. */
 static ALWAYS_INLINE void *allocate(size_t size)
 {
-    struct local *local = alloc_thread.pinned;
+    struct thread_heap *local = alloc_thread.pinned;
     void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
     return LIKELY(block) ? block : malloc_slow(size, CALLER);
 }
@@ -39,7 +39,7 @@ static NEVER_INLINE void free_slow(void *block, const void *caller)
 
 EXPORT void free(void *block)
 {
-    struct local *local = alloc_thread.pinned;
+    struct thread_heap *local = alloc_thread.pinned;
     if (UNLIKELY(!local || !local_try_free(local, block)))
         free_slow(block, CALLER);
 }
@@ -51,7 +51,7 @@ static NEVER_INLINE void *calloc_slow(size_t count, size_t size, const void *cal
 
 EXPORT void *calloc(size_t count, size_t size)
 {
-    struct local *local = alloc_thread.pinned;
+    struct thread_heap *local = alloc_thread.pinned;
     size_t total;
     void *block = NULL;
     if (LIKELY(local && !__builtin_mul_overflow(count, size, &total)))

@@ -1,7 +1,7 @@
 #include "process.h"
 
 #include "arena/open.h"
-#include "base/say.h"
+#include "base/message.h"
 #include "debug/leaks.h"
 #include "report.h"
 #include "setting.h"
@@ -56,7 +56,7 @@ static void create_arena(void)
 {
     alloc_arena *arena = alloc_open(0, wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD);
     if (!arena) {
-        alloc_say(STDERR_FILENO, "liballoc: no memory to start with\n");
+        alloc_message(STDERR_FILENO, "liballoc: no memory to start with\n");
         abort();
     }
     arena->core.huge_from = HUGE_PAGES_FROM;
@@ -118,9 +118,9 @@ __attribute__((destructor(101))) static void at_exit(void)
     alloc_arena *arena = alloc_process_arena();
     if (wants_statistics) {
         alloc_stats stats = alloc_arena_stats(arena);
-        alloc_say(alloc_report_fd(),
-                  "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
-                  stats.in_use, stats.peak, stats.free, stats.largest_free);
+        alloc_message(alloc_report_fd(),
+                      "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
+                      stats.in_use, stats.peak, stats.free, stats.largest_free);
     }
     /* A handler that is registered now runs after the destructors of all other libraries. */
     if (is_debug(arena) && on_exit(report_leaks, &arena->debug) != 0)

@@ -36,12 +36,12 @@ static ALWAYS_INLINE void cache_push(struct cache *cache, struct slot slot)
     slot_release(slot, STATE_CACHED);
 }
 
-/* Takes the top block out, and gives it the new state. NULL if its seal is broken. */
+/* Takes the top block out, and gives it the new state. NULL if its canary is broken. */
 static ALWAYS_INLINE void *cache_try_pop(struct cache *cache, unsigned char state)
 {
     struct slot slot = cache->top[-1];
     ASSUME(slot.block);
-    if (UNLIKELY(!seal_is_intact(slot.block)))
+    if (UNLIKELY(!canary_is_intact(slot.block)))
         return NULL;
     cache->top--;
     state_store(slot.state, state);

@@ -21,10 +21,10 @@ void alloc_maps_forget(struct maps *maps)
 static struct run *find_known(struct maps *maps, const void *block)
 {
     for (const struct map *map = maps->known; map < maps->known + MAPS; map++) {
-        struct run *note = map_find(map, block);
-        if (note) {
+        struct run *descriptor = map_find(map, block);
+        if (descriptor) {
             map_set(&maps->last, map->start, atomic_load(&map->size), map->runs);
-            return note;
+            return descriptor;
         }
     }
     return NULL;
@@ -32,14 +32,15 @@ static struct run *find_known(struct maps *maps, const void *block)
 
 struct run *alloc_maps_run_of(struct maps *maps, struct core *core, const void *block)
 {
-    struct run *note = maps ? find_known(maps, block) : NULL;
-    if (note)
-        return run_of_note(note);
+    struct run *descriptor = maps ? find_known(maps, block) : NULL;
+    if (descriptor)
+        return run_of_descriptor(descriptor);
     lock_acquire(&core->lock);
     const struct region *region = core_region_of(core, block);
     if (maps) {
         size_t size = (uintptr_t)region->heap.base + region->capacity - region->first_chunk;
-        map_set(&maps->known[maps->learnt++ % MAPS], region->first_chunk, size, region->notes);
+        map_set(&maps->known[maps->learnt++ % MAPS], region->first_chunk, size,
+                region->descriptors);
     }
     struct run *run = region_run(region, block);
     lock_release(&core->lock);

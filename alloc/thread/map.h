@@ -26,22 +26,23 @@ struct run *alloc_maps_run_of(struct maps *maps, struct core *core, const void *
 /* Any thread may call this, under the core's lock. */
 void alloc_maps_forget(struct maps *maps);
 
-/* The note of the chunk around `address`, or NULL if the map does not cover it. */
+/* The descriptor of the chunk around `address`, or NULL if the map does not cover it. */
 static ALWAYS_INLINE struct run *map_find(const struct map *map, const void *address)
 {
     size_t offset = (uintptr_t)address - map->start;
     if (UNLIKELY(offset >= atomic_load_explicit(&map->size, memory_order_relaxed)))
         return NULL;
-    struct run *note = &map->runs[offset / CHUNK_SIZE];
-    ASSUME(note);
-    return note;
+    struct run *descriptor = &map->runs[offset / CHUNK_SIZE];
+    ASSUME(descriptor);
+    return descriptor;
 }
 
 static ALWAYS_INLINE struct run *maps_run_of(struct maps *maps, struct core *core,
                                              const void *block)
 {
-    struct run *note = LIKELY(maps) ? map_find(&maps->last, block) : NULL;
-    return LIKELY(note) ? run_of_note(note) : alloc_maps_run_of(maps, core, block);
+    struct run *descriptor = LIKELY(maps) ? map_find(&maps->last, block) : NULL;
+    return LIKELY(descriptor) ? run_of_descriptor(descriptor)
+                              : alloc_maps_run_of(maps, core, block);
 }
 
 #endif

@@ -16,12 +16,12 @@ static struct run *cut_run(struct pool *pool, size_t size_class)
     if (!start)
         return NULL;
     struct region *region = core_region_of(core, start);
-    struct run *run = (struct run *)region->notes + region_chunk(region, start);
+    struct run *run = (struct run *)region->descriptors + region_chunk(region, start);
     alloc_run_init(run, start, size_class);
     return run;
 }
 
-struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct local *owner)
+struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct thread_heap *owner)
 {
     struct run *run = pool->orphans[size_class];
     if (run)

@@ -16,16 +16,16 @@ struct pool {
     struct pool *next, *prev; /* under the registry's lock, in thread.c */
 
     /* Under the core's lock. */
-    struct local *locals[LOCAL_LISTS]; /* by a hash of the thread */
-    struct run *orphans[SIZE_CLASSES]; /* rings of runs that have free blocks but no owner */
-    size_t sweep_above;                /* the core's `in_use` at which alloc_local_sweep is due */
-    uint64_t swept_at;                 /* the core's `purged_at` at the last one */
+    struct thread_heap *locals[LOCAL_LISTS]; /* by a hash of the thread */
+    struct run *orphans[SIZE_CLASSES];       /* rings of runs that have free blocks but no owner */
+    size_t sweep_above; /* the core's `in_use` at which alloc_local_sweep is due */
+    uint64_t swept_at;  /* the core's `purged_at` at the last one */
 };
 
 /* The caller holds the core's lock for these four. */
 
 /* An orphan or else a new run, now the owner's. NULL if there is no room to spare for one. */
-struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct local *owner);
+struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct thread_heap *owner);
 
 /* Takes a run that is in no ring from its owner. An empty one goes back to the core. */
 void alloc_pool_give(struct pool *pool, struct run *run);
@@ -38,9 +38,9 @@ void alloc_pool_reset(struct pool *pool);
 /* The run that `address`, in one of the region's chunks, lies in; or NULL. */
 static inline struct run *region_run(const struct region *region, const void *address)
 {
-    if (!region->notes)
+    if (!region->descriptors)
         return NULL;
-    return run_of_note((struct run *)region->notes + region_chunk(region, address));
+    return run_of_descriptor((struct run *)region->descriptors + region_chunk(region, address));
 }
 
 #endif

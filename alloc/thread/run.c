@@ -48,7 +48,7 @@ static ALWAYS_INLINE void slot_take(struct slot slot)
 {
     unsigned state = state_load(slot.state);
     if (state == STATE_FRESH)
-        seal_write(slot.block);
+        canary_write(slot.block);
     else if (LIKELY(state == STATE_FREE))
         __builtin_prefetch(slot.block, 1);
     else
@@ -99,7 +99,7 @@ const char *alloc_run_check(const struct run *run, bool at_rest)
     for (size_t i = 0; i < state_count(run); i++) {
         unsigned state = state_load(&run->states[i]);
         bool sealed = state == STATE_CACHED || state == STATE_FREE;
-        if (at_rest && sealed && !seal_is_intact(run_block(run, i)))
+        if (at_rest && sealed && !canary_is_intact(run_block(run, i)))
             return "a free block's seal is overwritten";
         blocks += sealed || state == STATE_LIVE || state == STATE_FRESH;
         taken += state == STATE_LIVE || state == STATE_CACHED;

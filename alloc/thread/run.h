@@ -6,9 +6,9 @@
  * The blocks have no headers, and the run has no list. The states alone tell which blocks are free
  * and which may be freed, so neither answer depends on what a program stored in a block.
  *
- * The descriptor is the first chunk's note, and holds the states itself if they are few. Otherwise
- * they take the place of some blocks: a different place in each run, since chunks are aligned and
- * equal offsets would share a set of the processor's cache.
+ * The descriptor is the first chunk's descriptor, and holds the states itself if they are few.
+ * Otherwise they take the place of some blocks: a different place in each run, since chunks are
+ * aligned and equal offsets would share a set of the processor's cache.
  */
 #ifndef ALLOC_RUN_H
 #define ALLOC_RUN_H
@@ -29,11 +29,11 @@ enum {
     STATE_AVAILABLE = 0x20, /* the bit that marks the last two */
 };
 
-struct local;
+struct thread_heap;
 
 struct run {
     /* Written by the owner alone. */
-    _Atomic(struct local *) owner;
+    _Atomic(struct thread_heap *) owner;
     struct run *next, *prev; /* in a ring of runs of one class */
     _Atomic uint32_t used;   /* counts cached blocks, and those in `remote`, too */
 
@@ -41,7 +41,7 @@ struct run {
     uint32_t size; /* of a block; 0 if no run starts in the chunk */
     uint32_t capacity;
     uint32_t size_class;
-    uint32_t back;       /* in the notes of a run's later chunks: how far back its descriptor is */
+    uint32_t back; /* in the descriptors of a run's later chunks: how far back its descriptor is */
     uint32_t reciprocal; /* 2^32 / size, rounded up */
     char *start;
     atomic_uchar *states;
@@ -54,7 +54,7 @@ struct run {
 #define RUN_FULL UINT32_MAX         /* in no ring: the first thread to free a block takes it */
 #define RUN_ORPHAN (UINT32_MAX - 1) /* in a ring of the pool, under the core's lock */
 
-_Static_assert(sizeof(struct run) == CHUNK_NOTE, "a descriptor is a chunk's note");
+_Static_assert(sizeof(struct run) == CHUNK_DESCRIPTOR, "a descriptor is a chunk's descriptor");
 
 /* A free block on its way out of a run. */
 struct slot {
@@ -65,7 +65,7 @@ struct slot {
 /* `run` is all zero; `start` is run_bytes of memory, aligned to a chunk. */
 void alloc_run_init(struct run *run, char *start, size_t size_class);
 
-/* Makes the notes of an empty run all zero again. */
+/* Makes the descriptors of an empty run all zero again. */
 void alloc_run_erase(struct run *run);
 
 /* Lists the `count` lowest free blocks, the lowest last, and makes them STATE_CACHED. */
@@ -96,9 +96,9 @@ static inline size_t run_places(const struct run *run)
 }
 
 /* The run that a chunk is part of, or NULL. */
-static inline struct run *run_of_note(struct run *note)
+static inline struct run *run_of_descriptor(struct run *descriptor)
 {
-    struct run *run = note - note->back;
+    struct run *run = descriptor - descriptor->back;
     return run->size != 0 ? run : NULL;
 }
 
@@ -113,12 +113,12 @@ static inline void state_store(atomic_uchar *state, unsigned char value)
     atomic_store_explicit(state, value, memory_order_release);
 }
 
-static inline struct local *run_owner(const struct run *run)
+static inline struct thread_heap *run_owner(const struct run *run)
 {
     return atomic_load_explicit(&run->owner, memory_order_relaxed);
 }
 
-static inline void run_set_owner(struct run *run, struct local *owner)
+static inline void run_set_owner(struct run *run, struct thread_heap *owner)
 {
     atomic_store_explicit(&run->owner, owner, memory_order_relaxed);
 }
@@ -175,7 +175,7 @@ static ALWAYS_INLINE atomic_uchar *run_verify(const struct run *run, const void 
 /* Frees a block but for the count in `used`. */
 static ALWAYS_INLINE void slot_release(struct slot slot, unsigned char state)
 {
-    seal_write(slot.block);
+    canary_write(slot.block);
     state_store(slot.state, state);
 }
 

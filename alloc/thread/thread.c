@@ -29,7 +29,7 @@ static size_t list_number(void)
                     (64 - LOCAL_LIST_BITS));
 }
 
-static void forget_maps(struct local *local)
+static void forget_maps(struct thread_heap *local)
 {
     alloc_maps_forget(&local->maps);
 }
@@ -40,16 +40,16 @@ static void on_unmap(void *pool)
 }
 
 /* The caller holds the core's lock for this and the next. */
-static struct local *create_local(struct pool *pool)
+static struct thread_heap *create_local(struct pool *pool)
 {
-    size_t size = sizeof(struct local);
+    size_t size = sizeof(struct thread_heap);
     for (size_t i = 0; i < SIZE_CLASSES; i++)
         size += cache_capacity(i, pool->core->limit) * sizeof(struct slot);
     size = round_up(size, CACHE_LINE);
-    struct local *local = alloc_core_take_internal(pool->core, size, CACHE_LINE);
+    struct thread_heap *local = alloc_core_take_internal(pool->core, size, CACHE_LINE);
     if (!local)
         return NULL;
-    *local = (struct local){
+    *local = (struct thread_heap){
         .until_tick = FREES_PER_TICK,
         .lock = LOCK_INITIALIZER,
         .pool = pool,
@@ -69,11 +69,11 @@ static struct local *create_local(struct pool *pool)
     return local;
 }
 
-static void destroy_local(struct local *local)
+static void destroy_local(struct thread_heap *local)
 {
     struct pool *pool = local->pool;
     alloc_local_give_up(local);
-    struct local **link = &pool->locals[list_number()];
+    struct thread_heap **link = &pool->locals[list_number()];
     while (*link != local)
         link = &(*link)->next;
     *link = local->next;
@@ -82,9 +82,9 @@ static void destroy_local(struct local *local)
     alloc_core_give_internal(pool->core, local);
 }
 
-struct local *alloc_thread_find(const struct pool *pool)
+struct thread_heap *alloc_thread_find(const struct pool *pool)
 {
-    struct local *local = pool->locals[list_number()];
+    struct thread_heap *local = pool->locals[list_number()];
     while (local && local->thread != &alloc_thread)
         local = local->next;
     return local;
@@ -97,7 +97,7 @@ static void thread_end(void *unused)
     lock_acquire(&registry.lock);
     for (struct pool *pool = registry.pools; pool; pool = pool->next) {
         lock_acquire(&pool->core->lock);
-        struct local *local = alloc_thread_find(pool);
+        struct thread_heap *local = alloc_thread_find(pool);
         if (local)
             destroy_local(local);
         lock_release(&pool->core->lock);
@@ -112,12 +112,12 @@ __attribute__((destructor)) static void library_unload(void)
         pthread_key_delete(registry.key);
 }
 
-struct local *alloc_thread_attach(struct pool *pool)
+struct thread_heap *alloc_thread_attach(struct pool *pool)
 {
     if (alloc_thread.ended)
         return NULL;
     lock_acquire(&pool->core->lock);
-    struct local *local = alloc_thread_find(pool);
+    struct thread_heap *local = alloc_thread_find(pool);
     if (!local)
         local = create_local(pool);
     core_unlock(pool->core);
@@ -133,7 +133,7 @@ struct local *alloc_thread_attach(struct pool *pool)
     return local;
 }
 
-struct local *alloc_thread_attach_to_free(struct pool *pool)
+struct thread_heap *alloc_thread_attach_to_free(struct pool *pool)
 {
     if (alloc_thread.bare_frees == BARE_FREES)
         return alloc_thread_attach(pool);
@@ -141,7 +141,7 @@ struct local *alloc_thread_attach_to_free(struct pool *pool)
     return NULL;
 }
 
-bool alloc_thread_enrol(struct pool *pool)
+bool alloc_thread_register(struct pool *pool)
 {
     lock_acquire(&registry.lock);
     bool has_key =
@@ -160,7 +160,7 @@ bool alloc_thread_enrol(struct pool *pool)
     return has_key;
 }
 
-void alloc_thread_withdraw(struct pool *pool)
+void alloc_thread_unregister(struct pool *pool)
 {
     lock_acquire(&registry.lock);
     *(pool->prev ? &pool->prev->next : &registry.pools) = pool->next;
@@ -190,7 +190,7 @@ void alloc_thread_thaw(struct pool *pool)
 
 void alloc_thread_forget_others(struct pool *pool)
 {
-    struct local *local = alloc_thread_find(pool);
+    struct thread_heap *local = alloc_thread_find(pool);
     memset(pool->locals, 0, sizeof pool->locals);
     pool->locals[list_number()] = local;
     if (local)

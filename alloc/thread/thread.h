@@ -7,18 +7,18 @@
 #ifndef ALLOC_THREAD_H
 #define ALLOC_THREAD_H
 
-#include "thread/local.h"
+#include "thread/thread_heap.h"
 
 #define THREAD_SLOTS 8 /* arenas that a thread can alternate between without a lock */
 
 struct thread {
     struct thread_slot {
         uint64_t id;
-        struct local *local;
+        struct thread_heap *local;
     } slots[THREAD_SLOTS];
-    struct local *pinned; /* the drop-in's, which needs no id: its arena is never reset */
-    bool ended;           /* from now on the core serves this thread */
-    unsigned bare_frees;  /* small ones made without a local, up to BARE_FREES */
+    struct thread_heap *pinned; /* the drop-in's, which needs no id: its arena is never reset */
+    bool ended;                 /* from now on the core serves this thread */
+    unsigned bare_frees;        /* small ones made without a local, up to BARE_FREES */
 };
 
 /*
@@ -34,8 +34,8 @@ struct thread {
 extern THREAD_LOCAL struct thread alloc_thread;
 
 /* Gives a pool its id, and has ending threads visit it. False if they cannot be watched. */
-bool alloc_thread_enrol(struct pool *pool);
-void alloc_thread_withdraw(struct pool *pool);
+bool alloc_thread_register(struct pool *pool);
+void alloc_thread_unregister(struct pool *pool);
 
 /* Makes every thread forget its local in this pool. */
 void alloc_thread_forget(struct pool *pool);
@@ -48,16 +48,16 @@ void alloc_thread_thaw(struct pool *pool);
 void alloc_thread_forget_others(struct pool *pool);
 
 /* The calling thread's local, or NULL. The caller holds the core's lock. */
-struct local *alloc_thread_find(const struct pool *pool);
+struct thread_heap *alloc_thread_find(const struct pool *pool);
 
 /* The calling thread's local, made if need be. NULL if it cannot have one. */
-struct local *alloc_thread_attach(struct pool *pool);
+struct thread_heap *alloc_thread_attach(struct pool *pool);
 
 /* The same for a free, but NULL the first few times. */
-struct local *alloc_thread_attach_to_free(struct pool *pool);
+struct thread_heap *alloc_thread_attach_to_free(struct pool *pool);
 
 /* The calling thread's local if it is at hand, or NULL. */
-static ALWAYS_INLINE struct local *thread_local_in(const struct pool *pool)
+static ALWAYS_INLINE struct thread_heap *thread_local_in(const struct pool *pool)
 {
     const struct thread_slot *slot = &alloc_thread.slots[pool->id % THREAD_SLOTS];
     return slot->id == pool->id ? slot->local : NULL;

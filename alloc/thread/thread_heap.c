@@ -1,4 +1,4 @@
-#include "thread/local.h"
+#include "thread/thread_heap.h"
 
 /*
  * Changing runs costs as much as several blocks. So a run from the ring is worth it only with this
@@ -17,7 +17,7 @@
 #define REFILL_BYTES (8 * KIB)
 
 /* Frees of another thread's blocks that share one atomic instruction. */
-#define DEBT_MAX 64
+#define PENDING_MAX 64
 
 static void give_to_pool(struct pool *pool, struct run *run)
 {
@@ -29,7 +29,7 @@ static void give_to_pool(struct pool *pool, struct run *run)
 /* Allocating */
 
 /* Whether the current run has free blocks. If it has none, the thread lets go of it. */
-static bool keep_current(struct local *local, struct run *run)
+static bool keep_current(struct thread_heap *local, struct run *run)
 {
     while (run_collect(run) == 0) {
         run_set_owner(run, NULL);
@@ -41,7 +41,7 @@ static bool keep_current(struct local *local, struct run *run)
 }
 
 /* Takes from a ring a run with at least 1/`share` of its blocks free, if one is near the front. */
-static struct run *take_from_ring(struct local *local, size_t size_class, size_t share)
+static struct run *take_from_ring(struct thread_heap *local, size_t size_class, size_t share)
 {
     struct run **ring = &local->rings[size_class];
     struct run *found = NULL;
@@ -56,7 +56,7 @@ static struct run *take_from_ring(struct local *local, size_t size_class, size_t
     return found;
 }
 
-static struct run *next_run(struct local *local, size_t size_class)
+static struct run *next_run(struct thread_heap *local, size_t size_class)
 {
     struct run *run = take_from_ring(local, size_class, WORTHWHILE_SHARE);
     if (run)
@@ -68,7 +68,7 @@ static struct run *next_run(struct local *local, size_t size_class)
     return run ? run : take_from_ring(local, size_class, CHUNK_SIZE);
 }
 
-static bool refill(struct local *local, size_t size_class)
+static bool refill(struct thread_heap *local, size_t size_class)
 {
     struct run **current = &local->current[size_class];
     while (!*current || !keep_current(local, *current))
@@ -85,7 +85,7 @@ static bool refill(struct local *local, size_t size_class)
     return true;
 }
 
-void *alloc_local_malloc_slow(struct local *local, size_t size_class)
+void *alloc_local_malloc_slow(struct thread_heap *local, size_t size_class)
 {
     struct cache *cache = &local->caches[size_class];
     if (cache_is_empty(cache) && !refill(local, size_class))
@@ -95,7 +95,7 @@ void *alloc_local_malloc_slow(struct local *local, size_t size_class)
 
 /* Freeing */
 
-static NEVER_INLINE void run_emptied(struct local *local, struct run *run)
+static NEVER_INLINE void run_emptied(struct thread_heap *local, struct run *run)
 {
     if (run == local->current[run->size_class]) {
         local->current[run->size_class] = NULL;
@@ -107,13 +107,13 @@ static NEVER_INLINE void run_emptied(struct local *local, struct run *run)
     give_to_pool(local->pool, run);
 }
 
-static ALWAYS_INLINE void count_free(struct local *local, struct run *run)
+static ALWAYS_INLINE void count_free(struct thread_heap *local, struct run *run)
 {
     if (UNLIKELY(run_set_used(run, run_used(run) - 1) == 0))
         run_emptied(local, run);
 }
 
-static NEVER_INLINE void close_cache(struct local *local, struct cache *cache)
+static NEVER_INLINE void close_cache(struct thread_heap *local, struct cache *cache)
 {
     cache->limit = cache->bottom;
     while (!cache_is_empty(cache)) {
@@ -126,7 +126,7 @@ static NEVER_INLINE void close_cache(struct local *local, struct cache *cache)
  * A cache that overflows is emptied, and stays closed until the next allocation. So a thread that
  * frees all it has leaves no blocks behind to hold on to runs.
  */
-void alloc_local_overflow(struct local *local, struct run *run, struct slot slot)
+void alloc_local_overflow(struct thread_heap *local, struct run *run, struct slot slot)
 {
     struct cache *cache = &local->caches[run->size_class];
     slot_release(slot, STATE_FREE);
@@ -136,7 +136,7 @@ void alloc_local_overflow(struct local *local, struct run *run, struct slot slot
 }
 
 /* Makes a run that was just claimed the thread's own, and looks whether older ones have died. */
-static void keep(struct local *local, struct run *claimed)
+static void keep(struct thread_heap *local, struct run *claimed)
 {
     struct run **ring = &local->rings[claimed->size_class];
     lock_acquire(&local->lock);
@@ -166,12 +166,12 @@ static bool claim(struct pool *pool, struct run *run)
  * Tells the run's owner of the frees, and returns NULL. If it has none, the caller becomes the
  * owner, through `claim_run`, and gets the run with its count up to date.
  */
-static struct run *settle(struct pool *pool, struct debt *debt,
-                          bool (*claim_run)(struct pool *, struct run *))
+static struct run *publish_frees(struct pool *pool, struct remote_frees *frees,
+                                 bool (*claim_run)(struct pool *, struct run *))
 {
-    struct run *run = debt->run;
-    uint32_t blocks = debt->blocks;
-    *debt = (struct debt){0};
+    struct run *run = frees->run;
+    uint32_t blocks = frees->blocks;
+    *frees = (struct remote_frees){0};
     while (run) {
         uint32_t remote = atomic_load_explicit(&run->remote, memory_order_relaxed);
         if (remote != RUN_FULL && remote != RUN_ORPHAN) {
@@ -185,39 +185,40 @@ static struct run *settle(struct pool *pool, struct debt *debt,
     return run;
 }
 
-static void pay(struct pool *pool, struct local *local, struct debt *debt)
+static void flush_frees(struct pool *pool, struct thread_heap *local, struct remote_frees *frees)
 {
-    struct run *claimed = settle(pool, debt, claim);
+    struct run *claimed = publish_frees(pool, frees, claim);
     if (claimed && local && run_used(claimed) != 0)
         keep(local, claimed);
     else if (claimed)
         give_to_pool(pool, claimed);
 }
 
-void alloc_local_free_slow(struct pool *pool, struct local *local, struct run *run, void *block)
+void alloc_local_free_slow(struct pool *pool, struct thread_heap *local, struct run *run,
+                           void *block)
 {
     if (local && run_owner(run) == local) {
         local_free(local, run, (struct slot){block, run_verify(run, block)});
         return;
     }
     slot_release((struct slot){block, run_verify(run, block)}, STATE_FREE);
-    struct debt alone = {0};
-    struct debt *debt = local ? &local->debts[run->size_class] : &alone;
-    if (debt->run != run)
-        pay(pool, local, debt);
-    *debt = (struct debt){run, debt->blocks + 1};
-    if (!local || !run_owner(run) || debt->blocks >= min_size(DEBT_MAX, run->capacity / 4))
-        pay(pool, local, debt);
+    struct remote_frees alone = {0};
+    struct remote_frees *frees = local ? &local->pending[run->size_class] : &alone;
+    if (frees->run != run)
+        flush_frees(pool, local, frees);
+    *frees = (struct remote_frees){run, frees->blocks + 1};
+    if (!local || !run_owner(run) || frees->blocks >= min_size(PENDING_MAX, run->capacity / 4))
+        flush_frees(pool, local, frees);
     if (local)
         local_count_tick(local);
 }
 
 /* Giving runs back */
 
-void alloc_local_give_up(struct local *local)
+void alloc_local_give_up(struct thread_heap *local)
 {
     for (size_t i = 0; i < SIZE_CLASSES; i++) {
-        struct run *claimed = settle(local->pool, &local->debts[i], alloc_pool_claim);
+        struct run *claimed = publish_frees(local->pool, &local->pending[i], alloc_pool_claim);
         if (claimed)
             alloc_pool_give(local->pool, claimed);
         while (!cache_is_empty(&local->caches[i])) {
@@ -250,7 +251,7 @@ static void reclaim_ring(struct pool *pool, struct run **ring)
     *ring = living;
 }
 
-static void reclaim_rings(struct local *local)
+static void reclaim_rings(struct thread_heap *local)
 {
     if (!lock_try(&local->lock)) /* its holder may be waiting for the core's lock */
         return;
@@ -259,7 +260,7 @@ static void reclaim_rings(struct local *local)
     lock_release(&local->lock);
 }
 
-void alloc_local_reclaim(struct pool *pool, struct local *caller)
+void alloc_local_reclaim(struct pool *pool, struct thread_heap *caller)
 {
     if (caller)
         alloc_local_give_up(caller);
@@ -277,7 +278,7 @@ void alloc_local_sweep(struct pool *pool, size_t wanted)
     pool->swept_at = core->purged_at;
 }
 
-void alloc_local_tick(struct local *local)
+void alloc_local_tick(struct thread_heap *local)
 {
     struct core *core = local->pool->core;
     local->until_tick = FREES_PER_TICK;

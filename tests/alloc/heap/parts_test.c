@@ -91,10 +91,10 @@ Test(run, every_address_has_a_state_that_no_block_covers)
     char *chunks = aligned_alloc(CHUNK_SIZE, (PLACES + MOST_CHUNKS) * CHUNK_SIZE);
     for (size_t size_class = 0; size_class < SIZE_CLASSES; size_class++) {
         for (size_t place = 0; place < PLACES; place++) {
-            struct run notes[MOST_CHUNKS] = {{.size = 0}};
-            alloc_run_init(notes, chunks + place * CHUNK_SIZE, size_class);
-            require(run_of_note(&notes[run_chunks(size_class) - 1]) == notes);
-            check_addresses(notes);
+            struct run descriptors[MOST_CHUNKS] = {{.size = 0}};
+            alloc_run_init(descriptors, chunks + place * CHUNK_SIZE, size_class);
+            require(run_of_descriptor(&descriptors[run_chunks(size_class) - 1]) == descriptors);
+            check_addresses(descriptors);
         }
     }
     free(chunks);
