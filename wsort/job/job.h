@@ -26,6 +26,7 @@ struct in_place {
     const char *name; /* Its source and chunks hold this same pointer, which identifies them. */
     uint64_t start;
     struct stat status;
+    bool is_direct; /* it is written over through a descriptor, and not renamed over */
     atomic_bool has_overlong, is_mixed; /* what reading has found in it */
 };
 

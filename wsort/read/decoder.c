@@ -127,7 +127,7 @@ static bool is_surrogate(uint32_t unit, uint32_t first)
     return unit - first < 0x400;
 }
 
-static void note_utf8(struct decoder *decoder)
+static void note_utf8(struct decoder *decoder, enum utf8_verdict verdict)
 {
     struct job *job = decoder->job;
     message(decoder->source->name, decoder->line_ends + 1,
@@ -135,7 +135,7 @@ static void note_utf8(struct decoder *decoder)
             "convert each part to UTF-8 before joining them, as with iconv",
             decoder->detector.start);
     decoder->mixed = true;
-    if (decoder->source->name == job->in_place.name)
+    if (verdict == UTF8_LIKELY && decoder->source->name == job->in_place.name)
         job->in_place.is_mixed = true;
 }
 
@@ -146,9 +146,13 @@ static void watch_for_utf8(struct decoder *decoder)
     size_t left = decoder->size - decoder->next;
     if (decoder->mixed)
         return;
-    if (left >= 2 ? utf8_detector_take(&decoder->detector, unit, decoder->offset + decoder->next)
-                  : utf8_detector_finish(&decoder->detector, left > 0 ? unit : NULL))
-        note_utf8(decoder);
+    enum utf8_verdict verdict = UTF8_UNSEEN;
+    if (left < 2)
+        verdict = utf8_detector_finish(&decoder->detector, left > 0 ? unit : NULL);
+    else if (utf8_detector_take(&decoder->detector, unit, decoder->offset + decoder->next))
+        verdict = UTF8_LIKELY;
+    if (verdict != UTF8_UNSEEN)
+        note_utf8(decoder, verdict);
 }
 
 /* Takes one character from `raw`. Returns NULL, or else what is wrong there. */

@@ -1,5 +1,7 @@
 #include "read/file_type.h"
 
+#include "base/size.h"
+
 #include <string.h>
 
 #define PACKED(its_name, command)                                                                  \
@@ -110,4 +112,39 @@ const struct file_type *file_type_of(const char *head, size_t size)
             is_confirmed(magic, head, size))
             return magic->type;
     return NULL;
+}
+
+/* Three bytes come about by chance in a long list of arbitrary bytes. So within text, gzip's flags,
+ * extra flags and operating system must have values that RFC 1952 defines. */
+static bool has_gzip_header(const char *head, size_t size)
+{
+    const unsigned char *bytes = (const unsigned char *)head;
+    return size >= 10 && bytes[3] < 0x20 && (bytes[8] == 0 || bytes[8] == 2 || bytes[8] == 4) &&
+           (bytes[9] <= 13 || bytes[9] == 255);
+}
+
+static const char *find_stream(const struct magic *magic, const char *at, const char *end)
+{
+    for (; (at = memmem(at, (size_t)(end - at), magic->bytes, magic->size)); at++) {
+        size_t size = size_min((size_t)(end - at), LONGEST_HEADER);
+        if (is_confirmed(magic, at, size) && (magic->type != &gzip || has_gzip_header(at, size)))
+            return at;
+    }
+    return NULL;
+}
+
+struct joined_file file_type_find(const char *text, size_t size)
+{
+    struct joined_file first = {0};
+    /* Each of these streams has a NUL or 0xfd near its start. UTF-8 has neither, and so is spared
+     * the slower search. */
+    if (!memchr(text, 0, size) && !memchr(text, 0xfd, size))
+        return first;
+    for (const struct magic *magic = magics; magic < magics + sizeof magics / sizeof *magics;
+         magic++) {
+        const char *start = magic->type->program ? find_stream(magic, text, text + size) : NULL;
+        if (start && (!first.start || start < first.start))
+            first = (struct joined_file){start, magic->type};
+    }
+    return first;
 }

@@ -17,4 +17,16 @@ struct file_type {
 /* Returns the compressed or archive type of a file that starts with these bytes, or NULL. */
 const struct file_type *file_type_of(const char *head, size_t size);
 
+/* No header that tells a type is longer than this. */
+enum { LONGEST_HEADER = 512 };
+
+/* The place where a file of another type seems to have been joined to text. */
+struct joined_file {
+    const char *start; /* NULL if there is none */
+    const struct file_type *type;
+};
+
+/* Finds the first stream within the text of a type that has a `program`. */
+struct joined_file file_type_find(const char *text, size_t size);
+
 #endif

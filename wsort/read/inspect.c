@@ -1,7 +1,7 @@
 #include "read/inspect.h"
 
 #include "read/line.h"
-#include "read/utf16.h"
+#include "read/recognise.h"
 
 static void report(const struct chunk *chunk, struct findings *findings, enum warning_kind kind,
                    const char *where)
@@ -57,7 +57,9 @@ struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chu
     bool replaced = chunk->name && chunk->name == job->in_place.name && job->options->line_end != 0;
     if ((chunk->raw && !replaced) || !job->kernel->has_unusual(chunk->text, chunk->size))
         return (struct chunk_traits){0};
-    report(chunk, findings, UTF16_WITHIN, utf16_find(chunk->text, chunk->size));
+    struct joined_file joined = recognise_joined(chunk->text, chunk->size);
+    findings->joined = joined.type;
+    report(chunk, findings, FILE_WITHIN, joined.start);
     if (chunk->raw)
         return (struct chunk_traits){0};
 

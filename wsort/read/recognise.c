@@ -88,3 +88,24 @@ struct format recognise(const struct options *options, const char *head, size_t 
         find_line_ends(&format, head + format.mark_size, size - format.mark_size);
     return format;
 }
+
+/* A UTF-32 mark holds the first NUL of the text that it is joined to. */
+static const char *find_utf32_mark(const char *text, size_t size)
+{
+    const char *nul = memchr(text, 0, size);
+    if (!nul)
+        return NULL;
+    size_t left = (size_t)(text + size - nul);
+    if (nul - text >= 2 && starts_with(nul - 2, left + 2, "\xff\xfe\0\0", 4))
+        return nul - 2;
+    return starts_with(nul, left, "\0\0\xfe\xff", 4) ? nul : NULL;
+}
+
+struct joined_file recognise_joined(const char *text, size_t size)
+{
+    struct joined_file packed = file_type_find(text, size);
+    struct joined_file wide = {find_utf32_mark(text, size), &utf32};
+    if (!wide.start)
+        wide = (struct joined_file){utf16_find(text, size), &utf16};
+    return packed.start && (!wide.start || packed.start <= wide.start) ? packed : wide;
+}

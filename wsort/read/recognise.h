@@ -1,4 +1,4 @@
-/* Tells from an input's first bytes how it was saved. */
+/* Tells from an input's bytes how it was saved. */
 #ifndef WSORT_RECOGNISE_H
 #define WSORT_RECOGNISE_H
 
@@ -17,6 +17,9 @@ struct format {
 
 /* `head` is the input's first HEAD_SIZE bytes, or all of it. */
 struct format recognise(const struct options *options, const char *head, size_t size);
+
+/* Finds where UTF-16, UTF-32 or a compressed stream begins within whole lines of text. */
+struct joined_file recognise_joined(const char *text, size_t size);
 
 /* Returns whether these options decompress that type of input. `type` may be NULL. */
 static inline bool is_unpacked(const struct options *options, const struct file_type *type)

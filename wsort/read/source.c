@@ -76,15 +76,6 @@ bool source_open(struct job *job, struct source *source, const char *path)
     return true;
 }
 
-bool source_recognise(struct job *job, const struct source *source, uint64_t offset,
-                      struct format *format)
-{
-    char head[HEAD_SIZE];
-    ssize_t got = read_at(source->fd, head, sizeof head, offset);
-    *format = recognise(job->options, head, got > 0 ? (size_t)got : 0);
-    return got >= 0 || job_fail_errno(job, source->name, (int)-got);
-}
-
 bool source_fail_changed(struct job *job, const struct source *source)
 {
     return job_fail(job, source->name, "file changed while it was being read");

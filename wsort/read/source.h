@@ -34,10 +34,6 @@ static inline bool may_be_virtual(const struct stat *status)
 
 bool source_open(struct job *job, struct source *source, const char *path);
 
-/* Recognises an open regular file by the bytes at `offset`, and consumes none of them. */
-bool source_recognise(struct job *job, const struct source *source, uint64_t offset,
-                      struct format *format);
-
 /* Call this after the last read. It fails if a regular file has changed since it was opened. */
 bool source_finish(struct job *job, struct source *source);
 

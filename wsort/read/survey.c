@@ -18,20 +18,17 @@ static size_t probes_for(uint64_t bytes)
  * errors that stat and access cannot. */
 static bool look_into(struct job *job, const char *path, uint64_t *bytes)
 {
-    struct stat status;
     struct source source;
-    struct format format;
-    if (!path_status(job, path, &status))
-        return false;
-    if (!S_ISREG(status.st_mode) || status.st_size == 0)
-        return true;
+    char header[LONGEST_HEADER];
     if (!source_open(job, &source, path))
         return false;
-    bool read = source_recognise(job, &source, source.start, &format);
-    if (is_unpacked(job->options, format.foreign))
-        *bytes = UNKNOWN_SIZE;
+    ssize_t got = read_at(source.fd, header, sizeof header, source.start);
     source_close(&source);
-    return read;
+    if (got < 0)
+        return job_fail_errno(job, source.name, (int)-got);
+    if (is_unpacked(job->options, file_type_of(header, (size_t)got)))
+        *bytes = UNKNOWN_SIZE;
+    return true;
 }
 
 bool survey_size(struct job *job, uint64_t *bytes)
@@ -48,10 +45,10 @@ bool survey_size(struct job *job, uint64_t *bytes)
         else if (*bytes != UNKNOWN_SIZE)
             *bytes += (uint64_t)status.st_size;
         size_unreliable |= may_be_virtual(&status);
-    }
-    for (size_t i = 0; i < options->path_count; i++)
-        if (!look_into(job, options->paths[i], bytes))
+        if (S_ISREG(status.st_mode) && status.st_size > 0 &&
+            !look_into(job, options->paths[i], bytes))
             return false;
+    }
     /* Files of /proc and /sys may be larger than stat says. That matters only if the input seems
      * small, because it would then get too little memory. */
     if (size_unreliable && *bytes < SMALL_INPUT)

@@ -5,7 +5,8 @@
 /* ---- UTF-16 among single bytes */
 
 /* Counts of the code units that some bytes would be as UTF-16. Narrow units are those below 256,
- * and unlikely ones are U+0000 and wide units whose low byte is LF. */
+ * and unlikely ones are U+0000, wide units whose low byte is LF, and those in whose middle a
+ * two-byte line end begins. */
 struct units {
     size_t narrow, line_ends, unlikely;
 };
@@ -20,6 +21,7 @@ static struct units count_units(const char *text, size_t size, size_t low)
         units.narrow += narrow;
         units.line_ends += narrow && (lower == '\n' || lower == '\r');
         units.unlikely += narrow ? lower == 0 : lower == '\n';
+        units.unlikely += at + 2 < size && text[at + 1 + low] == '\n' && text[at + 2 - low] == 0;
     }
     return units;
 }
@@ -53,10 +55,19 @@ bool utf16_starts_unmarked(const char *head, size_t size, char line_end)
 /* So much text before and after a NUL is enough to judge by. */
 enum { WINDOW = 1024 };
 
-static const char *find_mark(const char *text, size_t size)
+static bool is_mark(const char *unit)
 {
-    const char *little = memmem(text, size, "\xff\xfe", 2);
-    return little ? little : memmem(text, size, "\xfe\xff", 2);
+    return memcmp(unit, "\xff\xfe", 2) == 0 || memcmp(unit, "\xfe\xff", 2) == 0;
+}
+
+/* Finds a mark shortly before the text's first NUL. Within a line it counts only if that NUL is
+ * then a unit's high byte. It need not be, since characters such as U+4E00 have a low byte of 0. */
+static const char *find_mark(const char *text, const char *nul)
+{
+    for (const char *at = nul - text > WINDOW ? nul - WINDOW : text; at + 2 <= nul; at++)
+        if (is_mark(at) && (at == text || at[-1] == '\n' || (nul - at) % 2 == (*at == '\xff')))
+            return at;
+    return NULL;
 }
 
 /* Skips the line with the NUL, and the lines after it that have one too. */
@@ -81,18 +92,23 @@ const char *utf16_find(const char *text, size_t size)
     const char *nul = memchr(text, 0, size);
     if (!nul)
         return NULL;
-    const char *before = nul - text > WINDOW ? nul - WINDOW : text;
-    const char *mark = find_mark(before, (size_t)(nul - before));
-    if (mark && (nul - mark) % 2 == (*mark == '\xff'))
+    const char *mark = find_mark(text, nul);
+    if (mark)
         return mark;
 
     const char *end = skip_lines_with_nul(nul, text + size);
     /* A few such lines come about by chance where words have NULs all over. */
     bool is_short = end < nul + WINDOW;
     size_t needed = is_short && memchr(end, 0, (size_t)(text + size - end)) ? 16 : 3;
-    for (size_t low = nul == text; low < 2; low++) {
-        const char *start = nul - (1 - low);
-        struct units units = count_units(start, (size_t)(end - start), low);
+    /* The NUL is most often a high byte, so each byte order is tried that way first. */
+    static const struct {
+        size_t low, nul; /* their places in the unit */
+    } alignments[] = {{0, 1}, {1, 0}, {0, 0}, {1, 1}};
+    for (size_t i = 0; i < sizeof alignments / sizeof *alignments; i++) {
+        if (alignments[i].nul > (size_t)(nul - text))
+            continue;
+        const char *start = nul - alignments[i].nul;
+        struct units units = count_units(start, (size_t)(end - start), alignments[i].low);
         if (units.narrow >= needed && has_wide_line_ends(units))
             return start;
     }
@@ -124,6 +140,16 @@ static bool ends_a_word(const struct utf8_detector *run)
     return run->words > 0 && run->in_line == 0;
 }
 
+/* Returns whether a unit of text is a Chinese character that has no LF byte, or one of the few in
+ * common use that have: U+4E0A ("up"), U+4F0A, U+520A, U+540A, U+5C0A and U+710A. */
+static bool may_be_chinese(const char *unit, bool big_endian)
+{
+    unsigned char high = (unsigned char)unit[!big_endian];
+    if (unit[big_endian] == '\n')
+        return strchr("\x4e\x4f\x52\x54\x5c\x71", high) != NULL;
+    return high >= 0x4e && high <= 0x9f;
+}
+
 bool utf8_detector_take(struct utf8_detector *detector, const char *unit, uint64_t offset)
 {
     if (detector->size == 0) {
@@ -134,20 +160,24 @@ bool utf8_detector_take(struct utf8_detector *detector, const char *unit, uint64
     struct utf8_detector longer = *detector;
     if (take_byte(&longer, (unsigned char)unit[0]) && take_byte(&longer, (unsigned char)unit[1])) {
         *detector = longer;
+        detector->unlike_chinese |= !may_be_chinese(unit, detector->big_endian);
         return detector->words >= SURE_WORDS;
     }
     /* Only where the high byte comes first do common characters end in an LF byte. */
-    if (ends_a_word(detector) && (!detector->big_endian || find_mark(unit, 2)))
+    if (ends_a_word(detector) && (!detector->big_endian || is_mark(unit)))
         return true;
     *detector = (struct utf8_detector){.big_endian = detector->big_endian,
                                        .had_run = detector->had_run || detector->size > 0};
     return false;
 }
 
-bool utf8_detector_finish(struct utf8_detector *detector, const char *odd)
+enum utf8_verdict utf8_detector_finish(struct utf8_detector *detector, const char *odd)
 {
     if (detector->size == 0 || (odd && !take_byte(detector, (unsigned char)*odd)))
-        return false;
-    return ends_a_word(detector) ||
-           (!detector->had_run && (detector->in_line == 0 || detector->size >= 4));
+        return UTF8_UNSEEN;
+    bool ends_a_line = detector->in_line == 0;
+    if (!ends_a_word(detector) && (detector->had_run || (!ends_a_line && detector->size < 4)))
+        return UTF8_UNSEEN;
+    bool has_word = detector->words > 0 || (ends_a_line && detector->size == 2);
+    return has_word && detector->unlike_chinese ? UTF8_LIKELY : UTF8_POSSIBLE;
 }

@@ -42,9 +42,13 @@ bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk
                                               findings->first_lines[kind][i]});
         warnings->counts[kind] += findings->counts[kind];
     }
+    if (findings->counts[FILE_WITHIN] > 0 &&
+        warnings->locations[FILE_WITHIN]->chunk == chunk->number &&
+        warnings->locations[FILE_WITHIN]->line == findings->first_lines[FILE_WITHIN][0])
+        warnings->joined = findings->joined;
     if (chunk->name == job->in_place.name) {
         job->in_place.has_overlong |= findings->counts[OVERLONG] > 0;
-        job->in_place.is_mixed |= findings->counts[UTF16_WITHIN] > 0;
+        job->in_place.is_mixed |= findings->counts[FILE_WITHIN] > 0;
     }
     pthread_mutex_unlock(&warnings->lock);
     stats_add(&job->stats, WORDS_KEPT, findings->words);
@@ -78,10 +82,12 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
     uint64_t count = warnings->counts[kind];
     const char *name = warnings->locations[kind]->name;
     uint64_t line = line_of(warnings, warnings->locations[kind]);
-    if (kind == UTF16_WITHIN)
-        message(name, line,
-                "UTF-16 seems to begin here, and is taken as single bytes; "
-                "convert each part to UTF-8 before joining them, as with iconv");
+    if (kind == FILE_WITHIN)
+        message(name, line, "%s seems to begin here, and is taken as single bytes; %s",
+                warnings->joined->name,
+                warnings->joined->packed
+                    ? "unpack each part before joining them"
+                    : "convert each part to UTF-8 before joining them, as with iconv");
     else if (kind == CR_WITHIN)
         message(name, line,
                 "a carriage return within a line is kept; "
@@ -101,8 +107,8 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
 void warnings_print(const struct job *job, const struct warnings *warnings)
 {
     for (int kind = 0; kind < WARNING_KINDS; kind++) {
-        /* UTF-16 taken as bytes has carriage returns within its lines. */
-        bool explained = kind == CR_WITHIN && warnings->counts[UTF16_WITHIN] > 0;
+        /* Such a file, taken as bytes, has carriage returns within its lines. */
+        bool explained = kind == CR_WITHIN && warnings->counts[FILE_WITHIN] > 0;
         if (kind == OVERLONG)
             print_overlong(warnings);
         else if (warnings->counts[kind] > 0 && !explained &&

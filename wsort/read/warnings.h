@@ -4,11 +4,12 @@
 #define WSORT_WARNINGS_H
 
 #include "read/chunk.h"
+#include "read/file_type.h"
 
 enum warning_kind {
-    UTF16_WITHIN, /* UTF-16 begins here */
-    CR_WITHIN,    /* a carriage return has more of the line behind it */
-    MARK_WITHIN,  /* a byte-order mark has some of the line before it */
+    FILE_WITHIN, /* a file in another encoding, or a compressed one, begins here */
+    CR_WITHIN,   /* a carriage return has more of the line behind it */
+    MARK_WITHIN, /* a byte-order mark has some of the line before it */
     OVERLONG,
     ENDS_IN_CR,
     EMPTY, /* found only where the lines are numbered for a cursor */
@@ -24,6 +25,7 @@ struct findings {
     uint64_t words;
     uint64_t counts[WARNING_KINDS];
     uint64_t first_lines[WARNING_KINDS][MOST_NAMED];
+    const struct file_type *joined; /* what begins at the line of FILE_WITHIN */
 };
 
 static inline void findings_add(struct findings *findings, enum warning_kind kind, uint64_t line)
@@ -44,6 +46,7 @@ struct warnings {
     uint32_t *lines;      /* of each chunk */
     size_t capacity;
     uint64_t counts[WARNING_KINDS];
+    const struct file_type *joined; /* what begins at the earliest FILE_WITHIN */
     struct location locations[WARNING_KINDS][MOST_NAMED + 1]; /* the earliest, in order */
 };
 

@@ -5,6 +5,7 @@
 #include "run/merge.h"
 #include "scatter/resplit.h"
 #include "write/emit.h"
+#include "write/in_place.h"
 
 struct pipeline {
     struct job *job;
@@ -157,7 +158,8 @@ bool pipeline_run(struct job *job, struct output *output)
                                                : load_run(job, &pipeline.pool, &scatter));
     if (done) {
         stats_add(&job->stats, WORDS_TO_SORT, scatter.words);
-        done = write_buckets(&pipeline, &scatter) && write_last_words(&pipeline);
+        done = in_place_allow_writing(job, output->name) && write_buckets(&pipeline, &scatter) &&
+               write_last_words(&pipeline);
     }
     thread_pool_stop(&pipeline.pool);
     return done;

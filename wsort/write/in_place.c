@@ -14,39 +14,71 @@
 
 static bool check_type(struct job *job, const struct target *target, const struct source *source)
 {
-    struct format format;
-    if (!source_recognise(job, source, 0, &format))
-        return false;
-    const struct file_type *type = format.foreign;
+    char head[HEAD_SIZE];
+    ssize_t got = read_at(source->fd, head, sizeof head, 0);
+    if (got < 0)
+        return job_fail_errno(job, source->name, (int)-got);
+    const struct file_type *type = recognise(job->options, head, (size_t)got).foreign;
     return !type || job_fail(job, target->name,
                              "not replaced, since it is an input that looks like %s; "
                              "give -o another name, or %s",
                              type->name, type->remedy);
 }
 
+static bool guard_input(struct job *job, const struct target *target, const char *path,
+                        const struct stat *status)
+{
+    struct source source;
+    if (!source_open(job, &source, path))
+        return false;
+    bool direct = target->old < 0;
+    /* Appending loses no line. */
+    if (!direct || !(fcntl(target->fd, F_GETFL) & O_APPEND))
+        job->in_place =
+            (struct in_place){path, source.name, source.start, *status, .is_direct = direct};
+    bool fit = check_type(job, target, &source);
+    source_close(&source);
+    return fit;
+}
+
 bool in_place_prepare(struct job *job, const struct target *target)
 {
     struct stat old;
-    if (target->old < 0)
+    int fd = target->folder < 0 ? target->fd : target->old;
+    if (fd < 0 || target->fd < 0)
         return true;
-    if (fstat(target->old, &old) != 0)
+    if (fstat(fd, &old) != 0)
         return job_fail_errno(job, target->name, errno);
-    for (size_t i = 0; i < job->options->path_count; i++) {
+    for (size_t i = 0; S_ISREG(old.st_mode) && i < job->options->path_count; i++) {
         const char *path = job->options->paths[i];
         struct stat status;
-        struct source source;
         if (!path_status(job, path, &status))
             return false;
-        if (status.st_dev != old.st_dev || status.st_ino != old.st_ino)
-            continue;
-        if (!source_open(job, &source, path))
-            return false;
-        job->in_place = (struct in_place){path, source.name, source.start, .status = status};
-        bool fit = check_type(job, target, &source);
-        source_close(&source);
-        return fit;
+        if (status.st_dev == old.st_dev && status.st_ino == old.st_ino)
+            return guard_input(job, target, path, &status);
     }
     return true;
+}
+
+static bool check_unmixed(struct job *job, const char *output)
+{
+    return !job->in_place.is_mixed ||
+           job_fail(job, output,
+                    "not replaced, since it is an input that seems to mix files saved in different "
+                    "ways; "
+                    "give -o another name, or convert or unpack each part first");
+}
+
+bool in_place_allow_writing(struct job *job, const char *output)
+{
+    if (!job->in_place.is_direct)
+        return true;
+    /* A descriptor has no name beside which the dropped lines could be saved. */
+    return check_unmixed(job, output) &&
+           (!job->in_place.has_overlong ||
+            job_fail(job, output,
+                     "not replaced, since it is an input that would lose its dropped lines; "
+                     "give -o another name, or the file's own, which saves them"));
 }
 
 /* ---- Saving the dropped lines. The sort cut them short, so the input is read once more. */
@@ -161,9 +193,6 @@ static bool save_dropped(struct job *job, const struct target *target)
 
 bool in_place_finish(struct job *job, const struct target *target)
 {
-    if (job->in_place.is_mixed)
-        return job_fail(job, target->name,
-                        "not replaced, since it is an input that seems to mix UTF-16 and UTF-8; "
-                        "give -o another name, or convert each part first, as with iconv");
-    return !job->in_place.has_overlong || save_dropped(job, target);
+    return check_unmixed(job, target->name) &&
+           (!job->in_place.has_overlong || save_dropped(job, target));
 }

@@ -53,6 +53,71 @@ refused 'seems to mix' --lines out/list
 cat utf16 small >out/list
 refused 'seems to mix' out/list
 
+# joined TYPE: out/list has three plain lines, and then a file of that type.
+joined() {
+    refused 'seems to mix' out/list
+    said "out/list:4: $1 seems to begin here"
+    refused 'seems to mix' --lines out/list
+}
+for program in gzip xz zstd bzip2; do
+    seq 4 6 | "$program" | cat <(seq 3) - >out/list
+    joined "$program"
+    "$program" -c medium | cat <(seq 3 && printf unended) - >out/list
+    joined "$program"
+done
+for order in LE BE; do
+    { seq 3 && printf '\357\273\277a\nb\n' | iconv -f UTF-8 -t "UTF-32$order"; } >out/list
+    joined UTF-32
+    # The first character has a low byte of 0.
+    for words in '\357\273\277一个\n中国\n' '一个\n中国\n你好\n世界\n'; do
+        { seq 3 && printf %b "$words" | iconv -f UTF-8 -t "UTF-16$order"; } >out/list
+        joined UTF-16
+    done
+
+    # A last line without a line end may read as UTF-8 by chance, but an appended word does not.
+    for words in 'hello\n你好' 'ok\n晚上' 'ok\n晚上好' 'a\nनमस्ते' 'a\nਸਤ' '马上\n晚上'; do
+        printf '\357\273\277%b' "$words" | iconv -f UTF-8 -t "UTF-16$order" >out/list
+        run 0 wsort -o out/list out/list
+        same out/list <(printf '%b\n' "$words" | LC_ALL=C sort)
+    done
+    for word in a fig HELLO $'fig\nyam'; do
+        printf '\357\273\277ok\n' | iconv -f UTF-8 -t "UTF-16$order" >out/list
+        echo "$word" >>out/list
+        refused 'seems to mix' out/list
+    done
+done
+
+# Line ends at both odd and even offsets are not UTF-16, and a magic number alone is no stream.
+for words in 'a\0b\0c\0\nd\0e\0f\0\n' 'a\0\nb\x1f\x8b\x08cdefghij\ncBZh9\n'; do
+    printf %b "$words" >out/list
+    gives /dev/null wsort --lines -o out/list out/list
+    same out/list <(printf %b "$words")
+done
+
+# ---- Writing directly into an input
+
+# not_overwritten CAUSE
+not_overwritten() {
+    local command
+    cp out/list before
+    for command in '-o /dev/fd/3 out/list 3<>out/list' '-m out/list 1<>out/list'; do
+        run 2 bash -c "wsort $command"
+        said "not replaced, since it is an input that $1"
+        same out/list before
+    done
+}
+gzip <small >out/list
+not_overwritten 'looks like gzip'
+cat medium utf16 >out/list
+not_overwritten 'seems to mix'
+printf 'b\n%0101d\na\n' 0 >out/list
+not_overwritten 'would lose its dropped lines'
+run 0 bash -c 'wsort out/list >>out/list'
+same out/list <(cat before && printf 'a\nb\n')
+cp small out/list
+run 0 bash -c 'wsort -o /dev/fd/3 out/list 3<>out/list'
+same out/list small.sorted
+
 # A packed file that is no input may go, and so may a list beside a packed input.
 gzip <small >out/list
 gives /dev/null wsort -o out/list small
@@ -85,7 +150,7 @@ done
 # No file is overwritten, nor is a link followed.
 ln -s nowhere out/list.dropped.1
 cp mixed out/list
-run 0 wsort -o out/list <link
+run 0 wsort -o out/list <./link
 said 'out/list.dropped.2: saved here'
 same out/list.dropped.2 long
 holds out list list.dropped list.dropped.1 list.dropped.2
