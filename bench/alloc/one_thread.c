@@ -1,8 +1,8 @@
 /* The workloads that run on one thread. */
+#include "mix.h"
 #include "support.h"
 #include "workload.h"
 
-#include <alloc.h>
 #include <string.h>
 
 /* Bursts of small objects, freed newest or oldest first; one in each burst outlives it. */
@@ -30,58 +30,9 @@ uint64_t churn(void)
     return sum + retire_all(survivors, SURVIVORS);
 }
 
-/*
- * Replaces random blocks of a table with new ones of 16 bytes to 512 KiB. Each step picks among
- * the first 32, 64, ... or all of the slots, so most blocks die young and some live long.
- */
-static inline uint64_t mix(void *(*allocate)(size_t), void (*release)(void *))
-{
-    enum { STEPS = 4000000, SLOTS = 1 << 17, LIFETIMES = 13, DOUBLINGS = 15 };
-    static struct stamped_block *slots[SLOTS];
-    uint64_t seed = 2;
-    uint64_t sum = 0;
-    for (int step = 0; step < STEPS; step++) {
-        uint32_t reach = SLOTS >> below(&seed, LIFETIMES);
-        struct stamped_block **slot = &slots[below(&seed, reach)];
-        if (*slot) {
-            sum += read_back(*slot);
-            release(*slot);
-        }
-        size_t size = skewed_size(&seed, DOUBLINGS);
-        *slot = stamp(allocate(size), size, seed);
-    }
-    for (size_t i = 0; i < SLOTS; i++) {
-        if (slots[i]) {
-            sum += read_back(slots[i]);
-            release(slots[i]);
-        }
-    }
-    return sum;
-}
-
 uint64_t mixed_sizes(void)
 {
     return mix(malloc, free);
-}
-
-static alloc_arena *arena;
-
-static void *arena_malloc(size_t size)
-{
-    return alloc_malloc(arena, size);
-}
-
-static void arena_free(void *block)
-{
-    alloc_free(arena, block);
-}
-
-uint64_t mixed_sizes_in_arena(void)
-{
-    arena = or_die(alloc_arena_create(0, 0));
-    uint64_t sum = mix(arena_malloc, arena_free);
-    alloc_arena_destroy(arena);
-    return sum;
 }
 
 struct buffer {

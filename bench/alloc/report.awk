@@ -62,26 +62,12 @@ function judge_drop_in(    ratio, row, worst) {
     verdict(ratio <= 1.1, ratio, "mean peak memory is at most 1.1 x mimalloc's")
 }
 
-# Times come in thousandths of `unit`.
-function judge_pair(name, entrant, base, limit, unit, target,    ratio) {
-    if (!((name, entrant) in time))
-        return
-    ratio = time[name, entrant] / time[name, base]
-    verdict(ratio <= limit, ratio, sprintf(target " (%.1f against %.1f %s)", limit,
-                                           time[name, entrant] / 1000, time[name, base] / 1000, unit))
-}
-
 END {
-    if (rows) {
-        workload[rows + 1] = "geometric mean"
-        add_means(time)
-        add_means(peak)
-        print_table("Time, ms", time, 1000)
-        print_table("Peak, MiB", peak, 1024)
-    }
+    workload[rows + 1] = "geometric mean"
+    add_means(time)
+    add_means(peak)
+    print_table("Time, ms", time, 1000)
+    print_table("Peak, MiB", peak, 1024)
     print "\nTargets, on the workloads that ran:"
-    if (rows)
-        judge_drop_in()
-    judge_pair("arena", "mutex", "glibc", 3, "ms", "the mutex arena takes at most %d x glibc's time")
-    judge_pair("holes", 1000000, 1000, 4, "ns", "1,000,000 holes cost at most %d x 1,000")
+    judge_drop_in()
 }

@@ -3,16 +3,13 @@
 .PHONY: bench-alloc
 
 # The compiler must not pair off or merge the calls that are being timed.
-$(OBJ)/bench/alloc/%: PART_FLAGS = -Iinclude $(addprefix -fno-builtin-,malloc calloc realloc free)
+$(OBJ)/bench/alloc/%: PART_FLAGS = -Ibench $(addprefix -fno-builtin-,malloc calloc realloc free)
 
 $(BUILD)/bench/workload: $(call objects,$(addprefix bench/alloc/,workload.c *_thread*.c))
-$(BUILD)/bench/holes: $(OBJ)/bench/alloc/holes.o
-
-$(BUILD)/bench/workload $(BUILD)/bench/holes: $(BUILD)/liballoc.a
 	@mkdir -p $(@D)
-	$(link) $(BUILD)/liballoc.a $(LDLIBS)
+	$(link) $(LDLIBS)
 
-tools: $(BUILD)/bench/workload $(BUILD)/bench/holes
+tools: $(BUILD)/bench/workload
 
 bench-alloc: ## time the drop-in malloc against glibc, mimalloc, jemalloc and tcmalloc
 	+@bench/alloc/run.sh

@@ -15,7 +15,6 @@ source "$ROOT/scripts/contest/judge.sh"
 source "$ROOT/bench/alloc/programs.sh"
 
 SYNTHETIC=(churn mixed producer hand-on realloc large sharing crowd)
-CORE=(arena holes)
 ALLOCATORS=(glibc mimalloc jemalloc tcmalloc liballoc)
 declare -A PRELOAD=([glibc]='')
 
@@ -29,15 +28,9 @@ Time liballoc's malloc against glibc, mimalloc, jemalloc and tcmalloc; by defaul
 
 Synthetic:      ${SYNTHETIC[*]}
 Real programs:  ${PROGRAMS[*]}
-The core:       ${CORE[*]}
 
 Exit status: 0 if all was measured, whether or not the targets are met; 2 for trouble.
 END
-}
-
-# is_among WORD CANDIDATE...
-is_among() {
-    [[ $1 != *' '* && " ${*:2} " == *" $1 "* ]]
 }
 
 find_allocators() {
@@ -96,24 +89,6 @@ measure_allocators() {
     done
 }
 
-measure_arena() {
-    local run
-    for ((run = 0; run < RUNS; run++)); do
-        time_once arena glibc '' "$BUILT/bench/workload" mixed
-        time_once arena mutex '' "$BUILT/bench/workload" mixed-in-arena
-    done
-}
-
-measure_holes() {
-    local run count time
-    for ((run = 0; run < RUNS; run++)); do
-        for count in 1000 1000000; do
-            time=$("$BUILT/bench/holes" "$count") || die "$count holes: $(describe_status $?)"
-            echo "holes $count $time 0"
-        done
-    done
-}
-
 RUNS=5
 names=()
 while (($# > 0)); do
@@ -133,30 +108,26 @@ while (($# > 0)); do
         shift
         ;;
     *)
-        is_among "$1" "${SYNTHETIC[@]}" "${PROGRAMS[@]}" "${CORE[@]}" ||
+        is_among "$1" "${SYNTHETIC[@]}" "${PROGRAMS[@]}" ||
             die "$1: no such workload or option (see --help)"
         names+=("$1")
         ;;
     esac
     shift
 done
-((${#names[@]} > 0)) || names=("${SYNTHETIC[@]}" "${PROGRAMS[@]}" "${CORE[@]}")
+((${#names[@]} > 0)) || names=("${SYNTHETIC[@]}" "${PROGRAMS[@]}")
 
 SCRATCH=$(mktemp -d)
 trap 'rm -rf "$SCRATCH"' EXIT
 INPUT=$SCRATCH/input
 
-build bench/stopwatch bench/workload bench/holes
+build bench/stopwatch bench/workload
 find_allocators
 describe_machine
 echo "Best of $(counted "$RUNS" run)."
 for name in "${names[@]}"; do
     [[ ! -t 2 ]] || say "$name"
     : >"$INPUT"
-    if is_among "$name" "${CORE[@]}"; then
-        "measure_$name"
-    else
-        measure_allocators "$name"
-    fi
+    measure_allocators "$name"
 done >"$SCRATCH/readings"
 awk -v allocators="${ALLOCATORS[*]}" -f "$ROOT/bench/alloc/report.awk" "$SCRATCH/readings"

@@ -15,7 +15,6 @@ static const struct {
 } workloads[] = {
     {"churn", churn},
     {"mixed", mixed_sizes},
-    {"mixed-in-arena", mixed_sizes_in_arena},
     {"producer", producer_consumer},
     {"hand-on", hand_on},
     {"realloc", growing_reallocs},

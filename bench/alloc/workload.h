@@ -7,7 +7,6 @@
 /* one_thread.c */
 uint64_t churn(void);
 uint64_t mixed_sizes(void);
-uint64_t mixed_sizes_in_arena(void);
 uint64_t growing_reallocs(void);
 uint64_t large_blocks(void);
 

@@ -19,6 +19,11 @@ die() {
     exit 2
 }
 
+# is_among WORD CANDIDATE...
+is_among() {
+    [[ $1 != *' '* && " ${*:2} " == *" $1 "* ]]
+}
+
 # build TARGET...: makes targets that are named relative to the build folder.
 build() {
     command -v make >/dev/null || die "make is missing: please install it and a C compiler"

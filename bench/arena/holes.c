@@ -1,23 +1,14 @@
 /*
- * holes COUNT: prints the picoseconds that a mutex arena takes to find a block that lies past
+ * holes COUNT: prints the nanoseconds that a mutex arena takes to find a block that lies past
  * COUNT smaller holes. The arena lives in one buffer, so that address order is allocation order.
  */
-#include "support.h"
+#include "measure.h"
 
 #include <alloc.h>
-#include <stdio.h>
-#include <time.h>
 
-enum { LARGEST_HOLE = 128, WANTED = 256, FENCE = 16, MOST_HOLES = 4000000 };
+enum { LARGEST_HOLE = 128, WANTED = 256, FENCE = 16 };
 enum { ROOM_PER_HOLE = 256 }; /* the hole, its fence and their headers */
 enum { TARGETS = 256, ROUNDS = 2000 };
-
-static long long nanoseconds_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000000000LL + now.tv_nsec;
-}
 
 /* A block with a neighbour that stays, so that it merges with nothing when it is freed. */
 static void *fenced_block(alloc_arena *arena, size_t size)
@@ -46,10 +37,10 @@ static long long time_one_round(alloc_arena *arena, void **targets)
 
 int main(int argc, char **argv)
 {
-    char *end = NULL;
-    size_t count = argc == 2 ? strtoul(argv[1], &end, 10) : 0;
-    if (count == 0 || count > MOST_HOLES || *end)
-        errx(2, "usage: holes COUNT (1 to %d)", MOST_HOLES);
+    if (argc != 2)
+        errx(2, "usage: holes COUNT");
+    size_t count = parse_count(argv[1]);
+    start_idle_thread();
 
     size_t size = count * ROOM_PER_HOLE + 4 * MIB;
     void *buffer = or_die(malloc(size));
@@ -70,7 +61,6 @@ int main(int argc, char **argv)
     free(holes);
     free(buffer);
 
-    if (printf("%lld\n", elapsed * 1000 / ROUNDS / TARGETS) < 0 || fflush(stdout) != 0)
-        err(EXIT_FAILURE, "standard output");
+    report("time", (double)elapsed / ROUNDS / TARGETS);
     return 0;
 }
