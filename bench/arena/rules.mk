@@ -1,6 +1,6 @@
 # The arena benchmark. docs/speed.md describes it.
 
-.PHONY: bench-arena arena-peers
+.PHONY: bench-arena
 
 ARENA_BENCH := $(BUILD)/bench/arena
 ARENA_POOLS := $(patsubst bench/arena/pools/%.c,$(ARENA_BENCH)/%,$(wildcard bench/arena/pools/*.c))
@@ -8,10 +8,10 @@ ARENA_POOLS := $(patsubst bench/arena/pools/%.c,$(ARENA_BENCH)/%,$(wildcard benc
 # Only the benchmark and `make tidy` need the peers. Without root, need.sh unpacks them here.
 UNPACKED := $(BUILD)/packages/root/usr
 
-arena-peers:
+$(CONFIG)/arena-peers: FORCE
 	@scripts/need.sh libapr1-dev libtalloc-dev libmimalloc-dev
 
-$(patsubst %,$(OBJ)/bench/arena/pools/%.o,apr talloc mimalloc): | arena-peers
+$(patsubst %,$(OBJ)/bench/arena/pools/%.o,apr talloc mimalloc): | $(CONFIG)/arena-peers
 
 # The compiler must not pair off or merge the calls that are being timed.
 $(OBJ)/bench/arena/%: PART_FLAGS = -Iinclude -Ibench -Ibench/arena \
