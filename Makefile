@@ -51,7 +51,7 @@ library = $(shell sed -n 's/^$2: *//p' $(CONFIG)/$1)
 
 OBJ     := $(BUILD)/obj
 CONFIG  := $(BUILD)/config
-SOURCES := $(sort $(foreach top,alloc wsort data bench scripts tests,$(call below,$(top),*.c)))
+SOURCES := $(sort $(foreach top,alloc wsort data bench docs scripts tests,$(call below,$(top),*.c)))
 
 export BUILD CC
 
@@ -104,8 +104,8 @@ $(OBJ)/alloc/malloc/%: PART_FLAGS = -Iinclude -Ialloc -fPIC -fvisibility=hidden 
 $(BUILD)/liballoc-malloc.so.$(ABI): $(MALLOC_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
 	$(link_shared) -Wl,--exclude-libs,ALL -Wl,-Bsymbolic-functions -Wl,-z,now,-z,initfirst $(LDLIBS)
 
-# One object, so that a program gets all of the functions or none.
-$(OBJ)/alloc-malloc.o: $(MALLOC_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources
+# One object, so that a program gets all of the functions or none. strings.o would bring in stdio.
+$(OBJ)/alloc-malloc.o: $(MALLOC_OBJECTS) $(filter-out %/strings.o,$(ALLOC_OBJECTS)) $(CONFIG)/sources
 	$(combine)
 	$(OBJCOPY) --wildcard --localize-symbol='alloc_*' $@
 
@@ -217,6 +217,9 @@ test: test-programs ## run the tests (TESTS=... picks some, TEST_JOBS=N at a tim
 
 # A source is checked with the flags of its object, and again whenever that is rebuilt.
 tidy: $(SOURCES:%.c=$(OBJ)/%.tidy) ## run clang-tidy on every source
+
+$(OBJ)/docs/examples/%: PART_FLAGS = -Iinclude \
+    $(patsubst -I%,-isystem %,$(shell pkg-config --cflags lua5.4 jansson))
 
 $(OBJ)/%.tidy: %.c $(OBJ)/%.o .clang-tidy
 	clang-tidy --quiet $< -- $(compile_flags)

@@ -15,6 +15,9 @@ extern "C" {
 #endif
 #ifdef __GNUC__
 #pragma GCC visibility push(default)
+#define ALLOC_ATTRIBUTES(list) __attribute__(list)
+#else
+#define ALLOC_ATTRIBUTES(list)
 #endif
 
 typedef struct alloc_arena alloc_arena;
@@ -40,6 +43,14 @@ void *alloc_realloc(alloc_arena *arena, void *block, size_t size);
 void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size);
 void alloc_free(alloc_arena *arena, void *block);
 size_t alloc_usable_size(alloc_arena *arena, void *block); /* 0 for NULL */
+
+/* As strdup(3), strndup(3) and asprintf(3). Each returns a new block, or NULL and sets errno. */
+ALLOC_ATTRIBUTES((__malloc__, __nonnull__))
+char *alloc_strdup(alloc_arena *arena, const char *text);
+ALLOC_ATTRIBUTES((__malloc__, __nonnull__))
+char *alloc_strndup(alloc_arena *arena, const char *text, size_t most);
+ALLOC_ATTRIBUTES((__malloc__, __nonnull__(1, 2), __format__(__printf__, 2, 3)))
+char *alloc_printf(alloc_arena *arena, const char *format, ...);
 
 /* Gives the arena's free pages back to the system now, rather than after the usual delay. */
 void alloc_arena_trim(alloc_arena *arena);
@@ -68,6 +79,7 @@ const char *alloc_arena_check(alloc_arena *arena);
 /* Lists the blocks on standard error. For a debugger: it is always linked in, and never hangs. */
 void alloc_arena_print(alloc_arena *arena);
 
+#undef ALLOC_ATTRIBUTES
 #ifdef __GNUC__
 #pragma GCC visibility pop
 #endif

@@ -19,7 +19,7 @@ walk() {
     done
     $file 644 scripts/packaging/wsort.bash "$share/bash-completion/completions/wsort"
 
-    for name in include/alloc.h include/textbook/*.h; do
+    for name in include/alloc.{h,hpp} include/textbook/*.h; do
         $file 644 "$name" "$PREFIX/$name"
     done
     $file 644 docs/man/alloc.3 "$share/man/man3/alloc.3"

@@ -7,7 +7,7 @@ version=$("$build/wsort" --version | grep -o '[0-9][0-9.]*' | head -n 1)
 # expected PREFIX LIBDIR
 expected() {
     {
-        printf '%s\n' "$1"/bin/{wsort,heapview} "$1"/include/alloc.h \
+        printf '%s\n' "$1"/bin/{wsort,heapview} "$1"/include/alloc.{h,hpp} \
             "$1"/include/textbook/{fbt,mymalloc,halde,halde-{sbrk,static,exact}}.h \
             "$1"/share/man/{man1/{wsort,heapview}.1,man3/alloc.3} \
             "$1"/share/bash-completion/completions/wsort \
