@@ -13,7 +13,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MILLISECOND = 1000000, MOST_COUNT = 100000000 };
+enum { MILLISECOND = 1000000, SHORTEST_BATCH = 2 * MILLISECOND, MOST_COUNT = 100000000 };
 
 void report(const char *name, double value)
 {
@@ -110,12 +110,12 @@ static long long time_batch(repeat_fn *repeat, size_t times)
     return nanoseconds_now() - started;
 }
 
-/* Returns how many times the work must be done to last a millisecond or more. */
+/* Returns how many times the work must be done to last SHORTEST_BATCH. */
 static size_t warm_up(repeat_fn *repeat)
 {
     size_t times = 1;
-    for (int long_batches = 0; long_batches < 4;) {
-        if (time_batch(repeat, times) < MILLISECOND)
+    for (int long_batches = 0; long_batches < 3;) {
+        if (time_batch(repeat, times) < SHORTEST_BATCH)
             times *= 2;
         else
             long_batches++;
@@ -125,8 +125,8 @@ static size_t warm_up(repeat_fn *repeat)
 
 double best_time(repeat_fn *repeat)
 {
-    enum { BATCHES = 6 };
-    size_t times = 2 * warm_up(repeat);
+    enum { BATCHES = 5 };
+    size_t times = warm_up(repeat);
     long long best = time_batch(repeat, times);
     for (int batch = 1; batch < BATCHES; batch++) {
         long long elapsed = time_batch(repeat, times);
@@ -135,7 +135,7 @@ double best_time(repeat_fn *repeat)
     return (double)best / (double)times;
 }
 
-enum { MOST_WORKERS = 2, TEAM_DURATION = 40 * MILLISECOND };
+enum { MOST_WORKERS = 2, TEAM_DURATION = 25 * MILLISECOND };
 
 /* Lies in shared memory, so that it serves processes as it does threads. */
 struct team {
