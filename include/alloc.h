@@ -36,6 +36,21 @@ alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags);
 void alloc_arena_reset(alloc_arena *arena);   /* frees every block at once */
 void alloc_arena_destroy(alloc_arena *arena); /* does nothing with NULL */
 
+/*
+ * A child is reset with its parent and destroyed with it, unless it is destroyed before. Its memory
+ * counts against the parent's limit too. To reset or destroy an arena is to do so to its children.
+ */
+alloc_arena *alloc_arena_create_child(alloc_arena *parent, size_t limit, unsigned flags);
+
+/*
+ * Has `cleanup` called at the next reset or destroy: children first, the latest first, while all
+ * blocks are still valid. Returns 0, or -1 with errno ENOMEM.
+ */
+int alloc_arena_defer(alloc_arena *arena, void (*cleanup)(void *context), void *context);
+
+/* Whether the address lies in the arena's memory. Any address may be asked about; none is read. */
+int alloc_arena_owns(alloc_arena *arena, const void *address);
+
 /* As in malloc(3). `alignment` is a power of two, or the call fails with EINVAL. */
 void *alloc_malloc(alloc_arena *arena, size_t size);
 void *alloc_calloc(alloc_arena *arena, size_t count, size_t size);
@@ -68,7 +83,7 @@ alloc_stats alloc_arena_stats(alloc_arena *arena);
 
 /*
  * Visits each block in address order, with its usable size. The arena is locked, so `visit` must
- * not call it, exit, join a thread, or create, reset or destroy an arena.
+ * not call it or its family, exit, join a thread, or create, reset or destroy an arena.
  */
 typedef void alloc_visitor(void *block, size_t size, int in_use, void *context);
 void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context);

@@ -2,27 +2,24 @@
 #include "arena/arena.h"
 
 #include "arena/open.h"
-#include "base/os.h"
+#include "base/fork.h"
+#include "base/setting.h"
+#include "core/supply.h"
 #include "debug/leaks.h"
-#include "thread/thread.h"
+#include "debug/span_quarantine.h"
 
 #include <errno.h>
+#include <sys/auxv.h>
+#include <unistd.h>
 
 #define KNOWN_FLAGS (ALLOC_PER_THREAD | ALLOC_HUGE_PAGES | ALLOC_DEBUG)
 
-/* The debug layer must see every call, so its arena has no thread caches. */
-static bool wants_caches(unsigned flags)
-{
-    return (flags & ALLOC_PER_THREAD) && !(flags & ALLOC_DEBUG);
-}
+#define ROOM_FOR(type) round_up(sizeof(type), BLOCK_ALIGN)
 
-static struct region_options options_for(unsigned flags)
-{
-    return (struct region_options){
-        .huge_pages = (flags & ALLOC_HUGE_PAGES) != 0,
-        .descriptors = wants_caches(flags),
-    };
-}
+/* What a child costs its ancestors beside its heap. */
+#define CHILD_CHARGE (sizeof(alloc_arena) + sizeof(struct pages) + sizeof(struct region))
+
+/* Creating */
 
 static alloc_arena *fail(int error)
 {
@@ -30,54 +27,146 @@ static alloc_arena *fail(int error)
     return NULL;
 }
 
-static size_t mapping_size(void)
+/* Where the parts lie behind the arena: | alloc_arena | pages | debug | the first region |. */
+static ALWAYS_INLINE size_t first_region_offset(bool grows, unsigned flags)
 {
-    return round_up(sizeof(alloc_arena), alloc_os_page_size());
+    return ROOM_FOR(alloc_arena) + (grows ? ROOM_FOR(struct pages) : 0) +
+           (flags & ALLOC_DEBUG ? ROOM_FOR(struct debug) : 0);
 }
 
-/* Completes an arena whose core is ready. */
-static alloc_arena *open_arena(alloc_arena *arena, unsigned flags)
+/* An arena without a limit in `size` bytes, whose heap has size 0 as yet. */
+static ALWAYS_INLINE alloc_arena *lay_out(char *memory, size_t size, bool grows, unsigned flags,
+                                          struct thread *self)
 {
-    arena->pool = (struct pool){.id = POOL_UNUSED, .core = &arena->core};
-    arena->debug = (struct debug){.core = flags & ALLOC_DEBUG ? &arena->core : NULL};
+    alloc_arena *arena = (alloc_arena *)memory;
+    size_t offset = first_region_offset(grows, flags);
+    arena->core = (struct core){
+        .regions = region_init(memory + offset, size - offset, REGION_FIRST),
+        .pages = grows ? (struct pages *)(memory + ROOM_FOR(alloc_arena)) : NULL,
+        .uses_supply = grows,
+    };
+    bias_init(&arena->core.lock, self);
+    atomic_init(&arena->table, NULL);
+    atomic_init(&arena->demand, 0);
+    arena->debug = NULL;
+    arena->cleanups = NULL;
+    arena->children = arena->parent = NULL;
+    arena->magic = ARENA_MAGIC;
+    arena->per_thread = flags & ALLOC_PER_THREAD;
     arena->lists_leaks = false;
+    if (UNLIKELY(flags & ALLOC_DEBUG)) { /* it must see every call, so there are no thread heaps */
+        arena->debug = (struct debug *)(memory + offset - ROOM_FOR(struct debug));
+        *arena->debug = (struct debug){.core = &arena->core};
+        arena->core.is_guarded = true;
+        arena->per_thread = false;
+    }
     KEEP_LINKED(alloc_arena_print);
-    if (wants_caches(flags) && !alloc_thread_register(&arena->pool)) {
-        alloc_arena_destroy(arena);
+    return arena;
+}
+
+/* A limit that is no lower than an ancestor's needs no account of its own. */
+static void set_limit(alloc_arena *arena, struct quota *parent_quota, size_t limit)
+{
+    arena->core.quota = parent_quota;
+    arena->core.shares_quota = parent_quota != NULL;
+    if (limit != 0 && limit < quota_limit(parent_quota)) {
+        arena->own_quota = (struct quota){.limit = limit, .parent = parent_quota};
+        arena->core.quota = &arena->own_quota;
+    }
+    arena->per_thread &= quota_limit(arena->core.quota) >= RUNS_SHARE * CHUNK_SIZE;
+}
+
+/* Gives the first region its size, and readies it for the first block. */
+static ALWAYS_INLINE void start_heap(alloc_arena *arena)
+{
+    struct core *core = &arena->core;
+    struct heap *heap = &core->regions->heap;
+    if (UNLIKELY(core->quota))
+        alloc_core_extend(core, core->regions, 0);
+    else
+        core->size = heap->size = heap->capacity;
+    if (LIKELY(!core->is_guarded))
+        core_open_window(core, core->regions, 0);
+}
+
+/* Its blocks all come from its own mappings. */
+static void leave_supply(alloc_arena *arena, enum huge_pages huge_pages)
+{
+    arena->core.uses_supply = false;
+    arena->core.huge_pages = (unsigned char)huge_pages;
+    arena->core.regions->heap.capacity = 0;
+}
+
+static ALWAYS_INLINE alloc_arena *open_arena(struct quota *parent_quota, size_t limit,
+                                             unsigned flags)
+{
+    if (UNLIKELY(flags & ~KNOWN_FLAGS))
+        return fail(EINVAL);
+    if (!quota_charge(parent_quota, CHILD_CHARGE))
+        return fail(ENOMEM);
+    struct thread *self = supply_thread();
+    char *span = supply_take(self, 0);
+    if (UNLIKELY(!span)) {
+        quota_refund(parent_quota, CHILD_CHARGE);
         return fail(ENOMEM);
     }
+    alloc_arena *arena = lay_out(span, span_size(0), true, flags, self);
+    if (UNLIKELY(flags & ALLOC_HUGE_PAGES))
+        leave_supply(arena, HUGE_PAGES_AHEAD);
+    if (UNLIKELY(limit != 0 || parent_quota))
+        set_limit(arena, parent_quota, limit);
+    start_heap(arena);
     return arena;
+}
+
+static NEVER_INLINE alloc_arena *open_under(struct quota *parent_quota, size_t limit,
+                                            unsigned flags)
+{
+    return open_arena(parent_quota, limit, flags);
 }
 
 alloc_arena *alloc_open(size_t limit, unsigned flags)
 {
-    if (flags & ~KNOWN_FLAGS)
-        return fail(EINVAL);
-    alloc_arena *arena = alloc_os_reserve(mapping_size(), alloc_os_page_size(), 0);
-    if (!arena)
-        return fail(ENOMEM);
-    if (!alloc_os_commit(arena, mapping_size())) {
-        alloc_os_release(arena, mapping_size());
-        return fail(ENOMEM);
-    }
-    alloc_core_init(&arena->core, limit, options_for(flags));
-    return open_arena(arena, flags);
+    return open_under(NULL, limit, flags);
 }
 
 alloc_arena *alloc_open_in(void *buffer, size_t size, unsigned flags)
 {
     if (!buffer || (flags & ~KNOWN_FLAGS))
         return fail(EINVAL);
-    size_t lead = padding_to(buffer, _Alignof(alloc_arena));
-    if (size < lead + sizeof(alloc_arena))
+    size_t lead = padding_to(buffer, BLOCK_ALIGN);
+    size_t usable = round_down(size - min_size(size, lead), BLOCK_ALIGN);
+    size_t offset = first_region_offset(false, flags);
+    if (usable < offset || usable - offset < region_overhead(usable - offset) + BLOCK_MIN_SPAN)
         return fail(ENOMEM);
-    alloc_arena *arena = (alloc_arena *)((char *)buffer + lead);
-    size_t rest = size - lead - sizeof(alloc_arena);
     if (flags & ALLOC_DEBUG)
         tool_recycle(buffer, size); /* an arena that was not destroyed may have hidden parts */
-    if (!alloc_core_init_in(&arena->core, arena + 1, rest, options_for(flags)))
-        return fail(ENOMEM);
-    return open_arena(arena, flags);
+    alloc_arena *arena = lay_out((char *)buffer + lead, usable, false, flags, thread_self(false));
+    set_limit(arena, NULL, arena->core.regions->heap.capacity);
+    start_heap(arena);
+    return arena;
+}
+
+alloc_arena *alloc_open_for_process(unsigned flags, enum huge_pages huge_pages)
+{
+    static _Alignas(CACHE_LINE) char memory[KIB];
+    alloc_arena *arena = lay_out(memory, sizeof memory, true, flags, NULL);
+    arena->core.lock = (struct biased_lock){0};
+    leave_supply(arena, huge_pages);
+    return arena;
+}
+
+/* ALLOC_DEBUG if the environment asks for it, 0 if not, or UNREAD. */
+enum { UNREAD = 0x100 };
+static atomic_uint flags_of_environment = UNREAD;
+
+/* Reports give addresses away, so a set-user-ID program makes none. */
+static unsigned read_environment(void)
+{
+    if (flags_of_environment == UNREAD)
+        flags_of_environment =
+            alloc_setting_is_on(environ, "ALLOC_DEBUG=") && !getauxval(AT_SECURE) ? ALLOC_DEBUG : 0;
+    return flags_of_environment;
 }
 
 /* Valgrind and ASan learn of blocks from the debug layer. */
@@ -91,65 +180,185 @@ static alloc_arena *watch_leaks(alloc_arena *arena, unsigned flags)
 {
     if (arena && (flags & ALLOC_DEBUG)) {
         arena->lists_leaks = true;
-        if (!arena->core.in_buffer) /* a buffer may be gone by the time of exit */
-            alloc_leaks_register(&arena->debug);
+        if (arena->core.pages) /* a buffer may be gone by the time of exit */
+            alloc_leaks_register(arena->debug);
     }
     return arena;
 }
 
+NEVER_INLINE alloc_arena *alloc_create_under(struct quota *parent_quota, size_t limit,
+                                             unsigned flags)
+{
+    flags |= read_environment();
+    return watch_leaks(open_under(parent_quota, limit, flags | tool_flags()), flags);
+}
+
 alloc_arena *alloc_arena_create(size_t limit, unsigned flags)
 {
-    return watch_leaks(alloc_open(limit, flags | tool_flags()), flags);
+    unsigned forced = atomic_load_explicit(&flags_of_environment, memory_order_relaxed);
+    if (UNLIKELY((limit | (flags & ~ALLOC_PER_THREAD) | forced | tool_flags()) != 0))
+        return alloc_create_under(NULL, limit, flags);
+    return open_arena(NULL, 0, flags & ALLOC_PER_THREAD);
 }
 
 alloc_arena *alloc_arena_create_in(void *buffer, size_t size, unsigned flags)
 {
+    flags |= read_environment();
     return watch_leaks(alloc_open_in(buffer, size, flags | tool_flags()), flags);
+}
+
+/* Emptying and ending. No other call overlaps these, so they need no lock. */
+
+/* A fork must not find the arena half reset. */
+void alloc_reset_one(alloc_arena *arena, const void *caller)
+{
+    struct core *core = &arena->core;
+    struct thread *self = alloc_locals.self;
+    if (UNLIKELY(arena->debug)) {
+        alloc_debug_reset(arena->debug, caller);
+        return;
+    }
+    atomic_store_explicit(&arena->demand, 0, memory_order_relaxed);
+    if (LIKELY(!arena_table(arena) && bias_try_enter(&core->lock, self))) {
+        alloc_core_reset(core);
+        core_unlock(core);
+        return;
+    }
+    if (arena_table(arena)) {
+        lock_acquire(&alloc_registry_lock);
+        alloc_detach_all(&arena->table);
+        alloc_core_reset(core);
+        lock_release(&alloc_registry_lock);
+    } else {
+        alloc_lock_go_inside();
+        alloc_core_reset(core);
+        alloc_lock_come_out();
+    }
+    if (core->due) {
+        core_lock(core);
+        core_unlock(core);
+    }
 }
 
 void alloc_arena_reset(alloc_arena *arena)
 {
-    if (is_debug(arena)) {
-        alloc_debug_reset(&arena->debug, CALLER);
-        return;
+    arena_verify(arena);
+    if (UNLIKELY(arena->children || arena->cleanups))
+        alloc_reset_family(arena, CALLER);
+    else
+        alloc_reset_one(arena, CALLER);
+}
+
+static void leave_parent(alloc_arena *arena)
+{
+    struct core *core = &arena->parent->core;
+    quota_refund(core->quota, CHILD_CHARGE);
+    core_lock(core);
+    *arena->link = arena->next_sibling;
+    if (arena->next_sibling)
+        arena->next_sibling->link = arena->link;
+    core_unlock(core);
+}
+
+NEVER_INLINE void alloc_destroy_one(alloc_arena *arena)
+{
+    if (arena->lists_leaks) {
+        alloc_leaks_unregister(arena->debug);
+        alloc_leaks_report(arena->debug);
     }
-    if (is_per_thread(arena))
-        alloc_thread_forget(&arena->pool);
-    lock_acquire(&arena->core.lock); /* against threads that are ending */
-    alloc_pool_reset(&arena->pool);
-    alloc_core_reset(&arena->core);
-    lock_release(&arena->core.lock);
+    if (arena->debug)
+        alloc_debug_close(arena->debug);
+    if (arena_table(arena)) {
+        lock_acquire(&alloc_registry_lock);
+        alloc_detach_all(&arena->table);
+        lock_release(&alloc_registry_lock);
+    }
+    if (arena->parent)
+        leave_parent(arena);
+    void (*give_span)(void *, size_t) = arena->debug ? alloc_span_quarantine : alloc_supply_give;
+    alloc_core_destroy(&arena->core, give_span);
+    arena->core.window = (struct window){0};
+    arena->magic = 0;
+    if (arena->core.pages)
+        give_span(arena, 0);
 }
 
-bool alloc_trim(alloc_arena *arena)
+/* A program may make no other calls than these, and its memory must still go back in time. */
+static ALWAYS_INLINE void count_destroy(struct thread *self)
 {
-    if (is_debug(arena))
-        alloc_debug_empty_quarantine(&arena->debug);
-    lock_acquire(&arena->core.lock);
-    alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
-    bool released = alloc_core_trim(&arena->core);
-    lock_release(&arena->core.lock);
-    return released;
-}
-
-void alloc_arena_trim(alloc_arena *arena)
-{
-    alloc_trim(arena);
+    if (UNLIKELY(!self || ++self->spares.destroys == 0))
+        alloc_supply_tick();
 }
 
 void alloc_arena_destroy(alloc_arena *arena)
 {
     if (!arena)
         return;
-    if (arena->lists_leaks) {
-        alloc_leaks_unregister(&arena->debug);
-        alloc_leaks_report(&arena->debug);
+    arena_verify(arena);
+    bool uses_supply = arena->core.pages != NULL;
+    if (UNLIKELY(arena->children || arena->cleanups))
+        alloc_destroy_family(arena);
+    else
+        alloc_destroy_one(arena);
+    if (LIKELY(uses_supply))
+        count_destroy(alloc_locals.self);
+}
+
+/* Giving memory back */
+
+static void reclaim(alloc_arena *arena)
+{
+    if (arena->debug)
+        alloc_debug_empty_quarantine(arena->debug);
+    core_lock(&arena->core);
+    const struct heap_table *table = arena_table(arena);
+    if (table)
+        alloc_pool_reclaim(table->pool, table_own_heap(table));
+    core_unlock(&arena->core);
+}
+
+void alloc_make_room_for_child(alloc_arena *arena)
+{
+    for (; arena && arena->core.quota; arena = arena->parent) {
+        reclaim(arena);
+        core_lock(&arena->core);
+        alloc_core_shrink_all(&arena->core);
+        core_unlock(&arena->core);
     }
-    if (is_debug(arena))
-        alloc_debug_close(&arena->debug);
-    if (is_per_thread(arena))
-        alloc_thread_unregister(&arena->pool);
-    alloc_core_destroy(&arena->core);
-    if (!arena->core.in_buffer)
-        alloc_os_release(arena, mapping_size());
+}
+
+void alloc_make_room(alloc_arena *arena)
+{
+    reclaim(arena);
+    alloc_make_room_for_child(arena->parent);
+}
+
+bool alloc_trim(alloc_arena *arena)
+{
+    reclaim(arena);
+    return alloc_core_trim(&arena->core);
+}
+
+void alloc_arena_trim(alloc_arena *arena)
+{
+    arena_verify(arena);
+    alloc_trim(arena);
+    if (arena->core.pages)
+        alloc_supply_trim();
+}
+
+/* The library's own life */
+
+__attribute__((constructor(101))) static void at_load(void)
+{
+    alloc_fork_watch();
+}
+
+/* A plug-in that is unloaded leaves nothing mapped, but for what other threads keep. At exit, where
+ * this runs too, other threads may still be using arenas, and all of it is safe beside them. */
+__attribute__((destructor(102))) static void at_unload(void)
+{
+    alloc_thread_stop_watching();
+    alloc_span_quarantine_empty();
+    alloc_supply_release_empty();
 }

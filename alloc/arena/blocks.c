@@ -1,59 +1,100 @@
-/* The public calls that allocate and free: each tries the thread's runs, and then the core. */
+/* The public calls that allocate and free: each tries the thread's heap, and then the core. */
 #include "arena/arena.h"
-#include "thread/thread.h"
 
 #include <errno.h>
 
 /* Up to here, copying a growing block from run to run costs less than the core's lock. */
 #define GROWING_MAX (8 * KIB)
 
-/* A block this large gives its pages back as it is moved, a step at a time. */
-#define DRAINING_FROM (64 * MIB)
-#define DRAINING_STEP (4 * OS_HUGE_PAGE)
+/* A per-thread arena gets thread heaps after so many calls that were not bumps by the lock's owner.
+ * Making one, and its first runs, costs about as much. */
+#define DEMAND_FOR_THREAD_HEAPS 1024
 
-/* NULL if the arena is not per-thread, or `attach` gives this thread no part in it. */
-static ALWAYS_INLINE struct thread_heap *local_in(alloc_arena *arena,
-                                                  struct thread_heap *(*attach)(struct pool *))
+/* glibc frees a few blocks after a detached thread's last destructor. If those were the thread's
+ * first calls and got it a record, nothing would retire that. */
+#define EARLY_FREES 32
+
+/* From here on, calloc writes only the pages that are not zero, since the others may be absent. */
+#define SPARING_FROM (128 * KIB)
+#define SMALLEST_PAGE (4 * KIB)
+
+/* Returns whether there has been enough. Threads may lose each other's counts, which does no harm.
+ */
+static bool count_demand(alloc_arena *arena)
 {
-    if (!is_per_thread(arena))
+    unsigned demand = atomic_load_explicit(&arena->demand, memory_order_relaxed);
+    if (demand < DEMAND_FOR_THREAD_HEAPS)
+        atomic_store_explicit(&arena->demand, demand + 1, memory_order_relaxed);
+    return demand >= DEMAND_FOR_THREAD_HEAPS;
+}
+
+/* The calling thread's heap, or NULL. Counts a call that one would have served faster. */
+static struct thread_heap *earned_heap(alloc_arena *arena)
+{
+    const struct heap_table *table = arena_table(arena);
+    struct thread_heap *heap = table_own_heap(table);
+    if (heap || !arena->per_thread)
+        return heap;
+    if (!table && !count_demand(arena))
         return NULL;
-    struct thread_heap *local = thread_local_in(&arena->pool);
-    return local ? local : attach(&arena->pool);
+    atomic_store_explicit(&arena->demand, 0, memory_order_relaxed);
+    return alloc_attach(&arena->core, &arena->table);
 }
 
 static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
 {
-    /* Even for a large block: its maps spare free a lock. */
-    struct thread_heap *local = local_in(arena, alloc_thread_attach);
-    if (!local || size > SMALL_MAX || alignment > SMALL_MAX)
+    bool only_bumps = !arena_table(arena) && bias_is_own(&arena->core.lock) &&
+                      atomic_load_explicit(&arena->demand, memory_order_relaxed) == 0;
+    if (only_bumps || size > SMALL_MAX || alignment > SMALL_MAX)
         return NULL;
+    struct thread_heap *heap = earned_heap(arena);
     /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
-    return alloc_local_malloc_slow(local, size_class_of(round_up(max_size(size, 1), alignment)));
+    return heap ? alloc_thread_heap_malloc_slow(
+                      heap, size_class_of(round_up(max_size(size, 1), alignment)))
+                : NULL;
 }
 
-static void *take_from_core(alloc_arena *arena, size_t size, size_t alignment, enum usage_hint hint,
-                            struct extent *zeros, const void *caller)
+static ALWAYS_INLINE void *try_core(alloc_arena *arena, size_t size, size_t alignment,
+                                    enum usage_hint hint, struct extent *zeros, const void *caller)
 {
-    if (UNLIKELY(is_debug(arena)))
-        return alloc_debug_take(&arena->debug, size, alignment, zeros, caller);
-    lock_acquire(&arena->core.lock);
-    if (is_per_thread(arena))
-        alloc_local_sweep(&arena->pool, size);
-    void *block = alloc_core_take(&arena->core, size, alignment, hint, zeros);
-    if (UNLIKELY(!block)) {
-        alloc_local_reclaim(&arena->pool, alloc_thread_find(&arena->pool));
-        block = alloc_core_take(&arena->core, size, alignment, hint, zeros);
+    struct core *core = &arena->core;
+    if (UNLIKELY(arena->debug))
+        return alloc_debug_take(arena->debug, size, alignment, zeros, caller);
+    bias_acquire(&core->lock);
+    void *block = alignment == BLOCK_ALIGN && !zeros ? core_try_bump(core, size) : NULL;
+    if (!block) {
+        if (arena_table(arena))
+            alloc_pool_sweep(arena_pool(arena), size);
+        block = alloc_core_take(core, size, alignment, hint, zeros);
     }
-    core_unlock(&arena->core);
+    core_unlock(core);
+    return block;
+}
+
+static NEVER_INLINE void *try_core_again(alloc_arena *arena, size_t size, size_t alignment,
+                                         enum usage_hint hint, struct extent *zeros,
+                                         const void *caller)
+{
+    alloc_make_room(arena);
+    void *block = try_core(arena, size, alignment, hint, zeros, caller);
     if (!block)
         errno = ENOMEM;
     return block;
 }
 
+static ALWAYS_INLINE void *take_from_core(alloc_arena *arena, size_t size, size_t alignment,
+                                          enum usage_hint hint, struct extent *zeros,
+                                          const void *caller)
+{
+    void *block = try_core(arena, size, alignment, hint, zeros, caller);
+    return LIKELY(block) ? block : try_core_again(arena, size, alignment, hint, zeros, caller);
+}
+
 NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
                               struct extent *zeros, const void *caller)
 {
-    void *block = take_from_run(arena, size, alignment);
+    arena_verify(arena);
+    void *block = arena->per_thread ? take_from_run(arena, size, alignment) : NULL;
     if (block)
         return block;
     /* Programs count on calloc's zeros to take no memory until they are written. */
@@ -63,47 +104,67 @@ NEVER_INLINE void *alloc_take(alloc_arena *arena, size_t size, size_t alignment,
 /* NULL stands for the CALLER of the function that this is inlined into, which is then read late. */
 #define OR_CALLER(caller) ((caller) ? (caller) : CALLER)
 
+/* The fast paths: a bump by the lock's owner, or a block from the thread's cache. */
+static ALWAYS_INLINE void *try_allocate(alloc_arena *arena, size_t size)
+{
+    const struct heap_table *table = arena_table(arena);
+    if (LIKELY(!table)) {
+        struct thread *self = alloc_locals.self;
+        if (UNLIKELY(!bias_try_enter(&arena->core.lock, self)))
+            return NULL;
+        void *block = core_try_bump(&arena->core, size);
+        bias_leave(self);
+        return block;
+    }
+    struct thread_heap *heap = table_own_heap(table);
+    return LIKELY(heap) ? thread_heap_try_malloc(heap, size) : NULL;
+}
+
 static ALWAYS_INLINE void *allocate(alloc_arena *arena, size_t size, struct extent *zeros,
                                     const void *caller)
 {
-    struct thread_heap *local = thread_local_in(&arena->pool);
-    void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
+    void *block = try_allocate(arena, size);
     return LIKELY(block) ? block : alloc_take(arena, size, BLOCK_ALIGN, zeros, OR_CALLER(caller));
 }
 
-/* The run that a block lies in, or NULL if it is the core's. */
-static ALWAYS_INLINE struct run *run_of(alloc_arena *arena, const void *block)
+static struct thread_heap *heap_for_free(alloc_arena *arena)
 {
-    if (!is_per_thread(arena))
-        return NULL;
-    /* Makes no local, which might land behind a growing block or on one that is freed twice. */
-    struct thread_heap *local = thread_local_in(&arena->pool);
-    return maps_run_of(local ? &local->maps : NULL, &arena->core, block);
+    if (alloc_locals.self || alloc_locals.early_frees == EARLY_FREES)
+        return earned_heap(arena);
+    alloc_locals.early_frees++;
+    return NULL;
 }
 
 NEVER_INLINE void alloc_give(alloc_arena *arena, void *block, const void *caller)
 {
     if (!block)
         return;
-    struct run *run = run_of(arena, block);
+    arena_verify(arena);
+    struct pool *pool = arena_pool(arena);
+    struct run *run = pool_run(pool, block);
     if (run) {
-        struct thread_heap *local = local_in(arena, alloc_thread_attach_to_free);
-        alloc_local_free_slow(&arena->pool, local, run, block);
+        run_verify(run, block); /* first, or a new heap might land on a block that is freed twice */
+        alloc_thread_heap_free_slow(pool, heap_for_free(arena), run, block);
         return;
     }
-    if (UNLIKELY(is_debug(arena))) {
-        alloc_debug_give(&arena->debug, block, caller);
+    if (UNLIKELY(arena->debug)) {
+        alloc_debug_give(arena->debug, block, caller);
         return;
     }
-    lock_acquire(&arena->core.lock);
+    bias_acquire(&arena->core.lock);
     alloc_core_give(&arena->core, block);
-    lock_release(&arena->core.lock);
+    core_unlock(&arena->core);
+    if (arena->per_thread && !pool)
+        count_demand(arena);
 }
 
 static ALWAYS_INLINE void release(alloc_arena *arena, void *block, const void *caller)
 {
-    struct thread_heap *local = thread_local_in(&arena->pool);
-    if (UNLIKELY(!local || !local_try_free(local, block)))
+    struct thread_heap *heap = table_own_heap(arena_table(arena));
+    if (!heap ||
+        UNLIKELY(!thread_heap_try_free(
+            heap, LIKELY(!heap->own.runs) ? run_map_try(block) : own_descriptor(&heap->own, block),
+            block)))
         alloc_give(arena, block, OR_CALLER(caller));
 }
 
@@ -115,6 +176,16 @@ void *alloc_malloc(alloc_arena *arena, size_t size)
 void alloc_free(alloc_arena *arena, void *block)
 {
     release(arena, block, NULL);
+}
+
+/* Reading a page that was never written makes nothing resident. */
+static void zero_sparingly(char *at, size_t size)
+{
+    for (size_t step; size > 0; at += step, size -= step) {
+        step = min_size(size, SMALLEST_PAGE - (uintptr_t)at % SMALLEST_PAGE);
+        if (*at != 0 || memcmp(at, at + 1, step - 1) != 0)
+            memset(at, 0, step);
+    }
 }
 
 static ALWAYS_INLINE void *allocate_zeroed(alloc_arena *arena, size_t count, size_t size,
@@ -129,10 +200,10 @@ static ALWAYS_INLINE void *allocate_zeroed(alloc_arena *arena, size_t count, siz
     char *block = allocate(arena, total, &zeros, caller);
     if (!block)
         return NULL;
-    if (zeros.start != 0)
-        memset(block, 0, min_size(zeros.start, total));
-    if (zeros.end < total)
-        memset(block + zeros.end, 0, total - zeros.end);
+    if (LIKELY(total < SPARING_FROM) || tool_is_watching())
+        return memset(block, 0, total);
+    zero_sparingly(block, min_size(zeros.start, total));
+    zero_sparingly(block + zeros.end, total - min_size(zeros.end, total));
     return block;
 }
 
@@ -152,7 +223,8 @@ void *alloc_take_aligned(alloc_arena *arena, size_t alignment, size_t size, cons
         errno = EINVAL;
         return NULL;
     }
-    return alloc_take(arena, size, alignment, NULL, caller);
+    return alignment <= BLOCK_ALIGN ? allocate(arena, size, NULL, caller)
+                                    : alloc_take(arena, size, alignment, NULL, caller);
 }
 
 void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
@@ -164,16 +236,17 @@ size_t alloc_measure(alloc_arena *arena, void *block, const void *caller)
 {
     if (!block)
         return 0;
-    const struct run *run = run_of(arena, block);
+    arena_verify(arena);
+    const struct run *run = pool_run(arena_pool(arena), block);
     if (run) {
         run_verify(run, block);
         return run->size;
     }
-    if (UNLIKELY(is_debug(arena)))
-        return alloc_debug_usable_size(&arena->debug, block, caller);
-    lock_acquire(&arena->core.lock);
+    if (UNLIKELY(arena->debug))
+        return alloc_debug_usable_size(arena->debug, block, caller);
+    core_lock(&arena->core);
     size_t size = alloc_core_usable_size(&arena->core, block);
-    lock_release(&arena->core.lock);
+    core_unlock(&arena->core);
     return size;
 }
 
@@ -182,40 +255,26 @@ size_t alloc_usable_size(alloc_arena *arena, void *block)
     return alloc_measure(arena, block, CALLER);
 }
 
-/* Checks the block, and reports its usable size from before the call. */
-static bool resize_in_place(alloc_arena *arena, void *block, size_t size, size_t *old_size,
-                            const void *caller)
+/* Checks the block, and reports its usable size from before the call. Returns the block, or NULL if
+ * it must be copied. */
+static void *resize_without_copy(alloc_arena *arena, void *block, size_t size, size_t *old_size,
+                                 const void *caller)
 {
-    const struct run *run = run_of(arena, block);
+    const struct run *run = pool_run(arena_pool(arena), block);
     if (run) {
         run_verify(run, block);
         *old_size = run->size;
-        return size <= run->size && 2 * max_size(size, BLOCK_ALIGN) >= run->size;
+        return size <= run->size && 2 * max_size(size, BLOCK_ALIGN) >= run->size ? block : NULL;
     }
-    if (UNLIKELY(is_debug(arena))) { /* always moves, so that a stale pointer shows */
-        *old_size = alloc_debug_usable_size(&arena->debug, block, caller);
-        return false;
+    if (UNLIKELY(arena->debug)) { /* always moves, so that a stale pointer shows */
+        *old_size = alloc_debug_usable_size(arena->debug, block, caller);
+        return NULL;
     }
-    lock_acquire(&arena->core.lock);
+    core_lock(&arena->core);
     *old_size = alloc_core_usable_size(&arena->core, block);
-    bool resized = alloc_core_resize(&arena->core, block, size);
+    block = alloc_core_resize(&arena->core, block, size);
     core_unlock(&arena->core);
-    return resized;
-}
-
-/* Copies from a block that is about to be freed, so that a huge one is never resident twice. */
-static void move(const alloc_arena *arena, char *to, char *from, size_t size)
-{
-    size_t done = 0;
-    if (UNLIKELY(size >= DRAINING_FROM) && !arena->core.in_buffer) {
-        done = padding_to(from, OS_HUGE_PAGE);
-        memcpy(to, from, done);
-        for (; size - done >= DRAINING_STEP; done += DRAINING_STEP) {
-            memcpy(to + done, from + done, DRAINING_STEP);
-            alloc_os_discard(from + done, DRAINING_STEP);
-        }
-    }
-    memcpy(to + done, from + done, size - done);
+    return block;
 }
 
 void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *caller)
@@ -226,18 +285,20 @@ void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *cal
         release(arena, block, caller);
         return NULL;
     }
+    arena_verify(arena);
     size_t old_size;
-    if (resize_in_place(arena, block, size, &old_size, caller))
-        return block;
+    void *resized = resize_without_copy(arena, block, size, &old_size, caller);
+    if (resized)
+        return resized;
     /* A block that has grown will grow again, which it can do in place only in the core. */
-    void *moved = size > max_size(old_size, GROWING_MAX)
-                      ? take_from_core(arena, size, BLOCK_ALIGN, HINT_GROWING, NULL, caller)
-                      : allocate(arena, size, NULL, caller);
-    if (!moved)
+    resized = size > max_size(old_size, GROWING_MAX)
+                  ? take_from_core(arena, size, BLOCK_ALIGN, HINT_GROWING, NULL, caller)
+                  : allocate(arena, size, NULL, caller);
+    if (!resized)
         return size <= old_size ? block : NULL; /* shrinking never fails */
-    move(arena, moved, block, min_size(old_size, size));
+    memcpy(resized, block, min_size(old_size, size));
     release(arena, block, caller);
-    return moved;
+    return resized;
 }
 
 void *alloc_realloc(alloc_arena *arena, void *block, size_t size)

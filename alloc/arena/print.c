@@ -2,11 +2,10 @@
 #include "arena/arena.h"
 #include "base/message.h"
 
-#include <time.h>
 #include <unistd.h>
 
 /* A lock that is not released in this time is taken to be a stopped thread's. */
-#define PATIENCE_SECONDS 1
+enum { PATIENCE_MILLISECONDS = 1000, MILLISECONDS_BETWEEN_TRIES = 10 };
 
 static void print_run(int fd, const struct run *run)
 {
@@ -36,17 +35,22 @@ static void print_guarded(int fd, struct block *block)
     alloc_message(fd, "\n");
 }
 
+static void print_free(int fd, struct block *block, size_t span)
+{
+    alloc_message(fd, "  %p free %zu%s\n", (void *)block_payload(block), span - BLOCK_HEADER,
+                  hole_canary_is_intact(block) ? "" : ", DAMAGED");
+}
+
 static void print_block(int fd, const alloc_arena *arena, const struct region *region,
                         struct block *block)
 {
     void *payload = block_payload(block);
-    const struct run *run = region_run(region, payload);
-    if (!heap_is_used(&region->heap, block))
-        alloc_message(fd, "  %p free %zu%s\n", payload, payload_size(block),
-                      hole_canary_is_intact(block) ? "" : ", DAMAGED");
+    const struct run *run = pool_run(arena_pool(arena), payload);
+    if (heap_is_hole(&region->heap, block))
+        print_free(fd, block, block_span(block));
     else if (run)
         print_run(fd, run);
-    else if (is_debug(arena))
+    else if (arena->debug && !(block_flags(block) & BLOCK_INTERNAL))
         print_guarded(fd, block);
     else
         alloc_message(fd, "  %p %s %zu\n", payload,
@@ -54,20 +58,35 @@ static void print_block(int fd, const alloc_arena *arena, const struct region *r
                       payload_size(block));
 }
 
+/* Without the lock, the heap's top may be out of date, so this goes by the headers. */
 static void print_region(int fd, const alloc_arena *arena, const struct region *region)
 {
     const struct heap *heap = &region->heap;
     alloc_message(fd, "region %p of %zu bytes\n", (void *)heap->base, heap->size);
-    for (struct block *block = heap_first(heap); block != heap_end(heap);
-         block = block_next(block)) {
-        if (!block_is_intact(block) || block_span(block) < BLOCK_MIN_SPAN ||
-            block_span(block) > offset_from(block, heap_end(heap))) {
-            alloc_message(fd, "  %p DAMAGED header; the rest is left out\n",
-                          (void *)block_payload(block));
+    for (struct block *block = heap_first(heap);; block = block_next(block)) {
+        void *payload = block_payload(block);
+        size_t left = heap->size - heap_offset(heap, block);
+        if (!block_is_intact(block) || block_span(block) > left) {
+            alloc_message(fd, "  %p DAMAGED header; the rest is left out\n", payload);
+            return;
+        }
+        if (block_span(block) == 0) {
+            if (left >= BLOCK_MIN_SPAN)
+                print_free(fd, block, left);
             return;
         }
         print_block(fd, arena, region, block);
     }
+}
+
+static bool lock_patiently(struct core *core)
+{
+    for (int waited = 0; waited < PATIENCE_MILLISECONDS; waited += MILLISECONDS_BETWEEN_TRIES) {
+        if (alloc_bias_acquire_unbiased(&core->lock, false))
+            return true;
+        alloc_os_sleep(1000 * MILLISECONDS_BETWEEN_TRIES);
+    }
+    return false;
 }
 
 void alloc_arena_print(alloc_arena *arena)
@@ -76,18 +95,22 @@ void alloc_arena_print(alloc_arena *arena)
         return;
     const int fd = STDERR_FILENO;
     struct core *core = &arena->core;
-    struct timespec deadline = {0};
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += PATIENCE_SECONDS;
-    bool locked = pthread_mutex_timedlock(&core->lock.mutex, &deadline) == 0;
+    if (arena->magic != ARENA_MAGIC) {
+        alloc_message(fd, "arena %p: destroyed or overwritten\n", (void *)arena);
+        return;
+    }
+    bool locked = lock_patiently(core);
+    if (locked)
+        core_close_window(core);
 
     alloc_message(fd, "arena %p (%s%s): %zu of %zu bytes in use\n", (void *)arena,
-                  is_per_thread(arena) ? "per-thread" : "mutex", is_debug(arena) ? ", debug" : "",
-                  core->in_use - arena->debug.held, core->size);
+                  arena->per_thread ? "per-thread" : "mutex", arena->debug ? ", debug" : "",
+                  core->in_use - (arena->debug ? arena->debug->held : 0), core->size);
     if (!locked)
         alloc_message(fd, "its lock is held, so a change may be half made\n");
-    for (const struct region *region = core->regions; region; region = region->next)
-        print_region(fd, arena, region);
+    for (const struct region *region = NULL; (region = alloc_core_next_region(core, region));)
+        if (region->heap.size > 0)
+            print_region(fd, arena, region);
     if (locked)
-        pthread_mutex_unlock(&core->lock.mutex);
+        alloc_lock_release(&core->lock.plain);
 }

@@ -11,6 +11,7 @@ static const char *const causes[] = {
     [FAULT_FOREIGN] = "pointer that this arena never gave out",
     [FAULT_HEADER] = "overwritten block header (bad magic number)",
     [FAULT_LINK] = "overwritten free-list link",
+    [FAULT_DESTROYED] = "arena that was destroyed or overwritten",
 };
 
 const char *alloc_fault_cause(enum fault fault)

@@ -8,6 +8,7 @@ enum fault {
     FAULT_FOREIGN,
     FAULT_HEADER,
     FAULT_LINK,
+    FAULT_DESTROYED,
 };
 
 const char *alloc_fault_cause(enum fault fault);

@@ -1,10 +1,21 @@
-/* A pthread mutex that costs nothing until the process starts its second thread. */
+/*
+ * The plain lock: a mutex of one word, whose waiters sleep on a futex. It costs nothing until the
+ * process starts its second thread.
+ *
+ * No list of locks exists, so a fork cannot take them all. It waits until no other thread is
+ * *inside* instead, and keeps them out meanwhile (see base/fork.h). The invariants:
+ *
+ * - A thread changes what a lock guards only while it is inside. It goes inside just after it takes
+ *   its first lock, and comes out as it releases its last.
+ * - A thread that finds a fork under way lets go of that first lock and waits. One that is inside
+ *   already carries on, so it always comes out.
+ * - So a lock that is held at the instant of a fork guards data that is whole. The word holds the
+ *   process's generation, which a child raises, and a lock of an earlier generation is free.
+ */
 #ifndef ALLOC_LOCK_H
 #define ALLOC_LOCK_H
 
-#include <pthread.h>
-#include <stdatomic.h>
-#include <stdbool.h>
+#include "base/thread.h"
 
 #if __has_include(<sys/single_threaded.h>)
 #include <sys/single_threaded.h>
@@ -13,73 +24,44 @@
 #define PROCESS_IS_SINGLE_THREADED false
 #endif
 
-/*
- * The lock is held for less time than a sleep and a wake-up take, so a thread first waits for some
- * microseconds. Ever longer pauses let the holder make several calls with the heap in its cache.
- */
-enum { FIRST_PAUSE = 512, LAST_PAUSE = 16384 };
-
+/* Zero is a free lock. */
 struct lock {
-    pthread_mutex_t mutex;
-    bool held;
-    _Atomic(pthread_t) forker; /* holds the mutex across a fork, and passes freely meanwhile */
+    atomic_uint word;
 };
 
-#define LOCK_INITIALIZER                                                                           \
-    {                                                                                              \
-        .mutex = PTHREAD_MUTEX_INITIALIZER                                                         \
-    }
+/* Take and release the word, without going inside. That suits a holder that changes nothing. */
+void alloc_lock_take_word(struct lock *lock);
+void alloc_lock_release_word(struct lock *lock);
 
-/* For code that may start a thread while it holds the lock. */
-static inline void lock_acquire_always(struct lock *lock)
-{
-    pthread_t forker = atomic_load_explicit(&lock->forker, memory_order_relaxed);
-    if (forker && pthread_equal(forker, pthread_self()))
-        return;
-    for (int pause = FIRST_PAUSE; pthread_mutex_trylock(&lock->mutex) != 0; pause *= 2) {
-        if (pause > LAST_PAUSE) {
-            pthread_mutex_lock(&lock->mutex);
-            break;
-        }
-        for (volatile int i = 0; i < pause; i++)
-            continue;
-    }
-    lock->held = true;
-}
+/* Go inside and come out with no lock, for a change that the caller knows nobody else to be near.
+ */
+void alloc_lock_go_inside(void);
+void alloc_lock_come_out(void);
+
+void alloc_lock_acquire(struct lock *lock);
+bool alloc_lock_try(struct lock *lock);
+void alloc_lock_release(struct lock *lock);
 
 static inline void lock_acquire(struct lock *lock)
 {
     if (!PROCESS_IS_SINGLE_THREADED)
-        lock_acquire_always(lock);
+        alloc_lock_acquire(lock);
 }
 
 static inline bool lock_try(struct lock *lock)
 {
-    if (pthread_mutex_trylock(&lock->mutex) != 0)
-        return false;
-    lock->held = true;
-    return true;
+    return PROCESS_IS_SINGLE_THREADED || alloc_lock_try(lock);
 }
 
 static inline void lock_release(struct lock *lock)
 {
-    if (lock->held) {
-        lock->held = false;
-        pthread_mutex_unlock(&lock->mutex);
-    }
+    if (alloc_locals.locks_held != 0) /* or else it was not taken, with one thread */
+        alloc_lock_release(lock);
 }
 
-/* Other libraries' fork handlers run between these two, and may allocate. */
-static inline void lock_freeze(struct lock *lock)
-{
-    pthread_mutex_lock(&lock->mutex);
-    lock->forker = pthread_self();
-}
-
-static inline void lock_thaw(struct lock *lock)
-{
-    lock->forker = (pthread_t)0;
-    pthread_mutex_unlock(&lock->mutex);
-}
+/* For base/fork.c. Between the first two, no other thread goes inside. */
+void alloc_lock_close_entry(void);
+void alloc_lock_open_entry(bool in_child);
+bool alloc_lock_any_inside_without_record(void);
 
 #endif

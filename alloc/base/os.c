@@ -1,14 +1,19 @@
 #include "base/os.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
 #ifndef MADV_POPULATE_WRITE
 #define MADV_POPULATE_WRITE 23 /* since Linux 5.14; older kernels answer EINVAL */
 #endif
+
+/* From linux/futex.h, which musl's users may not have. */
+enum { FUTEX_WAIT_IN_PROCESS = 128, FUTEX_WAKE_IN_PROCESS = 129 };
 
 size_t alloc_os_page_size(void)
 {
@@ -42,13 +47,32 @@ static bool apply(int (*call)(void *, size_t, int), void *start, size_t size, in
     return done;
 }
 
+static void *map(void *start, size_t size, int protection, int flags)
+{
+    int saved = errno;
+    void *mapping = mmap(start, size, protection, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+    errno = saved;
+    return mapping == MAP_FAILED ? NULL : mapping;
+}
+
+void *alloc_os_map(size_t size)
+{
+    return map(NULL, size, PROT_READ | PROT_WRITE, 0);
+}
+
+void *alloc_os_remap(void *start, size_t size, size_t new_size)
+{
+    int saved = errno;
+    void *mapping = mremap(start, size, new_size, MREMAP_MAYMOVE);
+    errno = saved;
+    return mapping == MAP_FAILED ? NULL : mapping;
+}
+
 void *alloc_os_reserve(size_t size, size_t alignment, size_t offset)
 {
     size_t slack = alignment - alloc_os_page_size();
-    int saved = errno;
-    char *mapping = mmap(NULL, size + slack, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    errno = saved;
-    if (mapping == MAP_FAILED)
+    char *mapping = map(NULL, size + slack, PROT_NONE, 0);
+    if (!mapping)
         return NULL;
     size_t lead = padding_to(mapping + offset, alignment);
     alloc_os_release(mapping, lead);
@@ -67,6 +91,12 @@ void alloc_os_release(void *start, size_t size)
 bool alloc_os_commit(void *start, size_t size)
 {
     return apply(mprotect, start, size, PROT_READ | PROT_WRITE);
+}
+
+/* mprotect would not do: pages that were ever written stay charged to their mapping. */
+bool alloc_os_decommit(void *start, size_t size)
+{
+    return map(start, size, PROT_NONE, MAP_FIXED) != NULL;
 }
 
 bool alloc_os_discard(void *start, size_t size)
@@ -104,4 +134,33 @@ uint64_t alloc_os_milliseconds(void)
     struct timespec now = {0};
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
     return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+void alloc_os_sleep(unsigned microseconds)
+{
+    int saved = errno;
+    int cancel_state;
+    struct timespec left = {.tv_nsec = (long)microseconds * 1000};
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    while (nanosleep(&left, &left) != 0 && errno == EINTR)
+        continue;
+    pthread_setcancelstate(cancel_state, &cancel_state);
+    errno = saved;
+}
+
+static void futex(atomic_uint *word, int operation, unsigned value)
+{
+    int saved = errno;
+    syscall(SYS_futex, word, operation, value, NULL);
+    errno = saved;
+}
+
+void alloc_os_wait(atomic_uint *word, unsigned value)
+{
+    futex(word, FUTEX_WAIT_IN_PROCESS, value);
+}
+
+void alloc_os_wake_one(atomic_uint *word)
+{
+    futex(word, FUTEX_WAKE_IN_PROCESS, 1);
 }

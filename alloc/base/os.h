@@ -1,8 +1,11 @@
-/* The only code that asks the kernel for memory. Every function here leaves errno alone. */
+/* The only code that asks the kernel for memory, or for time. Every function here leaves errno
+ * alone, and none is a cancellation point. */
 #ifndef ALLOC_OS_H
 #define ALLOC_OS_H
 
 #include "base/base.h"
+
+#include <stdatomic.h>
 
 #define OS_HUGE_PAGE (2 * MIB)
 #define OS_SAMPLE MIB
@@ -20,10 +23,20 @@ size_t alloc_os_address_space(void);
  * NULL. All three are multiples of the page size.
  */
 void *alloc_os_reserve(size_t size, size_t alignment, size_t offset);
+
+/* Maps usable, zeroed pages, or returns NULL. */
+void *alloc_os_map(size_t size);
+
+/* Resizes a mapping, which may move but is not copied. Returns NULL and keeps it, if it cannot. */
+void *alloc_os_remap(void *start, size_t size, size_t new_size);
+
 void alloc_os_release(void *start, size_t size);
 
 /* Makes the reserved pages that the range touches usable. They read as zero at first. */
 bool alloc_os_commit(void *start, size_t size);
+
+/* Makes whole pages merely reserved again, so that the system no longer counts them as promised. */
+bool alloc_os_decommit(void *start, size_t size);
 
 /* Makes a range resident with one system call, if the kernel can. No byte changes. */
 void alloc_os_prefault(void *start, size_t size);
@@ -38,5 +51,12 @@ bool alloc_os_is_mostly_resident(void *start);
 
 /* A cheap monotonic clock, good to a few milliseconds. */
 uint64_t alloc_os_milliseconds(void);
+
+/* Sleeps for at least that long, whatever signals come. */
+void alloc_os_sleep(unsigned microseconds);
+
+/* Sleeps if the word has that value, until it is woken or for no reason. */
+void alloc_os_wait(atomic_uint *word, unsigned value);
+void alloc_os_wake_one(atomic_uint *word);
 
 #endif

@@ -1,4 +1,4 @@
-#include "setting.h"
+#include "base/setting.h"
 
 #include <errno.h>
 #include <fcntl.h>

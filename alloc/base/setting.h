@@ -1,6 +1,6 @@
-/* The drop-in's environment variables. */
-#ifndef ALLOC_MALLOC_SETTING_H
-#define ALLOC_MALLOC_SETTING_H
+/* liballoc's environment variables. */
+#ifndef ALLOC_SETTING_H
+#define ALLOC_SETTING_H
 
 #include <stdbool.h>
 

@@ -3,7 +3,6 @@
 #include "base/message.h"
 #include "debug/site.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -22,7 +21,7 @@ int alloc_debug_fd(const struct debug *debug)
 static _Noreturn void report(struct debug *debug, const char *cause, const void *address,
                              const struct record *record, const void *caller)
 {
-    lock_release(&debug->core->lock);
+    bias_release(&debug->core->lock);
     int fd = alloc_debug_fd(debug);
     alloc_message(fd, "liballoc: %s: %p\n", cause, address);
     if (record) {
@@ -62,12 +61,13 @@ static void verify(struct block *block, const struct record *record, void *debug
 
 void alloc_debug_walk(struct debug *debug, debug_visitor *visit, void *context)
 {
-    for (struct region *region = debug->core->regions; region; region = region->next) {
+    for (struct region *region = NULL; (region = alloc_core_next_region(debug->core, region));) {
         const struct heap *heap = &region->heap;
-        for (struct block *block = heap_first(heap); block != heap_end(heap);
+        for (struct block *block = heap_first(heap); block != heap_top(heap);
              block = block_next(block)) {
             struct record record;
-            if (heap_is_free(heap, block) && block_is_intact(block))
+            if (block_is_intact(block) &&
+                (heap_is_hole(heap, block) || block_flags(block) & BLOCK_INTERNAL))
                 continue;
             if (!alloc_guard_load(block, &record))
                 report_lost_record(debug, block);
@@ -93,9 +93,12 @@ static struct block *look_up(struct debug *debug, void *start, const void *calle
     const struct region *region = core_find_region(debug->core, start);
     if (!region)
         report(debug, alloc_fault_cause(FAULT_FOREIGN), start, NULL, caller);
-    struct block *block = alloc_heap_covering(&region->heap, start);
-    if (heap_is_free(&region->heap, block))
+    struct block *block = region->kind == REGION_HUGE ? heap_first(&region->heap)
+                                                      : alloc_heap_covering(&region->heap, start);
+    if (block == heap_top(&region->heap) || heap_is_hole(&region->heap, block))
         report(debug, alloc_fault_cause(FAULT_FREED), start, NULL, caller);
+    if (block_is_intact(block) && block_flags(block) & BLOCK_INTERNAL)
+        report(debug, alloc_fault_cause(FAULT_FOREIGN), start, NULL, caller);
     *record = record_of(debug, block);
     if (record->freed_at || record->start != start)
         report(debug, alloc_fault_cause(record->freed_at ? FAULT_FREED : FAULT_INTERIOR), start,
@@ -136,17 +139,17 @@ static void release_oldest(struct debug *debug)
 
 static void release_excess(struct debug *debug)
 {
-    size_t most = min_size(QUARANTINE_MAX, debug->core->limit / QUARANTINE_SHARES);
+    size_t most = min_size(QUARANTINE_MAX, quota_limit(debug->core->quota) / QUARANTINE_SHARES);
     while (debug->held > most && debug->oldest != debug->newest)
         release_oldest(debug);
 }
 
 void alloc_debug_empty_quarantine(struct debug *debug)
 {
-    lock_acquire(&debug->core->lock);
+    core_lock(debug->core);
     while (debug->oldest)
         release_oldest(debug);
-    lock_release(&debug->core->lock);
+    core_unlock(debug->core);
 }
 
 /* Blocks */
@@ -168,7 +171,7 @@ void *alloc_debug_take(struct debug *debug, size_t size, size_t alignment, struc
     struct record record = {.size = size, .allocated_at = caller};
     size_t lead = guard_lead(alignment);
     char *payload = NULL;
-    lock_acquire(&debug->core->lock);
+    core_lock(debug->core);
     if (size <= CORE_MAX_REQUEST && lead <= CORE_MAX_REQUEST)
         payload = take_payload(debug, lead + size + GUARD_SIZE, alignment, zeros);
     if (payload) {
@@ -178,9 +181,7 @@ void *alloc_debug_take(struct debug *debug, size_t size, size_t alignment, struc
         debug->peak = max_size(debug->peak, debug->core->in_use - debug->held);
     }
     core_unlock(debug->core);
-    if (!payload) {
-        errno = ENOMEM;
-    } else if (zeros) {
+    if (payload && zeros) {
         zeros->start -= min_size(zeros->start, lead);
         zeros->end -= min_size(zeros->end, lead);
         tool_show(record.start, size);
@@ -191,19 +192,19 @@ void *alloc_debug_take(struct debug *debug, size_t size, size_t alignment, struc
 void alloc_debug_give(struct debug *debug, void *start, const void *caller)
 {
     struct record record;
-    lock_acquire(&debug->core->lock);
+    core_lock(debug->core);
     struct block *block = look_up(debug, start, caller, &record);
     quarantine(debug, block, record, caller);
     release_excess(debug);
-    lock_release(&debug->core->lock);
+    core_unlock(debug->core);
 }
 
 size_t alloc_debug_usable_size(struct debug *debug, void *start, const void *caller)
 {
     struct record record;
-    lock_acquire(&debug->core->lock);
+    core_lock(debug->core);
     look_up(debug, start, caller, &record);
-    lock_release(&debug->core->lock);
+    core_unlock(debug->core);
     return record.size;
 }
 
@@ -211,9 +212,9 @@ size_t alloc_debug_usable_size(struct debug *debug, void *start, const void *cal
 
 void alloc_debug_check(struct debug *debug)
 {
-    lock_acquire(&debug->core->lock);
+    core_lock(debug->core);
     alloc_debug_walk(debug, verify, debug);
-    lock_release(&debug->core->lock);
+    core_unlock(debug->core);
 }
 
 struct reset {
@@ -232,11 +233,13 @@ static void quarantine_if_live(struct block *block, const struct record *record,
 
 void alloc_debug_reset(struct debug *debug, const void *caller)
 {
-    lock_acquire(&debug->core->lock);
+    core_lock(debug->core);
     alloc_debug_walk(debug, quarantine_if_live, &(struct reset){debug, caller});
     release_excess(debug);
+    while (debug->core->shares_quota && debug->oldest) /* its relatives may need the room */
+        release_oldest(debug);
     debug->peak = 0;
-    lock_release(&debug->core->lock);
+    core_unlock(debug->core);
 }
 
 static void recycle(struct block *block, const struct record *record, void *context)

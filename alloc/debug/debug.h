@@ -10,9 +10,9 @@
 #include "debug/guard.h"
 
 struct debug {
-    struct core *core;   /* NULL in an arena without this layer */
-    int (*output)(void); /* the descriptor for reports, if not standard error */
-    struct debug *next;  /* in leaks.c's list */
+    struct core *core;
+    int (*output)(void);        /* the descriptor for reports, if not standard error */
+    struct debug *next, **link; /* in leaks.c's list */
 
     /* Under the core's lock. */
     struct block *oldest, *newest; /* the quarantine */

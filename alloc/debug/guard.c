@@ -67,10 +67,10 @@ void alloc_guard_arm(struct block *block, const struct record *record)
     alloc_guard_store(block, *record);
 }
 
-static const char *first_changed(struct range range)
+const char *alloc_guard_first_changed(const char *start, size_t size)
 {
-    const unsigned char *byte = (unsigned char *)range.start;
-    if (range.size == 0 || (*byte == GUARD_BYTE && memcmp(byte, byte + 1, range.size - 1) == 0))
+    const unsigned char *byte = (const unsigned char *)start;
+    if (size == 0 || (*byte == GUARD_BYTE && memcmp(byte, byte + 1, size - 1) == 0))
         return NULL;
     while (*byte == GUARD_BYTE)
         byte++;
@@ -83,7 +83,7 @@ const char *alloc_guard_find_damage(struct block *block, const struct record *re
     expose(block, record, parts);
     const char *damage = NULL;
     for (int i = 0; i < PARTS && !damage; i++)
-        damage = first_changed(parts[i]);
+        damage = alloc_guard_first_changed(parts[i].start, parts[i].size);
     conceal(block, record);
     return damage;
 }

@@ -40,6 +40,9 @@ void alloc_guard_store(struct block *block, struct record record);
 /* Stores the record, and fills and hides all that the program may not touch. */
 void alloc_guard_arm(struct block *block, const struct record *record);
 
+/* The first of some bytes that is not GUARD_BYTE, or NULL. */
+const char *alloc_guard_first_changed(const char *start, size_t size);
+
 /* The lowest filled byte that has changed, or NULL. */
 const char *alloc_guard_find_damage(struct block *block, const struct record *record);
 

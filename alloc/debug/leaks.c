@@ -3,6 +3,8 @@
 #include "base/message.h"
 #include "debug/site.h"
 
+#include <string.h>
+
 /* The live blocks from one place in the program. */
 struct leak {
     uintptr_t site;
@@ -61,9 +63,9 @@ void alloc_leaks_report(struct debug *debug)
     struct batch batch = {0};
     do {
         batch.count = 0;
-        lock_acquire(&debug->core->lock);
+        core_lock(debug->core);
         alloc_debug_walk(debug, gather, &batch);
-        lock_release(&debug->core->lock);
+        core_unlock(debug->core);
         for (size_t i = 0; i < batch.count; i++) {
             print_leak(fd, &batch.leaks[i]);
             batch.above = batch.leaks[i].site;
@@ -75,47 +77,27 @@ void alloc_leaks_report(struct debug *debug)
 static struct {
     struct lock lock;
     struct debug *arenas;
-} registry = {.lock = LOCK_INITIALIZER};
-
-static atomic_bool parent_had_threads;
-
-static void before_fork(void)
-{
-    parent_had_threads = !PROCESS_IS_SINGLE_THREADED;
-}
-
-/* Another thread may have been inside any of the arenas, and exit must not wait for it. */
-static void after_fork_in_child(void)
-{
-    if (!parent_had_threads)
-        return;
-    registry.lock = (struct lock)LOCK_INITIALIZER;
-    registry.arenas = NULL;
-}
-
-static void watch_forks(void)
-{
-    pthread_atfork(before_fork, NULL, after_fork_in_child);
-}
+} registry;
 
 void alloc_leaks_register(struct debug *debug)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, watch_forks);
     lock_acquire(&registry.lock);
     debug->next = registry.arenas;
+    debug->link = &registry.arenas;
+    if (debug->next)
+        debug->next->link = &debug->next;
     registry.arenas = debug;
     lock_release(&registry.lock);
 }
 
 void alloc_leaks_unregister(struct debug *debug)
 {
+    if (!debug->core->pages)
+        return;
     lock_acquire(&registry.lock);
-    struct debug **link = &registry.arenas;
-    while (*link && *link != debug)
-        link = &(*link)->next;
-    if (*link)
-        *link = debug->next;
+    *debug->link = debug->next;
+    if (debug->next)
+        debug->next->link = debug->link;
     lock_release(&registry.lock);
 }
 

@@ -7,7 +7,8 @@
 /* Checks every block, and lists the live ones by where they were allocated. */
 void alloc_leaks_report(struct debug *debug);
 
-/* Has that done at exit, unless the arena is withdrawn, or inherited from a threaded parent. */
+/* Has that done at exit, unless it is unregistered. Only an arena that can grow may be
+ * registered: a buffer may be gone by then. */
 void alloc_leaks_register(struct debug *debug);
 void alloc_leaks_unregister(struct debug *debug);
 

@@ -4,7 +4,7 @@
  *     used:  | span, flags | magic | payload ...            |
  *     free:  | span, flags | magic | canary | ...      | span |
  *
- * A block's span is its whole length. Blocks tile a heap, and a header of span 0 ends it. A free
+ * A block's span is its whole length. Blocks tile a heap up to a header of span 0. A free
  * block repeats its span in its last word, the boundary tag, where the next block finds it. The
  * magic number mixes in the address and the span, so a changed or copied header does not pass.
  */
@@ -102,6 +102,12 @@ static inline bool block_is_intact(const struct block *block)
     return block->magic == block_magic(block);
 }
 
+/* Whether it is an intact header of span 0 with no flag, in one test. */
+static inline bool block_is_plain_end(const struct block *block)
+{
+    return (block->word | (block->magic ^ BLOCK_MAGIC ^ (uintptr_t)block)) == 0;
+}
+
 static inline struct block *block_verify(struct block *block)
 {
     if (UNLIKELY(!block_is_intact(block)))
@@ -111,7 +117,7 @@ static inline struct block *block_verify(struct block *block)
 
 /*
  * The first 16 bytes of a freed payload, where most allocators keep their links. Ours keep nothing
- * there, but a write to it is the commonest sign of a use after free, so it is sealed.
+ * there, but a write to it is the commonest sign of a use after free, so they hold a canary.
  */
 struct canary {
     uint64_t words[2];

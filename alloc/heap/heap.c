@@ -7,7 +7,7 @@
 
 /* The search */
 
-/* The lowest block of at least `span` bytes among the free blocks `bits` of a cell, or NULL. */
+/* The lowest block of at least `span` bytes among the holes `bits` of a cell, or NULL. */
 static ALWAYS_INLINE struct block *cell_first_fit(const struct heap *heap, size_t cell,
                                                   uint64_t bits, size_t span)
 {
@@ -19,8 +19,9 @@ static ALWAYS_INLINE struct block *cell_first_fit(const struct heap *heap, size_
     return NULL;
 }
 
-/* The index names the lowest cell with a block that is large enough; its bitmap, the block. */
-static ALWAYS_INLINE struct block *first_fit_from(const struct heap *heap, size_t cell, size_t span)
+/* The index names the lowest cell with a hole that is large enough; its bitmap, the hole. */
+static ALWAYS_INLINE struct block *first_hole_from(const struct heap *heap, size_t cell,
+                                                   size_t span)
 {
     for (; cell != INDEX_NONE; cell = alloc_index_next(&heap->index, cell, key_for(span))) {
         struct block *block = cell_first_fit(heap, cell, heap->cells[cell].free, span);
@@ -30,27 +31,65 @@ static ALWAYS_INLINE struct block *first_fit_from(const struct heap *heap, size_
     return NULL;
 }
 
-static ALWAYS_INLINE struct block *first_fit(const struct heap *heap, size_t span)
+static ALWAYS_INLINE struct block *first_hole(const struct heap *heap, size_t span)
 {
-    return first_fit_from(heap, index_first(&heap->index, key_for(span)), span);
+    if (!heap->index.level)
+        return NULL;
+    return first_hole_from(heap, index_first(&heap->index, key_for(span)), span);
 }
 
-struct block *alloc_heap_find(const struct heap *heap, struct block *after, size_t span)
+struct block *alloc_heap_find_hole(const struct heap *heap, const void *from, size_t span)
 {
-    if (!after)
-        return first_fit(heap, span);
-    size_t cell = cell_number(heap, after);
-    uint64_t above = -(cell_bit(heap, after) << 1);
-    struct block *block = cell_first_fit(heap, cell, heap->cells[cell].free & above, span);
+    if ((uintptr_t)from <= (uintptr_t)heap_first(heap))
+        return first_hole(heap, span);
+    if (heap_offset(heap, from) >= heap->indexed)
+        return NULL;
+    size_t cell = cell_number(heap, from);
+    struct block *block =
+        cell_first_fit(heap, cell, heap->cells[cell].free & -cell_bit(heap, from), span);
     if (block)
         return block;
-    return first_fit_from(heap, alloc_index_next(&heap->index, cell, key_for(span)), span);
+    return first_hole_from(heap, alloc_index_next(&heap->index, cell, key_for(span)), span);
 }
 
-/* The free list */
+/* The block starts at the free one's start, or far enough into it to leave a hole. */
+static ALWAYS_INLINE struct placement fit_into(struct block *from, size_t room, size_t span,
+                                               size_t alignment)
+{
+    size_t lead = padding_to(block_payload(from), alignment);
+    lead += lead == 0 || lead >= BLOCK_MIN_SPAN ? 0 : alignment;
+    if (lead + span > room)
+        return (struct placement){0};
+    return (struct placement){from, block_at(from, lead), span_within(span, room - lead)};
+}
 
-/* Makes a free block. Its neighbours are both in use. */
-static ALWAYS_INLINE void list_insert(struct heap *heap, struct block *block, size_t span,
+static NEVER_INLINE struct placement first_aligned_fit(const struct heap *heap, size_t span,
+                                                       size_t alignment)
+{
+    struct block *hole = first_hole(heap, span);
+    for (int tries = 1; hole; tries++) {
+        struct placement fit = fit_into(hole, block_span(hole), span, alignment);
+        if (fit.from)
+            return fit;
+        size_t wanted = tries < ALIGNED_TRIES ? span : span_with_slack(span, alignment);
+        hole = alloc_heap_find_hole(heap, hole + 1, wanted);
+    }
+    return fit_into(heap_top(heap), heap_free_end(heap), span, alignment);
+}
+
+struct placement alloc_heap_first_fit(const struct heap *heap, size_t span, size_t alignment)
+{
+    if (UNLIKELY(alignment > BLOCK_ALIGN))
+        return first_aligned_fit(heap, span, alignment);
+    struct block *hole = first_hole(heap, span);
+    return hole ? fit_into(hole, block_span(hole), span, 1)
+                : fit_into(heap_top(heap), heap_free_end(heap), span, 1);
+}
+
+/* The holes */
+
+/* Makes a hole. Its neighbours are both in use. */
+static ALWAYS_INLINE void hole_insert(struct heap *heap, struct block *block, size_t span,
                                       unsigned flags)
 {
     struct block *next = block_at(block, span);
@@ -62,10 +101,10 @@ static ALWAYS_INLINE void list_insert(struct heap *heap, struct block *block, si
 }
 
 /*
- * Removes a free block of `span` bytes. Callers first insert what takes its place: the ancestors
- * that the two share then keep their maxima, and the update stops early.
+ * Removes a hole of `span` bytes. Callers first insert what takes its place: the ancestors that the
+ * two share then keep their maxima, and the update stops early.
  */
-static ALWAYS_INLINE void list_remove(struct heap *heap, struct block *block, size_t span)
+static ALWAYS_INLINE void hole_remove(struct heap *heap, struct block *block, size_t span)
 {
     size_t cell = cell_number(heap, block);
     uint64_t bits = heap->cells[cell].free &= ~cell_bit(heap, block);
@@ -77,111 +116,153 @@ static ALWAYS_INLINE void list_remove(struct heap *heap, struct block *block, si
     index_lower(&heap->index, cell, key_for(largest));
 }
 
+/* The tables */
+
+static NEVER_INLINE void start_tables(struct heap *heap)
+{
+    size_t cells = cells_for(heap->capacity);
+    memset(heap->cells, 0, cells_for(heap->stale) * sizeof(struct cell));
+    alloc_index_init(&heap->index, heap->cells + cells, cells, cells_for(heap->stale));
+}
+
+NEVER_INLINE void alloc_heap_index(struct heap *heap)
+{
+    if (!heap->index.level)
+        start_tables(heap);
+    alloc_index_extend(&heap->index, cells_for(heap->top));
+    for (struct block *block = block_at(heap_first(heap), heap->indexed); block != heap_top(heap);
+         block = block_next(block)) {
+        if (UNLIKELY(block_span(block_verify(block)) - 1 >= offset_from(block, heap_top(heap))))
+            alloc_fault(FAULT_HEADER, block_payload(block));
+        cell_of(heap, block)->used |= cell_bit(heap, block);
+    }
+    heap->indexed = heap->top;
+}
+
+/* The first cell is left out, since the free block may start in it. */
+void alloc_heap_tables_within(const struct heap *heap, struct extent range,
+                              struct extent tables[HEAP_TABLES])
+{
+    size_t first = range.start / CELL_SIZE + 1;
+    size_t end = range.end / CELL_SIZE;
+    size_t keys = cells_for(heap->capacity) * sizeof(struct cell);
+    tables[0] = (struct extent){first * sizeof(struct cell), end * sizeof(struct cell)};
+    tables[1] = (struct extent){keys + first * sizeof(int32_t), keys + end * sizeof(int32_t)};
+}
+
 /* Split and merge */
 
-/* Makes a used block of the first `span` of `room` bytes, and a free one of the rest if it can. */
+static void set_top(struct heap *heap, struct block *top, unsigned flags)
+{
+    block_write(top, 0, flags);
+    heap->top = heap_offset(heap, top);
+}
+
+/* Makes a used block of the first `span` of `room` bytes, and a hole of any rest. */
 static ALWAYS_INLINE void split(struct heap *heap, struct block *block, size_t room, size_t span,
                                 unsigned flags)
 {
-    if (room - span >= BLOCK_MIN_SPAN) {
-        list_insert(heap, block_at(block, span), room - span, 0);
-    } else {
-        span = room;
+    if (room != span)
+        hole_insert(heap, block_at(block, span), room - span, 0);
+    else
         block_set_flag(block_at(block, room), BLOCK_AFTER_FREE, false);
-    }
     block_write(block, span, flags);
     cell_of(heap, block)->used |= cell_bit(heap, block);
 }
 
-/* The block that the boundary tag before `block` leads to. Aborts unless it leads back. */
-static ALWAYS_INLINE struct block *free_before(const struct heap *heap, struct block *block)
+/* What an aligned block leaves before it is a hole, and the tables must know of all holes. */
+static NEVER_INLINE void take_aligned_from_end(struct heap *heap, struct placement fit)
+{
+    size_t lead = offset_from(fit.from, fit.block);
+    block_write(fit.from, lead, BLOCK_INTERNAL);
+    alloc_heap_index(heap);
+    alloc_heap_give(heap, fit.from);
+}
+
+void alloc_heap_take(struct heap *heap, struct placement fit)
+{
+    size_t room = hole_verify(block_verify(fit.from));
+    size_t lead = offset_from(fit.from, fit.block);
+    if (room == 0) {
+        block_write(fit.block, fit.span, 0);
+        set_top(heap, block_at(fit.block, fit.span), 0);
+        if (UNLIKELY(lead != 0))
+            take_aligned_from_end(heap, fit);
+        return;
+    }
+    split(heap, fit.block, room - lead, fit.span, 0);
+    hole_remove(heap, fit.from, room);
+    if (UNLIKELY(lead != 0))
+        hole_insert(heap, fit.from, lead, 0);
+}
+
+/* The hole that the boundary tag before `block` leads to. Aborts unless it leads back. */
+static ALWAYS_INLINE struct block *hole_before(const struct heap *heap, struct block *block)
 {
     uint64_t span = *block_tag_before(block);
-    if (LIKELY(span <= offset_from(heap_first(heap), block) && span % BLOCK_ALIGN == 0)) {
+    if (LIKELY(span <= heap_offset(heap, block) && span % BLOCK_ALIGN == 0)) {
         struct block *before = (struct block *)((char *)block - span);
-        if (LIKELY(heap_is_free(heap, before) && block_span(block_verify(before)) == span))
+        if (LIKELY(heap_is_hole(heap, before) && block_span(block_verify(before)) == span))
             return before;
     }
     alloc_fault(FAULT_LINK, block_tag_before(block));
 }
 
-/* The span of `block` if it is free, or 0. */
-static ALWAYS_INLINE size_t span_if_free(const struct heap *heap, struct block *block)
+/* The span of `block` if it is a hole, or else 0. It is about to be swallowed if it is free. */
+static ALWAYS_INLINE size_t span_if_hole(const struct heap *heap, struct block *block)
 {
     block_verify(block);
-    return heap_is_free(heap, block) ? hole_verify(block) : 0;
+    return block == heap_top(heap) || heap_is_hole(heap, block) ? hole_verify(block) : 0;
 }
 
 void alloc_heap_give(struct heap *heap, struct block *block)
 {
     struct block *next = block_next(block);
-    size_t next_span = span_if_free(heap, next);
+    size_t next_span = span_if_hole(heap, next);
     cell_of(heap, block)->used &= ~cell_bit(heap, block);
-    unsigned flags = 0;
+    unsigned flags = block_flags(block) & BLOCK_INTERNAL ? 0 : BLOCK_HAS_CANARY;
+    size_t span_before = 0;
     if (block_flags(block) & BLOCK_AFTER_FREE) {
-        block = free_before(heap, block);
-        hole_verify(block);
+        block = hole_before(heap, block);
+        span_before = hole_verify(block);
         flags = block_flags(block);
-    } else if (!(block_flags(block) & BLOCK_INTERNAL)) {
-        flags = BLOCK_HAS_CANARY;
     }
     if (flags)
         canary_write(block_payload(block));
-    list_insert(heap, block, offset_from(block, next) + next_span, flags);
-    if (next_span != 0)
-        list_remove(heap, next, next_span);
-}
-
-/* How far into `hole` an aligned block starts: at 0, or far enough to leave a free block. */
-static size_t aligned_lead(struct block *hole, size_t alignment)
-{
-    size_t lead = padding_to(block_payload(hole), alignment);
-    return lead == 0 || lead >= BLOCK_MIN_SPAN ? lead : lead + alignment;
-}
-
-static NEVER_INLINE struct block *take_aligned(struct heap *heap, size_t span, size_t alignment)
-{
-    struct block *hole = alloc_heap_find(heap, NULL, span);
-    for (int tries = 1; hole && aligned_lead(hole, alignment) + span > block_span(hole); tries++) {
-        size_t wanted = tries < ALIGNED_TRIES ? span : span_with_slack(span, alignment);
-        hole = alloc_heap_find(heap, hole, wanted);
+    if (UNLIKELY(next == heap_top(heap))) {
+        if (span_before != 0)
+            hole_remove(heap, block, span_before);
+        set_top(heap, block, flags);
+        heap->indexed = heap->top;
+        return;
     }
-    if (!hole)
-        return NULL;
-    size_t room = hole_verify(hole);
-    size_t lead = aligned_lead(hole, alignment);
-    struct block *block = block_at(hole, lead);
-    split(heap, block, room - lead, span, 0);
-    list_remove(heap, hole, room);
-    if (lead != 0)
-        list_insert(heap, hole, lead, 0);
-    return block;
+    hole_insert(heap, block, offset_from(block, next) + next_span, flags);
+    if (next_span != 0)
+        hole_remove(heap, next, next_span);
 }
 
-struct block *alloc_heap_take(struct heap *heap, size_t span, size_t alignment)
-{
-    if (alignment > BLOCK_ALIGN)
-        return take_aligned(heap, span, alignment);
-    struct block *block = first_fit(heap, span);
-    if (!block)
-        return NULL;
-    size_t room = hole_verify(block);
-    split(heap, block, room, span, 0);
-    list_remove(heap, block, room);
-    return block;
-}
-
-bool alloc_heap_resize(struct heap *heap, struct block *block, size_t span)
+size_t alloc_heap_room(const struct heap *heap, struct block *block)
 {
     struct block *next = block_next(block);
-    size_t next_span = span_if_free(heap, next);
-    size_t room = block_span(block) + next_span;
-    if (span > room)
-        return false;
-    if (next_span != 0) /* before the split, whose new header may land on this one */
-        list_remove(heap, next, next_span);
+    size_t behind = span_if_hole(heap, next);
+    return block_span(block) + (next == heap_top(heap) ? heap_free_end(heap) : behind);
+}
+
+void alloc_heap_resize(struct heap *heap, struct block *block, size_t span)
+{
+    struct block *next = block_next(block);
+    size_t room = alloc_heap_room(heap, block);
+    span = span_within(span, room);
+    if (next == heap_top(heap)) {
+        block_write(block, span, block_flags(block));
+        set_top(heap, block_next(block), 0);
+        alloc_index_extend(&heap->index, cells_for(heap->top));
+        heap->indexed = heap->top;
+        return;
+    }
+    if (room != block_span(block)) /* before the split, whose new header may land on this one */
+        hole_remove(heap, next, block_span(next));
     split(heap, block, room, span, block_flags(block));
-    return true;
 }
 
 /* Pointers from the program */
@@ -189,6 +270,8 @@ bool alloc_heap_resize(struct heap *heap, struct block *block, size_t span)
 struct block *alloc_heap_covering(const struct heap *heap, const void *address)
 {
     struct block *last = heap_first(heap) + offset_from(heap->base, address) / BLOCK_ALIGN;
+    if (heap_offset(heap, last) >= heap->top)
+        return heap_top(heap);
     uint64_t wanted = (cell_bit(heap, last) << 1) - 1;
     for (size_t cell = cell_number(heap, last);; cell--, wanted = UINT64_MAX) {
         uint64_t bits = (heap->cells[cell].free | heap->cells[cell].used) & wanted;
@@ -200,63 +283,26 @@ struct block *alloc_heap_covering(const struct heap *heap, const void *address)
 /* Why no used block has its payload at `payload`. */
 static enum fault diagnose(const struct heap *heap, const void *payload)
 {
-    return heap_is_free(heap, alloc_heap_covering(heap, payload)) ? FAULT_FREED : FAULT_INTERIOR;
+    struct block *block = alloc_heap_covering(heap, payload);
+    return block == heap_top(heap) || heap_is_hole(heap, block) ? FAULT_FREED : FAULT_INTERIOR;
 }
 
-struct block *alloc_heap_lookup(const struct heap *heap, void *payload)
+struct block *alloc_heap_lookup(struct heap *heap, void *payload)
 {
-    if (UNLIKELY((uintptr_t)payload % BLOCK_ALIGN != 0 || !heap_is_used(heap, block_of(payload))))
+    if (UNLIKELY(heap->indexed != heap->top))
+        alloc_heap_index(heap);
+    struct block *block = block_of(payload);
+    if (UNLIKELY((uintptr_t)payload % BLOCK_ALIGN != 0 || heap_offset(heap, block) >= heap->top ||
+                 !(cell_of(heap, block)->used & cell_bit(heap, block))))
         alloc_fault(diagnose(heap, payload), payload);
-    return block_verify(block_of(payload));
-}
-
-/* The heap as a whole */
-
-size_t alloc_heap_bookkeeping(size_t capacity)
-{
-    size_t cells = cells_for(capacity);
-    return alloc_index_bytes(cells) + cells * sizeof(struct cell);
-}
-
-void alloc_heap_init(struct heap *heap, void *bookkeeping, char *base, size_t capacity)
-{
-    size_t cells = cells_for(capacity);
-    heap->base = base;
-    heap->size = 0;
-    heap->cells = (struct cell *)((char *)bookkeeping + alloc_index_bytes(cells));
-    alloc_index_init(&heap->index, bookkeeping, cells);
-    block_write(heap_end(heap), 0, 0);
-}
-
-void alloc_heap_extend(struct heap *heap, size_t span)
-{
-    struct block *added = block_verify(heap_end(heap));
-    heap->size += span;
-    alloc_index_extend(&heap->index, cells_for(heap->size));
-    block_write(heap_end(heap), 0, 0);
-    block_write(added, span, block_flags(added) | BLOCK_INTERNAL);
-    alloc_heap_give(heap, added);
-}
-
-void alloc_heap_clear(struct heap *heap)
-{
-    memset(heap->cells, 0, cells_for(heap->size) * sizeof(struct cell));
-    alloc_index_clear(&heap->index, cells_for(heap->size));
-    heap->size = 0;
-    block_write(heap_end(heap), 0, 0);
+    return block_verify(block);
 }
 
 size_t alloc_heap_largest_free(const struct heap *heap)
 {
-    size_t largest = (size_t)index_largest(&heap->index) * BLOCK_ALIGN;
+    size_t largest = heap->index.level ? (size_t)index_largest(&heap->index) * BLOCK_ALIGN : 0;
     if (key_for(largest) == INT32_MAX)
-        for (struct block *block = NULL; (block = alloc_heap_find(heap, block, largest));)
-            largest = block_span(block);
-    return largest;
-}
-
-size_t alloc_heap_free_tail(const struct heap *heap)
-{
-    struct block *end = block_verify(heap_end(heap));
-    return block_flags(end) & BLOCK_AFTER_FREE ? block_span(free_before(heap, end)) : 0;
+        for (struct block *hole = NULL; (hole = alloc_heap_find_hole(heap, hole, largest)); hole++)
+            largest = block_span(hole);
+    return max_size(largest, heap_free_end(heap) < BLOCK_MIN_SPAN ? 0 : heap_free_end(heap));
 }

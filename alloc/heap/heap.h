@@ -1,9 +1,17 @@
 /*
  * A heap: first fit in address order over one range of memory. No lock, no system call.
  *
- * The free list is kept apart from the blocks, where a program's data cannot imitate it. The heap
- * is divided into cells of 1 KiB. Each cell has two bitmaps, which mark where its free and its
- * used blocks start, and a key in the index: the span of the largest free block that starts in it.
+ *     | used and free blocks, indexed | used blocks | the free end ...        |
+ *     0                               indexed       top                       size
+ *
+ * The free end is one free block, whose header has span 0. The other free blocks are holes. While
+ * no hole is large enough, first fit is a bump of `top`, which needs no table.
+ *
+ * The tables are brought up to date when a block is next looked up, by following the headers from
+ * `indexed` to `top`. So a heap that is only filled and reset never touches them. They lie apart
+ * from the blocks, where a program's data cannot imitate them. The heap is divided into cells of
+ * 1 KiB. Each cell has two bitmaps, which mark where its holes and its used blocks start, and a key
+ * in the index: the span of the largest hole that starts in it.
  */
 #ifndef ALLOC_HEAP_H
 #define ALLOC_HEAP_H
@@ -19,63 +27,116 @@ struct cell {
 };
 
 struct heap {
-    char *base;  /* the first payload; the heap owns the header just before it too */
-    size_t size; /* the sum of all spans */
+    char *base; /* the first payload; the heap owns the header just before it too */
+    size_t top;
+    size_t size;     /* its owner may set this to anything from `top` to `capacity` */
+    size_t capacity; /* what the tables have room for */
+    size_t indexed;
+    size_t stale; /* until the tables are in use: up to where they may be other than zero */
     struct cell *cells;
-    struct index index;
+    struct index index; /* its `level` is NULL until the tables are in use */
 };
 
-/*
- * Starts a heap of size 0 that may be extended to `capacity`. `bookkeeping` is
- * alloc_heap_bookkeeping(capacity) zero bytes, aligned to a cache line.
- */
-size_t alloc_heap_bookkeeping(size_t capacity);
-void alloc_heap_init(struct heap *heap, void *bookkeeping, char *base, size_t capacity);
+/* Where a block would go. */
+struct placement {
+    struct block *from;  /* the hole, or the free end; NULL if there is no room */
+    struct block *block; /* the same, unless the block is aligned */
+    size_t span;         /* as asked, or a little more where the rest would make no block */
+};
 
-/* Adds the `span` bytes that follow the heap, at least BLOCK_MIN_SPAN, as free memory. */
-void alloc_heap_extend(struct heap *heap, size_t span);
+/* An empty heap of size 0. `tables` is aligned to 16 bytes, and `zeroed` says if it is all zero. */
+static inline void heap_init(struct heap *heap, void *tables, bool zeroed, char *base,
+                             size_t capacity)
+{
+    *heap = (struct heap){
+        .base = base, .capacity = capacity, .stale = zeroed ? 0 : capacity, .cells = tables};
+    block_write(block_of(base), 0, 0);
+}
 
-/* Forgets every block and returns to size 0. */
-void alloc_heap_clear(struct heap *heap);
+/* Forgets every block. */
+static inline void heap_clear(struct heap *heap)
+{
+    if (heap->index.level)
+        heap->stale = heap->indexed;
+    heap->index.level = NULL;
+    heap->top = heap->indexed = 0;
+    block_write(block_of(heap->base), 0, 0);
+}
 
-/* Cuts a used block from the lowest free block that can hold it, or returns NULL. */
-struct block *alloc_heap_take(struct heap *heap, size_t span, size_t alignment);
+/* The lowest free block that can hold `span` bytes with that alignment. It changes nothing. */
+struct placement alloc_heap_first_fit(const struct heap *heap, size_t span, size_t alignment);
+
+/* Makes the used block that the heap's last search has found. */
+void alloc_heap_take(struct heap *heap, struct placement fit);
+
+/* Brings the tables up to date. Aborts at a damaged header. */
+void alloc_heap_index(struct heap *heap);
+
+/* The used block at `payload`, an address within the heap. Aborts if there is none. */
+struct block *alloc_heap_lookup(struct heap *heap, void *payload);
+
+/* The functions from here to the check need tables that are up to date. */
+
+void alloc_heap_give(struct heap *heap, struct block *block);
+
+/* The span that a used block can have without moving. */
+size_t alloc_heap_room(const struct heap *heap, struct block *block);
+
+/* Gives a used block the span that span_within allows in that room. */
+void alloc_heap_resize(struct heap *heap, struct block *block, size_t span);
 
 /* The block, free or used, that covers an address within the heap. It reads no header. */
 struct block *alloc_heap_covering(const struct heap *heap, const void *address);
 
-/* The used block at `payload`, an address within the heap. Aborts if there is none. */
-struct block *alloc_heap_lookup(const struct heap *heap, void *payload);
+/* Returns what is wrong, or NULL. Adds the spans of the used blocks to `*in_use`. */
+const char *alloc_heap_check(const struct heap *heap, size_t *in_use);
 
-void alloc_heap_give(struct heap *heap, struct block *block);
-
-/* Resizes a used block where it is, if the space after it allows. */
-bool alloc_heap_resize(struct heap *heap, struct block *block, size_t span);
-
-/* The lowest free block of at least `span` bytes above `after` (NULL: anywhere), or NULL. */
-struct block *alloc_heap_find(const struct heap *heap, struct block *after, size_t span);
+/* The lowest hole of at least `span` bytes whose header is at or above `from`, or NULL. */
+struct block *alloc_heap_find_hole(const struct heap *heap, const void *from, size_t span);
 
 size_t alloc_heap_largest_free(const struct heap *heap);
 
-/* The span of the free block that ends the heap, or 0. */
-size_t alloc_heap_free_tail(const struct heap *heap);
+/* Part of some memory, by offset. */
+struct extent {
+    size_t start;
+    size_t end;
+};
 
-/* Returns what is wrong, or NULL. Adds the spans of the used blocks to `*in_use`. */
-const char *alloc_heap_check(const struct heap *heap, size_t *in_use);
+/* The parts of the tables that describe nothing but the inside of a free range of the heap, and so
+ * are all zero. Their offsets are from `cells`. */
+enum { HEAP_TABLES = 2 };
+void alloc_heap_tables_within(const struct heap *heap, struct extent range,
+                              struct extent tables[HEAP_TABLES]);
 
 static inline struct block *heap_first(const struct heap *heap)
 {
     return block_of(heap->base);
 }
 
-static inline struct block *heap_end(const struct heap *heap)
+static inline struct block *heap_top(const struct heap *heap)
 {
-    return block_at(heap_first(heap), heap->size);
+    return block_at(heap_first(heap), heap->top);
+}
+
+static inline size_t heap_offset(const struct heap *heap, const struct block *block)
+{
+    return offset_from(heap_first(heap), block);
+}
+
+static inline size_t heap_free_end(const struct heap *heap)
+{
+    return heap->size - heap->top;
 }
 
 static inline bool heap_contains(const struct heap *heap, const void *payload)
 {
     return offset_from(heap->base, payload) < heap->size;
+}
+
+/* The span of a block that is cut from `room` bytes: all of them, if the rest would be no block. */
+static inline size_t span_within(size_t span, size_t room)
+{
+    return room - span < BLOCK_MIN_SPAN ? room : span;
 }
 
 /* A span in which a block of `span` bytes can be aligned wherever it starts. */
@@ -90,9 +151,15 @@ static inline size_t cells_for(size_t size)
     return size / CELL_SIZE + 1;
 }
 
+/* A multiple of 16. */
+static ALWAYS_INLINE size_t heap_tables_size(size_t capacity)
+{
+    return cells_for(capacity) * sizeof(struct cell) + index_bytes(cells_for(capacity));
+}
+
 static inline size_t cell_number(const struct heap *heap, const struct block *block)
 {
-    return offset_from(heap_first(heap), block) / CELL_SIZE;
+    return heap_offset(heap, block) / CELL_SIZE;
 }
 
 static inline struct cell *cell_of(const struct heap *heap, const struct block *block)
@@ -102,7 +169,7 @@ static inline struct cell *cell_of(const struct heap *heap, const struct block *
 
 static inline uint64_t cell_bit(const struct heap *heap, const struct block *block)
 {
-    return (uint64_t)1 << (offset_from(heap_first(heap), block) % CELL_SIZE / BLOCK_ALIGN);
+    return (uint64_t)1 << (heap_offset(heap, block) % CELL_SIZE / BLOCK_ALIGN);
 }
 
 /* The block that the lowest of `bits` stands for. */
@@ -112,20 +179,23 @@ static inline struct block *cell_block(const struct heap *heap, size_t cell, uin
     return block_at(heap_first(heap), cell * CELL_SIZE + slot * BLOCK_ALIGN);
 }
 
-static inline bool heap_is_free(const struct heap *heap, const struct block *block)
+static inline bool heap_is_hole(const struct heap *heap, const struct block *block)
 {
-    return (cell_of(heap, block)->free & cell_bit(heap, block)) != 0;
-}
-
-static inline bool heap_is_used(const struct heap *heap, const struct block *block)
-{
-    return (cell_of(heap, block)->used & cell_bit(heap, block)) != 0;
+    return heap_offset(heap, block) < heap->indexed &&
+           (cell_of(heap, block)->free & cell_bit(heap, block)) != 0;
 }
 
 /* Spans from 32 GiB up share one key, so a search confirms the span in the header. */
 static inline int32_t key_for(size_t span)
 {
     return (int32_t)min_size(span / BLOCK_ALIGN, INT32_MAX);
+}
+
+/* No hole has a larger span. It is exact below 32 GiB. */
+static inline size_t heap_hole_bound(const struct heap *heap)
+{
+    int32_t key = heap->index.level ? index_largest(&heap->index) : 0;
+    return key == INT32_MAX ? heap->top : (size_t)key * BLOCK_ALIGN;
 }
 
 #endif

@@ -9,14 +9,15 @@ static const char *check_blocks(const struct heap *heap, size_t *count, size_t *
             return "a block's header is overwritten";
         if (((block_flags(block) & BLOCK_AFTER_FREE) != 0) != after_free)
             return "a header is wrong about the block before it";
-        if (block == heap_end(heap))
-            return NULL;
+        if (block == heap_top(heap))
+            return hole_canary_is_intact(block) ? NULL : "a free block's seal is overwritten";
 
         size_t span = block_span(block);
-        bool is_free = heap_is_free(heap, block);
-        if (span < BLOCK_MIN_SPAN || span > offset_from(block, heap_end(heap)))
+        bool is_free = heap_is_hole(heap, block);
+        if (span < BLOCK_MIN_SPAN || span > offset_from(block, heap_top(heap)))
             return "a block has an impossible size";
-        if (is_free == heap_is_used(heap, block))
+        bool indexed = heap_offset(heap, block) < heap->indexed;
+        if (indexed && is_free == ((cell_of(heap, block)->used & cell_bit(heap, block)) != 0))
             return "a block is not marked as either free or used";
         if (is_free && after_free)
             return "two free blocks are neighbours";
@@ -24,7 +25,7 @@ static const char *check_blocks(const struct heap *heap, size_t *count, size_t *
             return "a free block's boundary tag is overwritten";
         if (is_free && !hole_canary_is_intact(block))
             return "a free block's seal is overwritten";
-        *count += 1;
+        *count += indexed;
         *in_use += is_free ? 0 : span;
         after_free = is_free;
     }
@@ -32,7 +33,7 @@ static const char *check_blocks(const struct heap *heap, size_t *count, size_t *
 
 static const char *check_cells(const struct heap *heap, size_t blocks)
 {
-    size_t cells = cells_for(heap->size);
+    size_t cells = cells_for(heap->indexed);
     size_t marks = 0;
     for (size_t cell = 0; cell < cells; cell++)
         marks += (size_t)__builtin_popcountll(heap->cells[cell].free | heap->cells[cell].used);
@@ -53,5 +54,5 @@ const char *alloc_heap_check(const struct heap *heap, size_t *in_use)
 {
     size_t blocks = 0;
     const char *problem = check_blocks(heap, &blocks, in_use);
-    return problem ? problem : check_cells(heap, blocks);
+    return problem || !heap->index.level ? problem : check_cells(heap, blocks);
 }

@@ -2,26 +2,20 @@
 
 #include <string.h>
 
-/* The nodes that hold `count` entries, which is the number of entries on the level above. */
-static size_t nodes_for(size_t count)
+void alloc_index_init(struct index *index, void *memory, size_t capacity, size_t stale)
 {
-    return (count + INDEX_FANOUT - 1) / INDEX_FANOUT;
-}
-
-size_t alloc_index_bytes(size_t capacity)
-{
-    size_t nodes = 1; /* the root's */
+    int32_t *root = memory;
     for (size_t count = capacity; count > 1; count = nodes_for(count))
-        nodes += nodes_for(count);
-    return nodes * INDEX_FANOUT * sizeof(int32_t);
-}
-
-void alloc_index_init(struct index *index, void *memory, size_t capacity)
-{
-    *index = (struct index){.level = {memory}};
+        root += nodes_for(count) * INDEX_FANOUT;
+    *root = 0;
+    *index = (struct index){.level = (int32_t **)root + 1};
     int32_t **level = index->level;
-    for (size_t count = capacity; count > 1; count = nodes_for(count), level++)
+    *level = memory;
+    for (size_t count = capacity; count > 1; count = nodes_for(count), level++) {
+        stale = nodes_for(stale);
+        memset(*level, 0, stale * INDEX_FANOUT * sizeof(int32_t));
         level[1] = level[0] + nodes_for(count) * INDEX_FANOUT;
+    }
 }
 
 void alloc_index_extend(struct index *index, size_t count)
@@ -31,13 +25,6 @@ void alloc_index_extend(struct index *index, size_t count)
         height++;
     for (; index->height < height; index->height++)
         index->level[index->height + 1][0] = index_largest(index);
-}
-
-void alloc_index_clear(struct index *index, size_t count)
-{
-    for (size_t level = 0; level <= index->height; level++, count = nodes_for(count))
-        memset(index->level[level], 0, count * sizeof(int32_t));
-    index->height = 0;
 }
 
 size_t alloc_index_next(const struct index *index, size_t position, int32_t key)

@@ -13,21 +13,34 @@
 
 #include "heap/node.h"
 
-#define INDEX_LEVELS 11 /* 16^10 keys: at 1 KiB of heap for each, a petabyte */
 #define INDEX_NONE SIZE_MAX
 
 struct index {
-    size_t height;                /* level[height][0] is the root; grows with the keys in use */
-    int32_t *level[INDEX_LEVELS]; /* signed, because SSE2 has no unsigned comparison */
+    size_t height;   /* level[height][0] is the root; grows with the keys in use */
+    int32_t **level; /* signed, because SSE2 has no unsigned comparison */
 };
 
-/* `memory` is alloc_index_bytes(capacity) zero bytes, aligned to a cache line. */
-size_t alloc_index_bytes(size_t capacity);
-void alloc_index_init(struct index *index, void *memory, size_t capacity);
+/* The nodes that hold `count` entries, which is the number of entries on the level above. */
+static inline size_t nodes_for(size_t count)
+{
+    return (count + INDEX_FANOUT - 1) / INDEX_FANOUT;
+}
 
-/* In these three, `count` is the number of keys in use. */
+/* The levels lie from the keys up, and the table that points to them lies behind the root. */
+static ALWAYS_INLINE size_t index_bytes(size_t capacity)
+{
+    size_t bytes = 2 * sizeof(int32_t *); /* the root, and its place in the table */
+    for (size_t count = capacity; count > 1; count = nodes_for(count))
+        bytes += nodes_for(count) * INDEX_FANOUT * sizeof(int32_t) + sizeof(int32_t *);
+    return round_up(bytes, 16);
+}
+
+/* `memory` is index_bytes(capacity) bytes, aligned to 16. Only its first `stale` keys, and
+ * what stands above them, may be other than zero. */
+void alloc_index_init(struct index *index, void *memory, size_t capacity, size_t stale);
+
+/* In these two, `count` is the number of keys in use. */
 void alloc_index_extend(struct index *index, size_t count);
-void alloc_index_clear(struct index *index, size_t count);
 bool alloc_index_is_sound(const struct index *index, size_t count);
 
 /* The first position after `position` whose key is at least `key`, or INDEX_NONE. */

@@ -3,7 +3,6 @@
  * replacement, since the C++ library builds them on these.
  */
 #include "process.h"
-#include "thread/thread.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -21,8 +20,8 @@ static NEVER_INLINE void *malloc_slow(size_t size, const void *caller)
 /* Helpers that say CALLER are always inlined, so that it is the program. */
 static ALWAYS_INLINE void *allocate(size_t size)
 {
-    struct thread_heap *local = alloc_thread.pinned;
-    void *block = LIKELY(local) ? local_try_malloc(local, size) : NULL;
+    struct thread_heap *heap = alloc_process_heap;
+    void *block = LIKELY(heap) ? thread_heap_try_malloc(heap, size) : NULL;
     return LIKELY(block) ? block : malloc_slow(size, CALLER);
 }
 
@@ -39,8 +38,8 @@ static NEVER_INLINE void free_slow(void *block, const void *caller)
 
 EXPORT void free(void *block)
 {
-    struct thread_heap *local = alloc_thread.pinned;
-    if (UNLIKELY(!local || !local_try_free(local, block)))
+    struct thread_heap *heap = alloc_process_heap;
+    if (UNLIKELY(!heap || !thread_heap_try_free(heap, run_map_try(block), block)))
         free_slow(block, CALLER);
 }
 
@@ -51,11 +50,11 @@ static NEVER_INLINE void *calloc_slow(size_t count, size_t size, const void *cal
 
 EXPORT void *calloc(size_t count, size_t size)
 {
-    struct thread_heap *local = alloc_thread.pinned;
+    struct thread_heap *heap = alloc_process_heap;
     size_t total;
     void *block = NULL;
-    if (LIKELY(local && !__builtin_mul_overflow(count, size, &total)))
-        block = local_try_malloc(local, total);
+    if (LIKELY(heap && !__builtin_mul_overflow(count, size, &total)))
+        block = thread_heap_try_malloc(heap, total);
     return LIKELY(block) ? memset(block, 0, total) : calloc_slow(count, size, CALLER);
 }
 

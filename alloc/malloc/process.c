@@ -1,18 +1,18 @@
 #include "process.h"
 
 #include "arena/open.h"
+#include "base/fork.h"
 #include "base/message.h"
+#include "base/setting.h"
 #include "debug/leaks.h"
 #include "report.h"
-#include "setting.h"
-#include "thread/thread.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 
-/* Below this a heap has small pages, so that a small program stays small. */
-#define HUGE_PAGES_FROM (2 * MIB)
+THREAD_LOCAL struct thread_heap *alloc_process_heap;
 
 static alloc_arena *_Atomic process_arena;
 static char **first_environment; /* as the constructor got it */
@@ -26,25 +26,6 @@ void streams_lock(void) __asm__("_IO_list_lock");
 void streams_unlock(void) __asm__("_IO_list_unlock");
 void streams_reset_lock(void) __asm__("_IO_list_resetlock");
 
-static void before_fork(void)
-{
-    streams_lock();
-    alloc_thread_freeze(&process_arena->pool);
-}
-
-static void after_fork_in_parent(void)
-{
-    alloc_thread_thaw(&process_arena->pool);
-    streams_unlock();
-}
-
-static void after_fork_in_child(void)
-{
-    alloc_thread_forget_others(&process_arena->pool);
-    alloc_thread_thaw(&process_arena->pool);
-    streams_reset_lock();
-}
-
 /* Reports give addresses away, so a set-user-ID program makes none. */
 static bool wants_debug(void)
 {
@@ -54,19 +35,13 @@ static bool wants_debug(void)
 
 static void create_arena(void)
 {
-    alloc_arena *arena = alloc_open(0, wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD);
-    if (!arena) {
-        alloc_message(STDERR_FILENO, "liballoc: no memory to start with\n");
-        abort();
-    }
-    arena->core.huge_from = HUGE_PAGES_FROM;
-    if (is_debug(arena)) {
+    alloc_arena *arena =
+        alloc_open_for_process(wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD, HUGE_PAGES_IF_DENSE);
+    if (arena->debug) {
         alloc_report_open();
-        arena->debug.output = alloc_report_fd;
+        arena->debug->output = alloc_report_fd;
     }
     process_arena = arena;
-    /* Last, for it may allocate. The handlers that were registered first run nearest the fork. */
-    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }
 
 alloc_arena *alloc_process_arena(void)
@@ -75,8 +50,8 @@ alloc_arena *alloc_process_arena(void)
     if (UNLIKELY(!process_arena))
         pthread_once(&once, create_arena);
     alloc_arena *arena = process_arena;
-    if (UNLIKELY(!alloc_thread.pinned))
-        alloc_thread.pinned = thread_local_in(&arena->pool);
+    if (UNLIKELY(!alloc_process_heap) && (alloc_process_heap = table_own_heap(arena_table(arena))))
+        alloc_process_heap->pinned_at = &alloc_process_heap;
     return arena;
 }
 
@@ -92,6 +67,10 @@ __attribute__((constructor(101))) static void at_start(int argc, char **argv, ch
     (void)argv;
     first_environment = environment;
     alloc_process_arena();
+    /* Not within a malloc, which pthread_atfork itself may be calling. Later handlers run sooner.
+     */
+    alloc_fork_watch();
+    pthread_atfork(streams_lock, streams_unlock, streams_reset_lock);
     KEEP_LINKED(alloc_process_print);
     wants_statistics = alloc_setting_is_on(environment, "ALLOC_STATS=");
     if (wants_statistics)
@@ -123,6 +102,6 @@ __attribute__((destructor(101))) static void at_exit(void)
                       stats.in_use, stats.peak, stats.free, stats.largest_free);
     }
     /* A handler that is registered now runs after the destructors of all other libraries. */
-    if (is_debug(arena) && on_exit(report_leaks, &arena->debug) != 0)
-        alloc_leaks_report(&arena->debug);
+    if (arena->debug && on_exit(report_leaks, arena->debug) != 0)
+        alloc_leaks_report(arena->debug);
 }

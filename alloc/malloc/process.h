@@ -4,10 +4,11 @@
 
 #include "arena/arena.h"
 
-/*
- * Made at the first call, which may come before any constructor. Also pins the calling thread's
- * local, if it has one by now. Ends the process if there is no room even for an empty arena.
- */
+/* The calling thread's heap in that arena, or NULL. The arena is never reset, so it stays valid. */
+extern THREAD_LOCAL struct thread_heap *alloc_process_heap;
+
+/* Made at the first call, which may come before any constructor. Also sets alloc_process_heap, if
+ * the thread has one by now. */
 alloc_arena *alloc_process_arena(void);
 
 /* For a debugger: alloc_arena_print of that arena. */

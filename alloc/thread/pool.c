@@ -1,23 +1,80 @@
 #include "thread/pool.h"
 
+#include "core/supply.h"
+
 /*
  * A run sets a whole chunk aside for one thread and one size. So that runs cannot use up a limit
  * while they are nearly empty, the last part of it is left to the core, which serves any size.
  */
 #define RESERVE_MIN (4 * CHUNK_SIZE)
-#define RESERVE_SHARE 8
+
+void *alloc_pool_take_bookkeeping(struct core *core, size_t size)
+{
+    return core->uses_supply
+               ? alloc_supply_take_bytes(size)
+               : alloc_core_take_internal(core, round_up(size, CACHE_LINE), CACHE_LINE);
+}
+
+void alloc_pool_give_bookkeeping(struct core *core, void *memory)
+{
+    if (memory && core->uses_supply)
+        alloc_supply_give_bytes(memory);
+    else if (memory)
+        alloc_core_give_internal(core, memory);
+}
+
+struct pool *alloc_pool_create(struct core *core)
+{
+    struct pool *pool = alloc_pool_take_bookkeeping(core, sizeof *pool);
+    if (!pool)
+        return NULL;
+    *pool = (struct pool){.core = core};
+    if (core->pages)
+        return pool;
+
+    const struct heap *heap = &core->regions->heap;
+    pool->own.start = round_down((uintptr_t)heap->base, CHUNK_SIZE);
+    pool->own.size = round_up((uintptr_t)heap->base + heap->capacity - pool->own.start, CHUNK_SIZE);
+    size_t bytes = pool->own.size / CHUNK_SIZE * sizeof(struct run);
+    pool->own.runs = alloc_pool_take_bookkeeping(core, bytes);
+    if (!pool->own.runs) {
+        alloc_pool_give_bookkeeping(core, pool);
+        return NULL;
+    }
+    memset(pool->own.runs, 0, bytes);
+    return pool;
+}
+
+static bool has_room_to_spare(const struct core *core)
+{
+    size_t reserve = max_size(RESERVE_MIN, quota_limit(core->quota) / RUNS_SHARE);
+    return !core->quota || quota_room(core->quota) + (core->size - core->in_use) >= reserve;
+}
+
+/* A run's descriptors must be neighbours, so it cannot lie across two ranges of the run map. */
+static struct run *descriptors_for(const struct pool *pool, const char *start, size_t size)
+{
+    if (pool->own.runs)
+        return own_descriptor(&pool->own, start);
+    return (uintptr_t)start % RANGE_SIZE + size <= RANGE_SIZE ? alloc_run_map_add(start) : NULL;
+}
 
 static struct run *cut_run(struct pool *pool, size_t size_class)
 {
     struct core *core = pool->core;
-    if (core->limit - core->in_use < max_size(RESERVE_MIN, core->limit / RESERVE_SHARE))
-        return NULL;
-    char *start = alloc_core_take_internal(core, run_bytes(size_class), CHUNK_SIZE);
+    size_t size = run_bytes(size_class);
+    char *start = has_room_to_spare(core) ? alloc_core_take_internal(core, size, CHUNK_SIZE) : NULL;
     if (!start)
         return NULL;
-    struct region *region = core_region_of(core, start);
-    struct run *run = (struct run *)region->descriptors + region_chunk(region, start);
-    alloc_run_init(run, start, size_class);
+    struct run *run = descriptors_for(pool, start, size);
+    if (run) {
+        alloc_run_init(run, pool, start, size_class);
+        return run;
+    }
+    /* While this place is held, first fit finds another. */
+    if ((uintptr_t)start % RANGE_SIZE + size > RANGE_SIZE)
+        run = cut_run(pool, size_class);
+    alloc_core_give_internal(core, start);
     return run;
 }
 
@@ -40,8 +97,9 @@ void alloc_pool_give(struct pool *pool, struct run *run)
     do {
         run_collect(run);
         if (run_used(run) == 0) {
-            alloc_core_give_internal(pool->core, run->start);
+            char *start = run->start;
             alloc_run_erase(run);
+            alloc_core_give_internal(pool->core, start);
             return;
         }
         full = run_used(run) == run->capacity;
@@ -58,9 +116,28 @@ bool alloc_pool_claim(struct pool *pool, struct run *run)
     return true;
 }
 
-void alloc_pool_reset(struct pool *pool)
+static void erase_runs(struct pool *pool)
 {
-    memset(pool->locals, 0, sizeof pool->locals);
-    pool->sweep_above = 0;
-    memset(pool->orphans, 0, sizeof pool->orphans);
+    for (struct region *region = pool->core->regions; region; region = region->next) {
+        const struct heap *heap = &region->heap;
+        for (size_t at = padding_to(heap->base, CHUNK_SIZE); at + CHUNK_SIZE <= heap->top;
+             at += CHUNK_SIZE) {
+            struct run *run = pool_run(pool, heap->base + at);
+            if (run)
+                alloc_run_erase(run);
+        }
+    }
+}
+
+void alloc_pool_destroy(struct pool *pool)
+{
+    struct core *core = pool->core;
+    if (pool->table) /* or else it never had a thread, nor a run */
+        erase_runs(pool);
+    for (struct heap_table *table = pool->table, *outgrown; table; table = outgrown) {
+        outgrown = table->outgrown;
+        alloc_pool_give_bookkeeping(core, table);
+    }
+    alloc_pool_give_bookkeeping(core, pool->own.runs);
+    alloc_pool_give_bookkeeping(core, pool);
 }

@@ -1,28 +1,51 @@
-/* What the threads of a per-thread arena share: the source of runs, and the orphaned ones. */
+/* What the threads of a per-thread arena share: the source of runs, and the orphaned ones. It is
+ * made once the arena has shown the need. */
 #ifndef ALLOC_POOL_H
 #define ALLOC_POOL_H
 
 #include "core/core.h"
-#include "thread/run.h"
+#include "thread/run_map.h"
 
-#define POOL_UNUSED UINT64_MAX /* the id in an arena that is not per-thread */
+/* Runs that threads allocate from may hold no more than this share of a limit. */
+#define RUNS_SHARE 8
 
-#define LOCAL_LIST_BITS 6 /* so that the lists are short even with 10,000 threads */
-#define LOCAL_LISTS ((size_t)1 << LOCAL_LIST_BITS)
-
-struct pool {
-    uint64_t id; /* never reused, and changed by a reset */
-    struct core *core;
-    struct pool *next, *prev; /* under the registry's lock, in thread.c */
-
-    /* Under the core's lock. */
-    struct thread_heap *locals[LOCAL_LISTS]; /* by a hash of the thread */
-    struct run *orphans[SIZE_CLASSES];       /* rings of runs that have free blocks but no owner */
-    size_t sweep_above; /* the core's `in_use` at which alloc_local_sweep is due */
-    uint64_t swept_at;  /* the core's `purged_at` at the last one */
+/* An arena in a buffer makes no system call for memory, so it has descriptors of its own. */
+struct own_descriptors {
+    struct run *runs; /* NULL where the process's run map serves */
+    uintptr_t start;
+    size_t size;
 };
 
-/* The caller holds the core's lock for these four. */
+/* The thread heaps, by their threads' numbers. A thread reads its own entry without the lock, so a
+ * table that has been outgrown stays until the arena is reset. */
+struct heap_table {
+    struct pool *pool;
+    struct heap_table *outgrown;
+    size_t count;
+    struct thread_heap *heaps[];
+};
+
+/* Under the core's lock. */
+struct pool {
+    struct core *core;
+    struct own_descriptors own;
+    struct heap_table *table;
+    size_t threads; /* that have a heap */
+    size_t earned;  /* the bytes of one run for each class that each has earned */
+    struct run *orphans[SIZE_CLASSES]; /* rings of runs that have free blocks but no owner */
+    size_t sweep_above;                /* the core's `in_use` at which a sweep of rings is due */
+    uint64_t swept_at;
+};
+
+/* The caller holds the core's lock for these. */
+
+/* Memory for the pool, its tables and its thread heaps, or NULL. It comes from the supply where the
+ * arena uses that, so as not to lie between the program's blocks for the arena's life. */
+void *alloc_pool_take_bookkeeping(struct core *core, size_t size);
+void alloc_pool_give_bookkeeping(struct core *core, void *memory);
+
+/* NULL if there is no room. */
+struct pool *alloc_pool_create(struct core *core);
 
 /* An orphan or else a new run, now the owner's. NULL if there is no room to spare for one. */
 struct run *alloc_pool_take(struct pool *pool, size_t size_class, struct thread_heap *owner);
@@ -33,14 +56,27 @@ void alloc_pool_give(struct pool *pool, struct run *run);
 /* Takes a run that has no owner for the caller. False if it has one by now. */
 bool alloc_pool_claim(struct pool *pool, struct run *run);
 
-void alloc_pool_reset(struct pool *pool);
+/* Takes the runs off the run map and frees the pool, before the core forgets its blocks. */
+void alloc_pool_destroy(struct pool *pool);
 
-/* The run that `address`, in one of the region's chunks, lies in; or NULL. */
-static inline struct run *region_run(const struct region *region, const void *address)
+static ALWAYS_INLINE struct run *own_descriptor(const struct own_descriptors *own,
+                                                const void *address)
 {
-    if (!region->descriptors)
+    size_t offset = (uintptr_t)address - own->start;
+    return offset < own->size ? &own->runs[offset / CHUNK_SIZE] : NULL;
+}
+
+/* The run of this pool that any address lies in, or NULL. `pool` may be NULL. */
+static ALWAYS_INLINE struct run *pool_run(const struct pool *pool, const void *address)
+{
+    if (!pool)
         return NULL;
-    return run_of_descriptor((struct run *)region->descriptors + region_chunk(region, address));
+    struct run *descriptor;
+    if (UNLIKELY(pool->own.runs))
+        descriptor = own_descriptor(&pool->own, address);
+    else if (UNLIKELY(!(descriptor = run_map_try(address))))
+        descriptor = alloc_run_map_find(address);
+    return descriptor && descriptor->pool == pool ? descriptor - descriptor->back : NULL;
 }
 
 #endif

@@ -8,22 +8,24 @@ static size_t state_count(const struct run *run)
     return round_up(run_chunks(run->size_class) * CHUNK_SIZE / run->size + 1, sizeof(eight_states));
 }
 
-void alloc_run_init(struct run *run, char *start, size_t size_class)
+void alloc_run_init(struct run *run, const struct pool *pool, char *start, size_t size_class)
 {
     size_t size = size_of_class(size_class);
     run->size = (uint32_t)size;
-    run->size_class = (uint32_t)size_class;
+    run->size_class = (uint8_t)size_class;
     run->reciprocal = (uint32_t)(UINT32_MAX / size + 1);
     run->start = start;
-    for (uint32_t back = 1; back < run_chunks(size_class); back++)
-        run[back].back = back;
+    for (size_t back = 0; back < run_chunks(size_class); back++) {
+        run[back].back = (uint8_t)back;
+        run[back].pool = pool;
+    }
 
     size_t places = run_places(run);
     size_t states = state_count(run);
     size_t displaced = states > sizeof run->few_states ? (states + size - 1) / size : 0;
     size_t scrambled = (uint32_t)((uintptr_t)start / CHUNK_SIZE * 0x9e3779b9) >> 16;
     size_t first_displaced = scrambled * (places - displaced) >> 16;
-    run->capacity = (uint32_t)(places - displaced);
+    run->capacity = (uint16_t)(places - displaced);
     run->states = displaced ? run_block(run, first_displaced) : run->few_states;
     memset(run->states, STATE_FRESH, places);
     memset(run->states + places, STATE_NONE, states - places);

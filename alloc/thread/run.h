@@ -6,17 +6,19 @@
  * The blocks have no headers, and the run has no list. The states alone tell which blocks are free
  * and which may be freed, so neither answer depends on what a program stored in a block.
  *
- * The descriptor is the first chunk's descriptor, and holds the states itself if they are few.
- * Otherwise they take the place of some blocks: a different place in each run, since chunks are
- * aligned and equal offsets would share a set of the processor's cache.
+ * Each chunk has a descriptor (see thread/run_map.h). The first one's describes the run, and holds
+ * the states itself if they are few. Otherwise they take the place of some blocks: a different
+ * place in each run, since chunks are aligned and equal offsets would share a set of the
+ * processor's cache.
  */
 #ifndef ALLOC_RUN_H
 #define ALLOC_RUN_H
 
-#include "core/region.h"
+#include "core/mapping.h"
 #include "thread/size_class.h"
 
 #include <stdatomic.h>
+#include <string.h>
 
 /* But for the first, values that text and the usual fill patterns do not produce. */
 enum {
@@ -29,6 +31,7 @@ enum {
     STATE_AVAILABLE = 0x20, /* the bit that marks the last two */
 };
 
+struct pool;
 struct thread_heap;
 
 struct run {
@@ -38,11 +41,13 @@ struct run {
     _Atomic uint32_t used;   /* counts cached blocks, and those in `remote`, too */
 
     /* Constant while the run exists. */
-    uint32_t size; /* of a block; 0 if no run starts in the chunk */
-    uint32_t capacity;
-    uint32_t size_class;
-    uint32_t back; /* in the descriptors of a run's later chunks: how far back its descriptor is */
-    uint32_t reciprocal; /* 2^32 / size, rounded up */
+    uint32_t size; /* of a block */
+    uint16_t capacity;
+    uint8_t size_class;
+    uint8_t
+        back; /* in a run's later chunks, which have only this and `pool`: how far back it starts */
+    uint32_t reciprocal;     /* 2^32 / size, rounded up */
+    const struct pool *pool; /* NULL if the chunk is in no run */
     char *start;
     atomic_uchar *states;
 
@@ -54,7 +59,7 @@ struct run {
 #define RUN_FULL UINT32_MAX         /* in no ring: the first thread to free a block takes it */
 #define RUN_ORPHAN (UINT32_MAX - 1) /* in a ring of the pool, under the core's lock */
 
-_Static_assert(sizeof(struct run) == CHUNK_DESCRIPTOR, "a descriptor is a chunk's descriptor");
+_Static_assert(sizeof(struct run) == 2 * CACHE_LINE, "a descriptor is found by a shift");
 
 /* A free block on its way out of a run. */
 struct slot {
@@ -63,7 +68,7 @@ struct slot {
 };
 
 /* `run` is all zero; `start` is run_bytes of memory, aligned to a chunk. */
-void alloc_run_init(struct run *run, char *start, size_t size_class);
+void alloc_run_init(struct run *run, const struct pool *pool, char *start, size_t size_class);
 
 /* Makes the descriptors of an empty run all zero again. */
 void alloc_run_erase(struct run *run);
@@ -93,13 +98,6 @@ static inline size_t run_bytes(size_t size_class)
 static inline size_t run_places(const struct run *run)
 {
     return run_bytes(run->size_class) / run->size;
-}
-
-/* The run that a chunk is part of, or NULL. */
-static inline struct run *run_of_descriptor(struct run *descriptor)
-{
-    struct run *run = descriptor - descriptor->back;
-    return run->size != 0 ? run : NULL;
 }
 
 /* Plain moves on x86. The owner may hand a block out as soon as it sees another thread's free. */

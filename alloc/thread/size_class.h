@@ -11,7 +11,7 @@
 extern __attribute__((
     visibility("hidden"))) unsigned char alloc_size_classes[SMALL_MAX / BLOCK_ALIGN + 1];
 
-/* Fills the table. Called once, before the first per-thread arena is used. */
+/* Fills the table. Called under the registry's lock, before each thread heap is made. */
 void alloc_size_classes_init(void);
 
 /* `size` is 0 to SMALL_MAX. */

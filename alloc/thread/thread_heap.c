@@ -19,63 +19,69 @@
 /* Frees of another thread's blocks that share one atomic instruction. */
 #define PENDING_MAX 64
 
+/*
+ * A run costs its thread a few pages, and the arena a chunk. So a thread's first blocks of a class
+ * come from the core: this many, and one more for each other thread that has a heap.
+ */
+#define BLOCKS_BEFORE_RUN 16
+
 static void give_to_pool(struct pool *pool, struct run *run)
 {
-    lock_acquire(&pool->core->lock);
+    core_lock(pool->core);
     alloc_pool_give(pool, run);
-    lock_release(&pool->core->lock);
+    core_unlock(pool->core);
 }
 
 /* Allocating */
 
 /* Whether the current run has free blocks. If it has none, the thread lets go of it. */
-static bool keep_current(struct thread_heap *local, struct run *run)
+static bool keep_current(struct thread_heap *heap, struct run *run)
 {
     while (run_collect(run) == 0) {
         run_set_owner(run, NULL);
         if (run_swap_remote(run, 0, RUN_FULL))
             return false;
-        run_set_owner(run, local); /* a block came back just now */
+        run_set_owner(run, heap); /* a block came back just now */
     }
     return true;
 }
 
 /* Takes from a ring a run with at least 1/`share` of its blocks free, if one is near the front. */
-static struct run *take_from_ring(struct thread_heap *local, size_t size_class, size_t share)
+static struct run *take_from_ring(struct thread_heap *heap, size_t size_class, size_t share)
 {
-    struct run **ring = &local->rings[size_class];
+    struct run **ring = &heap->rings[size_class];
     struct run *found = NULL;
-    lock_acquire(&local->lock);
+    lock_acquire(&heap->lock);
     for (int tries = 0; *ring && !found && tries < RING_TRIES; tries++) {
         struct run *run = *ring;
         *ring = run->next;
         if (run_collect(run) * share >= run->capacity)
             found = ring_remove(ring, run);
     }
-    lock_release(&local->lock);
+    lock_release(&heap->lock);
     return found;
 }
 
-static struct run *next_run(struct thread_heap *local, size_t size_class)
+static struct run *next_run(struct thread_heap *heap, size_t size_class)
 {
-    struct run *run = take_from_ring(local, size_class, WORTHWHILE_SHARE);
+    struct run *run = take_from_ring(heap, size_class, WORTHWHILE_SHARE);
     if (run)
         return run;
-    lock_acquire(&local->pool->core->lock);
-    alloc_local_sweep(local->pool, run_bytes(size_class));
-    run = alloc_pool_take(local->pool, size_class, local);
-    core_unlock(local->pool->core);
-    return run ? run : take_from_ring(local, size_class, CHUNK_SIZE);
+    core_lock(heap->pool->core);
+    alloc_pool_sweep(heap->pool, run_bytes(size_class));
+    run = alloc_pool_take(heap->pool, size_class, heap);
+    core_unlock(heap->pool->core);
+    return run ? run : take_from_ring(heap, size_class, CHUNK_SIZE);
 }
 
-static bool refill(struct thread_heap *local, size_t size_class)
+static bool refill(struct thread_heap *heap, size_t size_class)
 {
-    struct run **current = &local->current[size_class];
-    while (!*current || !keep_current(local, *current))
-        if (!(*current = next_run(local, size_class)))
+    struct run **current = &heap->current[size_class];
+    while (!*current || !keep_current(heap, *current))
+        if (!(*current = next_run(heap, size_class)))
             return false;
     struct run *run = *current;
-    struct cache *cache = &local->caches[size_class];
+    struct cache *cache = &heap->caches[size_class];
     size_t capacity = (size_t)(cache->end - cache->bottom);
     size_t count = min_size(capacity / 2, REFILL_BYTES / run->size + 1);
     count = min_size(count, run->capacity - run_used(run));
@@ -85,40 +91,62 @@ static bool refill(struct thread_heap *local, size_t size_class)
     return true;
 }
 
-void *alloc_local_malloc_slow(struct thread_heap *local, size_t size_class)
+/* Counts a request, and gives the class its cache once the thread has shown the demand. */
+static bool earn(struct thread_heap *heap, size_t size_class)
 {
-    struct cache *cache = &local->caches[size_class];
-    if (cache_is_empty(cache) && !refill(local, size_class))
+    struct pool *pool = heap->pool;
+    if (heap->until_earned[size_class]-- > 0)
+        return false;
+    heap->until_earned[size_class] = UINT8_MAX; /* until the next try, if this one fails */
+    size_t limit = quota_limit(pool->core->quota);
+    size_t capacity = cache_capacity(size_class, limit);
+    struct slot *slots = NULL;
+    core_lock(pool->core);
+    if (pool->earned + run_bytes(size_class) <= limit / RUNS_SHARE)
+        slots = alloc_pool_take_bookkeeping(pool->core, capacity * sizeof *slots);
+    pool->earned += slots ? run_bytes(size_class) : 0;
+    core_unlock(pool->core);
+    if (slots)
+        heap->caches[size_class] = (struct cache){slots, slots, slots + capacity, slots + capacity};
+    return slots != NULL;
+}
+
+void *alloc_thread_heap_malloc_slow(struct thread_heap *heap, size_t size_class)
+{
+    struct cache *cache = &heap->caches[size_class];
+    if (UNLIKELY(!cache->bottom) && !earn(heap, size_class))
+        return NULL;
+    if (cache_is_empty(cache) && !refill(heap, size_class))
         return NULL;
     return cache_pop(cache, STATE_LIVE);
 }
 
 /* Freeing */
 
-static NEVER_INLINE void run_emptied(struct thread_heap *local, struct run *run)
+static NEVER_INLINE void run_emptied(struct thread_heap *heap, struct run *run)
 {
-    if (run == local->current[run->size_class]) {
-        local->current[run->size_class] = NULL;
+    if (run == heap->current[run->size_class]) {
+        heap->current[run->size_class] = NULL;
     } else {
-        lock_acquire(&local->lock);
-        ring_remove(&local->rings[run->size_class], run);
-        lock_release(&local->lock);
+        lock_acquire(&heap->lock);
+        ring_remove(&heap->rings[run->size_class], run);
+        lock_release(&heap->lock);
     }
-    give_to_pool(local->pool, run);
+    give_to_pool(heap->pool, run);
 }
 
-static ALWAYS_INLINE void count_free(struct thread_heap *local, struct run *run)
+static ALWAYS_INLINE void count_free(struct thread_heap *heap, struct run *run)
 {
     if (UNLIKELY(run_set_used(run, run_used(run) - 1) == 0))
-        run_emptied(local, run);
+        run_emptied(heap, run);
 }
 
-static NEVER_INLINE void close_cache(struct thread_heap *local, struct cache *cache)
+static NEVER_INLINE void close_cache(struct thread_heap *heap, struct cache *cache)
 {
     cache->limit = cache->bottom;
     while (!cache_is_empty(cache)) {
         void *block = cache_pop(cache, STATE_FREE);
-        count_free(local, maps_run_of(&local->maps, local->pool->core, block));
+        count_free(heap, pool_run(heap->pool, block));
     }
 }
 
@@ -126,39 +154,39 @@ static NEVER_INLINE void close_cache(struct thread_heap *local, struct cache *ca
  * A cache that overflows is emptied, and stays closed until the next allocation. So a thread that
  * frees all it has leaves no blocks behind to hold on to runs.
  */
-void alloc_local_overflow(struct thread_heap *local, struct run *run, struct slot slot)
+void alloc_thread_heap_overflow(struct thread_heap *heap, struct run *run, struct slot slot)
 {
-    struct cache *cache = &local->caches[run->size_class];
+    struct cache *cache = &heap->caches[run->size_class];
     slot_release(slot, STATE_FREE);
-    count_free(local, run);
+    count_free(heap, run);
     if (UNLIKELY(!cache_is_empty(cache)))
-        close_cache(local, cache);
+        close_cache(heap, cache);
 }
 
 /* Makes a run that was just claimed the thread's own, and looks whether older ones have died. */
-static void keep(struct thread_heap *local, struct run *claimed)
+static void keep(struct thread_heap *heap, struct run *claimed)
 {
-    struct run **ring = &local->rings[claimed->size_class];
-    lock_acquire(&local->lock);
+    struct run **ring = &heap->rings[claimed->size_class];
+    lock_acquire(&heap->lock);
     for (int i = 0; *ring && i < RUNS_SEEN_PER_CLAIM; i++) {
         struct run *run = *ring;
         run_collect(run);
         *ring = run->next;
         if (run_used(run) == 0)
-            give_to_pool(local->pool, ring_remove(ring, run));
+            give_to_pool(heap->pool, ring_remove(ring, run));
     }
-    run_set_owner(claimed, local);
+    run_set_owner(claimed, heap);
     ring_add(ring, claimed);
-    lock_release(&local->lock);
+    lock_release(&heap->lock);
 }
 
 static bool claim(struct pool *pool, struct run *run)
 {
     if (run_swap_remote(run, RUN_FULL, 0))
         return true;
-    lock_acquire(&pool->core->lock);
+    core_lock(pool->core);
     bool claimed = alloc_pool_claim(pool, run);
-    lock_release(&pool->core->lock);
+    core_unlock(pool->core);
     return claimed;
 }
 
@@ -185,52 +213,52 @@ static struct run *publish_frees(struct pool *pool, struct remote_frees *frees,
     return run;
 }
 
-static void flush_frees(struct pool *pool, struct thread_heap *local, struct remote_frees *frees)
+static void flush_frees(struct pool *pool, struct thread_heap *heap, struct remote_frees *frees)
 {
     struct run *claimed = publish_frees(pool, frees, claim);
-    if (claimed && local && run_used(claimed) != 0)
-        keep(local, claimed);
+    if (claimed && heap && run_used(claimed) != 0)
+        keep(heap, claimed);
     else if (claimed)
         give_to_pool(pool, claimed);
 }
 
-void alloc_local_free_slow(struct pool *pool, struct thread_heap *local, struct run *run,
-                           void *block)
+void alloc_thread_heap_free_slow(struct pool *pool, struct thread_heap *heap, struct run *run,
+                                 void *block)
 {
-    if (local && run_owner(run) == local) {
-        local_free(local, run, (struct slot){block, run_verify(run, block)});
+    if (heap && run_owner(run) == heap) {
+        thread_heap_free(heap, run, (struct slot){block, run_verify(run, block)});
         return;
     }
     slot_release((struct slot){block, run_verify(run, block)}, STATE_FREE);
     struct remote_frees alone = {0};
-    struct remote_frees *frees = local ? &local->pending[run->size_class] : &alone;
+    struct remote_frees *frees = heap ? &heap->pending[run->size_class] : &alone;
     if (frees->run != run)
-        flush_frees(pool, local, frees);
+        flush_frees(pool, heap, frees);
     *frees = (struct remote_frees){run, frees->blocks + 1};
-    if (!local || !run_owner(run) || frees->blocks >= min_size(PENDING_MAX, run->capacity / 4))
-        flush_frees(pool, local, frees);
-    if (local)
-        local_count_tick(local);
+    if (!heap || !run_owner(run) || frees->blocks >= min_size(PENDING_MAX, run->capacity / 4))
+        flush_frees(pool, heap, frees);
+    if (heap)
+        thread_heap_count_tick(heap);
 }
 
 /* Giving runs back */
 
-void alloc_local_give_up(struct thread_heap *local)
+void alloc_thread_heap_give_up(struct thread_heap *heap)
 {
     for (size_t i = 0; i < SIZE_CLASSES; i++) {
-        struct run *claimed = publish_frees(local->pool, &local->pending[i], alloc_pool_claim);
+        struct run *claimed = publish_frees(heap->pool, &heap->pending[i], alloc_pool_claim);
         if (claimed)
-            alloc_pool_give(local->pool, claimed);
-        while (!cache_is_empty(&local->caches[i])) {
-            void *block = cache_pop(&local->caches[i], STATE_FREE);
-            struct run *run = region_run(core_region_of(local->pool->core, block), block);
+            alloc_pool_give(heap->pool, claimed);
+        while (!cache_is_empty(&heap->caches[i])) {
+            void *block = cache_pop(&heap->caches[i], STATE_FREE);
+            struct run *run = pool_run(heap->pool, block);
             run_set_used(run, run_used(run) - 1);
         }
-        if (local->current[i])
-            alloc_pool_give(local->pool, local->current[i]);
-        local->current[i] = NULL;
-        while (local->rings[i])
-            alloc_pool_give(local->pool, ring_remove(&local->rings[i], local->rings[i]));
+        if (heap->current[i])
+            alloc_pool_give(heap->pool, heap->current[i]);
+        heap->current[i] = NULL;
+        while (heap->rings[i])
+            alloc_pool_give(heap->pool, ring_remove(&heap->rings[i], heap->rings[i]));
     }
 }
 
@@ -251,45 +279,80 @@ static void reclaim_ring(struct pool *pool, struct run **ring)
     *ring = living;
 }
 
-static void reclaim_rings(struct thread_heap *local)
+static void reclaim_rings(struct thread_heap *heap)
 {
-    if (!lock_try(&local->lock)) /* its holder may be waiting for the core's lock */
+    if (!lock_try(&heap->lock)) /* its holder may be waiting for the core's lock */
         return;
     for (size_t i = 0; i < SIZE_CLASSES; i++)
-        reclaim_ring(local->pool, &local->rings[i]);
-    lock_release(&local->lock);
+        reclaim_ring(heap->pool, &heap->rings[i]);
+    lock_release(&heap->lock);
 }
 
-void alloc_local_reclaim(struct pool *pool, struct thread_heap *caller)
+static void reclaim_all_rings(const struct pool *pool)
+{
+    for (size_t i = 0; i < pool->table->count; i++)
+        if (pool->table->heaps[i])
+            reclaim_rings(pool->table->heaps[i]);
+}
+
+void alloc_pool_reclaim(struct pool *pool, struct thread_heap *caller)
 {
     if (caller)
-        alloc_local_give_up(caller);
-    for_each_local(pool, reclaim_rings);
+        alloc_thread_heap_give_up(caller);
+    reclaim_all_rings(pool);
 }
 
-void alloc_local_sweep(struct pool *pool, size_t wanted)
+void alloc_pool_sweep(struct pool *pool, size_t wanted)
 {
-    const struct core *core = pool->core;
+    struct core *core = pool->core;
+    core_close_window(core);
     wanted = min_size(wanted, core->size);
-    if (core->in_use + wanted <= pool->sweep_above && core->purged_at == pool->swept_at)
+    uint64_t period = core->has_pages ? core->pages->period_began_at : 0;
+    if (core->in_use + wanted <= pool->sweep_above && period == pool->swept_at)
         return;
-    for_each_local(pool, reclaim_rings);
+    reclaim_all_rings(pool);
     pool->sweep_above = core->in_use + wanted + (core->in_use + wanted) / SWEEP_GROWTH_SHARE;
-    pool->swept_at = core->purged_at;
+    pool->swept_at = period;
 }
 
-void alloc_local_tick(struct thread_heap *local)
+void alloc_thread_heap_tick(struct thread_heap *heap)
 {
-    struct core *core = local->pool->core;
-    local->until_tick = FREES_PER_TICK;
-    if (core->in_buffer)
+    struct core *core = heap->pool->core;
+    heap->until_tick = FREES_PER_TICK;
+    if (!core->pages)
         return;
     uint64_t now = alloc_os_milliseconds();
-    if (now - local->visited_at < PURGE_PERIOD_MS / 8)
+    if (now - heap->visited_at < PURGE_PERIOD_MS / 8 && !heap->saw_sweep)
         return;
-    local->visited_at = now;
-    lock_acquire(&core->lock);
-    alloc_core_purge_if_due(core);
-    alloc_local_sweep(local->pool, 0);
-    lock_release(&core->lock);
+    heap->visited_at = now;
+    core_lock(core);
+    heap->saw_sweep = core->has_pages && core->pages->sweeping;
+    core->due = true;
+    alloc_pool_sweep(heap->pool, 0);
+    core_unlock(core);
+}
+
+/* Beginning and ending */
+
+struct thread_heap *alloc_thread_heap_create(struct pool *pool)
+{
+    struct thread_heap *heap = alloc_pool_take_bookkeeping(pool->core, sizeof *heap);
+    if (!heap)
+        return NULL;
+    *heap = (struct thread_heap){.until_tick = FREES_PER_TICK, .own = pool->own, .pool = pool};
+    for (size_t i = 0; i < SIZE_CLASSES; i++)
+        heap->until_earned[i] = (uint16_t)min_size(BLOCKS_BEFORE_RUN + pool->threads, UINT16_MAX);
+    return heap;
+}
+
+void alloc_thread_heap_destroy(struct thread_heap *heap)
+{
+    struct pool *pool = heap->pool;
+    for (size_t i = 0; i < SIZE_CLASSES; i++) {
+        if (heap->caches[i].bottom) {
+            pool->earned -= run_bytes(i);
+            alloc_pool_give_bookkeeping(pool->core, heap->caches[i].bottom);
+        }
+    }
+    alloc_pool_give_bookkeeping(pool->core, heap);
 }

@@ -21,6 +21,13 @@ char *new_block(alloc_arena *arena, size_t size)
     return block;
 }
 
+void earn_runs(alloc_arena *arena, size_t size)
+{
+    for (int i = 0; i < 1200; i++)
+        alloc_free(arena, new_block(arena, size));
+    alloc_arena_trim(arena);
+}
+
 void require_sound(alloc_arena *arena)
 {
     const char *problem = alloc_arena_check(arena);

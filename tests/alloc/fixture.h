@@ -40,6 +40,9 @@
 alloc_arena *new_arena(size_t limit, unsigned flags);
 char *new_block(alloc_arena *arena, size_t size);
 
+/* Has the calling thread earn its runs for that size, if the arena is per-thread. */
+void earn_runs(alloc_arena *arena, size_t size);
+
 void require_sound(alloc_arena *arena);
 
 /* The blocks in use, by a walk. */

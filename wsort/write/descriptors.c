@@ -47,15 +47,21 @@ void descriptors_close_others(const struct stat *file, int kept, int stand_in)
         close_if_other(fd, file, kept, stand_in);
 }
 
-/* A datagram without data, whose control part is room for the descriptors. */
+/* A datagram whose control part is room for the descriptors. It has one byte of data, since qemu
+ * sends nothing without any. */
 struct datagram {
     struct msghdr header;
+    struct iovec data;
+    char byte;
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(MOST_SENT_DESCRIPTORS * sizeof(int))];
 };
 
 static struct cmsghdr *datagram_start(struct datagram *datagram, size_t count)
 {
-    *datagram = (struct datagram){.header = {.msg_control = datagram->control,
+    *datagram = (struct datagram){.data = {&datagram->byte, 1},
+                                  .header = {.msg_iov = &datagram->data,
+                                             .msg_iovlen = 1,
+                                             .msg_control = datagram->control,
                                              .msg_controllen = CMSG_SPACE(count * sizeof(int))}};
     return (struct cmsghdr *)datagram->control;
 }
@@ -71,7 +77,7 @@ int descriptors_send(const int *fds, size_t count)
     rights->cmsg_level = SOL_SOCKET;
     rights->cmsg_type = SCM_RIGHTS;
     memcpy(CMSG_DATA(rights), fds, count * sizeof *fds);
-    bool sent = sendmsg(ends[0], &datagram.header, 0) == 0;
+    bool sent = sendmsg(ends[0], &datagram.header, 0) == 1;
     close(ends[0]);
     if (!sent) {
         close(ends[1]);

@@ -149,7 +149,7 @@ TestBothModes(api, a_buffer_of_any_size_and_alignment_is_never_overrun)
         size_t lead = 1 + size % 67;
         char *buffer = (char *)memset(memory, 'g', sizeof memory) + lead;
         alloc_arena *arena = alloc_open_in(buffer, size, mode);
-        require(arena || (errno == ENOMEM && size < 2 * KIB));
+        require(arena || (errno == ENOMEM && size < 400));
         if (arena) {
             for (char *block; (block = alloc_malloc(arena, 16));)
                 require(offset_from(buffer, memset(block, 'x', 16)) <= size - 16);
@@ -161,15 +161,31 @@ TestBothModes(api, a_buffer_of_any_size_and_alignment_is_never_overrun)
     }
 }
 
-TestBothModes(api, a_growing_block_stays_in_place)
+TestBothModes(api, a_growing_block_seldom_moves)
 {
     alloc_arena *arena = new_arena(0, mode);
     char *block = new_block(arena, 40000);
-    for (size_t size = 40000; size < 40 * MIB; size += size / 7)
-        require(alloc_realloc(arena, block, size) == block);
+    size_t moves = 0;
+    for (size_t size = 40000; size < 30 * MIB; size += size / 50) {
+        char *grown = alloc_realloc(arena, block, size);
+        moves += grown != block;
+        block = grown;
+    }
+    cr_assert_leq(moves, 4);
     cr_assert_eq(alloc_realloc(arena, block, 10), block);
-    cr_assert_lt(alloc_arena_stats(arena).in_use, mode ? 64 * KIB : 64);
+    cr_assert_eq(alloc_arena_stats(arena).in_use, 32);
     alloc_arena_destroy(arena);
+}
+
+Test(api, a_buffer_of_512_bytes_serves_128)
+{
+    static char memory[512 + 16];
+    for (size_t lead = 0; lead < 16; lead++) {
+        alloc_arena *arena = alloc_open_in(memory + lead, 512, lead % 2 ? ALLOC_PER_THREAD : 0);
+        require(arena);
+        alloc_free(arena, memset(new_block(arena, 128), 'x', 128));
+        finish(arena);
+    }
 }
 
 /* Programs have these numbers compiled in. */
@@ -193,18 +209,18 @@ Test(api, flags_and_the_layout_of_the_statistics_never_change)
 
 Test(api, statistics_follow_the_blocks)
 {
-    alloc_arena *arena = new_arena(8192, 0);
-    void *first = new_block(arena, 1008);
-    new_block(arena, 2032);
+    alloc_arena *arena = new_arena(512, 0);
+    void *first = new_block(arena, 48);
+    new_block(arena, 112);
     alloc_free(arena, first);
     alloc_stats stats = alloc_arena_stats(arena);
-    cr_expect_eq(stats.in_use, 2048);
-    cr_expect_eq(stats.peak, 3072);
-    cr_expect_eq(stats.free, 6144);
-    cr_expect_eq(stats.largest_free, 5120);
+    cr_expect_eq(stats.in_use, 128);
+    cr_expect_eq(stats.peak, 192);
+    cr_expect_eq(stats.free, 384);
+    cr_expect_eq(stats.largest_free, 320);
     alloc_arena_reset(arena);
     stats = alloc_arena_stats(arena);
-    cr_expect(stats.in_use == 0 && stats.peak == 0 && stats.largest_free == 8192);
+    cr_expect(stats.in_use == 0 && stats.peak == 0 && stats.largest_free == 512);
     finish(arena);
 }
 

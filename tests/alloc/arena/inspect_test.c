@@ -29,9 +29,9 @@ static void expect_problem(alloc_arena *arena, void *byte, unsigned char bits, c
 Test(inspect, check_names_damage_to_the_books)
 {
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    earn_runs(arena, 48);
     char *small = new_block(arena, 48);
-    struct region *region = arena->core.regions;
-    struct run *run = region_run(region, small);
+    struct run *run = pool_run(arena_pool(arena), small);
     expect_problem(arena, &arena->core.in_use, 0x10, "the statistics disagree with the blocks");
     expect_problem(arena, run_state(run, small), 0x0f, "a small block's state is overwritten");
     alloc_free(arena, small);

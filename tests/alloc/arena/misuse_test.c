@@ -12,6 +12,13 @@
 
 static const size_t sizes[] = {24, 1000, 8 * KIB, 20000, 32 * KIB, 40000, 3 * MIB};
 
+/* An arena whose next blocks lie side by side. */
+static alloc_arena *roomy_arena(unsigned mode)
+{
+    static char buffer[MIB];
+    return alloc_open_in(buffer, sizeof buffer, mode);
+}
+
 enum call { FREE, REALLOC, MALLOC };
 
 struct misuse {
@@ -68,6 +75,7 @@ TestBothModes(misuse, double_free)
 {
     for (size_t i = 0; i < COUNT(sizes); i++) {
         alloc_arena *arena = new_arena(0, mode);
+        earn_runs(arena, sizes[i]);
         char *before = new_block(arena, sizes[i]);
         char *block = new_block(arena, sizes[i]);
         char *after = new_block(arena, sizes[i]);
@@ -101,6 +109,7 @@ TestBothModes(misuse, double_free_across_threads)
 {
     for (size_t i = 0; i < COUNT(sizes); i++) {
         alloc_arena *arena = new_arena(0, mode);
+        earn_runs(arena, sizes[i]);
         struct misuse here = {.arena = arena, .block = new_block(arena, sizes[i])};
         struct misuse there = {.arena = arena, .block = new_block(arena, sizes[i])};
         new_block(arena, sizes[i]);
@@ -127,6 +136,7 @@ TestBothModes(misuse, pointer_into_a_block)
 {
     alloc_arena *arena = new_arena(0, mode);
     for (size_t i = 0; i < COUNT(sizes); i++) {
+        earn_runs(arena, sizes[i]);
         char *block = new_block(arena, sizes[i]);
         expect_refusal(arena, block + 1, INTERIOR);
         expect_refusal(arena, block + 16, INTERIOR);
@@ -158,6 +168,7 @@ TestBothModes(misuse, foreign_pointer)
 Test(misuse, small_block_that_was_never_handed_out)
 {
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    earn_runs(arena, 32);
     char *block = new_block(arena, 32);
     expect_refusal(arena, block + 200 * 32, FOREIGN);
     expect_refusal(arena, block + 64 * KIB - 32, FOREIGN);
@@ -166,7 +177,7 @@ Test(misuse, small_block_that_was_never_handed_out)
 
 TestBothModes(misuse, any_changed_byte_of_a_header)
 {
-    alloc_arena *arena = new_arena(0, mode);
+    alloc_arena *arena = roomy_arena(mode);
     char *before = new_block(arena, 40000);
     char *block = new_block(arena, 40000);
     for (char *byte = block - 16; byte < block; byte++) {
@@ -182,7 +193,7 @@ TestBothModes(misuse, any_changed_byte_of_a_header)
 
 TestBothModes(misuse, overwritten_free_block)
 {
-    alloc_arena *arena = new_arena(0, mode);
+    alloc_arena *arena = roomy_arena(mode);
     char *hole = new_block(arena, 40000);
     char *after = new_block(arena, 40000);
     alloc_free(arena, hole);
@@ -217,8 +228,9 @@ Test(misuse, boundary_tag_that_leads_to_another_free_block)
 Test(misuse, overwritten_state_of_a_small_block)
 {
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    earn_runs(arena, 48);
     char *block = new_block(arena, 48);
-    struct run *run = region_run(arena->core.regions, block);
+    struct run *run = pool_run(arena_pool(arena), block);
     memset(run->states, 'x', run_places(run));
     expect_refusal(arena, block, HEADER);
     expect_abort((struct misuse){arena, MALLOC, run->start, 48, HEADER, NULL});
@@ -238,6 +250,7 @@ TestBothModes(misuse, overwritten_link)
 {
     for (size_t i = 0; i < COUNT(sizes); i++) {
         alloc_arena *arena = new_arena(0, mode);
+        earn_runs(arena, sizes[i]);
         char *block = new_block(arena, sizes[i]);
         alloc_free(arena, block);
         for (char *byte = block; byte < block + 16; byte += 5) {
@@ -253,6 +266,7 @@ TestBothModes(misuse, overwritten_link)
 Test(misuse, overwritten_link_of_a_remote_free)
 {
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    earn_runs(arena, 48);
     struct misuse misuse = {arena, MALLOC, new_block(arena, 48), 48, LINK, NULL};
     join_thread(start_thread(free_there, &misuse));
     memset(misuse.block, 0, 48);
@@ -265,6 +279,7 @@ TestBothModes(misuse, data_that_looks_like_a_free_block_is_only_data)
     static char copy[3 * MIB];
     for (size_t i = 0; i < COUNT(sizes); i++) {
         alloc_arena *arena = new_arena(0, mode);
+        earn_runs(arena, sizes[i]);
         char *block = new_block(arena, sizes[i]);
         char *after = new_block(arena, sizes[i]);
         alloc_free(arena, block);
@@ -280,7 +295,7 @@ TestBothModes(misuse, data_that_looks_like_a_free_block_is_only_data)
 TestBothModes(misuse, data_that_looks_like_a_header_is_only_data)
 {
     static char copy[120000];
-    alloc_arena *arena = new_arena(0, mode);
+    alloc_arena *arena = roomy_arena(mode);
     char *first = new_block(arena, 40000);
     char *second = new_block(arena, 40000);
     memcpy(copy, first, sizeof copy);

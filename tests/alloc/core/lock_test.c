@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum call { MALLOC, FREE, REALLOC, MEASURE, STATS, CHECK, TRIM, RESET, CALLS };
+enum call { MALLOC, FREE, REALLOC, MEASURE, STATS, CHECK, TRIM, OWNS, CALLS };
 
 struct caller {
     alloc_arena *arena;
@@ -44,7 +44,7 @@ static void *make_call(void *argument)
         alloc_arena_trim(arena);
         break;
     default:
-        alloc_arena_reset(arena);
+        alloc_arena_owns(arena, caller);
     }
     caller->returned = true;
     return NULL;
@@ -69,12 +69,12 @@ Test(lock, every_call_waits_for_it)
         for (enum call call = MALLOC; call < CALLS; call++) {
             alloc_arena *arena = new_arena(0, modes[i]);
             struct caller caller = {.arena = arena, .block = new_block(arena, 40000), .call = call};
-            pthread_mutex_lock(&arena->core.lock.mutex);
+            alloc_bias_acquire_unbiased(&arena->core.lock, true);
             pthread_t thread = start_thread(make_call, &caller);
             while (!caller.returned && !is_asleep(caller.id))
                 sched_yield();
             cr_expect(!caller.returned, "flags %u, call %d", modes[i], call);
-            pthread_mutex_unlock(&arena->core.lock.mutex);
+            alloc_lock_release(&arena->core.lock.plain);
             join_thread(thread);
             alloc_arena_destroy(arena);
         }

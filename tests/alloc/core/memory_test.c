@@ -1,5 +1,6 @@
 /* Limits, and which pages are touched, kept and given back. */
 #include "arena/arena.h"
+#include "core/supply.h"
 #include "fixture.h"
 
 #include <stdio.h>
@@ -41,8 +42,7 @@ TestBothModes(memory, a_limit_holds_and_every_size_can_reach_it)
             cr_assert(bytes <= limits[i] && bytes > limits[i] / 4 * 3, "%zu bytes", bytes);
             drain(arena, &chain);
         }
-        alloc_free(arena,
-                   new_block(arena, limits[i] - (mode ? 10 * KIB : 64))); /* the thread's caches */
+        alloc_free(arena, new_block(arena, limits[i] - 64));
         cr_assert_leq(alloc_arena_stats(arena).peak, limits[i]);
         finish(arena);
     }
@@ -52,13 +52,13 @@ TestBothModes(memory, trim_gives_pages_back)
 {
     alloc_arena *arena = new_arena(0, mode);
     void *chain = NULL;
-    char *kept = memset(new_block(arena, 20000), 'k', 20000);
-    fill(arena, 1000, 33000, &chain);
-    cr_assert_gt(resident_bytes(kept, 32 * MIB), 31 * MIB);
+    char *kept = memset(new_block(arena, MIB), 'k', MIB);
+    fill(arena, 1000, 16000, &chain);
+    cr_assert_gt(resident_bytes(kept, 12 * MIB), 11 * MIB);
     drain(arena, &chain);
     alloc_arena_trim(arena);
-    cr_assert_leq(resident_bytes(kept, 32 * MIB), 256 * KIB);
-    cr_assert(is_filled(kept, 20000, 'k'));
+    cr_assert_leq(resident_bytes(kept, 12 * MIB), MIB + 256 * KIB);
+    cr_assert(is_filled(kept, MIB, 'k'));
     alloc_free(arena, kept);
     finish(arena);
 }
@@ -66,34 +66,38 @@ TestBothModes(memory, trim_gives_pages_back)
 /* Moves the arena's memory of the clock back, and makes calls that reach the core. */
 static void pass_time(alloc_arena *arena, uint64_t busy_ms, uint64_t quiet_ms)
 {
-    arena->core.purged_at -= busy_ms + quiet_ms;
-    arena->core.clock_read_at -= quiet_ms;
-    alloc_free(arena, new_block(arena, 64 * KIB));
+    arena->core.pages->period_began_at -= busy_ms + quiet_ms;
+    arena->core.pages->clock_read_at -= quiet_ms;
+    alloc_free(arena, new_block(arena, MIB));
 }
 
 TestBothModes(memory, idle_pages_go_back_after_a_delay)
 {
     alloc_arena *arena = new_arena(0, mode);
-    char *block = memset(new_block(arena, 8 * MIB), 1, 8 * MIB);
+    char *kept = new_block(arena, 2 * MIB);
+    char *block = memset(new_block(arena, 4 * MIB), 1, 4 * MIB);
     alloc_free(arena, block);
-    cr_assert_geq(resident_bytes(block, 8 * MIB), 8 * MIB);
+    cr_assert_geq(resident_bytes(block, 4 * MIB), 4 * MIB);
     pass_time(arena, 1000, 0);
     pass_time(arena, 1000, 0);
-    cr_assert_leq(resident_bytes(block, 8 * MIB), 256 * KIB);
+    cr_assert_leq(resident_bytes(block, 4 * MIB), MIB + 256 * KIB);
 
-    alloc_free(arena, memset(new_block(arena, 8 * MIB), 1, 8 * MIB));
+    alloc_free(arena, memset(new_block(arena, 4 * MIB), 1, 4 * MIB));
     pass_time(arena, 0, 1000);
-    cr_assert_leq(resident_bytes(block, 8 * MIB), 256 * KIB);
+    cr_assert_leq(resident_bytes(block, 4 * MIB), MIB + 256 * KIB);
+    alloc_free(arena, kept);
     finish(arena);
 }
 
 Test(memory, one_purge_spares_what_was_in_use_since_the_last)
 {
     alloc_arena *arena = new_arena(0, 0);
-    char *block = memset(new_block(arena, 8 * MIB), 1, 8 * MIB);
+    char *kept = new_block(arena, 2 * MIB);
+    char *block = memset(new_block(arena, 4 * MIB), 1, 4 * MIB);
     alloc_free(arena, block);
-    alloc_region_purge(arena->core.regions, false);
-    cr_assert_geq(resident_bytes(block, 8 * MIB), 8 * MIB);
+    pass_time(arena, 1000, 0);
+    cr_assert_geq(resident_bytes(block, 4 * MIB), 4 * MIB);
+    alloc_free(arena, kept);
     finish(arena);
 }
 
@@ -146,31 +150,36 @@ TestBothModes(memory, a_block_of_many_gigabytes)
     if (!block)
         cr_skip_test("the system will not promise 5 GiB");
     block[0] = block[5 * GIB - 1] = 'g';
-    cr_assert_eq(alloc_realloc(arena, block, 6 * GIB), block);
-    cr_assert_eq(block[5 * GIB - 1], 'g');
+    block = alloc_realloc(arena, block, 6 * GIB);
+    cr_assert(block && block[0] == 'g' && block[5 * GIB - 1] == 'g');
+    cr_assert_leq(resident_bytes(block, 6 * GIB), 8 * MIB); /* so it was not copied */
     alloc_free(arena, block);
-    cr_assert_gt(alloc_arena_stats(arena).largest_free, 6 * GIB);
-    alloc_arena_destroy(arena);
+    cr_assert_not(alloc_arena_owns(arena, block));
+    finish(arena);
 }
 
 /* A bare heap, over memory that the system need not promise. */
 Test(memory, holes_too_large_for_a_key_are_told_apart)
 {
     size_t size = 80 * GIB;
-    size_t bookkeeping = round_up(alloc_heap_bookkeeping(size) + BLOCK_HEADER, CACHE_LINE);
+    size_t bookkeeping = round_up(heap_tables_size(size) + BLOCK_HEADER, CACHE_LINE);
     char *memory = mmap(NULL, bookkeeping + size, PROT_READ | PROT_WRITE,
                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (memory == MAP_FAILED)
         cr_skip_test("cannot map 80 GiB");
     struct heap heap;
-    alloc_heap_init(&heap, memory, memory + bookkeeping, size);
-    alloc_heap_extend(&heap, size);
-    struct block *lower = alloc_heap_take(&heap, 33 * GIB, BLOCK_ALIGN);
-    struct block *fence = alloc_heap_take(&heap, GIB, BLOCK_ALIGN);
-    alloc_heap_give(&heap, lower);
-    cr_assert_eq(alloc_heap_largest_free(&heap), 46 * GIB);
-    cr_assert_null(alloc_heap_take(&heap, 47 * GIB, BLOCK_ALIGN));
-    cr_assert_eq(alloc_heap_take(&heap, 34 * GIB, BLOCK_ALIGN), block_next(fence));
+    heap_init(&heap, memory, true, memory + bookkeeping, size);
+    heap.size = size;
+    static const size_t spans[] = {33 * GIB, GIB, 45 * GIB, GIB};
+    struct placement fits[COUNT(spans)];
+    for (size_t i = 0; i < COUNT(spans); i++)
+        alloc_heap_take(&heap, fits[i] = alloc_heap_first_fit(&heap, spans[i], BLOCK_ALIGN));
+    alloc_heap_index(&heap);
+    alloc_heap_give(&heap, fits[0].block);
+    alloc_heap_give(&heap, fits[2].block);
+    cr_assert_eq(alloc_heap_largest_free(&heap), 45 * GIB);
+    cr_assert_null(alloc_heap_first_fit(&heap, 46 * GIB, BLOCK_ALIGN).from);
+    cr_assert_eq(alloc_heap_first_fit(&heap, 34 * GIB, BLOCK_ALIGN).block, fits[2].block);
     munmap(memory, bookkeeping + size);
 }
 #endif
@@ -220,25 +229,26 @@ TestBothModes(memory, a_small_address_space_is_shared_and_used)
     finish(arena);
 }
 
-/* Lets the soft limit rise a page at a time, so that each system call in turn is the one refused.
+/* Lets the soft limit rise in small steps, so that each system call in turn is the one refused.
  */
 static void climb_out_of(int resource, unsigned mode)
 {
     struct rlimit usual;
     require(getrlimit(resource, &usual) == 0);
+    alloc_supply_trim();
     size_t refusals = 0;
     void *block = NULL;
-    for (rlim_t limit = 1; !block; limit += (rlim_t)sysconf(_SC_PAGESIZE)) {
+    for (rlim_t limit = 1; !block; limit += 16 * KIB) {
         require(setrlimit(resource, &(struct rlimit){limit, usual.rlim_max}) == 0);
         errno = 0;
         alloc_arena *arena = alloc_open(0, mode);
-        block = arena ? alloc_malloc(arena, 100 * KIB) : NULL;
+        block = arena ? alloc_malloc(arena, 3 * MIB) : NULL;
         int error = errno;
         require(setrlimit(resource, &usual) == 0);
         require(block || error == ENOMEM);
         refusals += !block;
         if (arena) { /* which works again once there is room */
-            alloc_free(arena, new_block(arena, 100 * KIB));
+            alloc_free(arena, new_block(arena, 3 * MIB));
             require_sound(arena);
         }
         alloc_arena_destroy(arena);

@@ -117,4 +117,4 @@ run 0 ./forks
 said 'a block of 5 bytes'
 THREADED=1 run 0 ./forks
 said 'a block of 7 bytes'
-did_not_say 'a block of 5 bytes'
+said 'a block of 5 bytes'

@@ -44,6 +44,8 @@ int main(void)
 {
     void *block = malloc(123456);
     arena = alloc_arena_create(0, ALLOC_PER_THREAD);
+    for (int i = 0; i < 2000; i++) /* enough to earn a run */
+        alloc_free(arena, alloc_malloc(arena, 48));
     alloc_malloc(arena, 48);
     alloc_arena_walk(arena, visit, block);
     return 0;

@@ -249,7 +249,7 @@ MISUSE(overwritten_link_of_a_large_block, SMALL_MAX + 1, MIB)
 /* Gives a live block the very bytes that it had at both ends while it was free. */
 static void imitate_a_free_block(size_t size)
 {
-    if (size > KEPT_MAX)
+    if (size > KEPT_MAX || size >= 32 * MIB) /* such a block is unmapped when it is freed */
         return;
     char head[64];
     char tail[64];

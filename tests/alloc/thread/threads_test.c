@@ -159,7 +159,8 @@ TestBothModes(threads, a_limit_is_not_lost_to_an_idle_thread)
     odd.first = 2;
     order(&even, consume);
     order(&odd, consume);
-    for (int i = 0; i < 5; i++)
+    for (int i = 0; i < 4;
+         i++) /* of six; the run that each thread keeps may be in the way of one */
         new_block(arena, MIB - 64 * KIB);
     order(&even, NULL);
     order(&odd, NULL);
@@ -186,6 +187,8 @@ Test(threads, a_thread_outlives_the_region_that_it_used)
 
 static void *leave_a_block(void *arena)
 {
+    for (int i = 0; i < 1100; i++) /* enough to earn a run */
+        alloc_free(arena, new_block(arena, 100));
     new_block(arena, 100);
     return NULL;
 }
@@ -206,7 +209,7 @@ Test(threads, a_reset_forgets_the_runs_of_ended_threads)
     alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
     for (int round = 0; round < 2; round++) {
         alloc_arena_reset(arena);
-        cr_assert_null(arena->pool.orphans[size_class_of(100)]);
+        cr_assert_null(arena_pool(arena));
         join_thread(start_thread(leave_a_block, arena));
         cr_assert_eq(live_blocks(arena), 1);
         require_sound(arena);
@@ -214,15 +217,19 @@ Test(threads, a_reset_forgets_the_runs_of_ended_threads)
     alloc_arena_destroy(arena);
 }
 
-Test(threads, creation_fails_while_the_process_has_no_key_left)
+Test(threads, an_arena_works_while_the_process_has_no_key_left)
 {
     pthread_key_t key;
     require(pthread_key_create(&key, NULL) == 0);
     for (pthread_key_t other; pthread_key_create(&other, NULL) == 0;)
         continue;
-    cr_assert(!alloc_open(0, ALLOC_PER_THREAD) && errno == ENOMEM);
+    alloc_arena *arena = new_arena(0, ALLOC_PER_THREAD);
+    earn_runs(arena, 100);
+    cr_assert_null(arena_pool(arena));
     pthread_key_delete(key);
-    finish(new_arena(0, ALLOC_PER_THREAD));
+    earn_runs(arena, 100);
+    cr_assert_not_null(arena_pool(arena));
+    finish(arena);
 }
 
 Test(threads, a_thread_outlives_a_reset_and_a_destroy)

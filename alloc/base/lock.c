@@ -1,0 +1,146 @@
+#include "base/lock.h"
+
+#include "base/os.h"
+
+#include <pthread.h>
+
+/* The low bits of a lock's word. The generation is above them. */
+enum { HELD = 1, HAS_SLEEPERS = 2, GENERATION = 4 };
+
+/*
+ * A lock is held for less time than a sleep and a wake-up take, so a thread first waits for some
+ * microseconds. Ever longer pauses let the holder make several calls with the heap in its cache.
+ */
+enum { FIRST_PAUSE = 128, LAST_PAUSE = 16384 };
+
+static struct {
+    _Alignas(CACHE_LINE) unsigned generation;
+    _Atomic(pthread_t) forker; /* or 0 */
+    struct lock fork_lock;     /* the forker holds its word */
+    _Alignas(CACHE_LINE) atomic_uint inside_without_record;
+} process;
+
+/* The word */
+
+static bool is_held(unsigned word)
+{
+    return (word & ~(unsigned)HAS_SLEEPERS) == (process.generation | HELD);
+}
+
+static bool try_word(struct lock *lock)
+{
+    unsigned word = atomic_load_explicit(&lock->word, memory_order_relaxed);
+    return !is_held(word) &&
+           atomic_compare_exchange_strong(&lock->word, &word, process.generation | HELD);
+}
+
+void alloc_lock_take_word(struct lock *lock)
+{
+    for (int pause = FIRST_PAUSE; pause <= LAST_PAUSE; pause *= 2) {
+        if (try_word(lock))
+            return;
+        for (volatile int i = 0; i < pause; i++)
+            continue;
+    }
+    unsigned contended = process.generation | HELD | HAS_SLEEPERS;
+    while (is_held(atomic_exchange(&lock->word, contended)))
+        alloc_os_wait(&lock->word, contended);
+}
+
+void alloc_lock_release_word(struct lock *lock)
+{
+    if (atomic_exchange(&lock->word, 0) & HAS_SLEEPERS)
+        alloc_os_wake_one(&lock->word);
+}
+
+/* Inside and out */
+
+void alloc_lock_come_out(void)
+{
+    if (--alloc_locals.locks_held != 0)
+        return;
+    if (alloc_locals.self)
+        atomic_store_explicit(&alloc_locals.self->inside, 0, memory_order_release);
+    else
+        process.inside_without_record--;
+}
+
+/* The count is raised before the forker is read, and a forker does the converse. So one of the two
+ * sees the other. */
+static bool try_to_go_inside(void)
+{
+    if (alloc_locals.locks_held++ != 0)
+        return true;
+    struct thread *self = alloc_locals.self;
+    atomic_fetch_add(self ? &self->inside : &process.inside_without_record, 1);
+    pthread_t forker = process.forker;
+    if (LIKELY(!forker) || pthread_equal(forker, pthread_self()) || (self && self->holding))
+        return true;
+    alloc_lock_come_out();
+    return false;
+}
+
+static void wait_for_fork(void)
+{
+    alloc_lock_take_word(&process.fork_lock);
+    alloc_lock_release_word(&process.fork_lock);
+}
+
+void alloc_lock_go_inside(void)
+{
+    while (!try_to_go_inside())
+        wait_for_fork();
+}
+
+/* Both together */
+
+void alloc_lock_acquire(struct lock *lock)
+{
+    for (;;) {
+        if (UNLIKELY(!try_word(lock)))
+            alloc_lock_take_word(lock);
+        if (LIKELY(try_to_go_inside()))
+            return;
+        alloc_lock_release_word(lock);
+        wait_for_fork();
+    }
+}
+
+bool alloc_lock_try(struct lock *lock)
+{
+    if (!try_word(lock))
+        return false;
+    if (try_to_go_inside())
+        return true;
+    alloc_lock_release_word(lock);
+    return false;
+}
+
+void alloc_lock_release(struct lock *lock)
+{
+    alloc_lock_release_word(lock);
+    alloc_lock_come_out();
+}
+
+/* Forks */
+
+void alloc_lock_close_entry(void)
+{
+    alloc_lock_take_word(&process.fork_lock);
+    process.forker = pthread_self();
+}
+
+void alloc_lock_open_entry(bool in_child)
+{
+    if (in_child) {
+        process.generation += GENERATION;
+        process.inside_without_record = 0;
+    }
+    process.forker = (pthread_t)0;
+    alloc_lock_release_word(&process.fork_lock);
+}
+
+bool alloc_lock_any_inside_without_record(void)
+{
+    return process.inside_without_record != 0;
+}
