@@ -58,8 +58,6 @@ static ALWAYS_INLINE struct pool *arena_pool(const alloc_arena *arena)
  */
 void *alloc_take(alloc_arena *arena, size_t size, size_t alignment, struct extent *zeros,
                  const void *caller);
-void *alloc_take_zeroed(alloc_arena *arena, size_t count, size_t size, const void *caller);
-void *alloc_take_aligned(alloc_arena *arena, size_t alignment, size_t size, const void *caller);
 void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *caller);
 void alloc_give(alloc_arena *arena, void *block, const void *caller);
 size_t alloc_measure(alloc_arena *arena, void *block, const void *caller);
@@ -70,6 +68,9 @@ void alloc_make_room(alloc_arena *arena);
 
 /* The same for a child of `arena`, which gives up its free ends too. */
 void alloc_make_room_for_child(alloc_arena *arena);
+
+/* As alloc_arena_print, for a core that is no arena's. */
+void alloc_print_core(struct core *core, const char *kind);
 
 /* As alloc_arena_trim. Returns whether any page went back. */
 bool alloc_trim(alloc_arena *arena);

@@ -1,10 +1,8 @@
 /* The public calls that allocate and free: each tries the thread's heap, and then the core. */
 #include "arena/arena.h"
+#include "arena/zero.h"
 
 #include <errno.h>
-
-/* Up to here, copying a growing block from run to run costs less than the core's lock. */
-#define GROWING_MAX (8 * KIB)
 
 /* A per-thread arena gets thread heaps after so many calls that were not bumps by the lock's owner.
  * Making one, and its first runs, costs about as much. */
@@ -13,10 +11,6 @@
 /* glibc frees a few blocks after a detached thread's last destructor. If those were the thread's
  * first calls and got it a record, nothing would retire that. */
 #define EARLY_FREES 32
-
-/* From here on, calloc writes only the pages that are not zero, since the others may be absent. */
-#define SPARING_FROM (128 * KIB)
-#define SMALLEST_PAGE (4 * KIB)
 
 /* Returns whether there has been enough. Threads may lose each other's counts, which does no harm.
  */
@@ -48,9 +42,8 @@ static void *take_from_run(alloc_arena *arena, size_t size, size_t alignment)
     if (only_bumps || size > SMALL_MAX || alignment > SMALL_MAX)
         return NULL;
     struct thread_heap *heap = earned_heap(arena);
-    /* The class of a multiple of the alignment is a multiple too, and so are its addresses. */
-    return heap ? alloc_thread_heap_malloc_slow(
-                      heap, size_class_of(round_up(max_size(size, 1), alignment)))
+    return heap ? alloc_thread_heap_malloc_slow(heap,
+                                                size_class_of(size_for_alignment(size, alignment)))
                 : NULL;
 }
 
@@ -178,18 +171,7 @@ void alloc_free(alloc_arena *arena, void *block)
     release(arena, block, NULL);
 }
 
-/* Reading a page that was never written makes nothing resident. */
-static void zero_sparingly(char *at, size_t size)
-{
-    for (size_t step; size > 0; at += step, size -= step) {
-        step = min_size(size, SMALLEST_PAGE - (uintptr_t)at % SMALLEST_PAGE);
-        if (*at != 0 || memcmp(at, at + 1, step - 1) != 0)
-            memset(at, 0, step);
-    }
-}
-
-static ALWAYS_INLINE void *allocate_zeroed(alloc_arena *arena, size_t count, size_t size,
-                                           const void *caller)
+void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
 {
     size_t total;
     if (__builtin_mul_overflow(count, size, &total)) {
@@ -197,39 +179,19 @@ static ALWAYS_INLINE void *allocate_zeroed(alloc_arena *arena, size_t count, siz
         return NULL;
     }
     struct extent zeros = {0, 0};
-    char *block = allocate(arena, total, &zeros, caller);
-    if (!block)
-        return NULL;
-    if (LIKELY(total < SPARING_FROM) || tool_is_watching())
-        return memset(block, 0, total);
-    zero_sparingly(block, min_size(zeros.start, total));
-    zero_sparingly(block + zeros.end, total - min_size(zeros.end, total));
-    return block;
-}
-
-void *alloc_take_zeroed(alloc_arena *arena, size_t count, size_t size, const void *caller)
-{
-    return allocate_zeroed(arena, count, size, caller);
-}
-
-void *alloc_calloc(alloc_arena *arena, size_t count, size_t size)
-{
-    return allocate_zeroed(arena, count, size, NULL);
-}
-
-void *alloc_take_aligned(alloc_arena *arena, size_t alignment, size_t size, const void *caller)
-{
-    if (alignment == 0 || (alignment & (alignment - 1)) != 0) {
-        errno = EINVAL;
-        return NULL;
-    }
-    return alignment <= BLOCK_ALIGN ? allocate(arena, size, NULL, caller)
-                                    : alloc_take(arena, size, alignment, NULL, caller);
+    char *block = allocate(arena, total, &zeros, NULL);
+    return block ? zero_block(block, total, zeros) : NULL;
 }
 
 void *alloc_aligned(alloc_arena *arena, size_t alignment, size_t size)
 {
-    return alloc_take_aligned(arena, alignment, size, CALLER);
+    if (!is_power_of_two(alignment)) {
+        errno = EINVAL;
+        return NULL;
+    }
+    if (alignment <= BLOCK_ALIGN)
+        return allocate(arena, size, NULL, NULL);
+    return alloc_take(arena, size, alignment, NULL, CALLER);
 }
 
 size_t alloc_measure(alloc_arena *arena, void *block, const void *caller)
@@ -264,7 +226,7 @@ static void *resize_without_copy(alloc_arena *arena, void *block, size_t size, s
     if (run) {
         run_verify(run, block);
         *old_size = run->size;
-        return size <= run->size && 2 * max_size(size, BLOCK_ALIGN) >= run->size ? block : NULL;
+        return run_suits(run, size) ? block : NULL;
     }
     if (UNLIKELY(arena->debug)) { /* always moves, so that a stale pointer shows */
         *old_size = alloc_debug_usable_size(arena->debug, block, caller);
@@ -291,7 +253,7 @@ void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *cal
     if (resized)
         return resized;
     /* A block that has grown will grow again, which it can do in place only in the core. */
-    resized = size > max_size(old_size, GROWING_MAX)
+    resized = size > max_size(old_size, SMALL_MAX)
                   ? take_from_core(arena, size, BLOCK_ALIGN, HINT_GROWING, NULL, caller)
                   : allocate(arena, size, NULL, caller);
     if (!resized)

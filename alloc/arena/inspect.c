@@ -11,9 +11,8 @@ alloc_stats alloc_arena_stats(alloc_arena *arena)
         .in_use = in_use,
         .peak = arena->debug ? arena->debug->peak : core->peak,
         .free = core->size - in_use,
+        .largest_free = core_largest_free(core),
     };
-    for (struct region *region = core->regions; region; region = region->next)
-        stats.largest_free = max_size(stats.largest_free, alloc_heap_largest_free(&region->heap));
     core_unlock(core);
     return stats;
 }

@@ -41,16 +41,16 @@ static void print_free(int fd, struct block *block, size_t span)
                   hole_canary_is_intact(block) ? "" : ", DAMAGED");
 }
 
-static void print_block(int fd, const alloc_arena *arena, const struct region *region,
-                        struct block *block)
+static void print_block(int fd, const struct core *core, const struct pool *pool,
+                        const struct region *region, struct block *block)
 {
     void *payload = block_payload(block);
-    const struct run *run = pool_run(arena_pool(arena), payload);
+    const struct run *run = pool_run(pool, payload);
     if (heap_is_hole(&region->heap, block))
         print_free(fd, block, block_span(block));
     else if (run)
         print_run(fd, run);
-    else if (arena->debug && !(block_flags(block) & BLOCK_INTERNAL))
+    else if (core->is_guarded && !(block_flags(block) & BLOCK_INTERNAL))
         print_guarded(fd, block);
     else
         alloc_message(fd, "  %p %s %zu\n", payload,
@@ -59,7 +59,8 @@ static void print_block(int fd, const alloc_arena *arena, const struct region *r
 }
 
 /* Without the lock, the heap's top may be out of date, so this goes by the headers. */
-static void print_region(int fd, const alloc_arena *arena, const struct region *region)
+static void print_region(int fd, const struct core *core, const struct pool *pool,
+                         const struct region *region)
 {
     const struct heap *heap = &region->heap;
     alloc_message(fd, "region %p of %zu bytes\n", (void *)heap->base, heap->size);
@@ -75,7 +76,7 @@ static void print_region(int fd, const alloc_arena *arena, const struct region *
                 print_free(fd, block, left);
             return;
         }
-        print_block(fd, arena, region, block);
+        print_block(fd, core, pool, region, block);
     }
 }
 
@@ -89,28 +90,35 @@ static bool lock_patiently(struct core *core)
     return false;
 }
 
-void alloc_arena_print(alloc_arena *arena)
+/* `debug` and `pool` may be NULL. */
+static void print(struct core *core, const char *kind, const struct debug *debug,
+                  const struct pool *pool)
 {
-    if (!arena)
-        return;
     const int fd = STDERR_FILENO;
-    struct core *core = &arena->core;
-    if (arena->magic != ARENA_MAGIC) {
-        alloc_message(fd, "arena %p: destroyed or overwritten\n", (void *)arena);
-        return;
-    }
     bool locked = lock_patiently(core);
     if (locked)
         core_close_window(core);
-
-    alloc_message(fd, "arena %p (%s%s): %zu of %zu bytes in use\n", (void *)arena,
-                  arena->per_thread ? "per-thread" : "mutex", arena->debug ? ", debug" : "",
-                  core->in_use - (arena->debug ? arena->debug->held : 0), core->size);
+    alloc_message(fd, "arena %p (%s%s): %zu of %zu bytes in use\n", (void *)core, kind,
+                  debug ? ", debug" : "", core->in_use - (debug ? debug->held : 0), core->size);
     if (!locked)
         alloc_message(fd, "its lock is held, so a change may be half made\n");
     for (const struct region *region = NULL; (region = alloc_core_next_region(core, region));)
         if (region->heap.size > 0)
-            print_region(fd, arena, region);
+            print_region(fd, core, pool, region);
     if (locked)
         alloc_lock_release(&core->lock.plain);
+}
+
+void alloc_print_core(struct core *core, const char *kind)
+{
+    print(core, kind, NULL, NULL);
+}
+
+void alloc_arena_print(alloc_arena *arena)
+{
+    if (arena && arena->magic == ARENA_MAGIC)
+        print(&arena->core, arena->per_thread ? "per-thread" : "mutex", arena->debug,
+              arena_pool(arena));
+    else if (arena)
+        alloc_message(STDERR_FILENO, "arena %p: destroyed or overwritten\n", (void *)arena);
 }

@@ -30,6 +30,11 @@ static inline size_t max_size(size_t a, size_t b)
     return a > b ? a : b;
 }
 
+static inline bool is_power_of_two(size_t size)
+{
+    return size != 0 && (size & (size - 1)) == 0;
+}
+
 /* In these three, `alignment` is a power of two. */
 static inline size_t round_down(size_t size, size_t alignment)
 {

@@ -124,6 +124,23 @@ static ALWAYS_INLINE void core_unlock(struct core *core)
         bias_release(&core->lock);
 }
 
+/* Lets pages go back that are due, although no call has needed this core. No lock may be held. */
+static inline void core_tick(struct core *core)
+{
+    core_lock(core);
+    alloc_core_unlock_and_purge(core);
+}
+
+/* Whether some time has passed since this was last true for `ticked_at`, the clock's low bits. */
+static inline bool is_time_to_tick(atomic_uint *ticked_at)
+{
+    unsigned now = (unsigned)alloc_os_milliseconds();
+    if (now - atomic_load_explicit(ticked_at, memory_order_relaxed) < PURGE_PERIOD_MS / 8)
+        return false;
+    atomic_store_explicit(ticked_at, now, memory_order_relaxed);
+    return true;
+}
+
 static inline void core_count_work(struct core *core, size_t bytes)
 {
     size_t work = core->work + WORK_PER_CALL + min_size(bytes, GIB);
@@ -153,6 +170,14 @@ static inline struct region *core_find_region(const struct core *core, const voi
 {
     struct region *region = region_find(core->regions, payload);
     return region || !core->has_pages ? region : region_find(core->pages->huge, payload);
+}
+
+static inline size_t core_largest_free(const struct core *core)
+{
+    size_t largest = 0;
+    for (const struct region *region = core->regions; region; region = region->next)
+        largest = max_size(largest, alloc_heap_largest_free(&region->heap));
+    return largest;
 }
 
 /* The lowest region of any kind above `after`, which may be NULL; or NULL. */

@@ -78,6 +78,7 @@ struct pages {
     void *ahead; /* a section to make resident */
 
     /* See core/purge.c. */
+    void (*on_tick)(void); /* called with no lock each time that the clock has been read; or NULL */
     struct lock purge_lock; /* held during the system calls on `purging`; after the arena's lock */
     const char *purging;    /* a section that must not be used without waiting for that lock */
     uint64_t clock_read_at, period_began_at, last_eager_at;

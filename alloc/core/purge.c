@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Free pages up to this, and half of what is in use, wait for the timed sweep. */
-#define ALWAYS_KEPT (6 * MIB)
+#define ALWAYS_KEPT (4 * MIB)
 
 /* One call purges this much, which takes some hundred microseconds, and more in proportion to what
  * it has freed itself, or to the time in which nobody has called. */
@@ -265,14 +265,14 @@ void alloc_core_unlock_and_purge(struct core *core)
         return;
     }
     struct pages *pages = core_pages(core);
-    bool uses_supply = core->uses_supply;
+    void (*on_tick)(void) = core->uses_supply ? alloc_supply_tick : pages->on_tick;
     core_close_window(core);
     if (pages->huge_pages != HUGE_PAGES_AHEAD && holds_too_much(core, 0))
         purge_eagerly(core, 2 * BUDGET + 2 * work);
     purge_by_the_clock(core);
     unlock_and_call_system(core);
-    if (uses_supply)
-        alloc_supply_tick();
+    if (on_tick)
+        on_tick();
 }
 
 bool alloc_core_trim(struct core *core)

@@ -10,8 +10,8 @@ static struct pages supply_pages;
 
 static struct {
     struct core core;
-    struct region *parked;                      /* under the core's lock, the latest first */
-    _Alignas(CACHE_LINE) atomic_uint ticked_at; /* the clock's low bits */
+    struct region *parked; /* under the core's lock, the latest first */
+    _Alignas(CACHE_LINE) atomic_uint ticked_at;
 } supply = {.core = {.pages = &supply_pages, .huge_pages = HUGE_PAGES_IF_DENSE}};
 
 /* Spans */
@@ -174,11 +174,9 @@ void alloc_supply_release_mappings(void)
 
 void alloc_supply_tick(void)
 {
-    uint64_t now = alloc_os_milliseconds();
-    unsigned last = atomic_load_explicit(&supply.ticked_at, memory_order_relaxed);
-    if ((unsigned)now - last < PURGE_PERIOD_MS / 8)
+    if (!is_time_to_tick(&supply.ticked_at))
         return;
-    atomic_store_explicit(&supply.ticked_at, (unsigned)now, memory_order_relaxed);
+    uint64_t now = alloc_os_milliseconds();
     core_lock(&supply.core);
     supply.core.due = true;
     unlock_and_release_parked(now > PURGE_PERIOD_MS ? now - PURGE_PERIOD_MS : 0);

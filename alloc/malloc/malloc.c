@@ -2,7 +2,7 @@
  * The C library's allocation functions, as glibc has them. C++'s new and delete need no
  * replacement, since the C++ library builds them on these.
  */
-#include "process.h"
+#include "malloc/blocks.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -12,17 +12,17 @@
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved */
 
-static NEVER_INLINE void *malloc_slow(size_t size, const void *caller)
-{
-    return alloc_take(alloc_process_arena(), size, BLOCK_ALIGN, NULL, caller);
-}
-
 /* Helpers that say CALLER are always inlined, so that it is the program. */
-static ALWAYS_INLINE void *allocate(size_t size)
+static ALWAYS_INLINE void *try_allocate(size_t size)
 {
     struct thread_heap *heap = alloc_process_heap;
-    void *block = LIKELY(heap) ? thread_heap_try_malloc(heap, size) : NULL;
-    return LIKELY(block) ? block : malloc_slow(size, CALLER);
+    return LIKELY(heap) ? thread_heap_try_malloc(heap, size) : NULL;
+}
+
+static ALWAYS_INLINE void *allocate(size_t size)
+{
+    void *block = try_allocate(size);
+    return LIKELY(block) ? block : alloc_process_take(size, BLOCK_ALIGN, CALLER);
 }
 
 EXPORT void *malloc(size_t size)
@@ -30,42 +30,52 @@ EXPORT void *malloc(size_t size)
     return allocate(size);
 }
 
-static NEVER_INLINE void free_slow(void *block, const void *caller)
+static ALWAYS_INLINE void release(void *block)
 {
-    if (block)
-        alloc_give(alloc_process_arena(), block, caller);
+    struct thread_heap *heap = alloc_process_heap;
+    if (UNLIKELY(!heap || !thread_heap_try_free(heap, run_map_try(block), block)))
+        alloc_process_give(block, CALLER);
 }
 
 EXPORT void free(void *block)
 {
-    struct thread_heap *heap = alloc_process_heap;
-    if (UNLIKELY(!heap || !thread_heap_try_free(heap, run_map_try(block), block)))
-        free_slow(block, CALLER);
-}
-
-static NEVER_INLINE void *calloc_slow(size_t count, size_t size, const void *caller)
-{
-    return alloc_take_zeroed(alloc_process_arena(), count, size, caller);
+    release(block);
 }
 
 EXPORT void *calloc(size_t count, size_t size)
 {
-    struct thread_heap *heap = alloc_process_heap;
     size_t total;
-    void *block = NULL;
-    if (LIKELY(heap && !__builtin_mul_overflow(count, size, &total)))
-        block = thread_heap_try_malloc(heap, total);
-    return LIKELY(block) ? memset(block, 0, total) : calloc_slow(count, size, CALLER);
+    if (UNLIKELY(__builtin_mul_overflow(count, size, &total)))
+        total = SIZE_MAX;
+    void *block = try_allocate(total);
+    return LIKELY(block) ? memset(block, 0, total) : alloc_process_take_zeroed(total, CALLER);
 }
 
-static NEVER_INLINE void *realloc_slow(void *block, size_t size, const void *caller)
+/* For a live block of `run`. */
+static NEVER_INLINE void *move_small(void *block, const struct run *run, size_t size,
+                                     const void *caller)
 {
-    return alloc_resize(alloc_process_arena(), block, size, caller);
+    void *moved = try_allocate(size_with_headroom(run->size, size));
+    if (UNLIKELY(!moved))
+        return alloc_process_resize(block, size, caller);
+    memcpy(moved, block, min_size(run->size, size));
+    release(block);
+    return moved;
 }
 
 static ALWAYS_INLINE void *reallocate(void *block, size_t size)
 {
-    return block ? realloc_slow(block, size, CALLER) : allocate(size);
+    if (!block)
+        return allocate(size);
+    if (UNLIKELY(size == 0)) {
+        release(block);
+        return NULL;
+    }
+    const struct run *run = run_map_try(block);
+    if (UNLIKELY(!run || !run_starts_here(run) ||
+                 !run_is_live(run, (struct slot){block, run_state(run, block)})))
+        return alloc_process_resize(block, size, CALLER);
+    return run_suits(run, size) ? block : move_small(block, run, size, CALLER);
 }
 
 EXPORT void *realloc(void *block, size_t size)
@@ -79,13 +89,27 @@ EXPORT void *reallocarray(void *block, size_t count, size_t size)
     return reallocate(block, __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total);
 }
 
+/* `alignment` is a power of two. */
+static ALWAYS_INLINE void *try_allocate_aligned(size_t alignment, size_t size)
+{
+    return LIKELY((size | alignment) <= 2 * SMALL_MAX)
+               ? try_allocate(size_for_alignment(size, alignment))
+               : NULL;
+}
+
 /* Rounds the alignment up to a power of two. */
 static ALWAYS_INLINE void *allocate_aligned(size_t alignment, size_t size)
 {
-    size_t power = BLOCK_ALIGN;
-    while (power != 0 && power < alignment)
-        power *= 2;
-    return alloc_take_aligned(alloc_process_arena(), power, size, CALLER);
+    size_t power = max_size(alignment, BLOCK_ALIGN);
+    if (UNLIKELY(!is_power_of_two(power)))
+        for (power = BLOCK_ALIGN; power != 0 && power < alignment;)
+            power *= 2;
+    if (UNLIKELY(power == 0)) {
+        errno = EINVAL;
+        return NULL;
+    }
+    void *block = try_allocate_aligned(power, size);
+    return LIKELY(block) ? block : alloc_process_take(size, power, CALLER);
 }
 
 EXPORT void *memalign(size_t alignment, size_t size)
@@ -98,17 +122,26 @@ EXPORT void *aligned_alloc(size_t alignment, size_t size)
     return allocate_aligned(alignment, size);
 }
 
-EXPORT int posix_memalign(void **result, size_t alignment, size_t size)
+static NEVER_INLINE int posix_memalign_slow(void **result, size_t alignment, size_t size,
+                                            const void *caller)
 {
-    if (alignment % sizeof(void *) != 0)
-        return EINVAL;
     int saved = errno;
-    void *block = alloc_take_aligned(alloc_process_arena(), alignment, size, CALLER);
-    int error = block ? 0 : errno;
+    void *block = alloc_process_take(size, max_size(alignment, BLOCK_ALIGN), caller);
     errno = saved;
     if (block)
         *result = block;
-    return error;
+    return block ? 0 : ENOMEM;
+}
+
+EXPORT int posix_memalign(void **result, size_t alignment, size_t size)
+{
+    if (UNLIKELY(alignment < sizeof(void *) || !is_power_of_two(alignment)))
+        return EINVAL;
+    void *block = try_allocate_aligned(alignment, size);
+    if (UNLIKELY(!block))
+        return posix_memalign_slow(result, alignment, size, CALLER);
+    *result = block;
+    return 0;
 }
 
 EXPORT void *valloc(size_t size)
@@ -124,14 +157,14 @@ EXPORT void *pvalloc(size_t size)
 
 EXPORT size_t malloc_usable_size(void *block)
 {
-    return alloc_measure(alloc_process_arena(), block, CALLER);
+    return alloc_process_measure(block, CALLER);
 }
 
 /* `pad` speaks of the top of glibc's sbrk heap, and means nothing here. */
 EXPORT int malloc_trim(size_t pad)
 {
     (void)pad;
-    return alloc_trim(alloc_process_arena());
+    return alloc_process_trim();
 }
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -1,11 +1,13 @@
-#include "process.h"
+#include "malloc/process.h"
 
 #include "arena/open.h"
 #include "base/fork.h"
 #include "base/message.h"
 #include "base/setting.h"
 #include "debug/leaks.h"
-#include "report.h"
+#include "malloc/blocks.h"
+#include "malloc/large.h"
+#include "malloc/report.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -14,7 +16,7 @@
 
 THREAD_LOCAL struct thread_heap *alloc_process_heap;
 
-static alloc_arena *_Atomic process_arena;
+alloc_arena *_Atomic alloc_process_arena;
 static char **first_environment; /* as the constructor got it */
 static bool wants_statistics;
 
@@ -41,15 +43,16 @@ static void create_arena(void)
         alloc_report_open();
         arena->debug->output = alloc_report_fd;
     }
-    process_arena = arena;
+    alloc_large_start(arena);
+    alloc_process_arena = arena;
 }
 
-alloc_arena *alloc_process_arena(void)
+alloc_arena *alloc_process_start(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    if (UNLIKELY(!process_arena))
+    if (UNLIKELY(!alloc_process_arena))
         pthread_once(&once, create_arena);
-    alloc_arena *arena = process_arena;
+    alloc_arena *arena = alloc_process_arena;
     if (UNLIKELY(!alloc_process_heap) && (alloc_process_heap = table_own_heap(arena_table(arena))))
         alloc_process_heap->pinned_at = &alloc_process_heap;
     return arena;
@@ -57,7 +60,10 @@ alloc_arena *alloc_process_arena(void)
 
 void alloc_process_print(void)
 {
-    alloc_arena_print(process_arena);
+    alloc_arena_print(alloc_process_arena);
+    struct core *core;
+    for (size_t i = 1; (core = alloc_process_core(i)); i++)
+        alloc_print_core(core, "shard");
 }
 
 /* The shared library's constructor runs before the C library's, when getenv does not work yet. */
@@ -66,7 +72,7 @@ __attribute__((constructor(101))) static void at_start(int argc, char **argv, ch
     (void)argc;
     (void)argv;
     first_environment = environment;
-    alloc_process_arena();
+    alloc_process_start();
     /* Not within a malloc, which pthread_atfork itself may be calling. Later handlers run sooner.
      */
     alloc_fork_watch();
@@ -94,9 +100,9 @@ static void report_leaks(int status, void *debug)
 
 __attribute__((destructor(101))) static void at_exit(void)
 {
-    alloc_arena *arena = alloc_process_arena();
+    alloc_arena *arena = alloc_process_start();
     if (wants_statistics) {
-        alloc_stats stats = alloc_arena_stats(arena);
+        alloc_stats stats = alloc_process_stats();
         alloc_message(alloc_report_fd(),
                       "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
                       stats.in_use, stats.peak, stats.free, stats.largest_free);

@@ -7,11 +7,18 @@
 /* The calling thread's heap in that arena, or NULL. The arena is never reset, so it stays valid. */
 extern THREAD_LOCAL struct thread_heap *alloc_process_heap;
 
-/* Made at the first call, which may come before any constructor. Also sets alloc_process_heap, if
- * the thread has one by now. */
-alloc_arena *alloc_process_arena(void);
+/* NULL until the first call, which may come before any constructor. */
+extern __attribute__((visibility("hidden"))) alloc_arena *_Atomic alloc_process_arena;
 
-/* For a debugger: alloc_arena_print of that arena. */
+/* Makes the arena if need be, and sets alloc_process_heap if the thread has a heap by now. */
+alloc_arena *alloc_process_start(void);
+
+static ALWAYS_INLINE alloc_arena *process_arena(void)
+{
+    return LIKELY(alloc_process_heap) ? alloc_process_arena : alloc_process_start();
+}
+
+/* For a debugger: alloc_arena_print of that arena, and of the shards. */
 void alloc_process_print(void);
 
 #endif

@@ -3,6 +3,8 @@
 /* States are searched a word at a time. */
 typedef uint64_t __attribute__((may_alias)) eight_states;
 
+#define EIGHT_TIMES(state) ((state) * (UINT64_MAX / 0xff))
+
 static size_t state_count(const struct run *run)
 {
     return round_up(run_chunks(run->size_class) * CHUNK_SIZE / run->size + 1, sizeof(eight_states));
@@ -37,13 +39,11 @@ void alloc_run_erase(struct run *run)
     memset(run, 0, run_chunks(run->size_class) * sizeof *run);
 }
 
-/* A bit in byte i, from the lowest, for each of the eight states i that is available. */
-static uint64_t available_among(const atomic_uchar *states)
+/* The first of the eight states is the lowest byte. */
+static uint64_t load_eight(const atomic_uchar *states)
 {
     uint64_t eight = __atomic_load_n((const eight_states *)states, __ATOMIC_RELAXED);
-    if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
-        eight = __builtin_bswap64(eight);
-    return eight & (STATE_AVAILABLE * (UINT64_MAX / 0xff));
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(eight) : eight;
 }
 
 static ALWAYS_INLINE void slot_take(struct slot slot)
@@ -58,21 +58,47 @@ static ALWAYS_INLINE void slot_take(struct slot slot)
     state_store(slot.state, STATE_CACHED);
 }
 
+/* The usual case in a new run: eight states at once, and no branch for each. */
+static ALWAYS_INLINE void take_eight_fresh(struct slot *end, char *block, size_t size,
+                                           atomic_uchar *states)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < sizeof(eight_states); i++, block += size) {
+        canary_write(block);
+        *--end = (struct slot){block, states + i};
+    }
+    __atomic_store_n((eight_states *)states, EIGHT_TIMES(STATE_CACHED), __ATOMIC_RELAXED);
+}
+
+/* It goes on from where it last stopped, so that a run is searched once and not once for each
+ * batch. */
 void alloc_run_take(struct run *run, struct slot *slots, size_t count)
 {
     atomic_uchar *states = run->states;
     char *start = run->start;
     size_t size = run->size;
+    size_t bytes = run_bytes(run->size_class);
+    size_t first = run->scan_from;
     run_set_used(run, run_used(run) + (uint32_t)count);
-    for (size_t first = 0; first * size < run_bytes(run->size_class);
-         first += sizeof(eight_states)) {
-        for (uint64_t bits = available_among(states + first); bits != 0; bits &= bits - 1) {
-            size_t number = first + (unsigned)__builtin_ctzll(bits) / 8;
-            struct slot slot = {start + number * size, states + number};
-            slot_take(slot);
-            slots[--count] = slot;
-            if (count == 0)
+    for (int passes = 0; passes < 2; passes++, first = 0) {
+        for (; first * size < bytes; first += sizeof(eight_states)) {
+            uint64_t eight = load_eight(states + first);
+            if (eight == EIGHT_TIMES(STATE_FRESH) && count >= sizeof(eight_states)) {
+                take_eight_fresh(slots + count, start + first * size, size, states + first);
+                count -= sizeof(eight_states);
+                eight = 0;
+            }
+            for (uint64_t bits = eight & EIGHT_TIMES(STATE_AVAILABLE); bits != 0 && count > 0;
+                 bits &= bits - 1) {
+                size_t number = first + (unsigned)__builtin_ctzll(bits) / 8;
+                struct slot slot = {start + number * size, states + number};
+                slot_take(slot);
+                slots[--count] = slot;
+            }
+            if (count == 0) {
+                run->scan_from = (uint32_t)first;
                 return;
+            }
         }
     }
     alloc_fault(FAULT_HEADER, states);

@@ -53,6 +53,7 @@ struct run {
 
     /* How many blocks other threads have freed or, if the run has no owner, a mark from below. */
     _Alignas(CACHE_LINE) _Atomic uint32_t remote;
+    uint32_t scan_from; /* the owner's: the state at which its search for free blocks goes on */
     _Alignas(uint64_t) atomic_uchar few_states[CACHE_LINE - sizeof(uint64_t)];
 };
 
@@ -73,7 +74,7 @@ void alloc_run_init(struct run *run, const struct pool *pool, char *start, size_
 /* Makes the descriptors of an empty run all zero again. */
 void alloc_run_erase(struct run *run);
 
-/* Lists the `count` lowest free blocks, the lowest last, and makes them STATE_CACHED. */
+/* Lists the next `count` free blocks, the first last, and makes them STATE_CACHED. */
 void alloc_run_take(struct run *run, struct slot *slots, size_t count);
 
 /* Aborts, and says why `block` is no live block of `run`. */
@@ -98,6 +99,12 @@ static inline size_t run_bytes(size_t size_class)
 static inline size_t run_places(const struct run *run)
 {
     return run_bytes(run->size_class) / run->size;
+}
+
+/* Whether a descriptor is that of a run's first chunk. */
+static inline bool run_starts_here(const struct run *descriptor)
+{
+    return descriptor->size != 0;
 }
 
 /* Plain moves on x86. The owner may hand a block out as soon as it sees another thread's free. */
@@ -168,6 +175,12 @@ static ALWAYS_INLINE atomic_uchar *run_verify(const struct run *run, const void 
     if (UNLIKELY(!run_is_live(run, (struct slot){(void *)block, state})))
         alloc_run_refuse(run, block);
     return state;
+}
+
+/* Whether a block that is resized to `size` should stay in the run. */
+static inline bool run_suits(const struct run *run, size_t size)
+{
+    return size <= run->size && 2 * max_size(size, BLOCK_ALIGN) >= run->size;
 }
 
 /* Frees a block but for the count in `used`. */

@@ -20,6 +20,13 @@ static inline size_t size_class_of(size_t size)
     return alloc_size_classes[(size + BLOCK_ALIGN - 1) / BLOCK_ALIGN];
 }
 
+/* A size whose class has only blocks of that alignment, a power of two: the class of a multiple of
+ * it is a multiple too, and runs start on a chunk. The caller has ruled out overflow. */
+static inline size_t size_for_alignment(size_t size, size_t alignment)
+{
+    return round_up(max_size(size, 1), alignment);
+}
+
 static inline size_t size_of_class(size_t size_class)
 {
     size_t shift = size_class < 4 ? 0 : size_class / 4 - 1;

@@ -222,23 +222,40 @@ static void flush_frees(struct pool *pool, struct thread_heap *heap, struct remo
         give_to_pool(pool, claimed);
 }
 
+static NEVER_INLINE void free_remote_and_flush(struct thread_heap *heap, struct run *run)
+{
+    struct remote_frees *frees = &heap->pending[run->size_class];
+    if (frees->run != run)
+        flush_frees(heap->pool, heap, frees);
+    *frees = (struct remote_frees){run, frees->blocks + 1};
+    if (!run_owner(run) || frees->blocks >= min_size(PENDING_MAX, run->capacity / 4))
+        flush_frees(heap->pool, heap, frees);
+    thread_heap_count_tick(heap);
+}
+
+void alloc_thread_heap_free_remote(struct thread_heap *heap, struct run *run, struct slot slot)
+{
+    struct remote_frees *frees = &heap->pending[run->size_class];
+    slot_release(slot, STATE_FREE);
+    if (LIKELY(frees->run == run && frees->blocks < min_size(PENDING_MAX, run->capacity / 4) &&
+               run_owner(run)))
+        frees->blocks++;
+    else
+        free_remote_and_flush(heap, run);
+}
+
 void alloc_thread_heap_free_slow(struct pool *pool, struct thread_heap *heap, struct run *run,
                                  void *block)
 {
-    if (heap && run_owner(run) == heap) {
-        thread_heap_free(heap, run, (struct slot){block, run_verify(run, block)});
-        return;
+    struct slot slot = {block, run_verify(run, block)};
+    if (!heap) {
+        slot_release(slot, STATE_FREE);
+        flush_frees(pool, NULL, &(struct remote_frees){run, 1});
+    } else if (run_owner(run) == heap) {
+        thread_heap_free(heap, run, slot);
+    } else {
+        alloc_thread_heap_free_remote(heap, run, slot);
     }
-    slot_release((struct slot){block, run_verify(run, block)}, STATE_FREE);
-    struct remote_frees alone = {0};
-    struct remote_frees *frees = heap ? &heap->pending[run->size_class] : &alone;
-    if (frees->run != run)
-        flush_frees(pool, heap, frees);
-    *frees = (struct remote_frees){run, frees->blocks + 1};
-    if (!heap || !run_owner(run) || frees->blocks >= min_size(PENDING_MAX, run->capacity / 4))
-        flush_frees(pool, heap, frees);
-    if (heap)
-        thread_heap_count_tick(heap);
 }
 
 /* Giving runs back */

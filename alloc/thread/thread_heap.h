@@ -63,6 +63,9 @@ void *alloc_thread_heap_malloc_slow(struct thread_heap *heap, size_t size_class)
 void alloc_thread_heap_free_slow(struct pool *pool, struct thread_heap *heap, struct run *run,
                                  void *block);
 
+/* Frees a live block of a run that is not the thread's own. */
+void alloc_thread_heap_free_remote(struct thread_heap *heap, struct run *run, struct slot slot);
+
 /* Frees a block of the thread's own run when its cache is full or closed. */
 void alloc_thread_heap_overflow(struct thread_heap *heap, struct run *run, struct slot slot);
 
@@ -104,12 +107,18 @@ static ALWAYS_INLINE void thread_heap_free(struct thread_heap *heap, struct run 
 static ALWAYS_INLINE bool thread_heap_try_free(struct thread_heap *heap, struct run *run,
                                                void *block)
 {
-    if (UNLIKELY(!run || run_owner(run) != heap))
+    if (UNLIKELY(!run))
+        return false;
+    bool own = run_owner(run) == heap;
+    if (UNLIKELY(!own) && (run->pool != heap->pool || !run_starts_here(run)))
         return false;
     struct slot slot = {block, run_state(run, block)};
     if (UNLIKELY(!run_is_live(run, slot)))
         return false;
-    thread_heap_free(heap, run, slot);
+    if (LIKELY(own))
+        thread_heap_free(heap, run, slot);
+    else
+        alloc_thread_heap_free_remote(heap, run, slot);
     return true;
 }
 
