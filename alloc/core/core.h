@@ -124,13 +124,6 @@ static ALWAYS_INLINE void core_unlock(struct core *core)
         bias_release(&core->lock);
 }
 
-/* Lets pages go back that are due, although no call has needed this core. No lock may be held. */
-static inline void core_tick(struct core *core)
-{
-    core_lock(core);
-    alloc_core_unlock_and_purge(core);
-}
-
 /* Whether some time has passed since this was last true for `ticked_at`, the clock's low bits. */
 static inline bool is_time_to_tick(atomic_uint *ticked_at)
 {

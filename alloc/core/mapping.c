@@ -188,9 +188,10 @@ static void count_reuse(struct pages *pages, size_t bytes)
         if (!soon || pages->eagerly_purged > MOST_KEPT)
             pages->eagerly_purged = pages->to_keep = 0;
     }
-    bytes = min_size(bytes, pages->eagerly_purged);
-    pages->eagerly_purged -= bytes;
-    pages->to_keep = min_size(pages->to_keep + bytes, MOST_KEPT);
+    size_t reused = min_size(bytes, pages->eagerly_purged);
+    pages->eagerly_purged -= reused;
+    pages->to_keep = min_size(pages->to_keep + reused, MOST_KEPT);
+    pages->growth += bytes - reused;
 }
 
 bool alloc_mapping_prepare(struct pages *pages, struct mapping *mapping, size_t first, size_t last,

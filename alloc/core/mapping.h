@@ -78,19 +78,30 @@ struct pages {
     void *ahead; /* a section to make resident */
 
     /* See core/purge.c. */
-    void (*on_tick)(void); /* called with no lock each time that the clock has been read; or NULL */
+    void (*on_tick)(size_t growth); /* called with no lock after the clock was read; or NULL */
+    size_t growth;          /* bytes that became dirty since then, and had not just been purged */
     struct lock purge_lock; /* held during the system calls on `purging`; after the arena's lock */
     const char *purging;    /* a section that must not be used without waiting for that lock */
     uint64_t clock_read_at, period_began_at, last_eager_at;
     bool sweeping, sweeping_all;
     struct sweep timed, eager;
     size_t retry_below, retry_above;
-    size_t eagerly_purged, to_keep;
+    size_t to_keep;        /* free pages that the program has shown it will need again */
+    size_t eagerly_purged; /* lately, and not needed again so far */
+    size_t given_up;       /* taken off `to_keep`, and yet to be purged */
 };
 
 static inline struct mapping *mapping_of(const struct region *region)
 {
     return (struct mapping *)region;
+}
+
+/* What is purged for this reason is not held to be a mistake, if it is needed again. */
+static inline void pages_keep_less(struct pages *pages, size_t bytes)
+{
+    bytes = min_size(bytes, pages->to_keep);
+    pages->to_keep -= bytes;
+    pages->given_up += bytes;
 }
 
 /* A mapping for a heap of at least that capacity, or NULL. */

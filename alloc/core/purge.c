@@ -208,8 +208,10 @@ static void purge_eagerly(struct core *core, size_t budget)
     size_t in_use = core->in_use - pages->huge_bytes;
     pages->retry_below = in_use - in_use / 8;
     pages->retry_above = outcome == SWEEP_ENDED ? pages->dirty + pages->dirty / 8 : 0;
-    if (purged > 0) {
-        pages->eagerly_purged += purged;
+    size_t meant = min_size(purged, pages->given_up);
+    pages->given_up -= meant;
+    if (purged > meant) {
+        pages->eagerly_purged += purged - meant;
         pages->last_eager_at = alloc_os_milliseconds();
     }
 }
@@ -226,6 +228,7 @@ static void purge_by_the_clock(struct core *core)
         /* After a quiet period, what is free has been idle although no sweep has marked it. */
         pages->sweeping_all = quiet >= PURGE_PERIOD_MS;
         pages->sweeping = true;
+        pages->given_up = 0;
         pages->period_began_at = now;
         alloc_core_release_empty(core, !pages->sweeping_all);
     }
@@ -265,14 +268,18 @@ void alloc_core_unlock_and_purge(struct core *core)
         return;
     }
     struct pages *pages = core_pages(core);
-    void (*on_tick)(void) = core->uses_supply ? alloc_supply_tick : pages->on_tick;
+    bool uses_supply = core->uses_supply;
+    size_t growth = pages->growth;
+    pages->growth = 0;
     core_close_window(core);
     if (pages->huge_pages != HUGE_PAGES_AHEAD && holds_too_much(core, 0))
         purge_eagerly(core, 2 * BUDGET + 2 * work);
     purge_by_the_clock(core);
     unlock_and_call_system(core);
-    if (on_tick)
-        on_tick();
+    if (uses_supply)
+        alloc_supply_tick();
+    else if (pages->on_tick)
+        pages->on_tick(growth);
 }
 
 bool alloc_core_trim(struct core *core)

@@ -34,15 +34,26 @@ struct core *alloc_process_core(size_t index)
     return index <= shards_used ? &shards[index - 1].core : NULL;
 }
 
-/* A core that nobody calls must still give its pages back in time, so each one's clock drives all.
+/*
+ * A core that nobody calls must still give its pages back in time, so each one's clock drives all.
+ * And as one grows, the others keep that much less for reuse: the program has turned to other sizes.
  */
-static void tick_all(void)
+static void tick_all(size_t growth)
 {
     static atomic_uint ticked_at;
-    if (!is_time_to_tick(&ticked_at))
+    static atomic_size_t grown;
+    if (growth > 0 && (grown += growth) >= SECTION_SIZE)
+        growth = atomic_exchange(&grown, 0);
+    else if (is_time_to_tick(&ticked_at))
+        growth = 0;
+    else
         return;
-    for (size_t i = 0; i <= shards_used; i++)
-        core_tick(alloc_process_core(i));
+    struct core *core;
+    for (size_t i = 0; (core = alloc_process_core(i)); i++) {
+        core_lock(core);
+        pages_keep_less(core->pages, growth);
+        alloc_core_unlock_and_purge(core);
+    }
 }
 
 void alloc_large_start(alloc_arena *arena)

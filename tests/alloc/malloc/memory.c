@@ -156,9 +156,11 @@ static void test_moving_a_huge_block(void)
 
 static void test_delay(void)
 {
-    drain(fill(&(struct chain){1000, 32 * MIB, NULL}));
-    drain(fill(&(struct chain){MIB, 64 * MIB, NULL}));
-    CHECK(resident() > 32 * MIB);
+    /* Waves that follow each other at once teach the heap to keep their pages. */
+    for (int waves = 0; resident() < 32 * MIB; waves++) {
+        CHECK_BELOW((size_t)waves, 100);
+        drain(fill(&(struct chain){MIB, 64 * MIB, NULL}));
+    }
     for (int pauses = 0; resident() > 16 * MIB; pauses++) {
         CHECK_BELOW((size_t)pauses, 1000);
         usleep(10 * 1000);
