@@ -14,7 +14,8 @@ source "$ROOT/scripts/contest/judge.sh"
 # shellcheck source=bench/alloc/programs.sh
 source "$ROOT/bench/alloc/programs.sh"
 
-SYNTHETIC=(churn mixed producer hand-on realloc large sharing crowd)
+SYNTHETIC=(churn mixed producer hand-on realloc large sharing crowd
+    buffers trees aligned batches strings growing server)
 ALLOCATORS=(glibc mimalloc jemalloc tcmalloc liballoc)
 declare -A PRELOAD=([glibc]='')
 

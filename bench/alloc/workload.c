@@ -21,6 +21,13 @@ static const struct {
     {"large", large_blocks},
     {"sharing", false_sharing},
     {"crowd", crowd},
+    {"buffers", buffers},
+    {"trees", trees},
+    {"aligned", aligned_blocks},
+    {"batches", batches},
+    {"strings", strings},
+    {"growing", growing_vectors},
+    {"server", server},
 };
 
 int main(int argc, char **argv)

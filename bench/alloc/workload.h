@@ -10,6 +10,15 @@ uint64_t mixed_sizes(void);
 uint64_t growing_reallocs(void);
 uint64_t large_blocks(void);
 
+/* two_threads.c */
+uint64_t buffers(void);
+uint64_t trees(void);
+uint64_t aligned_blocks(void);
+uint64_t batches(void);
+uint64_t strings(void);
+uint64_t growing_vectors(void);
+uint64_t server(void);
+
 /* many_threads.c */
 uint64_t producer_consumer(void);
 uint64_t hand_on(void);
