@@ -191,7 +191,7 @@ static void count_reuse(struct pages *pages, size_t bytes)
     size_t reused = min_size(bytes, pages->eagerly_purged);
     pages->eagerly_purged -= reused;
     pages->to_keep = min_size(pages->to_keep + reused, MOST_KEPT);
-    pages->growth += bytes - reused;
+    pages->growth += bytes;
 }
 
 bool alloc_mapping_prepare(struct pages *pages, struct mapping *mapping, size_t first, size_t last,

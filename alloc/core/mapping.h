@@ -79,7 +79,7 @@ struct pages {
 
     /* See core/purge.c. */
     void (*on_tick)(size_t growth); /* called with no lock after the clock was read; or NULL */
-    size_t growth;          /* bytes that became dirty since then, and had not just been purged */
+    size_t growth;                  /* bytes that became dirty since then */
     struct lock purge_lock; /* held during the system calls on `purging`; after the arena's lock */
     const char *purging;    /* a section that must not be used without waiting for that lock */
     uint64_t clock_read_at, period_began_at, last_eager_at;

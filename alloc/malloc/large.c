@@ -36,7 +36,8 @@ struct core *alloc_process_core(size_t index)
 
 /*
  * A core that nobody calls must still give its pages back in time, so each one's clock drives all.
- * And as one grows, the others keep that much less for reuse: the program has turned to other sizes.
+ * And as one grows, those that are mostly empty keep that much less for reuse: the program has
+ * turned to other sizes.
  */
 static void tick_all(size_t growth)
 {
@@ -51,7 +52,8 @@ static void tick_all(size_t growth)
     struct core *core;
     for (size_t i = 0; (core = alloc_process_core(i)); i++) {
         core_lock(core);
-        pages_keep_less(core->pages, growth);
+        if (core->in_use < core->pages->to_keep / 2)
+            pages_keep_less(core->pages, growth);
         alloc_core_unlock_and_purge(core);
     }
 }

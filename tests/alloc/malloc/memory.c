@@ -184,6 +184,7 @@ static void test_delay_on_the_fast_path(void)
 static void check_trim(void)
 {
     CHECK(peak_resident() >= GIB);
+    free(new_filled(MIB)); /* so that some pages are left, whatever has gone back already */
     CHECK(malloc_trim(0) == 1);
     CHECK_BELOW(resident(), 32 * MIB);
 }
