@@ -1,5 +1,6 @@
 /* The public calls that look inside an arena. */
 #include "arena/arena.h"
+#include "base/walk.h"
 
 alloc_stats alloc_arena_stats(alloc_arena *arena)
 {
@@ -68,12 +69,15 @@ void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context)
 {
     struct core *core = &arena->core;
     arena_verify(arena);
+    struct walk walk;
+    alloc_walk_begin(&walk, &core->lock);
     alloc_bias_acquire_unbiased(&core->lock, true);
     core_close_window(core);
     alloc_lock_come_out();
     for (struct region *region = NULL; (region = alloc_core_next_region(core, region));)
         walk_region(arena, region, visit, context);
     alloc_lock_release_word(&core->lock.plain);
+    alloc_walk_end(&walk);
 }
 
 /* Other threads change their runs without the lock, so only some free blocks can be read. */

@@ -1,5 +1,7 @@
 #include "thread/attach.h"
 
+#include "base/walk.h"
+
 #include <string.h>
 
 /* Whether the pool's table has an entry for the thread, if need be in a larger one. */
@@ -28,6 +30,11 @@ static void retire(struct thread_exit *exit)
     struct thread_heap *heap =
         (struct thread_heap *)((char *)exit - offsetof(struct thread_heap, exit));
     struct pool *pool = heap->pool;
+    if (alloc_walk_is_in_the_way(&pool->core->lock)) {
+        alloc_thread_on_exit(alloc_locals.self, exit); /* unless the arena goes meanwhile */
+        alloc_walk_give_way();
+        return;
+    }
     if (heap->pinned_at)
         *heap->pinned_at = NULL;
     core_lock(pool->core);
@@ -70,6 +77,8 @@ struct thread_heap *alloc_attach(struct core *core, shared_table *table)
     if (heap)
         return heap;
     lock_acquire(&alloc_registry_lock);
+    while (alloc_walk_is_in_the_way(&core->lock))
+        alloc_walk_give_way();
     alloc_size_classes_init();
     core_lock(core);
     heap = attach(self, core, table);

@@ -167,17 +167,20 @@ void alloc_thread_heap_overflow(struct thread_heap *heap, struct run *run, struc
 static void keep(struct thread_heap *heap, struct run *claimed)
 {
     struct run **ring = &heap->rings[claimed->size_class];
+    struct run *dead = NULL;
     lock_acquire(&heap->lock);
     for (int i = 0; *ring && i < RUNS_SEEN_PER_CLAIM; i++) {
         struct run *run = *ring;
         run_collect(run);
         *ring = run->next;
         if (run_used(run) == 0)
-            give_to_pool(heap->pool, ring_remove(ring, run));
+            ring_add(&dead, ring_remove(ring, run));
     }
     run_set_owner(claimed, heap);
     ring_add(ring, claimed);
     lock_release(&heap->lock);
+    while (dead) /* with no lock held, since this may wait for a walk */
+        give_to_pool(heap->pool, ring_remove(&dead, dead));
 }
 
 static bool claim(struct pool *pool, struct run *run)
@@ -298,7 +301,7 @@ static void reclaim_ring(struct pool *pool, struct run **ring)
 
 static void reclaim_rings(struct thread_heap *heap)
 {
-    if (!lock_try(&heap->lock)) /* its holder may be waiting for the core's lock */
+    if (!lock_try(&heap->lock)) /* its holder is using the rings just now */
         return;
     for (size_t i = 0; i < SIZE_CLASSES; i++)
         reclaim_ring(heap->pool, &heap->rings[i]);
