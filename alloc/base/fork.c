@@ -2,6 +2,7 @@
 
 #include "base/bias.h"
 #include "base/os.h"
+#include "base/walk.h"
 
 #include <pthread.h>
 
@@ -47,6 +48,7 @@ static void after_fork_in_child(void)
         thread->holding = NULL;
         thread->inside = 0;
     }
+    alloc_walk_forget_all();
     alloc_lock_open_entry(true);
 }
 

@@ -13,10 +13,14 @@ enum { HELD = 1, HAS_SLEEPERS = 2, GENERATION = 4 };
  */
 enum { FIRST_PAUSE = 128, LAST_PAUSE = 16384 };
 
+/* A thread waits for one fork for so many sleeps, which come to over a second. */
+enum { FORK_POLLS = 4000, FORK_POLL_MICROSECONDS = 250 };
+
 static struct {
     _Alignas(CACHE_LINE) unsigned generation;
-    _Atomic(pthread_t) forker; /* or 0 */
-    struct lock fork_lock;     /* the forker holds its word */
+    atomic_uint entry; /* odd while it is closed, and higher each time */
+    _Atomic(pthread_t) forker;
+    struct lock fork_lock; /* the forker holds its word */
     _Alignas(CACHE_LINE) atomic_uint inside_without_record;
 } process;
 
@@ -65,7 +69,19 @@ void alloc_lock_come_out(void)
         process.inside_without_record--;
 }
 
-/* The count is raised before the forker is read, and a forker does the converse. So one of the two
+static bool is_closed(unsigned entry)
+{
+    return entry % 2 != 0;
+}
+
+/* Does nothing if the entry has been opened since it was read. */
+static void open_entry(unsigned entry)
+{
+    if (is_closed(entry))
+        atomic_compare_exchange_strong(&process.entry, &entry, entry + 1);
+}
+
+/* The count is raised before the entry is read, and a forker does the converse. So one of the two
  * sees the other. */
 static bool try_to_go_inside(void)
 {
@@ -73,8 +89,8 @@ static bool try_to_go_inside(void)
         return true;
     struct thread *self = alloc_locals.self;
     atomic_fetch_add(self ? &self->inside : &process.inside_without_record, 1);
-    pthread_t forker = process.forker;
-    if (LIKELY(!forker) || pthread_equal(forker, pthread_self()) || (self && self->holding))
+    if (LIKELY(!is_closed(process.entry)) || pthread_equal(process.forker, pthread_self()) ||
+        (self && self->holding))
         return true;
     alloc_lock_come_out();
     return false;
@@ -82,8 +98,10 @@ static bool try_to_go_inside(void)
 
 static void wait_for_fork(void)
 {
-    alloc_lock_take_word(&process.fork_lock);
-    alloc_lock_release_word(&process.fork_lock);
+    unsigned entry = process.entry;
+    for (int polls = 0; polls < FORK_POLLS && is_closed(entry) && process.entry == entry; polls++)
+        alloc_os_sleep(FORK_POLL_MICROSECONDS);
+    open_entry(entry);
 }
 
 void alloc_lock_go_inside(void)
@@ -128,15 +146,16 @@ void alloc_lock_close_entry(void)
 {
     alloc_lock_take_word(&process.fork_lock);
     process.forker = pthread_self();
+    process.entry++;
 }
 
 void alloc_lock_open_entry(bool in_child)
 {
     if (in_child) {
-        process.generation += GENERATION;
+        process.generation += is_closed(process.entry) ? GENERATION : 0;
         process.inside_without_record = 0;
     }
-    process.forker = (pthread_t)0;
+    open_entry(process.entry);
     alloc_lock_release_word(&process.fork_lock);
 }
 

@@ -11,6 +11,11 @@
  *   already carries on, so it always comes out.
  * - So a lock that is held at the instant of a fork guards data that is whole. The word holds the
  *   process's generation, which a child raises, and a lock of an earlier generation is free.
+ *
+ * Once the entry is closed, the forker may still wait for a lock of the program's or of stdio, in
+ * an older fork handler or in fork itself, and that lock's holder may be waiting here. So a thread
+ * that has waited for a second opens the entry. The child then keeps its parent's generation: a
+ * lock that was held stays held, as any mutex does, and nobody sees data that is half changed.
  */
 #ifndef ALLOC_LOCK_H
 #define ALLOC_LOCK_H
@@ -59,7 +64,7 @@ static inline void lock_release(struct lock *lock)
         alloc_lock_release(lock);
 }
 
-/* For base/fork.c. Between the first two, no other thread goes inside. */
+/* For base/fork.c. Between the first two, no other thread goes inside but as said above. */
 void alloc_lock_close_entry(void);
 void alloc_lock_open_entry(bool in_child);
 bool alloc_lock_any_inside_without_record(void);
