@@ -2,8 +2,9 @@
  * liballoc: thread-safe first-fit arenas in which every free is checked.
  *
  * Any thread may call any function on any arena, except that alloc_arena_reset and
- * alloc_arena_destroy must not overlap another call on the same arena. A wrong free or a damaged
- * block prints its cause and address on standard error, and aborts.
+ * alloc_arena_destroy must not overlap another call on the same arena or a descendant. The child of
+ * a fork may use every arena. A wrong free or a damaged block prints its cause and address on
+ * standard error, and aborts.
  */
 #ifndef ALLOC_H
 #define ALLOC_H
@@ -22,7 +23,8 @@ extern "C" {
 
 typedef struct alloc_arena alloc_arena;
 
-/* Flags. With none, an arena is one first-fit heap behind a mutex. */
+/* Flags. With none, an arena is one first-fit heap behind a mutex. ALLOC_DEBUG=1 in the
+ * environment sets that flag for every arena. */
 #define ALLOC_PER_THREAD 0x1U /* each thread serves its small blocks without a lock */
 #define ALLOC_HUGE_PAGES 0x2U /* avoid page faults: huge pages, made resident ahead of use */
 #define ALLOC_DEBUG 0x4U      /* abort at a write outside a block or after its free; list leaks */
@@ -37,14 +39,16 @@ void alloc_arena_reset(alloc_arena *arena);   /* frees every block at once */
 void alloc_arena_destroy(alloc_arena *arena); /* does nothing with NULL */
 
 /*
- * A child is reset with its parent and destroyed with it, unless it is destroyed before. Its memory
- * counts against the parent's limit too. To reset or destroy an arena is to do so to its children.
+ * A child is reset with its parent, and stays valid. It is destroyed with its parent, unless it is
+ * destroyed before. Its memory counts against each ancestor's limit too, or against the size of an
+ * ancestor's buffer. Fails as alloc_arena_create does, and with EINVAL for no parent.
  */
 alloc_arena *alloc_arena_create_child(alloc_arena *parent, size_t limit, unsigned flags);
 
 /*
- * Has `cleanup` called at the next reset or destroy: children first, the latest first, while all
- * blocks are still valid. Returns 0, or -1 with errno ENOMEM.
+ * Has `cleanup` called once, at the next reset or destroy: children first, the latest first, while
+ * all blocks of the family are still valid. It must not reset or destroy its arena or an ancestor.
+ * Returns 0, or -1 with errno ENOMEM.
  */
 int alloc_arena_defer(alloc_arena *arena, void (*cleanup)(void *context), void *context);
 
@@ -83,7 +87,7 @@ alloc_stats alloc_arena_stats(alloc_arena *arena);
 
 /*
  * Visits each block in address order, with its usable size. The arena is locked, so `visit` must
- * not call it or its family, exit, join a thread, or create, reset or destroy an arena.
+ * not call it or its family, wait for a thread that has used it, or exit.
  */
 typedef void alloc_visitor(void *block, size_t size, int in_use, void *context);
 void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context);
