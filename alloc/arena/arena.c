@@ -279,8 +279,12 @@ NEVER_INLINE void alloc_destroy_one(alloc_arena *arena)
     alloc_core_destroy(&arena->core, give_span);
     arena->core.window = (struct window){0};
     arena->magic = 0;
-    if (arena->core.pages)
-        give_span(arena, 0);
+    if (!arena->core.pages)
+        return;
+    if (arena->debug) /* the fast paths read `table` and `window` before anything checks `magic` */
+        alloc_span_quarantine_keeping(arena, 0, sizeof *arena);
+    else
+        alloc_supply_give(arena, 0);
 }
 
 /* A program may make no other calls than these, and its memory must still go back in time. */

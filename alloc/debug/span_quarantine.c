@@ -18,6 +18,7 @@ static struct {
     struct held_span {
         char *start;
         size_t span_class;
+        size_t kept;
     } spans[MOST_SPANS];
 } quarantine;
 
@@ -29,7 +30,7 @@ static void release_oldest(void)
     quarantine.count--;
     quarantine.bytes -= size;
     tool_show(span.start, size);
-    const char *damage = alloc_guard_first_changed(span.start, size);
+    const char *damage = alloc_guard_first_changed(span.start + span.kept, size - span.kept);
     if (damage) {
         alloc_message(STDERR_FILENO, "liballoc: write after the arena was destroyed: %p\n",
                       (const void *)damage);
@@ -39,17 +40,23 @@ static void release_oldest(void)
     alloc_supply_give(span.start, span.span_class);
 }
 
-void alloc_span_quarantine(void *span, size_t span_class)
+void alloc_span_quarantine_keeping(void *span, size_t span_class, size_t kept)
 {
     size_t size = span_size(span_class);
-    tool_hide(memset(span, GUARD_BYTE, size), size);
+    memset((char *)span + kept, GUARD_BYTE, size - kept);
+    tool_hide(span, size);
     lock_acquire(&quarantine.lock);
     while (quarantine.count == MOST_SPANS || quarantine.bytes + size > MOST_BYTES)
         release_oldest();
     quarantine.spans[(quarantine.oldest + quarantine.count++) % MOST_SPANS] =
-        (struct held_span){span, span_class};
+        (struct held_span){span, span_class, kept};
     quarantine.bytes += size;
     lock_release(&quarantine.lock);
+}
+
+void alloc_span_quarantine(void *span, size_t span_class)
+{
+    alloc_span_quarantine_keeping(span, span_class, 0);
 }
 
 void alloc_span_quarantine_empty(void)
