@@ -47,6 +47,13 @@ static const struct recipe recipes[] = {
     {"short", shape_short, LARGE, 14, false, NULL},
     {"words400", shape_dictionary, MB, 15, false, draw_400},
     {"words200k", shape_dictionary, (size_t)4 * MB, 16, false, draw_200000},
+    {"urls", shape_urls, (size_t)82 * MB, 17, false, NULL},
+    {"log", shape_log, (size_t)106 * MB, 18, false, NULL},
+    {"csv", shape_csv, (size_t)80 * MB, 19, false, list_shuffle},
+    {"long", shape_long, (size_t)111 * MB, 20, false, NULL},
+    {"stamps", shape_stamps, (size_t)56 * MB, 21, false, NULL},
+    {"numbers", shape_numbers, (size_t)56 * MB, 22, false, NULL},
+    {"versions", shape_versions, (size_t)56 * MB, 23, false, NULL},
 };
 
 /* Adds lines on both sides of the contest's limits. */

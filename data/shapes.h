@@ -17,4 +17,15 @@ shape_fn shape_digits;
 shape_fn shape_cyrillic;
 shape_fn shape_short; /* one to four letters */
 
+/* Where the shapes' clocks start: 2024-01-01, in seconds since 1970. */
+#define SHAPE_EPOCH UINT64_C(1704067200)
+
+shape_fn shape_urls;     /* of up to 100 bytes; five hosts have about two thirds of them */
+shape_fn shape_log;      /* a web server's */
+shape_fn shape_csv;      /* an id, a name, a city, a signed amount and a date */
+shape_fn shape_long;     /* JSON lines of 400 to 4,000 bytes */
+shape_fn shape_stamps;   /* times, each within 5,000 lines of its place */
+shape_fn shape_numbers;  /* integers and decimals of mixed length and sign */
+shape_fn shape_versions; /* packages' names with versions */
+
 #endif
