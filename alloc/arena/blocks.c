@@ -253,11 +253,16 @@ void *alloc_resize(alloc_arena *arena, void *block, size_t size, const void *cal
     if (resized)
         return resized;
     /* A block that has grown will grow again, which it can do in place only in the core. */
-    resized = size > max_size(old_size, SMALL_MAX)
+    size_t small = arena->per_thread
+                       ? SMALL_MAX
+                       : min_size(SMALL_MAX, quota_limit(arena->core.quota) / LAST_MOVE_SHARE);
+    resized = size > max_size(old_size, small)
                   ? take_from_core(arena, size, BLOCK_ALIGN, HINT_GROWING, NULL, caller)
                   : allocate(arena, size, NULL, caller);
-    if (!resized)
-        return size <= old_size ? block : NULL; /* shrinking never fails */
+    if (!resized && size <= old_size)
+        return block; /* shrinking never fails */
+    if (!resized)     /* but the attempt has returned all unused room to the limit */
+        return resize_without_copy(arena, block, size, &old_size, caller);
     memcpy(resized, block, min_size(old_size, size));
     release(arena, block, caller);
     return resized;

@@ -188,8 +188,10 @@ static struct block *resize_in_heap(struct core *core, struct region *region, st
 {
     struct heap *heap = &region->heap;
     size_t room = alloc_heap_room(heap, block);
-    /* A block that has become huge moves once, and is never copied again. */
-    if (span > room && (block_next(block) != heap_top(heap) || (core->pages && span >= HUGE_FROM) ||
+    /* A block that has become huge moves once, and is never copied again, if the limit allows. */
+    bool should_move =
+        span >= HUGE_FROM && region->kind == REGION_MAPPING && span <= quota_room(core->quota);
+    if (span > room && (block_next(block) != heap_top(heap) || should_move ||
                         !alloc_core_extend(core, region, span - room)))
         return NULL;
     span = span_within(span, alloc_heap_room(heap, block));

@@ -17,6 +17,9 @@
 /* Under `ulimit -v` or `ulimit -d`, a mapping reserves no more than this share of the limit. */
 #define ADDRESS_SPACE_SHARES 64
 
+/* A growing block above this share of a limit gets a region in which it need not move again. */
+#define LAST_MOVE_SHARE 32
+
 /* Free pages are kept for one to two of these, since faulting them in again is dear. */
 #define PURGE_PERIOD_MS 500
 

@@ -54,16 +54,30 @@ static struct mapping *create_mapping(size_t span, size_t spare)
     }
 }
 
+/*
+ * A move needs room for two blocks, which a limit soon denies. So a growing block that has reached
+ * a share of the limit moves to where it can reach all of it. Under a high limit, it becomes huge
+ * in time, and then grows without a copy.
+ */
+static size_t wanted_capacity(const struct core *core, size_t span, enum usage_hint hint)
+{
+    size_t limit = quota_limit(core->quota);
+    bool outgrows_spans = span > span_size(SPAN_CLASSES - 1) / 2;
+    bool last_move = limit < 4 * HUGE_FROM && (span > limit / LAST_MOVE_SHARE || outgrows_spans);
+    return hint == HINT_GROWING && last_move ? limit : span;
+}
+
 static struct region *new_mapping(struct core *core, size_t span, enum usage_hint hint)
 {
     struct pages *pages = core_pages(core);
-    struct mapping *mapping = core->uses_supply ? alloc_supply_take_mapping(span) : NULL;
+    size_t wanted = wanted_capacity(core, span, hint);
+    struct mapping *mapping = core->uses_supply ? alloc_supply_take_mapping(wanted) : NULL;
     if (!mapping) {
         size_t least = core->uses_supply ? MAPPING_AFTER_SUPPLY : FIRST_MAPPING;
         if (core->huge_pages == HUGE_PAGES_AHEAD)
             least = MAPPING_FOR_HUGE_PAGES;
         size_t ample = max_size(max_size(least, core->size - pages->huge_bytes),
-                                hint == HINT_GROWING ? 4 * span : 2 * span);
+                                hint == HINT_GROWING ? max_size(4 * span, wanted) : 2 * span);
         /* Where addresses are scarce, more blocks like this one should leave none over. */
         size_t share = alloc_os_address_space() / ADDRESS_SPACE_SHARES;
         ample = min_size(round_up(ample, SECTION_SIZE), share - share % span);
@@ -80,7 +94,9 @@ static bool add_region(struct core *core, size_t span, enum usage_hint hint)
 {
     if (!core->pages || span > quota_room(core->quota))
         return false;
-    struct region *region = core->uses_supply ? alloc_supply_take_region(span, core->size) : NULL;
+    struct region *region =
+        core->uses_supply ? alloc_supply_take_region(wanted_capacity(core, span, hint), core->size)
+                          : NULL;
     if (!region)
         region = new_mapping(core, span, hint);
     if (!region)
