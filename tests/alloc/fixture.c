@@ -1,6 +1,7 @@
 #include "fixture.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -113,4 +114,16 @@ pthread_t start_thread(void *(*work)(void *), void *argument)
 void join_thread(pthread_t thread)
 {
     require(pthread_join(thread, NULL) == 0);
+}
+
+bool is_asleep(pid_t thread)
+{
+    char text[512];
+    snprintf(text, sizeof text, "/proc/self/task/%d/stat", (int)thread);
+    FILE *stat = fopen(text, "r");
+    if (!stat)
+        return false;
+    bool asleep = fgets(text, sizeof text, stat) && strstr(text, ") S ");
+    fclose(stat);
+    return asleep;
 }

@@ -70,4 +70,7 @@ struct ending in_child(void (*call)(const void *), const void *argument);
 pthread_t start_thread(void *(*work)(void *), void *argument);
 void join_thread(pthread_t thread);
 
+/* Whether the thread with that ID waits in the kernel. */
+bool is_asleep(pid_t thread);
+
 #endif

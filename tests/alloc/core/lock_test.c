@@ -3,7 +3,6 @@
 #include "fixture.h"
 
 #include <sched.h>
-#include <stdio.h>
 #include <unistd.h>
 
 enum call { MALLOC, FREE, REALLOC, MEASURE, STATS, CHECK, TRIM, OWNS, CALLS };
@@ -48,18 +47,6 @@ static void *make_call(void *argument)
     }
     caller->returned = true;
     return NULL;
-}
-
-static bool is_asleep(pid_t thread)
-{
-    char text[512];
-    snprintf(text, sizeof text, "/proc/self/task/%d/stat", (int)thread);
-    FILE *stat = fopen(text, "r");
-    if (!stat)
-        return false;
-    bool asleep = fgets(text, sizeof text, stat) && strstr(text, ") S ");
-    fclose(stat);
-    return asleep;
 }
 
 Test(lock, every_call_waits_for_it)
