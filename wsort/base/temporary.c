@@ -1,5 +1,7 @@
 #include "base/temporary.h"
 
+#include "base/system.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>

@@ -2,12 +2,12 @@
 
 #include "base/machine.h"
 #include "base/message.h"
+#include "base/system.h"
 #include "base/temporary.h"
 #include "job/job.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <string.h>
 #include <sys/vfs.h>
 #include <unistd.h>

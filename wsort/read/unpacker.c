@@ -1,6 +1,7 @@
 #include "read/unpacker.h"
 
 #include "base/io.h"
+#include "base/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,6 +2,7 @@
 
 #include "base/io.h"
 #include "base/message.h"
+#include "base/system.h"
 #include "read/chunk.h"
 #include "read/decoder.h"
 #include "write/permissions.h"

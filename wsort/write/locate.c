@@ -1,8 +1,9 @@
 #include "write/locate.h"
 
+#include "base/system.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,8 @@
 #include "write/permissions.h"
 
+#include "base/system.h"
+
 #include <errno.h>
-#include <linux/limits.h>
 #include <stdbool.h>
 #include <string.h>
 #include <sys/stat.h>
