@@ -5,14 +5,15 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool switches_on(const char *entry, const char *prefix)
+static enum setting parse(const char *entry, const char *prefix)
 {
     size_t length = strlen(prefix);
-    return strncmp(entry, prefix, length) == 0 && entry[length] != 0 &&
-           strcmp(entry + length, "0") != 0;
+    if (strncmp(entry, prefix, length) != 0 || entry[length] == 0)
+        return SETTING_UNSET;
+    return strcmp(entry + length, "0") == 0 ? SETTING_OFF : SETTING_ON;
 }
 
-static bool is_on_in_file(int fd, const char *prefix)
+static enum setting find_in_file(int fd, const char *prefix)
 {
     char chunk[1024];
     char entry[32]; /* only its start matters */
@@ -22,28 +23,31 @@ static bool is_on_in_file(int fd, const char *prefix)
             if (chunk[i] == 0) {
                 entry[length] = 0;
                 length = 0;
-                if (switches_on(entry, prefix))
-                    return true;
+                enum setting setting = parse(entry, prefix);
+                if (setting != SETTING_UNSET)
+                    return setting;
             } else if (length < sizeof entry - 1) {
                 entry[length++] = chunk[i];
             }
         }
     }
-    return false;
+    return SETTING_UNSET;
 }
 
-bool alloc_setting_is_on(char **environment, const char *prefix)
+enum setting alloc_setting(char **environment, const char *prefix)
 {
+    enum setting setting = SETTING_UNSET;
     if (environment) {
-        while (*environment && !switches_on(*environment, prefix))
-            environment++;
-        return *environment != NULL;
+        while (*environment && setting == SETTING_UNSET)
+            setting = parse(*environment++, prefix);
+        return setting;
     }
     int saved = errno;
     int fd = open("/proc/self/environ", O_RDONLY | O_CLOEXEC);
-    bool on = fd >= 0 && is_on_in_file(fd, prefix);
-    if (fd >= 0)
+    if (fd >= 0) {
+        setting = find_in_file(fd, prefix);
         close(fd);
+    }
     errno = saved;
-    return on;
+    return setting;
 }

@@ -4,10 +4,21 @@
 
 #include <stdbool.h>
 
+enum setting {
+    SETTING_UNSET, /* or empty */
+    SETTING_OFF,   /* 0 */
+    SETTING_ON,    /* anything else */
+};
+
 /*
- * Whether a variable is set to other than nothing or 0. `prefix` is its name and an equals sign.
- * `environment` is NULL before the C library has started, and the kernel's copy is then read.
+ * `prefix` is a variable's name and an equals sign. `environment` is NULL before the C library has
+ * started, and the kernel's copy is then read.
  */
-bool alloc_setting_is_on(char **environment, const char *prefix);
+enum setting alloc_setting(char **environment, const char *prefix);
+
+static inline bool alloc_setting_is_on(char **environment, const char *prefix)
+{
+    return alloc_setting(environment, prefix) == SETTING_ON;
+}
 
 #endif

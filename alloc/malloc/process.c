@@ -7,6 +7,7 @@
 #include "debug/leaks.h"
 #include "malloc/blocks.h"
 #include "malloc/large.h"
+#include "malloc/libc.h"
 #include "malloc/report.h"
 
 #include <pthread.h>
@@ -17,28 +18,28 @@
 THREAD_LOCAL struct thread_heap *alloc_process_heap;
 
 alloc_arena *_Atomic alloc_process_arena;
+atomic_bool alloc_process_failed_to_shrink;
 static char **first_environment; /* as the constructor got it */
 static bool wants_statistics;
 
-/*
- * glibc's fork takes the lock of its list of streams after all handlers, yet the holder may be
- * waiting for a stream whose user allocates. So that lock, which is recursive, comes before ours.
- */
-void streams_lock(void) __asm__("_IO_list_lock");
-void streams_unlock(void) __asm__("_IO_list_unlock");
-void streams_reset_lock(void) __asm__("_IO_list_resetlock");
+static enum setting setting(const char *prefix)
+{
+    return alloc_setting(first_environment ? first_environment : environ, prefix);
+}
 
 /* Reports give addresses away, so a set-user-ID program makes none. */
 static bool wants_debug(void)
 {
-    return alloc_setting_is_on(first_environment ? first_environment : environ, "ALLOC_DEBUG=") &&
-           !getauxval(AT_SECURE);
+    return setting("ALLOC_DEBUG=") == SETTING_ON && !getauxval(AT_SECURE);
 }
 
 static void create_arena(void)
 {
-    alloc_arena *arena =
-        alloc_open_for_process(wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD, HUGE_PAGES_IF_DENSE);
+    static const enum huge_pages huge_pages[] = {[SETTING_UNSET] = HUGE_PAGES_IF_DENSE,
+                                                 [SETTING_OFF] = HUGE_PAGES_NEVER,
+                                                 [SETTING_ON] = HUGE_PAGES_ALWAYS};
+    alloc_arena *arena = alloc_open_for_process(wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD,
+                                                huge_pages[setting("ALLOC_HUGE_PAGES=")]);
     if (arena->debug) {
         alloc_report_open();
         arena->debug->output = alloc_report_fd;
@@ -66,36 +67,25 @@ void alloc_process_print(void)
         alloc_print_core(core, "shard");
 }
 
-/* The shared library's constructor runs before the C library's, when getenv does not work yet. */
 __attribute__((constructor(101))) static void at_start(int argc, char **argv, char **environment)
 {
     (void)argc;
     (void)argv;
-    first_environment = environment;
+    first_environment = alloc_libc_environment(environment);
     alloc_process_start();
     /* Not within a malloc, which pthread_atfork itself may be calling. Later handlers run sooner.
      */
     alloc_fork_watch();
-    pthread_atfork(streams_lock, streams_unlock, streams_reset_lock);
+    alloc_libc_watch_forks();
     KEEP_LINKED(alloc_process_print);
-    wants_statistics = alloc_setting_is_on(environment, "ALLOC_STATS=");
+    wants_statistics = setting("ALLOC_STATS=") == SETTING_ON;
     if (wants_statistics)
         alloc_report_open();
 }
 
-/* The C and C++ libraries free what they keep for life only when a leak checker asks. */
-void free_c_library(void) __asm__("__libc_freeres");
-__attribute__((weak)) void free_cxx_library(void) __asm__("_ZN9__gnu_cxx9__freeresEv");
-
-static void report_leaks(int status, void *debug)
+static void report_leaks(void)
 {
-    (void)status;
-    if (PROCESS_IS_SINGLE_THREADED) { /* or another thread may still be using them */
-        if (free_cxx_library)
-            free_cxx_library();
-        free_c_library();
-    }
-    alloc_leaks_report(debug);
+    alloc_leaks_report(alloc_process_arena->debug);
 }
 
 __attribute__((destructor(101))) static void at_exit(void)
@@ -107,7 +97,6 @@ __attribute__((destructor(101))) static void at_exit(void)
                       "liballoc: in use %zu, peak %zu, free %zu, largest free %zu bytes\n",
                       stats.in_use, stats.peak, stats.free, stats.largest_free);
     }
-    /* A handler that is registered now runs after the destructors of all other libraries. */
-    if (arena->debug && on_exit(report_leaks, arena->debug) != 0)
-        alloc_leaks_report(arena->debug);
+    if (arena->debug)
+        alloc_libc_at_end(report_leaks);
 }

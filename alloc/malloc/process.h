@@ -4,11 +4,16 @@
 
 #include "arena/arena.h"
 
+#define EXPORT __attribute__((visibility("default")))
+
 /* The calling thread's heap in that arena, or NULL. The arena is never reset, so it stays valid. */
 extern THREAD_LOCAL struct thread_heap *alloc_process_heap;
 
 /* NULL until the first call, which may come before any constructor. */
 extern __attribute__((visibility("hidden"))) alloc_arena *_Atomic alloc_process_arena;
+
+/* A realloc has found no room for a smaller copy, so some block may be any amount too large. */
+extern atomic_bool alloc_process_failed_to_shrink;
 
 /* Makes the arena if need be, and sets alloc_process_heap if the thread has a heap by now. */
 alloc_arena *alloc_process_start(void);
