@@ -12,6 +12,8 @@ static const char *const causes[] = {
     [FAULT_HEADER] = "overwritten block header (bad magic number)",
     [FAULT_LINK] = "overwritten free-list link",
     [FAULT_DESTROYED] = "arena that was destroyed or overwritten",
+    [FAULT_SIZE] = "free with a size that is not the block's",
+    [FAULT_ALIGNMENT] = "free with an alignment that is not the block's",
 };
 
 const char *alloc_fault_cause(enum fault fault)

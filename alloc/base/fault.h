@@ -9,6 +9,8 @@ enum fault {
     FAULT_HEADER,
     FAULT_LINK,
     FAULT_DESTROYED,
+    FAULT_SIZE,
+    FAULT_ALIGNMENT,
 };
 
 const char *alloc_fault_cause(enum fault fault);

@@ -97,8 +97,12 @@ static void *resize_in_core(void *block, size_t size, size_t *old_size)
 void *alloc_process_resize(void *block, size_t size, const void *caller)
 {
     alloc_arena *arena = process_arena();
-    if (arena->debug)
-        return alloc_resize(arena, block, size, caller);
+    if (arena->debug) {
+        void *moved = alloc_resize(arena, block, size, caller);
+        if (moved == block) /* which it does only for want of room */
+            alloc_process_failed_to_shrink = true;
+        return moved;
+    }
     size_t old_size;
     void *resized;
     const struct run *run = pool_run(arena_pool(arena), block);
@@ -119,8 +123,10 @@ void *alloc_process_resize(void *block, size_t size, const void *caller)
         size > old_size)
         return NULL;
     errno = saved;
-    if (!resized) /* shrinking never fails */
+    if (!resized) { /* shrinking never fails */
+        alloc_process_failed_to_shrink = true;
         return block;
+    }
     memcpy(resized, block, min_size(old_size, size));
     alloc_process_give(block, caller);
     return resized;
