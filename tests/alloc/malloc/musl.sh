@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # Run by .ci/run on a build with musl: the library, the drop-in and wsort work.
-# shellcheck source=alloc/malloc/drop_in.sh
-source "$(dirname "$0")/alloc/malloc/drop_in.sh"
+source "$(dirname "$0")/drop_in.sh"
 
 cat >both.c <<'END'
 #include <alloc.h>
