@@ -194,6 +194,7 @@ void alloc_core_reset(struct core *core)
             alloc_core_shrink(core, region);
     }
     core->in_use = core->peak = 0;
+    ASSUME(core->regions); /* an arena never lets go of its first region */
     core_open_window(core, core->regions, 0);
 }
 

@@ -45,13 +45,13 @@ static struct member *members_end(struct family *family)
     return family->members + MEMBERS;
 }
 
-static bool descends_from(const struct member *member, const struct member *ancestor)
+static bool descends_from(const struct member *relative, const struct member *ancestor)
 {
-    if (!member->arena)
+    if (!relative->arena)
         return false;
-    while (member && member != ancestor)
-        member = member->parent;
-    return member != NULL;
+    while (relative && relative != ancestor)
+        relative = relative->parent;
+    return relative != NULL;
 }
 
 /* Only a limit may make a call fail. */
@@ -330,27 +330,27 @@ static void reset_or_destroy(struct family *family, struct member *top, bool des
     }
 }
 
-static void create(struct family *family, struct member *member, struct member *parent,
+static void create(struct family *family, struct member *place, struct member *parent,
                    struct rng *rng)
 {
     static const size_t limits[] = {0, 0, 0, 3000, 50000, MIB, 40 * MIB};
     static const unsigned modes[] = {0, 0, ALLOC_PER_THREAD, ALLOC_DEBUG};
     /* A child with ALLOC_DEBUG would list the blocks that are left to its destroy. */
     unsigned flags = modes[rng_below(rng, COUNT(modes) - (parent != NULL))];
-    *member = (struct member){.parent = parent,
-                              .birth = family->births++,
-                              .limit = limits[rng_below(rng, COUNT(limits))]};
+    *place = (struct member){.parent = parent,
+                             .birth = family->births++,
+                             .limit = limits[rng_below(rng, COUNT(limits))]};
     if (parent) {
-        member->arena = alloc_arena_create_child(parent->arena, member->limit, flags);
+        place->arena = alloc_arena_create_child(parent->arena, place->limit, flags);
     } else if (rng_below(rng, 5) == 0) {
-        member->limit = 2000 + rng_below(rng, BUFFER_SIZE - 2000);
+        place->limit = 2000 + rng_below(rng, BUFFER_SIZE - 2000);
         tool_recycle(family->buffer, BUFFER_SIZE);
-        member->arena = alloc_open_in(family->buffer, member->limit, flags);
+        place->arena = alloc_open_in(family->buffer, place->limit, flags);
     } else {
-        member->arena = new_arena(member->limit, flags);
+        place->arena = new_arena(place->limit, flags);
     }
-    if (member->arena)
-        member->first_fit = flags == 0 && !member->arena->debug;
+    if (place->arena)
+        place->first_fit = flags == 0 && !place->arena->debug;
     else
         require_refusal(parent);
 }
