@@ -1,10 +1,18 @@
 # shellcheck shell=bash disable=SC2034,SC2154,SC2317 # run.sh has the variables and makes the calls
 # The cases of wsort's benchmark: a list, and the commands that are timed on it.
 
-SHAPES=(paths sorted reversed nearly-sorted equal few prefix tiny-alphabet digits cyrillic short)
-CASES=(wlist5 wlist6 dict text "${SHAPES[@]}" words400 words200k
-    dict:pipe dict:file text:unique text:count {dict,text}:{core2,small-pages}
-    dict:collate dict:means dict:cold 100M:spill 1G:spill)
+MB=1000000
+
+WORD_SHAPES=(sorted reversed nearly-sorted equal few prefix tiny-alphabet digits cyrillic short)
+RECORD_SHAPES=(urls csv stamps)
+LONG_SHAPES=(log long) # their lines pass 100 bytes, so they always run with --lines
+SHORT_SHAPES=(paths "${WORD_SHAPES[@]}" "${RECORD_SHAPES[@]}")
+
+DEFAULT_CASES=(wlist5 wlist6 dict text "${SHORT_SHAPES[@]}" "${LONG_SHAPES[@]}"
+    "${SHORT_SHAPES[@]/%/:lines}" words400 words200k dict:pipe dict:file text:unique text:count
+    {wlist5,wlist6,dict,text}:{core2,small-pages} {dict,giant}:collate dict:means {dict,1G}:cold
+    {100M,1G}:spill)
+CASES=("${DEFAULT_CASES[@]}" "${LONG_SHAPES[@]/%/:lines}" huge:memory huge:spill)
 
 # enter NAME COMMAND...
 enter() {
@@ -12,36 +20,58 @@ enter() {
 }
 
 # enter_both WRAPPER...: wsort and GNU sort, each behind the wrapper and with the flags in $flags.
+# GNU sort takes the largest of several -S, so its usual one is left out if the flags have one.
 enter_both() {
+    local memory=(-S4G)
+    [[ " ${flags[*]}" != *' -S'* ]] || memory=()
     enter wsort "$@" "$BUILT/wsort" "${flags[@]}"
-    enter sort "$@" sort -S4G --parallel="$(usable_cpus)" "${flags[@]}"
+    enter sort "$@" sort "${memory[@]}" --parallel="$(usable_cpus)" "${flags[@]}"
 }
 
-# dict over and over, each time with another last letter, up to so many bytes.
-repeat_dict() {
-    local letter dict
-    dict=$(find_list dict)
-    for letter in {a..z}; do
-        sed "s/\$/$letter/" "$dict" || break
-    done | head -c "$1" || true
+keep_all_lines() {
+    entrants[wsort]+='--lines '
+    keep_words() { cat; }
 }
 
-# set_up_case NAME: sets list, sink and entrants, and defines keep_words and before_run.
+# choose_list CASE: sets list.
+choose_list() {
+    local size
+    list=$scratch/large
+    case $1 in
+    100M:* | 1G:*) repeat_dict "${1%:*}B" >"$list" ;;
+    giant:*) join_dict $((20 * MB)) >"$list" ;;
+    huge:*)
+        rm -f "$list" "$scratch/output"
+        size=$((10000 * MB))
+        if [[ $1 == *:memory ]]; then
+            size=$((8000 * MB))
+            # The list is held twice, in the page cache and by wsort, which needs some more.
+            size_down "$1" memory $(($(available_memory) * 2 / 5))
+        fi
+        size_down "$1" disk "$(disk_room)"
+        repeat_dict "$size" >"$list"
+        ;;
+    *)
+        list=$(find_list "${1%:*}")
+        return
+        ;;
+    esac
+    sync "$list"
+}
+
+# set_up_case NAME: sets list, sink, rounds and entrants, and defines keep_words and before_run.
 set_up_case() {
     local name=${1%:*} flags=()
     sink=/dev/null
     keep_words() { "$BUILT/bench/keep_words"; }
     before_run() { :; }
-    if [[ $1 == *:spill ]]; then
-        list=$scratch/large
-        repeat_dict "${name}B" >"$list"
-        sync "$list"
-    else
-        list=$(find_list "$name")
-    fi
-    case $name in # times this short vary more
+    choose_list "$1"
+    case $1 in # short times vary more than long ones
     words400) rounds=$((100 * runs)) ;;
     words200k) rounds=$((20 * runs)) ;;
+    *:means) rounds=$((5 * runs)) ;;
+    dict:cold) rounds=$((3 * runs)) ;;
+    dict:collate | 1G:spill | huge:spill) rounds=$(((runs + 2) / 3)) ;;
     esac
 
     case $1 in
@@ -62,29 +92,41 @@ set_up_case() {
         "$ROOT/scripts/need.sh" locales
         localedef -i de_DE -f UTF-8 "$scratch/de_DE.UTF-8"
         enter_both env LOCPATH="$scratch" LC_ALL=de_DE.UTF-8
-        entrants[wsort]+=--collate
+        entrants[wsort]+='--collate '
+        [[ $name != giant ]] || keep_all_lines
         ;;
-    *:spill) flags=(-T "$scratch") && enter_both && entrants[wsort]+=-S64M &&
-        entrants[sort]=${entrants[sort]/-S4G/-S64M} ;;
+    huge:memory)
+        # A folder that does not exist makes a spill fail, where it would pass for a sort in memory.
+        enter wsort "$BUILT/bench/confine" "$(usable_cpus)" $(($(available_memory) >> 20)) \
+            "$BUILT/wsort" -S"$(($(wc -c <"$list") * 3 / 2 >> 10))K" -T "$scratch/none"
+        ;;
+    huge:spill)
+        flags=(-S1G -T "$scratch")
+        enter_both "$BUILT/bench/confine" "$(usable_cpus)" 4096
+        ;;
+    *:spill) flags=(-S64M -T "$scratch") && enter_both ;;
     *:means)
         enter 1 "$BUILT/wsort" --parallel=1
         enter 2 "$BUILT/wsort" --parallel=2
         enter 16 "$BUILT/wsort" --parallel=16
         enter mutex "$BUILT/wsort" --parallel=2 --allocator=mutex
-        rounds=$((5 * runs))
         ;;
     *:cold)
+        [[ $name == dict ]] || flags=(-S64M -T "$scratch")
         # With so few descriptors wsort does without its rings.
-        enter io_uring sh -c 'exec "$@"' sh "$BUILT/wsort"
-        enter pread sh -c 'ulimit -n 16 && exec "$@"' sh "$BUILT/wsort"
+        enter io_uring sh -c 'exec "$@"' sh "$BUILT/wsort" "${flags[@]}"
+        enter pread sh -c 'ulimit -n 16 && exec "$@"' sh "$BUILT/wsort" "${flags[@]}"
         before_run() { sync "$list" && dd if="$list" iflag=nocache count=0 status=none; }
-        rounds=$((3 * runs))
         ;;
     *)
         enter_both
-        enter qsort "$BUILT/bench/qsort_solution"
-        enter ips4o "$BUILT/bench/ips4o_solution"
-        enter copy dd bs=128K status=none
+        enter read dd bs=128k status=none
+        if [[ $1 == *:lines ]] || is_among "$name" "${LONG_SHAPES[@]}"; then
+            keep_all_lines
+        elif ((peers)); then
+            enter qsort "$BUILT/bench/qsort_solution"
+            enter ips4o "$BUILT/bench/ips4o_solution"
+        fi
         ;;
     esac
 }

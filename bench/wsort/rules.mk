@@ -10,5 +10,5 @@ $(BUILD)/bench/ips4o_solution: bench/wsort/ips4o_solution.cpp
 	@mkdir -p $(@D)
 	$(CXX) $(IPS4O_FLAGS) -O3 $(CXXFLAGS) -o $@ $< -latomic
 
-bench-wsort: ## time wsort against GNU sort, qsort, IPS4o and a plain copy, on many shapes
+bench-wsort: ## time wsort against GNU sort and a plain read, on many shapes
 	+@bench/wsort/run.sh

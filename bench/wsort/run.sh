@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: bench/wsort/run.sh [--runs N] [CASE]...
+# Usage: bench/wsort/run.sh [--runs N] [--peers] [CASE]...
 #
 # Times wsort beside its peers, and holds the times against its targets. See docs/speed.md.
 set -euo pipefail
@@ -17,10 +17,16 @@ source "$ROOT/scripts/contest/machine.sh"
 source "$ROOT/scripts/contest/judge.sh"
 # shellcheck source=bench/wsort/cases.sh
 source "$ROOT/bench/wsort/cases.sh"
+# shellcheck source=bench/wsort/large.sh
+source "$ROOT/bench/wsort/large.sh"
 # shellcheck source=bench/wsort/report.sh
 source "$ROOT/bench/wsort/report.sh"
+# shellcheck source=bench/wsort/targets.sh
+source "$ROOT/bench/wsort/targets.sh"
 
 runs=3
+peers=0
+notes=()
 declare -A micros peak bytes # by "CASE ENTRANT"; the last by case
 
 # stopwatch_for ENTRANT: runs the entrant once on $list, into $sink. Prints its time and peak.
@@ -39,15 +45,15 @@ check() {
     if [[ ${entrants[sort]-} ]]; then
         stopwatch_for sort >/dev/null
     else
-        sort <"$list" >"$sink"
+        sort -S1G -T "$scratch" <"$list" >"$sink"
     fi
     expected=$(keep_words <"$sink" | checksum)
     for entrant in "${!entrants[@]}"; do
         [[ $entrant != sort ]] || continue
         stopwatch_for "$entrant" >/dev/null
         sum=$(checksum <"$sink")
-        if [[ $entrant == copy ]]; then
-            cmp -s "$sink" "$list" || die "the copy of $1 differs"
+        if [[ $entrant == read ]]; then
+            cmp -s "$sink" "$list" || die "the plain read of $1 differs"
         elif [[ $sum != "$expected" ]]; then
             die "wrong output from $entrant on $1"
         fi
@@ -91,22 +97,44 @@ measure_serial_share() {
     done
 }
 
+usage() {
+    fold -s <<END
+Usage: $0 [--runs N] [--peers] [CASE]...
+  --runs N  time N rounds, not $runs
+  --peers   time the slow peers too: qsort and IPS4o
+
+Cases: ${DEFAULT_CASES[*]}
+
+Only when named: ${CASES[*]:${#DEFAULT_CASES[@]}}
+END
+}
+
 main() {
     local name
-    if [[ ${1-} == --help ]]; then
-        printf 'Usage: %s [--runs N] [CASE]...\nCases: %s\n' "$0" "${CASES[*]}" | fold -s
-        return
-    elif [[ ${1-} == --runs ]]; then
-        [[ ${2-} =~ ^[1-9][0-9]{0,3}$ ]] || die "--runs needs a number from 1 to 9999"
-        runs=$2
-        shift 2
-    fi
-    (($# > 0)) || set -- "${CASES[@]}"
-    for name; do
-        [[ " ${CASES[*]} " == *" $name "* ]] || die "no case is named $name; there are: ${CASES[*]}"
+    while [[ ${1-} == -* ]]; do
+        case $1 in
+        --help) usage && return ;;
+        --peers) peers=1 ;;
+        --runs)
+            [[ ${2-} =~ ^[1-9][0-9]{0,3}$ ]] || die "--runs needs a number from 1 to 9999"
+            runs=$2
+            shift
+            ;;
+        *) die "no option is named $1; try --help" ;;
+        esac
+        shift
     done
-    command -v "${CXX:-g++}" >/dev/null || "$ROOT/scripts/need.sh" g++
-    build wsort mklist bench/{ips4o_solution,keep_words,qsort_solution,small_pages,stopwatch}
+    (($# > 0)) || set -- "${DEFAULT_CASES[@]}"
+    # The cost of a byte is held against dict's.
+    ! is_among huge:memory "$@" || is_among dict "$@" || set -- dict "$@"
+    for name; do
+        is_among "$name" "${CASES[@]}" || die "no case is named $name; there are: ${CASES[*]}"
+    done
+    build wsort mklist bench/{confine,keep_words,small_pages,stopwatch}
+    if ((peers)); then
+        command -v "${CXX:-g++}" >/dev/null || "$ROOT/scripts/need.sh" g++
+        build bench/{ips4o_solution,qsort_solution}
+    fi
 
     # Beside the lists, since the default temporary folder may be in memory.
     mkdir -p "$ROOT/data/lists"

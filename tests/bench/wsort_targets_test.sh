@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# The verdicts of wsort's benchmark, on made-up readings at either side of each limit.
+# shellcheck disable=SC2034 # the sourced files read the variables
+source "$(dirname "$0")/../support/check.sh"
+# shellcheck source=scripts/contest/format.sh
+source "$top/scripts/contest/format.sh"
+# shellcheck source=bench/wsort/cases.sh
+source "$top/bench/wsort/cases.sh"
+# shellcheck source=bench/wsort/targets.sh
+source "$top/bench/wsort/targets.sh"
+declare -A micros=() peak=() bytes=([dict]=$((100 * MB)) [huge:memory]=$((8000 * MB)) [long]=1024000)
+
+# turns_at TABLE KEY LAST_GOOD TEXT: the target is met at that reading, and missed at one more.
+turns_at() {
+    local -n table=$1
+    table["$2"]=$3
+    output=$(target_rows long | grep -F "$4")
+    matches "$output" ^met
+    table["$2"]=$(($3 + 1))
+    output=$(target_rows long | grep -F "$4")
+    matches "$output" ^MISSED
+}
+
+equal "$(target_rows)" ''
+micros=(['dict sort']=3000000 ['text sort']=4000000 ['text wsort']=100000)
+turns_at micros 'dict wsort' 100000 'dict + text'
+micros=(['dict wsort']=100000)
+turns_at micros 'huge:memory wsort' 10807999 "a byte's cost at 8000 MB" # in whole picoseconds
+micros=(['log sort']=15000 ['log read']=1)
+turns_at micros 'log wsort' 1000 log:
+micros=(['log sort']=1 ['log read']=1000)
+turns_at micros 'log wsort' 5000 log:
+micros=(['dict:means 1']=100000)
+turns_at micros 'dict:means serial' 2999 serial
+turns_at peak 'long wsort' $((1150 + 32768)) 'peak memory'
+peak=(['giant:collate sort']=1000)
+turns_at peak 'giant:collate wsort' 2000 giant:collate
