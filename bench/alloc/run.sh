@@ -13,22 +13,29 @@ source "$ROOT/scripts/contest/machine.sh"
 source "$ROOT/scripts/contest/judge.sh"
 # shellcheck source=bench/alloc/programs.sh
 source "$ROOT/bench/alloc/programs.sh"
+# shellcheck source=bench/alloc/held_out.sh
+source "$ROOT/bench/alloc/held_out.sh"
 
 SYNTHETIC=(churn mixed producer hand-on realloc large sharing crowd
     buffers trees aligned batches strings growing server)
+LATENCY_CASES=(control small-blocks 1MiB-blocks one-block)
+MEMORY_CASES=(callocs sparse threads realloc refill locked commitment limit mlockall
+    in-order at-random large)
 ALLOCATORS=(glibc mimalloc jemalloc tcmalloc liballoc)
 declare -A PRELOAD=([glibc]='')
 
 usage() {
     cat <<END
-Usage: run.sh [--runs N] [--library FILE] [WORKLOAD]...
+Usage: run.sh [--runs N] [--library FILE] [--held-out | WORKLOAD...]
 Time liballoc's malloc against glibc, mimalloc, jemalloc and tcmalloc; by default on all workloads.
 
   --runs N        the best of N runs counts (default 5)
   --library FILE  enter this build of the drop-in instead of making one
+  --held-out      run only the workloads that are kept aside, and never tuned on
 
 Synthetic:      ${SYNTHETIC[*]}
 Real programs:  ${PROGRAMS[*]}
+Other tables:   latency memory
 
 Exit status: 0 if all was measured, whether or not the targets are met; 2 for trouble.
 END
@@ -76,7 +83,7 @@ time_once() {
 measure_allocators() {
     local name=$1 allocator run turn count=${#ALLOCATORS[@]}
     COMMAND=("$BUILT/bench/workload" "$name")
-    if is_among "$name" "${PROGRAMS[@]}"; then
+    if is_among "$name" "${PROGRAMS[@]}" "${HELD_OUT_PROGRAMS[@]}"; then
         "prepare_$name"
     fi
     for allocator in "${ALLOCATORS[@]}"; do
@@ -90,7 +97,55 @@ measure_allocators() {
     done
 }
 
+# report_times TITLE WORKLOAD...: measures those of the workloads that were chosen.
+report_times() {
+    local name
+    for name in "${@:2}"; do
+        is_among "$name" "${names[@]}" || continue
+        [[ ! -t 2 ]] || say "$name"
+        : >"$INPUT"
+        measure_allocators "$name"
+    done >"$SCRATCH/readings"
+    [[ ! -s $SCRATCH/readings ]] || tabulate report -v group="$1"
+}
+
+# tabulate SCRIPT [OPTION]...
+tabulate() {
+    awk -v allocators="${ALLOCATORS[*]}" "${@:2}" -f "$ROOT/bench/alloc/$1.awk" "$SCRATCH/readings"
+}
+
+# probe PROGRAM CASE ALLOCATOR PREFIX: prints the program's lines, each after the prefix.
+probe() {
+    require_binding "$3" "$BUILT/bench/$1"
+    LD_PRELOAD=${PRELOAD[$3]} "$BUILT/bench/$1" "$2" | sed "s/^/$4 /" ||
+        die "$1 $2 on $3: $(describe_status $?)"
+}
+
+report_latency() {
+    local run name allocator
+    for ((run = 0; run < RUNS; run++)); do
+        for name in "${LATENCY_CASES[@]}"; do
+            for allocator in "${ALLOCATORS[@]}"; do
+                probe latency "$name" "$allocator" "$allocator $name"
+            done
+        done
+    done >"$SCRATCH/readings"
+    tabulate latency
+}
+
+# One run is enough, since memory hardly varies.
+report_memory() {
+    local name allocator
+    for name in "${MEMORY_CASES[@]}"; do
+        for allocator in glibc liballoc; do
+            probe memory "$name" "$allocator" "$allocator"
+        done
+    done >"$SCRATCH/readings"
+    tabulate memory
+}
+
 RUNS=5
+held_out=false
 names=()
 while (($# > 0)); do
     case $1 in
@@ -103,32 +158,43 @@ while (($# > 0)); do
         RUNS=$2
         shift
         ;;
+    --held-out)
+        held_out=true
+        ;;
     --library)
         [[ -f ${2-} ]] || die "--library needs a file"
         PRELOAD[liballoc]=$(realpath "$2")
         shift
         ;;
     *)
-        is_among "$1" "${SYNTHETIC[@]}" "${PROGRAMS[@]}" ||
+        is_among "$1" "${SYNTHETIC[@]}" "${PROGRAMS[@]}" latency memory ||
             die "$1: no such workload or option (see --help)"
         names+=("$1")
         ;;
     esac
     shift
 done
-((${#names[@]} > 0)) || names=("${SYNTHETIC[@]}" "${PROGRAMS[@]}")
+if $held_out; then
+    ((${#names[@]} == 0)) || die "--held-out takes no workloads"
+    names=("${HELD_OUT_SYNTHETIC[@]}" "${HELD_OUT_PROGRAMS[@]}")
+fi
+((${#names[@]} > 0)) || names=("${SYNTHETIC[@]}" "${PROGRAMS[@]}" latency memory)
 
 SCRATCH=$(mktemp -d)
 trap 'rm -rf "$SCRATCH"' EXIT
 INPUT=$SCRATCH/input
 
-build bench/stopwatch bench/workload
+build bench/stopwatch bench/workload bench/latency bench/memory
 find_allocators
 describe_machine
 echo "Best of $(counted "$RUNS" run)."
-for name in "${names[@]}"; do
-    [[ ! -t 2 ]] || say "$name"
-    : >"$INPUT"
-    measure_allocators "$name"
-done >"$SCRATCH/readings"
-awk -v allocators="${ALLOCATORS[*]}" -f "$ROOT/bench/alloc/report.awk" "$SCRATCH/readings"
+report_times "Synthetic workloads" "${SYNTHETIC[@]}"
+report_times "Real programs" "${PROGRAMS[@]}"
+report_times "Held-out synthetic workloads" "${HELD_OUT_SYNTHETIC[@]}"
+report_times "Held-out real programs" "${HELD_OUT_PROGRAMS[@]}"
+if is_among latency "${names[@]}"; then
+    report_latency
+fi
+if is_among memory "${names[@]}"; then
+    report_memory
+fi

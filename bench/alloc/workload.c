@@ -28,6 +28,14 @@ static const struct {
     {"strings", strings},
     {"growing", growing_vectors},
     {"server", server},
+    {"frames", frames},
+    {"documents", documents},
+    {"vectors", aligned_vectors},
+    {"packets", packets},
+    {"lines", lines},
+    {"sessions", sessions},
+    {"tables", hash_tables},
+    {"tasks", short_tasks},
 };
 
 int main(int argc, char **argv)

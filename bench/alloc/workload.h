@@ -25,4 +25,14 @@ uint64_t hand_on(void);
 uint64_t false_sharing(void);
 uint64_t crowd(void);
 
+/* held_out.c */
+uint64_t frames(void);
+uint64_t documents(void);
+uint64_t aligned_vectors(void);
+uint64_t packets(void);
+uint64_t lines(void);
+uint64_t sessions(void);
+uint64_t hash_tables(void);
+uint64_t short_tasks(void);
+
 #endif
