@@ -2,6 +2,7 @@
 #include "core/core.h"
 
 #include "core/huge.h"
+#include "heap/first_fit.h"
 
 /* A free end below this is soon passed over, so the window opens on a later region. */
 #define WORTHWHILE_END 256
@@ -84,12 +85,12 @@ static bool is_huge(const struct core *core, size_t span)
            span >= min_size(HUGE_FROM, alloc_os_address_space() / ADDRESS_SPACE_SHARES);
 }
 
-void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum usage_hint hint,
-                      struct extent *zeros)
+/* The general path: any size and alignment, from a hole, a free end or new memory. */
+static NEVER_INLINE void *take_anywhere(struct core *core, size_t size, size_t alignment,
+                                        enum usage_hint hint, struct extent *zeros)
 {
     if (size > CORE_MAX_REQUEST || alignment > CORE_MAX_REQUEST - size)
         return NULL;
-    core_close_window(core);
     size_t span = span_for(size);
     struct placement fit;
     struct region *region;
@@ -112,6 +113,40 @@ void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum usa
     else if (from_end)
         open_window(core, region);
     return payload;
+}
+
+/* The region in which the lowest free block of at least `span` bytes is a hole, or NULL. */
+static ALWAYS_INLINE struct region *region_with_first_hole(const struct core *core, size_t span)
+{
+    for (struct region *region = core->regions; region; region = region->next) {
+        if (region->heap.index.largest >= key_for(span))
+            return region;
+        if (heap_free_end(&region->heap) >= span)
+            break;
+    }
+    return NULL;
+}
+
+static NEVER_INLINE void *take_hole(struct core *core, struct region *region, size_t span,
+                                    enum usage_hint hint)
+{
+    struct hole hole = heap_first_hole(&region->heap, span);
+    span = span_within(span, hole.span);
+    if (UNLIKELY(!prepare(core, region, hole.block, span, hint)))
+        return NULL;
+    heap_take_hole(&region->heap, hole, span);
+    count_in_use(core, 0, span);
+    return block_payload(hole.block);
+}
+
+void *alloc_core_take(struct core *core, size_t size, size_t alignment, enum usage_hint hint,
+                      struct extent *zeros)
+{
+    core_close_window(core);
+    bool is_plain = size <= GIB && alignment <= BLOCK_ALIGN && !zeros;
+    struct region *region = is_plain ? region_with_first_hole(core, span_for(size)) : NULL;
+    return region ? take_hole(core, region, span_for(size), hint)
+                  : take_anywhere(core, size, alignment, hint, zeros);
 }
 
 void *alloc_core_take_internal(struct core *core, size_t size, size_t alignment)
@@ -143,7 +178,7 @@ static ALWAYS_INLINE struct block *look_up(struct core *core, void *payload, uns
 {
     core_close_window(core);
     *region = region_find(core->regions, payload);
-    struct block *block = LIKELY(*region) ? alloc_heap_lookup(&(*region)->heap, payload)
+    struct block *block = LIKELY(*region) ? heap_lookup(&(*region)->heap, payload)
                                           : look_up_huge(core, payload, region);
     if (UNLIKELY((block_flags(block) & BLOCK_INTERNAL) != internal))
         alloc_fault(FAULT_FOREIGN, payload);
@@ -152,6 +187,7 @@ static ALWAYS_INLINE struct block *look_up(struct core *core, void *payload, uns
 
 static ALWAYS_INLINE void give(struct core *core, void *payload, unsigned internal)
 {
+    prefetch_neighbours(payload);
     struct region *region;
     struct block *block = look_up(core, payload, internal, &region);
     count_in_use(core, block_span(block), 0);
@@ -160,7 +196,7 @@ static ALWAYS_INLINE void give(struct core *core, void *payload, unsigned intern
         return;
     }
     struct heap *heap = &region->heap;
-    alloc_heap_give(heap, block);
+    heap_give(heap, block);
     if (UNLIKELY(core->shares_quota) && heap_free_end(heap) > SHARED_END_KEPT + heap->top / 4)
         alloc_core_shrink(core, region);
 }

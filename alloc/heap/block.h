@@ -31,6 +31,14 @@ struct block {
 _Static_assert(BLOCK_HEADER == BLOCK_ALIGN && BLOCK_ALIGN >= _Alignof(max_align_t),
                "payloads are aligned for any type");
 
+/* `condition ? yes : no` without a branch, for a condition that cannot be predicted. The empty
+ * statement has both values computed first, which leaves the compiler nothing to jump over. */
+static inline uint64_t choose(bool condition, uint64_t yes, uint64_t no)
+{
+    __asm__("" : "+r"(yes), "+r"(no));
+    return __builtin_expect_with_probability(condition, true, 0.5) ? yes : no;
+}
+
 /* The span that holds `size` bytes. The caller has ruled out overflow. */
 static inline size_t span_for(size_t size)
 {
@@ -134,15 +142,14 @@ static inline bool canary_is_intact(const void *payload)
     return LIKELY(canary->words[0] == BLOCK_MAGIC) && LIKELY(canary->words[1] == BLOCK_MAGIC);
 }
 
-/* In the smallest free block, the boundary tag takes the place of the canary's second word. */
-static inline bool hole_canary_is_intact(struct block *hole)
+/* In the smallest free block, the boundary tag takes the place of the canary's second word. A free
+ * end may have no payload, so where there is no canary the header is read instead. */
+static inline bool hole_canary_is_intact(const struct block *hole)
 {
-    if (!(block_flags(hole) & BLOCK_HAS_CANARY))
-        return true;
-    const struct canary *canary = (struct canary *)block_payload(hole);
-    return (canary->words[0] == BLOCK_MAGIC) &
-           (canary->words[1] ==
-            (block_span(hole) == BLOCK_MIN_SPAN ? BLOCK_MIN_SPAN : BLOCK_MAGIC));
+    bool has_canary = block_flags(hole) & BLOCK_HAS_CANARY;
+    const uint64_t *words = (const uint64_t *)(hole + has_canary);
+    uint64_t second = choose(block_span(hole) == BLOCK_MIN_SPAN, BLOCK_MIN_SPAN, BLOCK_MAGIC);
+    return (((words[0] ^ BLOCK_MAGIC) | (words[1] ^ second)) & -(uint64_t)has_canary) == 0;
 }
 
 /* Before a free block is handed out or swallowed. Returns its span. */

@@ -10,21 +10,15 @@
  * The tables are brought up to date when a block is next looked up, by following the headers from
  * `indexed` to `top`. So a heap that is only filled and reset never touches them. They lie apart
  * from the blocks, where a program's data cannot imitate them. The heap is divided into cells of
- * 1 KiB. Each cell has two bitmaps, which mark where its holes and its used blocks start, and a key
- * in the index: the span of the largest hole that starts in it.
+ * 1 KiB. Each cell records where its holes and its used blocks start, and has a key in the index,
+ * which stands for the span of the largest hole that starts in it. The common paths are in
+ * first_fit.h.
  */
 #ifndef ALLOC_HEAP_H
 #define ALLOC_HEAP_H
 
-#include "heap/block.h"
+#include "heap/cell.h"
 #include "heap/index.h"
-
-#define CELL_SIZE (64 * BLOCK_ALIGN)
-
-struct cell {
-    uint64_t free;
-    uint64_t used;
-};
 
 struct heap {
     char *base; /* the first payload; the heap owns the header just before it too */
@@ -58,7 +52,7 @@ static inline void heap_clear(struct heap *heap)
 {
     if (heap->index.level)
         heap->stale = heap->indexed;
-    heap->index.level = NULL;
+    heap->index = (struct index){0};
     heap->top = heap->indexed = 0;
     block_write(block_of(heap->base), 0, 0);
 }
@@ -72,12 +66,13 @@ void alloc_heap_take(struct heap *heap, struct placement fit);
 /* Brings the tables up to date. Aborts at a damaged header. */
 void alloc_heap_index(struct heap *heap);
 
-/* The used block at `payload`, an address within the heap. Aborts if there is none. */
-struct block *alloc_heap_lookup(struct heap *heap, void *payload);
-
 /* The functions from here to the check need tables that are up to date. */
 
-void alloc_heap_give(struct heap *heap, struct block *block);
+/* Why no used block has its payload at `payload`, an address within the heap. */
+enum fault alloc_heap_diagnose(const struct heap *heap, const void *payload);
+
+/* Makes the free end start at `block`, which is a hole or no longer in the tables. */
+void alloc_heap_lower_top(struct heap *heap, struct block *block, unsigned flags);
 
 /* The span that a used block can have without moving. */
 size_t alloc_heap_room(const struct heap *heap, struct block *block);
@@ -136,7 +131,7 @@ static inline bool heap_contains(const struct heap *heap, const void *payload)
 /* The span of a block that is cut from `room` bytes: all of them, if the rest would be no block. */
 static inline size_t span_within(size_t span, size_t room)
 {
-    return room - span < BLOCK_MIN_SPAN ? room : span;
+    return (size_t)choose(room - span < BLOCK_MIN_SPAN, room, span);
 }
 
 /* A span in which a block of `span` bytes can be aligned wherever it starts. */
@@ -151,10 +146,16 @@ static inline size_t cells_for(size_t size)
     return size / CELL_SIZE + 1;
 }
 
+/* Where the index starts in the tables. */
+static ALWAYS_INLINE size_t heap_cells_size(size_t capacity)
+{
+    return round_up(cells_for(capacity) * sizeof(struct cell), 16);
+}
+
 /* A multiple of 16. */
 static ALWAYS_INLINE size_t heap_tables_size(size_t capacity)
 {
-    return cells_for(capacity) * sizeof(struct cell) + index_bytes(cells_for(capacity));
+    return heap_cells_size(capacity) + index_bytes(cells_for(capacity));
 }
 
 static inline size_t cell_number(const struct heap *heap, const struct block *block)
@@ -172,30 +173,44 @@ static inline uint64_t cell_bit(const struct heap *heap, const struct block *blo
     return (uint64_t)1 << (heap_offset(heap, block) % CELL_SIZE / BLOCK_ALIGN);
 }
 
-/* The block that the lowest of `bits` stands for. */
-static inline struct block *cell_block(const struct heap *heap, size_t cell, uint64_t bits)
+/* The hole in the lowest of a cell's `slots`, which are a bit each. */
+static inline struct block *cell_hole(const struct heap *heap, size_t cell, unsigned slots)
 {
-    size_t slot = (size_t)__builtin_ctzll(bits);
-    return block_at(heap_first(heap), cell * CELL_SIZE + slot * BLOCK_ALIGN);
+    size_t slot = (unsigned)__builtin_ctz(slots);
+    return block_at(heap_first(heap), cell * CELL_SIZE + slot * SLOT_SIZE +
+                                          mark_offset(heap->cells[cell].marks[slot]));
 }
 
 static inline bool heap_is_hole(const struct heap *heap, const struct block *block)
 {
-    return heap_offset(heap, block) < heap->indexed &&
-           (cell_of(heap, block)->free & cell_bit(heap, block)) != 0;
+    if (heap_offset(heap, block) >= heap->indexed)
+        return false;
+    unsigned mark = cell_of(heap, block)->marks[slot_at(heap_offset(heap, block))];
+    return mark != 0 && mark_offset(mark) == heap_offset(heap, block) % SLOT_SIZE;
 }
 
-/* Spans from 32 GiB up share one key, so a search confirms the span in the header. */
+/* Spans from almost 32 GiB up share one key, so a search confirms the span in the header. */
 static inline int32_t key_for(size_t span)
 {
-    return (int32_t)min_size(span / BLOCK_ALIGN, INT32_MAX);
+    return KEY_MIN + (int32_t)min_size(span / BLOCK_ALIGN, KEY_MAX - KEY_MIN);
 }
 
-/* No hole has a larger span. It is exact below 32 GiB. */
+/* The key of a cell whose largest hole has that span, which is 0 if it has no hole. */
+static inline int32_t cell_key_for(size_t span)
+{
+    return key_for(span) & -(span != 0);
+}
+
+/* The least span that has this key. */
+static inline size_t key_span(int32_t key)
+{
+    return (size_t)(max_key(key, KEY_MIN) - KEY_MIN) * BLOCK_ALIGN;
+}
+
+/* No hole has a larger span. It is exact below KEY_MAX. */
 static inline size_t heap_hole_bound(const struct heap *heap)
 {
-    int32_t key = heap->index.level ? index_largest(&heap->index) : 0;
-    return key == INT32_MAX ? heap->top : (size_t)key * BLOCK_ALIGN;
+    return heap->index.largest == KEY_MAX ? heap->top : key_span(heap->index.largest);
 }
 
 #endif

@@ -1,6 +1,15 @@
 /* A heap's consistency check. It trusts nothing in a header, and never aborts. */
 #include "heap/heap.h"
 
+static const char *check_hole(struct block *hole)
+{
+    if (block_flags(hole) & BLOCK_AFTER_FREE)
+        return "two free blocks are neighbours";
+    if (*block_tag_before(block_next(hole)) != block_span(hole))
+        return "a free block's boundary tag is overwritten";
+    return hole_canary_is_intact(hole) ? NULL : "a free block's seal is overwritten";
+}
+
 static const char *check_blocks(const struct heap *heap, size_t *count, size_t *in_use)
 {
     bool after_free = false;
@@ -19,12 +28,9 @@ static const char *check_blocks(const struct heap *heap, size_t *count, size_t *
         bool indexed = heap_offset(heap, block) < heap->indexed;
         if (indexed && is_free == ((cell_of(heap, block)->used & cell_bit(heap, block)) != 0))
             return "a block is not marked as either free or used";
-        if (is_free && after_free)
-            return "two free blocks are neighbours";
-        if (is_free && *block_tag_before(block_next(block)) != span)
-            return "a free block's boundary tag is overwritten";
-        if (is_free && !hole_canary_is_intact(block))
-            return "a free block's seal is overwritten";
+        const char *problem = is_free ? check_hole(block) : NULL;
+        if (problem)
+            return problem;
         *count += indexed;
         *in_use += is_free ? 0 : span;
         after_free = is_free;
@@ -36,15 +42,21 @@ static const char *check_cells(const struct heap *heap, size_t blocks)
     size_t cells = cells_for(heap->indexed);
     size_t marks = 0;
     for (size_t cell = 0; cell < cells; cell++)
-        marks += (size_t)__builtin_popcountll(heap->cells[cell].free | heap->cells[cell].used);
+        marks += (size_t)(__builtin_popcount(cell_fits(&heap->cells[cell], 1)) +
+                          __builtin_popcountll(heap->cells[cell].used));
     if (marks != blocks)
         return "a bitmap marks a block that does not exist";
 
     for (size_t cell = 0; cell < cells; cell++) {
-        size_t largest = 0;
-        for (uint64_t bits = heap->cells[cell].free; bits != 0; bits &= bits - 1)
-            largest = max_size(largest, block_span(cell_block(heap, cell, bits)));
-        if (index_key(&heap->index, cell) != key_for(largest))
+        int32_t largest = 0;
+        for (unsigned slots = cell_fits(&heap->cells[cell], 1); slots != 0; slots &= slots - 1) {
+            const struct block *hole = cell_hole(heap, cell, slots);
+            if (heap->cells[cell].marks[slot_at(heap_offset(heap, hole))] !=
+                mark_for(block_span(hole), heap_offset(heap, hole)))
+                return "the index disagrees with the free blocks";
+            largest = max_key(largest, key_for(block_span(hole)));
+        }
+        if (index_key(&heap->index, cell) != largest)
             return "the index disagrees with the free blocks";
     }
     return alloc_index_is_sound(&heap->index, cells) ? NULL : "the index has a wrong maximum";

@@ -24,7 +24,7 @@ void alloc_index_extend(struct index *index, size_t count)
     for (; count > 1; count = nodes_for(count))
         height++;
     for (; index->height < height; index->height++)
-        index->level[index->height + 1][0] = index_largest(index);
+        index->level[index->height + 1][0] = index->largest;
 }
 
 size_t alloc_index_next(const struct index *index, size_t position, int32_t key)
@@ -44,9 +44,13 @@ bool alloc_index_is_sound(const struct index *index, size_t count)
 {
     for (size_t level = 0; level < index->height; level++) {
         count = nodes_for(count);
-        for (size_t i = 0; i < count; i++)
-            if (index->level[level + 1][i] != node_largest(&index->level[level][i * INDEX_FANOUT]))
+        for (size_t i = 0; i < count; i++) {
+            int32_t largest = 0;
+            for (size_t child = 0; child < INDEX_FANOUT; child++)
+                largest = max_key(largest, index->level[level][i * INDEX_FANOUT + child]);
+            if (index->level[level + 1][i] != largest)
                 return false;
+        }
     }
-    return true;
+    return index->largest == index->level[index->height][0];
 }

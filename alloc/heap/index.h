@@ -16,8 +16,9 @@
 #define INDEX_NONE SIZE_MAX
 
 struct index {
-    size_t height;   /* level[height][0] is the root; grows with the keys in use */
     int32_t **level; /* signed, because SSE2 has no unsigned comparison */
+    unsigned height; /* level[height][0] is the root; grows with the keys in use */
+    int32_t largest; /* a copy of the root, which can be read before there are levels */
 };
 
 /* The nodes that hold `count` entries, which is the number of entries on the level above. */
@@ -46,11 +47,6 @@ bool alloc_index_is_sound(const struct index *index, size_t count);
 /* The first position after `position` whose key is at least `key`, or INDEX_NONE. */
 size_t alloc_index_next(const struct index *index, size_t position, int32_t key);
 
-static inline int32_t index_largest(const struct index *index)
-{
-    return index->level[index->height][0];
-}
-
 static inline int32_t index_key(const struct index *index, size_t position)
 {
     return index->level[0][position];
@@ -62,7 +58,7 @@ static inline size_t index_descend(const struct index *index, size_t level, size
 {
     while (level-- > 0) {
         entry *= INDEX_FANOUT;
-        entry += (size_t)__builtin_ctz(node_fits(&index->level[level][entry], key));
+        entry += (unsigned)__builtin_ctz(node_fits(&index->level[level][entry], key));
     }
     return entry;
 }
@@ -70,29 +66,27 @@ static inline size_t index_descend(const struct index *index, size_t level, size
 /* The first position whose key is at least `key`, or INDEX_NONE. */
 static inline size_t index_first(const struct index *index, int32_t key)
 {
-    return index_largest(index) >= key ? index_descend(index, index->height, 0, key) : INDEX_NONE;
+    return index->largest >= key ? index_descend(index, index->height, 0, key) : INDEX_NONE;
 }
 
-/* Makes a key at least `key`. Stops at the first ancestor that already knows a larger one. */
-static inline void index_raise(struct index *index, size_t entry, int32_t key)
+/* These two always climb to the root. A test for stopping early is mispredicted so often that it
+ * costs more than the levels that it saves. */
+
+/* Makes a key at least `key`. */
+static ALWAYS_INLINE void index_raise(struct index *index, size_t entry, int32_t key)
 {
-    for (size_t level = 0; level <= index->height && index->level[level][entry] < key; level++) {
-        node_set(index->level[level], entry, key);
-        entry /= INDEX_FANOUT;
-    }
+    int32_t **level = index->level;
+    for (int32_t **root = level + index->height; level != root; level++, entry /= INDEX_FANOUT)
+        node_raise(*level, entry, key);
+    **level = index->largest = max_key(index->largest, key);
 }
 
-/* Lowers a key to `key`. Stops at the first ancestor whose maximum came from elsewhere. */
-static inline void index_lower(struct index *index, size_t entry, int32_t key)
+static ALWAYS_INLINE void index_set(struct index *index, size_t entry, int32_t key)
 {
-    int32_t old = index_key(index, entry);
-    for (size_t level = 0; key != old; level++) {
-        node_set(index->level[level], entry, key);
-        entry /= INDEX_FANOUT;
-        if (level == index->height || index->level[level + 1][entry] != old)
-            return;
-        key = node_largest(&index->level[level][entry * INDEX_FANOUT]);
-    }
+    int32_t **level = index->level;
+    for (int32_t **root = level + index->height; level != root; level++, entry /= INDEX_FANOUT)
+        key = node_set(*level, entry, key);
+    **level = index->largest = key;
 }
 
 #endif

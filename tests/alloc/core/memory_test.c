@@ -2,6 +2,7 @@
 #include "arena/arena.h"
 #include "core/supply.h"
 #include "fixture.h"
+#include "heap/first_fit.h"
 
 #include <stdio.h>
 #include <sys/mman.h>
@@ -175,8 +176,8 @@ Test(memory, holes_too_large_for_a_key_are_told_apart)
     for (size_t i = 0; i < COUNT(spans); i++)
         alloc_heap_take(&heap, fits[i] = alloc_heap_first_fit(&heap, spans[i], BLOCK_ALIGN));
     alloc_heap_index(&heap);
-    alloc_heap_give(&heap, fits[0].block);
-    alloc_heap_give(&heap, fits[2].block);
+    heap_give(&heap, fits[0].block);
+    heap_give(&heap, fits[2].block);
     cr_assert_eq(alloc_heap_largest_free(&heap), 45 * GIB);
     cr_assert_null(alloc_heap_first_fit(&heap, 46 * GIB, BLOCK_ALIGN).from);
     cr_assert_eq(alloc_heap_first_fit(&heap, 34 * GIB, BLOCK_ALIGN).block, fits[2].block);
