@@ -340,6 +340,11 @@ void alloc_make_room(alloc_arena *arena)
 bool alloc_trim(alloc_arena *arena)
 {
     reclaim(arena);
+    if (arena_pool(arena)) {
+        core_lock(&arena->core);
+        alloc_pool_trim_orphans(arena_pool(arena));
+        core_unlock(&arena->core);
+    }
     return alloc_core_trim(&arena->core);
 }
 

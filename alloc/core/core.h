@@ -179,6 +179,9 @@ static inline size_t core_largest_free(const struct core *core)
 /* The lowest region of any kind above `after`, which may be NULL; or NULL. */
 struct region *alloc_core_next_region(const struct core *core, const struct region *after);
 
+/* Gives back whole pages within a block of the caller's. It releases the lock meanwhile. */
+void alloc_core_discard_inside(struct core *core, char *start, size_t size);
+
 /* Regions: core/growth.c. The caller holds the lock. */
 
 /* Gives some region a free end of at least `span` bytes. Returns false if there is no room. */

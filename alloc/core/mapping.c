@@ -159,9 +159,6 @@ static bool commit_sections(struct pages *pages, struct mapping *mapping, size_t
                             enum usage_hint hint)
 {
     unsigned char *sections = mapping->sections;
-    const char *start = mapping->region.heap.base + first * SECTION_SIZE;
-    if (offset_from(start, pages->purging) <= (last + 1 - first) * SECTION_SIZE)
-        pages_await_purge(pages);
     bool reaches_new = sections[last] == SECTION_RESERVED || sections[last] == SECTION_AHEAD;
     for (size_t end; first <= last; first = end) {
         for (end = first; end <= last && sections[end] == SECTION_RESERVED;)
@@ -197,6 +194,11 @@ static void count_reuse(struct pages *pages, size_t bytes)
 bool alloc_mapping_prepare(struct pages *pages, struct mapping *mapping, size_t first, size_t last,
                            enum usage_hint hint)
 {
+    /* These sections, and the next, which may be committed ahead. */
+    const char *start = mapping->region.heap.base + round_down(first, SECTION_CHUNKS) * CHUNK_SIZE;
+    if (offset_from(start, pages->purging) <=
+        (last / SECTION_CHUNKS + 1 - first / SECTION_CHUNKS) * SECTION_SIZE)
+        pages_await_purge(pages);
     size_t fresh = 0;
     for (size_t chunk = first; chunk <= last; chunk++)
         fresh += mapping->chunks[chunk] == CHUNK_FRESH ? CHUNK_SIZE : 0;

@@ -20,7 +20,7 @@
 enum chunk_state {
     CHUNK_FRESH, /* all zero */
     CHUNK_DIRTY,
-    CHUNK_IDLE, /* dirty, and unused since the last purge */
+    CHUNK_IDLE, /* dirty, and no block has been put there since the last purge */
 };
 
 enum section_state {

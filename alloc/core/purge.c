@@ -181,6 +181,79 @@ static enum outcome take_step(struct core *core, struct sweep *sweep, enum purge
     return PURGED;
 }
 
+/* The pages of a hole that share a chunk with blocks in use. Only a trim takes the trouble. */
+static bool find_pages_in(struct mapping *mapping, struct block *hole, struct sweep *sweep,
+                          struct extent *range)
+{
+    const struct heap *heap = &mapping->region.heap;
+    size_t page = alloc_os_page_size();
+    size_t start = round_up(heap_offset(heap, hole) + sizeof(struct canary), page);
+    size_t end = round_down(heap_offset(heap, hole) + payload_size(hole) - sizeof(uint64_t), page);
+    if ((uintptr_t)sweep->done > (uintptr_t)heap->base)
+        start = max_size(start, offset_from(heap->base, sweep->done));
+    while (start < end && mapping->chunks[start / CHUNK_SIZE] == CHUNK_FRESH)
+        start = round_up(start + 1, CHUNK_SIZE);
+    if (start >= end)
+        return false;
+    *range = (struct extent){start, min_size(end, round_up(start + 1, CHUNK_SIZE))};
+    *sweep = (struct sweep){(const char *)hole, heap->base + range->end};
+    return true;
+}
+
+static struct mapping *find_pages(struct core *core, struct sweep *sweep, struct extent *range)
+{
+    for (struct region *region = core->regions; region; region = region->next) {
+        if (region->kind != REGION_MAPPING)
+            continue;
+        for (struct block *hole = (struct block *)sweep->block;
+             (hole = alloc_heap_find_hole(&region->heap, hole, alloc_os_page_size())); hole++)
+            if (find_pages_in(mapping_of(region), hole, sweep, range))
+                return mapping_of(region);
+    }
+    return NULL;
+}
+
+/* With the core's lock, which it releases meanwhile. */
+static void discard_pages(struct core *core, struct mapping *mapping, struct extent range)
+{
+    size_t section = range.start / SECTION_SIZE;
+    char *base = mapping->region.heap.base;
+    core->pages->purging = base + section * SECTION_SIZE;
+    bias_release(&core->lock);
+    keep_pages_small(mapping, section);
+    alloc_os_discard(base + range.start, range.end - range.start);
+    lock_release(&core->pages->purge_lock);
+    core_lock(core);
+}
+
+/* The chunk stays dirty, but as an idle one it sends whoever needs it to wait for this. */
+static void purge_pages_of_holes(struct core *core)
+{
+    struct sweep sweep = {0};
+    for (struct extent range;;) {
+        lock_acquire(&core->pages->purge_lock);
+        struct mapping *mapping = find_pages(core, &sweep, &range);
+        if (!mapping)
+            break;
+        mapping->chunks[range.start / CHUNK_SIZE] = CHUNK_IDLE;
+        discard_pages(core, mapping, range);
+    }
+    lock_release(&core->pages->purge_lock);
+}
+
+void alloc_core_discard_inside(struct core *core, char *start, size_t size)
+{
+    struct region *region = region_find(core->regions, start);
+    if (region->kind != REGION_MAPPING)
+        return;
+    size_t offset = offset_from(region->heap.base, start);
+    for (size_t end = offset + size, next; offset < end; offset = next) {
+        next = min_size(end, round_up(offset + 1, SECTION_SIZE));
+        lock_acquire(&core->pages->purge_lock);
+        discard_pages(core, mapping_of(region), (struct extent){offset, next});
+    }
+}
+
 /* When */
 
 static bool holds_too_much(const struct core *core, size_t margin)
@@ -298,6 +371,7 @@ bool alloc_core_trim(struct core *core)
             lock_release(&pages->purge_lock);
         }
     }
+    purge_pages_of_holes(core);
     pages->to_keep = 0;
     unlock_and_call_system(core);
     return released || purged > 0;

@@ -116,6 +116,28 @@ bool alloc_pool_claim(struct pool *pool, struct run *run)
     return true;
 }
 
+/* Each is claimed meanwhile, and then goes to the back of its ring. */
+static void trim_ring(struct pool *pool, struct run **ring)
+{
+    size_t count = 0;
+    for (const struct run *run = *ring; run && (count == 0 || run != *ring); run = run->next)
+        count++;
+    for (; count > 0 && *ring; count--) {
+        struct run *run = *ring;
+        alloc_pool_claim(pool, run);
+        for (struct extent pages = {0, 0}; (pages = alloc_run_purge_next(run, pages.end)).end != 0;)
+            alloc_core_discard_inside(pool->core, run->start + pages.start,
+                                      pages.end - pages.start);
+        alloc_pool_give(pool, run);
+    }
+}
+
+void alloc_pool_trim_orphans(struct pool *pool)
+{
+    for (size_t i = 0; i < SIZE_CLASSES && pool->core->pages; i++)
+        trim_ring(pool, &pool->orphans[i]);
+}
+
 static void erase_runs(struct pool *pool)
 {
     for (struct region *region = pool->core->regions; region; region = region->next) {

@@ -49,7 +49,7 @@ static uint64_t load_eight(const atomic_uchar *states)
 static ALWAYS_INLINE void slot_take(struct slot slot)
 {
     unsigned state = state_load(slot.state);
-    if (state == STATE_FRESH)
+    if (state == STATE_FRESH || state == STATE_PURGED)
         canary_write(slot.block);
     else if (LIKELY(state == STATE_FREE))
         __builtin_prefetch(slot.block, 1);
@@ -104,6 +104,31 @@ void alloc_run_take(struct run *run, struct slot *slots, size_t count)
     alloc_fault(FAULT_HEADER, states);
 }
 
+static bool is_available(const struct run *run, size_t number)
+{
+    unsigned state = state_load(&run->states[number]);
+    return state == STATE_FREE || state == STATE_FRESH || state == STATE_PURGED;
+}
+
+struct extent alloc_run_purge_next(struct run *run, size_t from)
+{
+    size_t page = alloc_os_page_size();
+    size_t places = run_places(run);
+    for (size_t first = from / run->size, end; first < places; first = end + 1) {
+        for (end = first; end < places && is_available(run, end);)
+            end++;
+        struct extent pages = {round_up(max_size(first * run->size, from), page),
+                               round_down(end * run->size, page)};
+        if (pages.start >= pages.end)
+            continue;
+        for (size_t i = pages.start / run->size; i * run->size < pages.end; i++)
+            if (state_load(&run->states[i]) == STATE_FREE)
+                state_store(&run->states[i], STATE_PURGED);
+        return pages;
+    }
+    return (struct extent){0, 0};
+}
+
 void alloc_run_refuse(const struct run *run, const void *block)
 {
     switch (state_load(run_state(run, block))) {
@@ -111,6 +136,7 @@ void alloc_run_refuse(const struct run *run, const void *block)
         alloc_fault(FAULT_INTERIOR, block);
     case STATE_CACHED:
     case STATE_FREE:
+    case STATE_PURGED:
         alloc_fault(FAULT_FREED, block);
     case STATE_NONE:
     case STATE_FRESH:
@@ -129,7 +155,7 @@ const char *alloc_run_check(const struct run *run, bool at_rest)
         bool sealed = state == STATE_CACHED || state == STATE_FREE;
         if (at_rest && sealed && !canary_is_intact(run_block(run, i)))
             return "a free block's seal is overwritten";
-        blocks += sealed || state == STATE_LIVE || state == STATE_FRESH;
+        blocks += sealed || state == STATE_LIVE || state == STATE_FRESH || state == STATE_PURGED;
         taken += state == STATE_LIVE || state == STATE_CACHED;
     }
     if (blocks != run->capacity)

@@ -26,9 +26,10 @@ enum {
     STATE_LIVE = 0xc1,
     STATE_CACHED = 0xc0, /* free, in its owner's cache */
     STATE_FREE = 0xf6,
-    STATE_FRESH = 0xf5, /* free, and never handed out */
+    STATE_FRESH = 0xf5,  /* free, and never handed out */
+    STATE_PURGED = 0xf7, /* free, and its page may have gone back, with its canary */
 
-    STATE_AVAILABLE = 0x20, /* the bit that marks the last two */
+    STATE_AVAILABLE = 0x20, /* the bit that marks the last three */
 };
 
 struct pool;
@@ -76,6 +77,10 @@ void alloc_run_erase(struct run *run);
 
 /* Lists the next `count` free blocks, the first last, and makes them STATE_CACHED. */
 void alloc_run_take(struct run *run, struct slot *slots, size_t count);
+
+/* The next whole pages at or after the offset `from` that hold only free blocks, whose states it
+ * makes STATE_PURGED. The range is empty if there are none. The caller is the run's owner. */
+struct extent alloc_run_purge_next(struct run *run, size_t from);
 
 /* Aborts, and says why `block` is no live block of `run`. */
 _Noreturn __attribute__((cold)) void alloc_run_refuse(const struct run *run, const void *block);

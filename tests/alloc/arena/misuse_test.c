@@ -233,6 +233,7 @@ Test(misuse, overwritten_state_of_a_small_block)
     struct run *run = pool_run(arena_pool(arena), block);
     memset(run->states, 'x', run_places(run));
     expect_refusal(arena, block, HEADER);
+    run->scan_from = 0;
     expect_abort((struct misuse){arena, MALLOC, run->start, 48, HEADER, NULL});
     memset(run->states, 0, run_places(run));
     expect_abort((struct misuse){arena, MALLOC, run->states, 48, HEADER, NULL});

@@ -64,6 +64,29 @@ TestBothModes(memory, trim_gives_pages_back)
     finish(arena);
 }
 
+TestBothModes(memory, trim_gives_back_the_pages_between_scattered_blocks)
+{
+    enum { BLOCKS = 40000, KEPT_EVERY = 200, SIZE = 200 };
+    static char *blocks[BLOCKS];
+    alloc_arena *arena = new_arena(0, mode);
+    char *first = new_block(arena, MIB); /* so that the rest lie in a mapping */
+    earn_runs(arena, SIZE);
+    for (int round = 0; round < 2; round++) {
+        for (size_t i = 0; i < BLOCKS; i++)
+            if (round == 0 || i % KEPT_EVERY != 0)
+                blocks[i] = memset(new_block(arena, SIZE), 'b', SIZE);
+        for (size_t i = 0; i < BLOCKS; i++)
+            if (i % KEPT_EVERY != 0)
+                alloc_free(arena, blocks[i]);
+        alloc_arena_trim(arena);
+        require_sound(arena);
+        cr_assert_lt(resident_bytes(first + MIB, 6 * MIB), (size_t)getpagesize() * 600);
+    }
+    for (size_t i = 0; i < BLOCKS; i += KEPT_EVERY)
+        require(is_filled(blocks[i], SIZE, 'b'));
+    alloc_arena_destroy(arena);
+}
+
 /* Moves the arena's memory of the clock back, and makes calls that reach the core. */
 static void pass_time(alloc_arena *arena, uint64_t busy_ms, uint64_t quiet_ms)
 {
