@@ -20,6 +20,14 @@
 /* A reference that no compiler or linker removes, to a function that only a debugger calls. */
 #define KEEP_LINKED(function) __asm__ volatile("" : : "r"(function))
 
+/* Fetches a cache line for writing. Compilers make a read of it for x86-64, all of whose processors
+ * either have the instruction or ignore it. */
+#ifdef __x86_64__
+#define PREFETCH_TO_WRITE(address) __asm__("prefetchw %0" : : "m"(*(const char *)(address)))
+#else
+#define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1)
+#endif
+
 static inline size_t min_size(size_t a, size_t b)
 {
     return a < b ? a : b;

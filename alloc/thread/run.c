@@ -52,7 +52,7 @@ static ALWAYS_INLINE void slot_take(struct slot slot)
     if (state == STATE_FRESH || state == STATE_PURGED)
         canary_write(slot.block);
     else if (LIKELY(state == STATE_FREE))
-        __builtin_prefetch(slot.block, 1);
+        PREFETCH_TO_WRITE(slot.block);
     else
         alloc_fault(FAULT_HEADER, slot.block);
     state_store(slot.state, STATE_CACHED);

@@ -162,9 +162,12 @@ static inline atomic_uchar *run_state(const struct run *run, const void *address
     return &run->states[run_number(run, address)];
 }
 
+/* The same product tells: its low half is below the reciprocal just for a multiple of the size (D.
+ * Lemire, O. Kaser and N. Kurz, "Faster remainder by direct computation", 2019). */
 static inline bool run_is_block_start(const struct run *run, const void *address)
 {
-    return run_number(run, address) * run->size == offset_from(run->start, address);
+    return (uint32_t)((uint64_t)offset_from(run->start, address) * run->reciprocal) <
+           run->reciprocal;
 }
 
 static ALWAYS_INLINE bool run_is_live(const struct run *run, struct slot slot)

@@ -141,8 +141,10 @@ static ALWAYS_INLINE void count_free(struct thread_heap *heap, struct run *run)
         run_emptied(heap, run);
 }
 
-static NEVER_INLINE void close_cache(struct thread_heap *heap, struct cache *cache)
+/* `run` has just had a block freed, which is yet to be counted. */
+static NEVER_INLINE void close_cache(struct thread_heap *heap, struct cache *cache, struct run *run)
 {
+    count_free(heap, run);
     cache->limit = cache->bottom;
     while (!cache_is_empty(cache)) {
         void *block = cache_pop(cache, STATE_FREE);
@@ -158,9 +160,10 @@ void alloc_thread_heap_overflow(struct thread_heap *heap, struct run *run, struc
 {
     struct cache *cache = &heap->caches[run->size_class];
     slot_release(slot, STATE_FREE);
-    count_free(heap, run);
     if (UNLIKELY(!cache_is_empty(cache)))
-        close_cache(heap, cache);
+        close_cache(heap, cache, run);
+    else
+        count_free(heap, run);
 }
 
 /* Makes a run that was just claimed the thread's own, and looks whether older ones have died. */
@@ -236,10 +239,10 @@ static NEVER_INLINE void free_remote_and_flush(struct thread_heap *heap, struct 
     thread_heap_count_tick(heap);
 }
 
-void alloc_thread_heap_free_remote(struct thread_heap *heap, struct run *run, struct slot slot)
+void alloc_thread_heap_free_remote(struct thread_heap *heap, struct run *run, void *block)
 {
     struct remote_frees *frees = &heap->pending[run->size_class];
-    slot_release(slot, STATE_FREE);
+    slot_release((struct slot){block, run_verify(run, block)}, STATE_FREE);
     if (LIKELY(frees->run == run && frees->blocks < min_size(PENDING_MAX, run->capacity / 4) &&
                run_owner(run)))
         frees->blocks++;
@@ -257,7 +260,7 @@ void alloc_thread_heap_free_slow(struct pool *pool, struct thread_heap *heap, st
     } else if (run_owner(run) == heap) {
         thread_heap_free(heap, run, slot);
     } else {
-        alloc_thread_heap_free_remote(heap, run, slot);
+        alloc_thread_heap_free_remote(heap, run, block);
     }
 }
 

@@ -63,8 +63,8 @@ void *alloc_thread_heap_malloc_slow(struct thread_heap *heap, size_t size_class)
 void alloc_thread_heap_free_slow(struct pool *pool, struct thread_heap *heap, struct run *run,
                                  void *block);
 
-/* Frees a live block of a run that is not the thread's own. */
-void alloc_thread_heap_free_remote(struct thread_heap *heap, struct run *run, struct slot slot);
+/* Checks and frees a block of a run that is not the thread's own. */
+void alloc_thread_heap_free_remote(struct thread_heap *heap, struct run *run, void *block);
 
 /* Frees a block of the thread's own run when its cache is full or closed. */
 void alloc_thread_heap_overflow(struct thread_heap *heap, struct run *run, struct slot slot);
@@ -109,16 +109,16 @@ static ALWAYS_INLINE bool thread_heap_try_free(struct thread_heap *heap, struct 
 {
     if (UNLIKELY(!run))
         return false;
-    bool own = run_owner(run) == heap;
-    if (UNLIKELY(!own) && (run->pool != heap->pool || !run_starts_here(run)))
-        return false;
+    if (UNLIKELY(run_owner(run) != heap)) {
+        if (run->pool != heap->pool || !run_starts_here(run))
+            return false;
+        alloc_thread_heap_free_remote(heap, run, block);
+        return true;
+    }
     struct slot slot = {block, run_state(run, block)};
     if (UNLIKELY(!run_is_live(run, slot)))
         return false;
-    if (LIKELY(own))
-        thread_heap_free(heap, run, slot);
-    else
-        alloc_thread_heap_free_remote(heap, run, slot);
+    thread_heap_free(heap, run, slot);
     return true;
 }
 
