@@ -10,7 +10,7 @@
 #include "thread/run.h"
 
 /* Enough for the usual bursts of small objects, while all classes together stay within an L2. */
-#define CACHE_BLOCKS 128
+#define CACHE_BLOCKS 256
 #define CACHE_BYTES (64 * KIB)
 
 struct cache {

@@ -84,6 +84,7 @@ static bool refill(struct thread_heap *heap, size_t size_class)
     struct cache *cache = &heap->caches[size_class];
     size_t capacity = (size_t)(cache->end - cache->bottom);
     size_t count = min_size(capacity / 2, REFILL_BYTES / run->size + 1);
+    count = count > 8 ? round_down(count, 8) : count; /* as a run hands them out fastest */
     count = min_size(count, run->capacity - run_used(run));
     alloc_run_take(run, cache->bottom, count);
     cache->top = cache->bottom + count;

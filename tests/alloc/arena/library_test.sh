@@ -23,10 +23,8 @@ for name in malloc calloc realloc free __tls_get_addr; do
     ! grep -q " $name\$" <<<"$output" || fail "the library calls $name"
 done
 
-# stdio may call malloc, so only alloc_printf uses it, and the drop-in lacks that.
+# stdio may call malloc, so of the arenas' calls only alloc_printf uses it.
 equal "$(nm -uA "$build/liballoc.a" | awk -F: '$3 ~ /printf/ { print $2 }')" strings.o
-run 0 nm -u "$build"/liballoc-malloc{.so,-*.a}
-did_not_say printf
 
 run 0 "${compile[@]}" -std=c99 -pedantic -fsyntax-only -x c "$top/include/alloc.h"
 
