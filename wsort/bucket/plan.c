@@ -13,10 +13,10 @@ enum { COPIES_OF_A_WORD = 4 };
 size_t plan_longest_line(const struct job *job)
 {
     size_t longest = job->budget / COPIES_OF_A_WORD;
-    /* A sort key is stored beside the line, and again in its bucket's block. Collation keys are
-     * much longer than case-folded ones. */
+    /* A line is copied to put a sort key before it. Collation copies it again for strcoll, and into
+     * its group and that group's runs. */
     if (job->options->collate)
-        return longest / 16;
+        return longest / 8;
     return job->options->fold ? longest / 4 : longest;
 }
 

@@ -8,10 +8,13 @@
 #include <stdlib.h>
 
 enum {
-    MARK = 1,
-    NUL_IN_LINE = 2, /* separates the collation keys of the text before and after a NUL */
-    NEXT_LEVEL = 3,  /* what the 1 between the levels of a collation key becomes */
+    MARK = 1, /* also what ends each level of strxfrm's result, so the first level holds none */
     POSITION_BYTES = 9,
+    /* A collation key is cut here. Few lines agree for so long, and strcoll orders those. */
+    LONGEST_KEY = 1024,
+    /* Cutting a line within a character or a contraction, such as the Czech "ch", changes the last
+     * few weights. This is many times their size. */
+    UNSETTLED_BYTES = 256,
 };
 
 static bool is_set(const char *variable)
@@ -122,58 +125,52 @@ static bool put_folded(struct keys *keys, struct word word)
     return true;
 }
 
-/* Appends the collation key of a C string, and then `end`. Each byte is raised by 2 so that none
- * equals MARK or NUL_IN_LINE, and the highest values take two bytes for that. strxfrm writes into
- * the second half of the reserved space. */
-static bool put_transformed(struct keys *keys, const char *text, size_t size, unsigned char end)
+/* Returns a NUL-terminated copy of the word's first `length` original bytes, which may include
+ * NULs. */
+static const char *restore_line(struct buffer *buffer, struct word word, size_t length, bool fold)
 {
-    size_t guess = 8 * size + 16;
-    unsigned char *to;
-    for (;; guess = size + 1) {
-        if (!(to = room(keys, 2 * guess)))
-            return false;
-        size = strxfrm((char *)to + guess, text, guess);
-        if (size < guess)
-            break;
-    }
-    for (const unsigned char *from = to + guess; size-- > 0; from++) {
-        unsigned moved = *from + 2U;
-        if (moved >= 0xff) {
-            *to++ = 0xff;
-            moved -= 0xff - 3;
-        }
-        *to++ = (unsigned char)moved;
-    }
-    *to++ = end;
-    advance(keys, to);
-    return true;
-}
-
-/* Returns a NUL-terminated copy of the word with its original bytes, which may include NULs. */
-static const char *restore_line(struct buffer *buffer, struct word word, bool fold)
-{
-    if (!buffer_reserve(buffer, word.size))
+    if (!buffer_reserve(buffer, length + 1))
         return NULL;
-    char *line = memcpy(buffer->text, word.text, word.size);
-    job_decode(buffer->job, line, word.size);
-    line[word.size - 1] = 0;
-    for (size_t i = 0; fold && i < word.size; i++)
+    char *line = memcpy(buffer->text, word.text, length);
+    job_decode(buffer->job, line, length);
+    line[length] = 0;
+    for (size_t i = 0; fold && i < length; i++)
         line[i] = (char)toupper((unsigned char)line[i]);
     return line;
 }
 
+/* Writes strxfrm's result behind the batch's last word, and returns where it starts. */
+static unsigned char *transform(struct keys *keys, const char *text)
+{
+    for (size_t size = 0;;) {
+        unsigned char *to = room(keys, size + 1);
+        if (!to)
+            return NULL;
+        size_t available = keys->batch.capacity - keys->used;
+        size = strxfrm((char *)to, text, available);
+        if (size < available)
+            return to;
+    }
+}
+
+/* Appends the first level of the collation key, for the text before the line's first NUL. Of a long
+ * line it transforms only a prefix, which doubles until it settles all of the key that is kept. */
 static bool put_collated(struct keys *keys, struct word word, bool fold)
 {
-    const char *line = restore_line(&keys->lines[0], word, fold);
-    if (!line)
-        return false;
-    const char *end = line + word.size - 1;
-    for (size_t size; line <= end; line += size + 1) {
-        size = strlen(line);
-        if (!put_transformed(keys, line, size, line + size == end ? MARK : NUL_IN_LINE))
+    for (size_t limit = LONGEST_KEY + 2 * UNSETTLED_BYTES;; limit *= 2) {
+        const char *line =
+            restore_line(&keys->lines[0], word, size_min(limit, word.size - 1), fold);
+        unsigned char *key = line ? transform(keys, line) : NULL;
+        if (!key)
             return false;
+        size_t size = (size_t)(strchrnul((char *)key, MARK) - (char *)key);
+        if (size >= LONGEST_KEY + UNSETTLED_BYTES || strlen(line) < limit) {
+            size = size_min(size, LONGEST_KEY);
+            key[size] = MARK;
+            advance(keys, key + size + 1);
+            return true;
+        }
     }
-    return true;
 }
 
 /* -r reverses the output but not the order of equal words, so it inverts their positions. */
@@ -200,11 +197,6 @@ static bool put_word(struct keys *keys, const struct options *options, struct wo
     return true;
 }
 
-static bool has_second_key(const struct options *options)
-{
-    return options->collate && options->fold && !options->stable && !options->unique;
-}
-
 bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t position)
 {
     const struct options *options = keys->batch.job->options;
@@ -214,7 +206,6 @@ bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t p
         size_t start = keys->used;
         if (!(options->collate ? put_collated(keys, words[i], options->fold)
                                : put_folded(keys, words[i])) ||
-            (has_second_key(options) && !put_collated(keys, words[i], false)) ||
             !put_word(keys, options, words[i], position + i))
             return false;
         words[i].size = keys->used - start;
@@ -228,52 +219,45 @@ bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t p
     return true;
 }
 
-/* Returns the size of the keys at the word's start, including the MARK after each. */
-static size_t keys_size(const struct options *options, struct word word)
+/* Returns the size of the key at the word's start, including its MARK. */
+static size_t key_size(struct word word)
 {
-    const char *mark = strchr(word.text, MARK);
-    if (has_second_key(options))
-        mark = strchr(mark + 1, MARK);
-    return (size_t)(mark + 1 - word.text);
+    return (size_t)(strchr(word.text, MARK) + 1 - word.text);
 }
 
 void keys_set_positions(const struct options *options, struct word *words, size_t count,
                         uint64_t position)
 {
     for (size_t i = 0; has_positions(options) && i < count; i++)
-        put_position((unsigned char *)words[i].text + keys_size(options, words[i]), options,
-                     position + i);
+        put_position((unsigned char *)words[i].text + key_size(words[i]), options, position + i);
 }
 
-int key_compare_positions(const struct options *options, struct word a, struct word b)
+int key_compare_positions(struct word a, struct word b)
 {
-    return memcmp(a.text + keys_size(options, a), b.text + keys_size(options, b), POSITION_BYTES);
+    return memcmp(a.text + key_size(a), b.text + key_size(b), POSITION_BYTES);
 }
 
 struct word key_strip(const struct options *options, struct word word)
 {
     if (!has_keys(options))
         return word;
-    size_t size = keys_size(options, word) + (has_positions(options) ? POSITION_BYTES : 0);
+    size_t size = key_size(word) + (has_positions(options) ? POSITION_BYTES : 0);
     return word_from(word, size);
 }
 
-bool keys_share_first_level(struct word a, struct word b)
+bool keys_equal(struct word a, struct word b)
 {
-    const unsigned char *left = (const unsigned char *)a.text;
-    const unsigned char *right = (const unsigned char *)b.text;
-    for (; *left == *right && *left > NEXT_LEVEL; left++)
-        right++;
-    return *left <= NEXT_LEVEL && *right <= NEXT_LEVEL;
+    size_t size = key_size(a);
+    return size <= b.size && memcmp(a.text, b.text, size) == 0;
 }
 
 /* Compares with strcoll, piece by piece between NULs. If memory runs out, it fails the job and
  * returns 0. */
 static int collate(struct keys *keys, struct word a, struct word b, bool fold)
 {
-    const char *left = restore_line(&keys->lines[0], a, fold);
-    const char *right = restore_line(&keys->lines[1], b, fold);
-    if (!left || !right)
+    const char *left = restore_line(&keys->lines[0], a, a.size - 1, fold);
+    const char *right = restore_line(&keys->lines[1], b, b.size - 1, fold);
+    if (!left || !right || (a.size == b.size && memcmp(left, right, a.size) == 0))
         return 0;
     const char *left_end = left + a.size;
     const char *right_end = right + b.size;
@@ -291,11 +275,12 @@ int key_compare(struct keys *keys, struct word a, struct word b)
     const struct options *options = keys->batch.job->options;
     if (!has_positions(options))
         return strcmp(a.text, b.text);
-    int order = strncmp(a.text, b.text, keys_size(options, a));
-    if (order == 0 || !options->collate || !keys_share_first_level(a, b))
+    int order = strncmp(a.text, b.text, key_size(a));
+    if (order != 0 || !options->collate)
         return order;
     a = key_strip(options, a);
     b = key_strip(options, b);
     order = collate(keys, a, b, options->fold);
-    return order == 0 && has_second_key(options) ? collate(keys, a, b, false) : order;
+    bool unfolded_decides = options->fold && !options->stable && !options->unique;
+    return order == 0 && unfolded_decides ? collate(keys, a, b, false) : order;
 }

@@ -2,10 +2,13 @@
  * Case folding and collation. Each turns a word into a longer one whose plain byte order is the
  * order wanted, so the stages after it need no comparison function:
  *
- *     key | MARK | [second key | MARK] | [position in the input] | the word
+ *     key | MARK | [position in the input] | the word
  *
- * MARK is below every byte of a key. Collation under -f has the unfolded key second. The position
- * is there where equal keys keep their input order.
+ * MARK is below every byte of a key. The position is there where equal words keep their input
+ * order.
+ *
+ * A collation key is only the start of strxfrm's first level, which holds the letters without their
+ * accents and case. Words with equal collation keys are left for key_compare to order.
  */
 #ifndef WSORT_KEY_H
 #define WSORT_KEY_H
@@ -53,14 +56,13 @@ void keys_free(struct keys *keys);
 /* Returns the original word, without its keys and position. */
 struct word key_strip(const struct options *options, struct word word);
 
-/* Under --collate, returns whether two words have the same letters, ignoring accents and case. */
-bool keys_share_first_level(struct word a, struct word b);
+bool keys_equal(struct word a, struct word b);
 
-/* Compares as strcmp does, ignoring positions and -r. Between words that differ only in accents,
- * case or punctuation, strcoll decides (see write/collation_group.h). */
+/* Compares as strcmp does, ignoring positions and -r. Between words with equal collation keys,
+ * strcoll decides. */
 int key_compare(struct keys *keys, struct word a, struct word b);
 
 /* Compares as strcmp does, by the positions alone. Under -r, the later word is the lesser. */
-int key_compare_positions(const struct options *options, struct word a, struct word b);
+int key_compare_positions(struct word a, struct word b);
 
 #endif

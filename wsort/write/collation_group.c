@@ -8,9 +8,14 @@
  * it. */
 enum { SHARES_OF_BUDGET = 16 };
 
+/* Up to this many members are kept in order as they come, so that a word which recurs among its
+ * variants, as "the" does with "The", is only counted. */
+enum { FEW_MEMBERS = 64 };
+
 struct member {
     size_t offset, size; /* in the group's text */
     uint64_t copies;
+    bool tied; /* a later word collates as equal, and further copies must follow that one */
 };
 
 static struct member *member_at(const struct collation_group *group, size_t index)
@@ -23,14 +28,20 @@ static struct word member_word(const struct collation_group *group, const struct
     return (struct word){group->text.text + member->offset, member->size};
 }
 
-/* Returns a negative number if `a` is to be written before `b`. */
+/* Returns a negative number if `a` is to be written before `b`, and 0 if they collate as equal. */
+static int collate_words(struct collation_group *group, struct word a, struct word b)
+{
+    return group->job->options->reverse ? key_compare(&group->keys, b, a)
+                                        : key_compare(&group->keys, a, b);
+}
+
+/* Like collate_words, but of two equal words the earlier in the input is the lesser. */
 static int compare_words(struct collation_group *group, struct word a, struct word b)
 {
-    const struct options *options = group->job->options;
-    int order = key_compare(&group->keys, a, b);
-    if (order == 0)
-        order = key_compare_positions(options, a, b);
-    return options->reverse ? (order < 0) - (order > 0) : order;
+    int order = collate_words(group, a, b);
+    if (order != 0)
+        return order;
+    return group->job->options->reverse ? key_compare_positions(b, a) : key_compare_positions(a, b);
 }
 
 static int compare_members(const void *a, const void *b, void *group)
@@ -40,7 +51,7 @@ static int compare_members(const void *a, const void *b, void *group)
 
 static void sort_members(struct collation_group *group)
 {
-    if (group->shuffled)
+    if (group->count > FEW_MEMBERS)
         qsort_r(group->members.text, group->count, sizeof(struct member), compare_members, group);
 }
 
@@ -49,7 +60,6 @@ static void clear_members(struct collation_group *group)
     buffer_shrink(&group->text);
     buffer_shrink(&group->members);
     group->used = group->count = group->taken = 0;
-    group->shuffled = false;
 }
 
 /* ---- Groups that outgrow memory */
@@ -140,36 +150,84 @@ struct collation_group *collation_group_new(struct job *job)
 
 bool collation_group_admits(const struct collation_group *group, struct word word)
 {
-    return group->count == 0 ||
-           keys_share_first_level(member_word(group, member_at(group, 0)), word);
+    if (group->newest.text)
+        return keys_equal(group->newest, word);
+    return group->count == 0 || keys_equal(member_word(group, member_at(group, 0)), word);
 }
 
-bool collation_group_add(struct collation_group *group, struct word word, uint64_t copies)
+/* Returns the member that the word may be counted with, or NULL. */
+static struct member *find_repeated(const struct collation_group *group, struct word word)
 {
-    const struct options *options = group->job->options;
-    if (group->count > 0) {
-        struct member *last = member_at(group, group->count - 1);
-        struct word previous = member_word(group, last);
-        if (words_equal(key_strip(options, previous), key_strip(options, word))) {
-            last->copies += copies;
-            return true;
-        }
-        if (has_room(group, word))
-            group->shuffled = group->shuffled || compare_words(group, previous, word) > 0;
-        else if (!spill_members(group))
-            return false;
+    struct word line = key_strip(group->job->options, word);
+    size_t offset = word.size - line.size; /* the same in all members */
+    for (size_t i = group->count > FEW_MEMBERS ? group->count - 1 : 0; i < group->count; i++) {
+        struct member *member = member_at(group, i);
+        if (!member->tied && words_equal(word_from(member_word(group, member), offset), line))
+            return member;
     }
-    if (!buffer_reserve(&group->text, group->used + word.size) ||
-        !buffer_reserve(&group->members, (group->count + 1) * sizeof(struct member)))
+    return NULL;
+}
+
+/* Returns the index for a new member: behind all that are not greater, or else at the end if they
+ * are too many to keep in order. */
+static size_t find_place(struct collation_group *group, struct word word)
+{
+    size_t high = group->count;
+    for (size_t low = high < FEW_MEMBERS ? 0 : high; low < high;) {
+        size_t middle = (low + high) / 2;
+        struct member *member = member_at(group, middle);
+        int order = collate_words(group, member_word(group, member), word);
+        member->tied |= order == 0;
+        if (order <= 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return high;
+}
+
+static bool add_member(struct collation_group *group, struct word word, uint64_t copies)
+{
+    struct member *member = find_repeated(group, word);
+    if (member) {
+        member->copies += copies;
+        return true;
+    }
+    if ((group->count > 0 && !has_room(group, word) && !spill_members(group)) ||
+        !buffer_reserve(&group->text, group->used + word.size) ||
+        !buffer_reserve(&group->members, (group->count + 1) * sizeof *member))
         return false;
-    *member_at(group, group->count++) = (struct member){group->used, word.size, copies};
+    size_t place = find_place(group, word);
+    member = member_at(group, place);
+    memmove(member + 1, member, (group->count++ - place) * sizeof *member);
+    *member = (struct member){.offset = group->used, .size = word.size, .copies = copies};
     memcpy(group->text.text + group->used, word.text, word.size);
     group->used += word.size;
     return true;
 }
 
+bool collation_group_detach(struct collation_group *group)
+{
+    struct word word = group->newest;
+    group->newest.text = NULL;
+    return !word.text || add_member(group, word, group->newest_copies);
+}
+
+bool collation_group_add(struct collation_group *group, struct word word, uint64_t copies)
+{
+    if (!collation_group_detach(group))
+        return false;
+    group->newest = word;
+    group->newest_copies = copies;
+    return true;
+}
+
 bool collation_group_sort(struct collation_group *group)
 {
+    if (group->count == 0)
+        return true;
+    if (!collation_group_detach(group))
+        return false;
     if (group->spills > 0)
         return merge_all(group);
     sort_members(group);
@@ -178,13 +236,20 @@ bool collation_group_sort(struct collation_group *group)
 
 bool collation_group_take(struct collation_group *group, struct word *word, uint64_t *copies)
 {
+    if (group->newest.text) {
+        *word = group->newest;
+        *copies = group->newest_copies;
+        group->newest.text = NULL;
+        return true;
+    }
     if (group->taken < group->count) {
         const struct member *member = member_at(group, group->taken++);
         *word = member_word(group, member);
         *copies = member->copies;
         return true;
     }
-    clear_members(group);
+    if (group->count > 0)
+        clear_members(group);
     if (!group->merged.file)
         return false;
     if (!run_file_read(&group->merged)) {

@@ -97,9 +97,14 @@ bool emitter_expect_keys(struct emitter *emitter)
     return !job_failed(job);
 }
 
-bool emitter_detach(struct emitter *emitter)
+static bool detach_held(struct emitter *emitter)
 {
     return emitter->copies == 0 || buffer_adopt(&emitter->store, &emitter->held);
+}
+
+bool emitter_detach(struct emitter *emitter)
+{
+    return detach_held(emitter) && (!emitter->group || collation_group_detach(emitter->group));
 }
 
 static bool put_held(struct emitter *emitter, struct writer *writer)
@@ -149,7 +154,7 @@ static bool put_group(struct emitter *emitter, struct writer *writer)
     if (!collation_group_sort(emitter->group))
         return false;
     while (collation_group_take(emitter->group, &word, &copies))
-        if (!put_in_order(emitter, writer, word, copies) || !emitter_detach(emitter))
+        if (!put_in_order(emitter, writer, word, copies) || !detach_held(emitter))
             return false;
     return !job_failed(emitter->store.job);
 }

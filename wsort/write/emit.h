@@ -30,7 +30,7 @@ bool emitter_expect_keys(struct emitter *emitter);
 bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies);
 bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter);
 
-/* Copies the held word, so that the text that it came from may be freed. */
+/* Copies the words held back, so that the text that they came from may be freed. */
 bool emitter_detach(struct emitter *emitter);
 
 /* Writes every word that the emitter still holds. */

@@ -233,7 +233,7 @@ Test(budget, many_long_lines_keep_to_it)
          MIB(64)},
         {{.args = {"--lines", "-S64M", "--parallel=16", "--collate"},
           .env = {"LC_ALL=C.UTF-8"},
-          .script = LINES "lines 40 99999 23000; " SORTS_LIST},
+          .script = LINES "lines 40 99999 51000; " SORTS_LIST},
          MIB(64)},
     };
     for (size_t i = 0; i < COUNT(runs); i++)

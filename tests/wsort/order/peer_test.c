@@ -370,6 +370,26 @@ static void collate_one_group(const char *setting)
         .status = 2});
 }
 
+/* Lines that first differ around the end of the key, around the end of the prefix that is
+ * transformed, or after a long stretch that has no weight. The short ones recur among others that
+ * collate as equal. */
+static void collate_beyond_keys(const char *setting)
+{
+    check_example(&(struct example){
+        "lines that their keys do not tell apart",
+        {.args = {"--collate", "--lines"},
+         .env = {setting, "LOCPATH=."},
+         .script =
+             "for fill in a '\\303\\244' '\\001'; do "
+             "for n in 0 0 0 511 512 767 768 1023 1024 1025 1535 1536 7000; do "
+             "start=; ((n == 0)) || start=$(printf \"$fill%.0s\" $(seq $n)); "
+             "for end in b '\\377' A '\\303\\244z' '\\376' '' a 'a\\000b' 'A\\000a' Z; do "
+             "printf \"%s$end\\n\" \"$start\"; done; done; done >list; "
+             "for flags in -s -r -u -f -fu -rfs; do sort $flags list >sorted; "
+             "\"$@\" $flags list | cmp - sorted && \"$@\" $flags -c sorted || echo $flags; done"},
+        .status = 0});
+}
+
 static void collate_beside_missing_locales(const char *locale)
 {
     static const char *const variables[] = {"LC_TIME", "LC_CTYPE", "LC_PAPER", "LANG"};
@@ -418,9 +438,15 @@ static void collate_under(const char *locale)
                           .status = 0});
 
     collate_one_group(setting);
+    collate_beyond_keys(setting);
     collate_beside_missing_locales(locale);
     run_series((struct series){30, .most = 30000, .locale = locale});
     run_series((struct series){1, 800000, 900000, .spilling = true, .locale = locale});
+}
+
+Test(peer, code_points)
+{
+    collate_beyond_keys("LC_ALL=C.UTF-8");
 }
 
 Test(peer, german)
