@@ -73,8 +73,8 @@ static ALWAYS_INLINE void core_open_window(struct core *core, struct region *reg
 {
     const struct heap *heap = &region->heap;
     size_t end = heap->size - min_size(heap_free_end(heap), BLOCK_MIN_SPAN);
-    if (region->kind == REGION_MAPPING) /* only the chunk of the top is known to be dirty */
-        end = min_size(end, round_up(heap->top, CHUNK_SIZE));
+    if (region->kind == REGION_MAPPING)
+        end = min_size(end, mapping_prepared_end(mapping_of(region)));
     region->idle = false;
     core->window = (struct window){(char *)heap_top(heap), (char *)heap_first(heap) + end,
                                    max_size(floor, BLOCK_HEADER), region};

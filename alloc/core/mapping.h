@@ -147,4 +147,13 @@ static ALWAYS_INLINE bool mapping_prepare(struct pages *pages, struct mapping *m
     return alloc_mapping_prepare(pages, mapping, first, last, hint);
 }
 
+/* How far the heap's top may rise without mapping_prepare: to the end of its chunk, unless that is
+ * idle, since a trim may be giving back some of its pages just now. */
+static inline size_t mapping_prepared_end(const struct mapping *mapping)
+{
+    size_t top = mapping->region.heap.top;
+    bool is_dirty = top != 0 && mapping->chunks[(top - 1) / CHUNK_SIZE] == CHUNK_DIRTY;
+    return is_dirty ? round_up(top, CHUNK_SIZE) : top;
+}
+
 #endif
