@@ -103,8 +103,11 @@ static NEVER_INLINE void *take_anywhere(struct core *core, size_t size, size_t a
     char *payload = block_payload(fit.block);
     if (UNLIKELY(zeros) && region->kind == REGION_MAPPING)
         *zeros = alloc_mapping_zeros(mapping_of(region), payload, fit.span - BLOCK_HEADER);
-    if (UNLIKELY(!prepare(core, region, fit.block, fit.span, hint)))
+    if (UNLIKELY(!prepare(core, region, fit.block, fit.span, hint))) {
+        if (zeros) /* or they would be taken for those of the caller's next try */
+            *zeros = (struct extent){0, 0};
         return NULL;
+    }
     bool from_end = fit.from == heap_top(&region->heap);
     alloc_heap_take(&region->heap, fit);
     count_in_use(core, 0, fit.span);
