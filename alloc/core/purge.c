@@ -133,8 +133,11 @@ static void give_back(const struct step *step)
     const struct heap *heap = &mapping->region.heap;
     struct extent range = {step->first * CHUNK_SIZE, step->end * CHUNK_SIZE};
     size_t section = step->first / SECTION_CHUNKS;
-    if (discard(heap->base + range.start, range.end - range.start) && is_whole_section(step) &&
-        alloc_os_decommit(heap->base + range.start, range.end - range.start)) {
+    char *start = heap->base + range.start;
+    size_t size = range.end - range.start;
+    /* Chunks that are locked come up in every sweep, and are zero after the first. */
+    bool gone = step->dirty > 0 ? discard(start, size) : alloc_os_discard(start, size);
+    if (gone && is_whole_section(step) && alloc_os_decommit(start, size)) {
         mapping->sections[section] = SECTION_RESERVED;
         alloc_mapping_discard_tables(mapping, range);
     }
