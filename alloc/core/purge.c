@@ -229,19 +229,23 @@ static void discard_pages(struct core *core, struct mapping *mapping, struct ext
     core_lock(core);
 }
 
-/* The chunk stays dirty, but as an idle one it sends whoever needs it to wait for this. */
-static void purge_pages_of_holes(struct core *core)
+/* The chunk stays dirty, but as an idle one it sends whoever needs it to wait for this. Returns
+ * whether any of the chunks has been used since the last purge. */
+static bool purge_pages_of_holes(struct core *core)
 {
     struct sweep sweep = {0};
+    bool purged = false;
     for (struct extent range;;) {
         lock_acquire(&core->pages->purge_lock);
         struct mapping *mapping = find_pages(core, &sweep, &range);
         if (!mapping)
             break;
+        purged |= mapping->chunks[range.start / CHUNK_SIZE] == CHUNK_DIRTY;
         mapping->chunks[range.start / CHUNK_SIZE] = CHUNK_IDLE;
         discard_pages(core, mapping, range);
     }
     lock_release(&core->pages->purge_lock);
+    return purged;
 }
 
 void alloc_core_discard_inside(struct core *core, char *start, size_t size)
@@ -374,7 +378,7 @@ bool alloc_core_trim(struct core *core)
             lock_release(&pages->purge_lock);
         }
     }
-    purge_pages_of_holes(core);
+    released |= purge_pages_of_holes(core);
     pages->to_keep = 0;
     unlock_and_call_system(core);
     return released || purged > 0;
