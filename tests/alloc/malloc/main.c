@@ -5,13 +5,9 @@
 
 int main(int argc, char **argv)
 {
-    const struct scenario *tables[] = {function_scenarios,
-                                       life_scenarios,
-                                       misuse_scenarios,
-                                       memory_scenarios,
-                                       memory_system_scenarios,
-                                       sized_scenarios,
-                                       NULL};
+    const struct scenario *tables[] = {
+        function_scenarios,      life_scenarios,  misuse_scenarios, memory_scenarios,
+        memory_system_scenarios, sized_scenarios, stress_scenarios, NULL};
     for (size_t i = 0; tables[i]; i++) {
         for (const struct scenario *scenario = tables[i]; scenario->name; scenario++) {
             if (argc == 1) {

@@ -26,7 +26,7 @@ struct scenario {
 
 /* Each table ends with a null name. */
 extern const struct scenario function_scenarios[], life_scenarios[], misuse_scenarios[],
-    memory_scenarios[], memory_system_scenarios[], sized_scenarios[];
+    memory_scenarios[], memory_system_scenarios[], sized_scenarios[], stress_scenarios[];
 
 #define FAIL(...) fail_at(__FILE__, __LINE__, __VA_ARGS__)
 #define CHECK(condition) ((condition) ? (void)0 : FAIL("%s", #condition))
