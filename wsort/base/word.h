@@ -80,10 +80,15 @@ static inline size_t common_prefix(const char *a, const char *b, size_t limit)
  * length, which the processor could not predict. */
 static inline void word_copy(char *to, struct word word)
 {
-    size_t at = 0;
-    do
+    memcpy(to, word.text, 32);
+    if (__builtin_expect(word.size <= 32, 1))
+        return;
+    if (word.size > 128) {
+        memcpy(to, word.text, word.size);
+        return;
+    }
+    for (size_t at = 32; at < word.size; at += 32)
         memcpy(to + at, word.text + at, 32);
-    while (__builtin_expect((at += 32) < word.size, 0));
 }
 
 #endif

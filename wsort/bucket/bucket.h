@@ -5,7 +5,7 @@
 #include "base/word.h"
 #include "job/job.h"
 
-/* A block holds words, or counted words, back to back, followed by SLACK spare bytes. */
+/* A block holds words of one form back to back, followed by SLACK spare bytes. */
 struct word_block {
     struct word_block *next;
     size_t size;
@@ -32,7 +32,9 @@ struct chain {
     uint64_t words, bytes;
 };
 
-enum form { PLAIN, COUNTED, FORMS };
+/* What a chain's blocks hold: words, counted words, or a `struct word` for each word that lies in a
+ * word store. The `bytes` of the last kind count those words. It never spills as it is. */
+enum form { PLAIN, COUNTED, REFERENCED, FORMS };
 
 /* The common prefix of a bucket's words. It has room for any word of up to 100 bytes, in whole
  * 32-byte steps of word_copy, and so needs no SLACK. */
@@ -52,12 +54,14 @@ struct bucket {
 
 static inline uint64_t bucket_words(const struct bucket *bucket)
 {
-    return bucket->chains[PLAIN].words + bucket->chains[COUNTED].words;
+    return bucket->chains[PLAIN].words + bucket->chains[COUNTED].words +
+           bucket->chains[REFERENCED].words;
 }
 
 static inline uint64_t bucket_bytes(const struct bucket *bucket)
 {
-    return bucket->chains[PLAIN].bytes + bucket->chains[COUNTED].bytes;
+    return bucket->chains[PLAIN].bytes + bucket->chains[COUNTED].bytes +
+           bucket->chains[REFERENCED].bytes;
 }
 
 static inline bool bucket_is_spilled(const struct bucket *bucket)

@@ -65,6 +65,8 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     if (bytes != UNKNOWN_SIZE)
         plan.buckets = size_floor2(
             size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * 4 * KIB)));
+    plan.stores_long_words =
+        bytes == UNKNOWN_SIZE || (bytes >= SMALL_INPUT && bytes < plan.spill_threshold);
     /* With this many buckets, each is near the size at which it must be split again. A larger
      * sample makes their sizes more even. */
     plan.samples = (plan.buckets > 1024 ? 12 : 8) * plan.buckets;

@@ -12,6 +12,7 @@ struct plan {
     size_t samples;         /* words to choose their splitters from */
     size_t block_size;      /* of the first blocks of each bucket */
     size_t counter_slots;   /* for each worker; a power of two, or 0 for no repeat counter */
+    bool stores_long_words; /* and scatters references to them */
     size_t spill_threshold; /* the bytes of new blocks beyond which they spill */
 };
 

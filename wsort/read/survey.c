@@ -5,7 +5,12 @@
 #include "base/word.h"
 #include "read/source.h"
 
-enum { PROBE_SIZE = 512 };
+/* A probe is made larger while it finds few lines. Of a long line, the start is enough for a
+ * splitter. */
+enum { FIRST_PROBE = 512, LARGEST_PROBE = 8192, LINES_WANTED = 8, KEPT_OF_A_LINE = 256 };
+
+/* What a probe may add to the sample. */
+enum { KEPT_OF_A_PROBE = LINES_WANTED * (KEPT_OF_A_LINE + 1) };
 
 /* Many probes see more of an ordered file; few cost less, above all on a cold disk. Only inputs
  * that get more than a thousand buckets need more than a few hundred. */
@@ -56,17 +61,32 @@ bool survey_size(struct job *job, uint64_t *bytes)
     return true;
 }
 
-/* Appends the whole lines of one probe. A failed read is for the reader to report. */
-static void probe(const struct source *source, uint64_t offset, char line_end, struct chunk *chunk)
+/* Appends the lines that start within one probe. Returns the size for the next. A failed read is
+ * for the reader to report. */
+static size_t probe(const struct source *source, uint64_t offset, size_t size, char line_end,
+                    struct chunk *chunk)
 {
-    char text[PROBE_SIZE];
-    ssize_t got = read_at(source->fd, text, sizeof text, offset);
-    const char *first = got > 0 ? memchr(text, line_end, (size_t)got) : NULL;
-    if (!first)
-        return;
-    size_t size = (size_t)((const char *)memrchr(text, line_end, (size_t)got) - first);
-    memcpy(chunk->text + chunk->size, first + 1, size);
-    chunk->size += size;
+    char text[LARGEST_PROBE];
+    ssize_t got = read_at(source->fd, text, size, offset);
+    const char *end = text + (got > 0 ? got : 0);
+    char *to = chunk->text + chunk->size;
+    const char *full = to + KEPT_OF_A_PROBE;
+    size_t lines = 0;
+    for (const char *line = memchr(text, line_end, (size_t)(end - text)), *next; line;
+         line = next) {
+        line++;
+        next = memchr(line, line_end, (size_t)(end - line));
+        size_t kept = size_min((size_t)((next ? next : end) - line), KEPT_OF_A_LINE);
+        if ((!next && kept < KEPT_OF_A_LINE) || to + kept >= full)
+            break;
+        to = mempcpy(to, line, kept);
+        *to++ = line_end;
+        lines++;
+    }
+    chunk->size = (size_t)(to - chunk->text);
+    if (lines < LINES_WANTED / 2)
+        return size_min(2 * size, LARGEST_PROBE);
+    return lines > 2 * LINES_WANTED ? size_max(size / 2, FIRST_PROBE) : size;
 }
 
 bool survey_probe(struct job *job, struct chunk *chunk)
@@ -75,7 +95,8 @@ bool survey_probe(struct job *job, struct chunk *chunk)
     size_t probes = probes_for(bytes);
     uint64_t stride = bytes / probes + 1;
     uint64_t offset = stride / 2;
-    *chunk = (struct chunk){.text = job_malloc(job, probes * PROBE_SIZE + SLACK), .raw = true};
+    size_t size = FIRST_PROBE;
+    *chunk = (struct chunk){.text = job_malloc(job, probes * KEPT_OF_A_PROBE + SLACK), .raw = true};
     if (!chunk->text)
         return false;
     for (size_t i = 0; i < job->options->path_count; i++) {
@@ -84,7 +105,7 @@ bool survey_probe(struct job *job, struct chunk *chunk)
             return false;
         for (; probes > 0 && offset < source.end; offset += stride, probes--)
             if (offset >= source.start)
-                probe(&source, offset, job->options->line_end, chunk);
+                size = probe(&source, offset, size, job->options->line_end, chunk);
         offset -= source.end;
         source_close(&source);
     }

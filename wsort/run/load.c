@@ -94,8 +94,10 @@ static bool load_rest_of_pipe(struct thread_pool *pool, struct load *load)
     struct bucket *start = load->scatter->buckets;
     struct plan plan = plan_for_inputs(job, LIKELY_PIPE_BYTES);
     job->held = 0;
+    struct word_store store = load->scatter->store;
     if (!scatter_open(load->scatter, job, plan, start))
         return false;
+    load->scatter->store = store;
     resplit_scatter(pool, start, load->scatter);
     job_free(job, start);
     load->pause_at = UINT64_MAX;

@@ -21,6 +21,7 @@ struct bucket_range {
     struct pipeline *pipeline;
     struct bucket *buckets;
     size_t count;
+    bool frees; /* its memory is needed again; or else the end of the process frees it faster */
     atomic_size_t taken;
 };
 
@@ -35,8 +36,11 @@ static bool emit_uniform(struct emitter *emitter, struct writer *writer, struct 
                 chain->first ? chain_take(chain) : spill_load(job, &chain->spilled);
             if (!block)
                 return false;
-            struct word word = {block->text, strlen(block->text) + 1};
-            uint64_t copies = form == PLAIN ? block->size / word.size : 0;
+            size_t references = 0;
+            struct word word = form == REFERENCED
+                                   ? *block_references(block, &references)
+                                   : (struct word){block->text, strlen(block->text) + 1};
+            uint64_t copies = form == PLAIN ? block->size / word.size : references;
             for (size_t at = 0; form == COUNTED && at < block->size; at += sizeof(struct counted))
                 copies += counted_copies(block->text + at);
             if (!emit_word(emitter, writer, word, copies) || !emitter_detach(emitter))
@@ -82,7 +86,8 @@ static void write_range(void *argument)
             !write_bucket(range->pipeline, &sorter, &writer, bucket) || !writer_end_turn(&writer))
             break;
         stats_add(&job->stats, WORDS_SORTED, bucket_words(bucket));
-        bucket_free(job, bucket);
+        if (range->frees)
+            bucket_free(job, bucket);
         stats_end_stage(&job->stats, STAGE_WRITE);
     }
     writer_close(&writer);
@@ -90,7 +95,8 @@ static void write_range(void *argument)
 }
 
 /* Writes the buckets up to the first oversized one. Returns how many those are. */
-static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, size_t count)
+static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, size_t count,
+                            bool are_last)
 {
     struct job *job = pipeline->job;
     struct bucket_range range = {.pipeline = pipeline, .buckets = buckets};
@@ -103,6 +109,7 @@ static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, s
         prefixes += bucket_words(bucket) * bucket->prefix.size;
         held += bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
     }
+    range.frees = !are_last || range.count < count || held < stored;
     pipeline->output->turn = 0;
     if (stored > 0)
         thread_pool_run(&pipeline->pool, plan_writers(job, stored, stored + prefixes), write_range,
@@ -121,22 +128,24 @@ static void reverse_buckets(struct bucket *buckets, size_t count)
     }
 }
 
-static bool write_buckets(struct pipeline *pipeline, const struct scatter *scatter)
+static bool write_buckets(struct pipeline *pipeline, struct scatter *scatter, bool are_last)
 {
     struct job *job = pipeline->job;
     if (job->options->reverse)
         reverse_buckets(scatter->buckets, scatter->count);
     for (size_t at = 0; at < scatter->count; at++) {
-        at += write_leading(pipeline, scatter->buckets + at, scatter->count - at);
+        at += write_leading(pipeline, scatter->buckets + at, scatter->count - at, are_last);
         if (job_failed(job))
             return false;
         struct scatter smaller;
         if (at < scatter->count &&
             !(resplit_run(job, &pipeline->pool, &scatter->buckets[at], &smaller) &&
-              write_buckets(pipeline, &smaller)))
+              write_buckets(pipeline, &smaller, are_last && at + 1 == scatter->count)))
             return false;
     }
     job_free(job, scatter->buckets);
+    if (!are_last)
+        word_store_free(job, &scatter->store);
     return true;
 }
 
@@ -158,8 +167,8 @@ bool pipeline_run(struct job *job, struct output *output)
                                                : load_run(job, &pipeline.pool, &scatter));
     if (done) {
         stats_add(&job->stats, WORDS_TO_SORT, scatter.words);
-        done = in_place_allow_writing(job, output->name) && write_buckets(&pipeline, &scatter) &&
-               write_last_words(&pipeline);
+        done = in_place_allow_writing(job, output->name) &&
+               write_buckets(&pipeline, &scatter, true) && write_last_words(&pipeline);
     }
     thread_pool_stop(&pipeline.pool);
     return done;

@@ -2,6 +2,7 @@
 
 #include "base/size.h"
 #include "bucket/spill.h"
+#include "bucket/word_store.h"
 #include "scatter/bins.h"
 
 /* The sample is taken by one thread, so of a spilled bucket it reads only about this much. */
@@ -38,17 +39,36 @@ static bool wants_more(const struct sampler *sampler)
     return sampler->words_left > 0 && sampler->bytes_left > 0;
 }
 
+/* Copies the word, and sets the distance to the next pick. That varies, so that no period in the
+ * input can match it. */
+static bool pick(struct sampler *sampler, struct word word)
+{
+    sampler->words_left--;
+    sampler->bytes_left -= size_min(word.size, sampler->bytes_left);
+    sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride);
+    return bins_append(&sampler->picks, &word, &(uint16_t){0}, 1);
+}
+
+static bool sample_references(struct sampler *sampler, const struct word_block *block)
+{
+    size_t count;
+    for (const struct word *word = block_references(block, &count); count-- > 0; word++) {
+        if (sampler->skip < word->size && wants_more(sampler) && !pick(sampler, *word))
+            return false;
+        sampler->skip -= sampler->skip > word->size ? word->size : sampler->skip;
+    }
+    return true;
+}
+
 static bool sample_block(struct sampler *sampler, const struct word_block *block, enum form form)
 {
+    if (form == REFERENCED)
+        return sample_references(sampler, block);
     while (sampler->skip < block->size && wants_more(sampler)) {
         struct word word = word_around(block, form, (size_t)sampler->skip);
-        if (!bins_append(&sampler->picks, &word, &(uint16_t){0}, 1))
+        if (!pick(sampler, word))
             return false;
-        sampler->words_left--;
-        sampler->bytes_left -= size_min(word.size, sampler->bytes_left);
-        /* The steps are random, so that no period in the input can match them. Each step also
-         * passes the end of the word, so that none is picked twice. */
-        sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride);
+        /* No word is picked twice. */
         size_t end = (size_t)(word.text - block->text) +
                      (form == COUNTED ? sizeof(struct counted) : word.size);
         sampler->skip = sampler->skip > end ? sampler->skip : end;

@@ -2,6 +2,7 @@
 #ifndef WSORT_SCATTER_H
 #define WSORT_SCATTER_H
 
+#include "bucket/word_store.h"
 #include "order/scan.h"
 #include "scatter/bins.h"
 #include "scatter/classifier.h"
@@ -16,9 +17,10 @@ struct scatter {
     struct classifier classifier;
     size_t prefix_size; /* the bytes already cut from the start of each incoming word */
     size_t count;
-    struct bucket *buckets; /* the result, which the caller frees */
-    uint64_t words, bytes;  /* in all of them, once it is closed */
-    pthread_mutex_t lock;   /* guards the buckets */
+    struct bucket *buckets;  /* the result, which the caller frees */
+    struct word_store store; /* which the caller frees once the buckets are written */
+    uint64_t words, bytes;   /* in all of them, once it is closed */
+    pthread_mutex_t lock;    /* guards the buckets */
     atomic_bool spilled;
 };
 
@@ -27,6 +29,7 @@ struct scatterer {
     struct scatter *scatter;
     struct repeat_counter counter;
     struct bins bins[FORMS];
+    struct word_store store;
     struct word batch[BATCH_MOST]; /* for the caller to fill */
 };
 

@@ -1,6 +1,7 @@
 #include "sort/sorter.h"
 
 #include "base/size.h"
+#include "bucket/word_store.h"
 #include "order/scan.h"
 
 /* Makes room for `count` words. Forgets those that it held. */
@@ -134,10 +135,13 @@ static void sort_words(struct sorter *sorter, size_t count, size_t shared)
     }
 }
 
-static void prefetch_block(const struct word_block *block, size_t size)
+/* Past this much of a word, the processor sees the stream by itself. */
+enum { PREFETCHED_OF_A_WORD = 512 };
+
+static void prefetch(const void *start, size_t size)
 {
-    for (size_t at = 0; block && at < size; at += 64)
-        __builtin_prefetch((const char *)block + at);
+    for (size_t at = 0; start && at < size; at += 64)
+        __builtin_prefetch((const char *)start + at);
 }
 
 bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
@@ -146,9 +150,18 @@ bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
         return false;
     struct word *word = sorter->words;
     for (const struct word_block *block = bucket->chains[PLAIN].first; block; block = block->next) {
-        prefetch_block(block->next, size_min(block->size, 4 * KIB));
+        prefetch(block->next, size_min(block->size, 4 * KIB));
         for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
             word += scan_next(&scan, sorter->job->kernel, word);
+    }
+    for (const struct word_block *block = bucket->chains[REFERENCED].first; block;
+         block = block->next) {
+        size_t count;
+        for (const struct word *reference = block_references(block, &count); count-- > 0;) {
+            *word = *reference++;
+            prefetch(word->text, size_min(word->size, PREFETCHED_OF_A_WORD));
+            word++;
+        }
     }
     sorter->plain = (size_t)(word - sorter->words);
     for (const struct word_block *block = bucket->chains[COUNTED].first; block; block = block->next)
