@@ -3,52 +3,13 @@
 #include "base/machine.h"
 #include "base/message.h"
 #include "base/thread_pool.h"
+#include "cli/abbreviation.h"
 
 #include <ctype.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-const char options_help[] =
-    "Usage: wsort [OPTION]... [FILE]...\n"
-    "Sort the words of the FILEs, one a line, by their bytes, to standard output.\n"
-    "With no FILE, or for -, read standard input. Empty lines are dropped, and so,\n"
-    "with a warning, are words of more than 100 bytes. Byte-order marks, UTF-16\n"
-    "with a mark, CRLF and CR line ends, gzip, xz, zstd and bzip2 are recognised.\n"
-    "\n"
-    "Input:\n"
-    "      --lines            keep every line and every byte, as sort does\n"
-    "      --raw              take the bytes as they are: recognise none of these\n"
-    "      --crlf             strip a carriage return from the end of each line\n"
-    "      --decompress       unpack compressed input under --lines, --raw and -z too\n"
-    "  -z, --zero-terminated  lines end in NUL, not newline\n"
-    "Order:\n"
-    "  -f, --ignore-case      fold lower case to upper case\n"
-    "      --collate          order by the locale, not by bytes\n"
-    "  -r, --reverse          reverse the order\n"
-    "  -s, --stable           keep lines that compare equal in input order\n"
-    "Output:\n"
-    "  -u, --unique           write only the first of lines that compare equal\n"
-    "      --count            write each line once, after its count, as uniq -c does\n"
-    "  -o, --output=FILE      replace FILE, whole or not at all; it may be an input\n"
-    "Instead of sorting:\n"
-    "  -c, --check            report the first line that is out of order\n"
-    "  -C, --check=quiet      the same, by the exit status alone\n"
-    "  -m, --merge            merge files that are sorted already\n"
-    "Means:\n"
-    "  -S, --buffer-size=SIZE use this much memory, such as 500M, 2G or 25%\n"
-    "  -T, --temporary-directory=DIR\n"
-    "                         spill to DIR, not to $TMPDIR or /tmp; may be repeated\n"
-    "      --parallel=N       use at most N threads (default: the usable CPUs)\n"
-    "      --allocator=MODE   liballoc's mutex or per-thread mode (default: by size)\n"
-    "      --kernel=NAME      portable, sse2, avx2 or avx512 (default: the fastest)\n"
-    "      --no-progress      show no progress on a terminal\n"
-    "      --stats            print times, counts and memory on standard error\n"
-    "      --help             show this text\n"
-    "      --version          show the version\n"
-    "\n"
-    "Exit status: 0 if all went well, 1 for disorder under -c or -C, 2 for trouble.\n";
 
 enum {
     LINES = 256,
@@ -69,7 +30,7 @@ enum {
 };
 
 #define KEY_LETTERS "bdghiknMRtV"
-static const char short_options[] = ":cCfmo:rsS:T:uz" KEY_LETTERS;
+static const char short_options[] = "+:cCfmo:rsS:T:uz" KEY_LETTERS;
 
 static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
@@ -199,23 +160,20 @@ static bool *switch_for(struct options *options, int option)
     return NULL;
 }
 
-/* `typed` is the option as the user wrote it, if it is a long one. */
-static bool refuse_option(int option, const char *typed)
+static bool refuse_option(int option, const char *name)
 {
-    bool known = option != '?' && option != ':';
-    int letter = known ? option : optopt;
-    char name[] = {'-', (char)letter, 0};
-    bool is_long =
-        letter == 0 || letter >= LINES || (option == ':' && strncmp(typed, "--", 2) == 0);
-    if (known)
-        return refuse(is_long ? typed : name,
-                      "wsort sorts whole lines; for fields and numbers use sort");
-    return refuse(is_long ? typed : name,
-                  option == ':' ? "needs a value" : "no such option; see --help");
+    if (option != '?' && option != ':')
+        return refuse(name, "wsort sorts whole lines; for fields and numbers use sort");
+    return refuse(name, option == ':' ? "needs a value" : "no such option; see --help");
 }
 
-static bool apply(struct options *options, int option, const char *value, const char *typed)
+static bool apply(struct options *options, int option, const char *value, const char *name)
 {
+    bool *member = switch_for(options, option);
+    if (member) {
+        *member = true;
+        return true;
+    }
     switch (option) {
     case 'z':
         options->line_end = 0;
@@ -256,7 +214,7 @@ static bool apply(struct options *options, int option, const char *value, const 
         options->action = option == HELP ? SHOW_HELP : SHOW_VERSION;
         return true;
     default:
-        return refuse_option(option, typed);
+        return refuse_option(option, name);
     }
 }
 
@@ -270,31 +228,68 @@ static bool is_coherent(const struct options *options)
     return options->path_count == 1 || refuse(name, "checks one file at a time");
 }
 
+/* Reads the option at argv[optind], which starts with "--". */
+static bool read_long_option(struct options *options, int argc, char **argv)
+{
+    const char *typed = argv[optind];
+    const struct option *meant = abbreviation_expand(typed + 2, long_options, options->as_sort);
+    if (!meant)
+        return refuse(typed, abbreviation_is_known(typed + 2, long_options)
+                                 ? "could be several options; see --help"
+                                 : "no such option; see --help");
+    char name[32];
+    snprintf(name, sizeof name, "--%s", meant->name);
+    const struct option table[] = {*meant, {0}};
+    int option = getopt_long(argc, argv, short_options, table, NULL);
+    return option == '?' ? refuse(name, "takes no value") : apply(options, option, optarg, name);
+}
+
+static bool read_short_option(struct options *options, int argc, char **argv)
+{
+    int option = getopt_long(argc, argv, short_options, long_options, NULL);
+    char name[] = {'-', (char)(option == '?' || option == ':' ? optopt : option), 0};
+    return apply(options, option, optarg, name);
+}
+
+/* Applies the options, and gathers the names of the files from argv[1] on. */
+static bool read_arguments(struct options *options, int argc, char **argv)
+{
+    bool options_ended = false;
+    while (optind < argc && options->action != SHOW_HELP && options->action != SHOW_VERSION) {
+        const char *next = argv[optind];
+        if (options_ended || next[0] != '-' || next[1] == 0) {
+            argv[++options->path_count] = argv[optind++];
+            options_ended |= getenv("POSIXLY_CORRECT") != NULL;
+        } else if (strcmp(next, "--") == 0) {
+            options_ended = true;
+            optind++;
+        } else if (!(next[1] == '-' ? read_long_option : read_short_option)(options, argc, argv)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool options_parse(struct options *options, int argc, char **argv)
 {
     static const char *const standard_input[] = {"-"};
     const char *temporary = getenv("TMPDIR");
     *options = (struct options){
-        .paths = standard_input,
-        .path_count = 1,
+        .as_sort = argc > 0 && strcmp(basename(argv[0]), "sort") == 0,
+        .paths = (const char *const *)argv + 1,
         .line_end = '\n',
         .kernel = kernel_choose(NULL),
         .progress = true,
     };
-    for (int option; (option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1;) {
-        bool *member = switch_for(options, option);
-        if (member)
-            *member = true;
-        else if (!apply(options, option, optarg, argv[optind - 1]))
-            return false;
-        if (option == HELP || option == VERSION)
-            return true;
-    }
+    if (!read_arguments(options, argc, argv))
+        return false;
+    if (options->action == SHOW_HELP || options->action == SHOW_VERSION)
+        return true;
     if (options->temporary_count == 0)
         add_temporary_folder(options, temporary && *temporary ? temporary : P_tmpdir);
-    if (optind < argc) {
-        options->paths = (const char *const *)argv + optind;
-        options->path_count = (size_t)(argc - optind);
+    if (options->path_count == 0) {
+        options->paths = standard_input;
+        options->path_count = 1;
     }
     options->raw |= options->lines || options->line_end == 0;
     return is_coherent(options);

@@ -3,6 +3,7 @@
 #include "base/io.h"
 #include "base/message.h"
 #include "cli/command_line.h"
+#include "cli/help.h"
 #include "cli/progress.h"
 #include "order/key.h"
 #include "read/survey.h"
@@ -85,7 +86,7 @@ int main(int argc, char **argv)
     stats_start(&job.stats, options.stats);
     bool ordered = true;
     if (options.action == SHOW_HELP || options.action == SHOW_VERSION)
-        show(&job, options.action == SHOW_HELP ? options_help : version);
+        show(&job, options.action == SHOW_HELP ? help_text : version);
     else
         work(&job, &ordered);
 

@@ -11,6 +11,7 @@ struct options {
     const char *const *paths; /* at least one; "-" is standard input */
     size_t path_count;
     const char *output; /* NULL: standard output */
+    bool as_sort;       /* called under the name "sort" */
 
     /* Reading */
     char line_end;

@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Every abbreviation that once named one long option still names it.
+source "$(dirname "$0")/../../support/check.sh"
+cd "$scratch"
+
+# Messages give an option's whole name, so these two runs tell it from every other.
+effect() {
+    "$program" "--$1=?" --unknown 2>&1 || true
+    "$program" absent "--$1" 2>&1 || true
+}
+
+# check NAME...: each prefix that fits one of the names alone has the effect of that name.
+check() {
+    local name length whole
+    for name; do
+        whole=$(effect "$name")
+        for ((length = ${#name} - 1; length > 0; length--)); do
+            [[ " $* " != *" ${name:0:length}"*" ${name:0:length}"* ]] || break
+            output=$(effect "${name:0:length}")
+            [[ $output == "$whole" ]] || fail "--${name:0:length} is not --$name"
+        done
+    done
+}
+
+common=(buffer-size check dictionary-order field-separator general-numeric-sort help
+    human-numeric-sort ignore-case ignore-leading-blanks ignore-nonprinting key merge month-sort
+    numeric-sort output parallel random-sort reverse sort stable temporary-directory unique version
+    version-sort zero-terminated)
+released=("${common[@]}" allocator collate count crlf kernel lines no-progress raw stats)
+
+program=$build/wsort
+check "${released[@]}"
+check "${released[@]}" decompress
+run 2 "$program" --co
+said_only 'wsort: --co: could be several options; see --help'
+run 2 "$program" --rev=1
+said_only 'wsort: --reverse: takes no value'
