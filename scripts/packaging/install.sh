@@ -18,6 +18,8 @@ walk() {
         $file 644 "docs/man/$name.1" "$share/man/man1/$name.1"
     done
     $file 644 scripts/packaging/wsort.bash "$share/bash-completion/completions/wsort"
+    # In a folder of its own, so that it hides the system's sort only from those who ask for that.
+    $link ../../bin/wsort "$PREFIX/libexec/wsort/sort"
 
     for name in include/alloc.{h,hpp} include/textbook/*.h; do
         $file 644 "$name" "$PREFIX/$name"
@@ -45,6 +47,7 @@ install_file() {
 }
 
 install_link() {
+    mkdir -p "$DESTDIR${2%/*}"
     ln -sfT "$1" "$DESTDIR$2"
 }
 
@@ -80,8 +83,9 @@ done
 walk
 
 # The other folders are shared with other software, and stay.
-textbook=$DESTDIR$PREFIX/include/textbook
-[[ $action == install || ! -d $textbook ]] || rmdir --ignore-fail-on-non-empty "$textbook"
+for folder in "$DESTDIR$PREFIX"/{include/textbook,libexec/wsort}; do
+    [[ $action == install || ! -d $folder ]] || rmdir --ignore-fail-on-non-empty "$folder"
+done
 
 # The dynamic linker finds /usr/local/lib only through its cache, which is root's.
 if [[ -z $DESTDIR && $(id -u) == 0 ]]; then

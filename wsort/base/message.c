@@ -18,6 +18,13 @@ static struct {
     char text[4096];
 } stderr_buffer = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
+static bool as_sort;
+
+void message_act_as_sort(void)
+{
+    as_sort = true;
+}
+
 static void flush(void)
 {
     write_on(STDERR_FILENO, stderr_buffer.text, stderr_buffer.size);
@@ -80,32 +87,64 @@ static void put_escaped(const char *text, size_t size)
     }
 }
 
-void message_quoting(const char *file, uint64_t line, const char *label, const char *bytes,
-                     size_t size)
+static void put_place(const char *file, uint64_t line)
 {
     char number[sizeof ":18446744073709551615"];
     snprintf(number, sizeof number, ":%" PRIu64, line);
-    begin();
-    put("wsort: ");
+    put(as_sort ? "sort: " : "wsort: ");
     if (file) {
         put_escaped(file, strlen(file));
         put(line ? number : "");
         put(": ");
     }
+}
+
+void message_quoting(const char *file, uint64_t line, const char *label, const char *bytes,
+                     size_t size)
+{
+    begin();
+    put_place(file, line);
     put(label);
     put_escaped(bytes, size);
     put("\n");
     end();
 }
 
-void message(const char *file, uint64_t line, const char *format, ...)
+void message_verbatim(const char *file, uint64_t line, const char *label, const char *bytes,
+                      size_t size)
+{
+    begin();
+    put_place(file, line);
+    put(label);
+    for (size_t at = 0; at < size; at++)
+        put_byte(bytes[at]);
+    end();
+}
+
+__attribute__((format(printf, 3, 0))) static void print(const char *file, uint64_t line,
+                                                        const char *format, va_list arguments)
 {
     char text[512];
+    vsnprintf(text, sizeof text, format, arguments);
+    message_quoting(file, line, "", text, strlen(text));
+}
+
+void message(const char *file, uint64_t line, const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    print(file, line, format, arguments);
     va_end(arguments);
-    message_quoting(file, line, "", text, strlen(text));
+}
+
+void message_note(const char *file, uint64_t line, const char *format, ...)
+{
+    if (as_sort)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    print(file, line, format, arguments);
+    va_end(arguments);
 }
 
 void message_status(const char *text)

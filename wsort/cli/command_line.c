@@ -4,6 +4,8 @@
 #include "base/message.h"
 #include "base/thread_pool.h"
 #include "cli/abbreviation.h"
+#include "cli/as_sort.h"
+#include "cli/file_list.h"
 
 #include <ctype.h>
 #include <getopt.h>
@@ -13,6 +15,7 @@
 
 enum {
     LINES = 256,
+    FILES0_FROM,
     RAW,
     CRLF,
     DECOMPRESS,
@@ -20,6 +23,9 @@ enum {
     COUNT,
     LONG_CHECK,
     PARALLEL,
+    BATCH_SIZE,
+    COMPRESS_PROGRAM,
+    DEBUG,
     ALLOCATOR,
     KERNEL,
     NO_PROGRESS,
@@ -34,6 +40,7 @@ static const char short_options[] = "+:cCfmo:rsS:T:uz" KEY_LETTERS;
 
 static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
+    {"files0-from", required_argument, NULL, FILES0_FROM},
     {"raw", no_argument, NULL, RAW},
     {"crlf", no_argument, NULL, CRLF},
     {"decompress", no_argument, NULL, DECOMPRESS},
@@ -50,6 +57,9 @@ static const struct option long_options[] = {
     {"buffer-size", required_argument, NULL, 'S'},
     {"temporary-directory", required_argument, NULL, 'T'},
     {"parallel", required_argument, NULL, PARALLEL},
+    {"batch-size", required_argument, NULL, BATCH_SIZE},
+    {"compress-program", required_argument, NULL, COMPRESS_PROGRAM},
+    {"debug", no_argument, NULL, DEBUG},
     {"allocator", required_argument, NULL, ALLOCATOR},
     {"kernel", required_argument, NULL, KERNEL},
     {"no-progress", no_argument, NULL, NO_PROGRESS},
@@ -84,10 +94,25 @@ static bool refuse_value(const char *option, const char *value, const char *want
     return false;
 }
 
+/* Takes digits alone. A number that is too large becomes the largest. */
+static bool parse_count(const char *value, uint64_t *count)
+{
+    *count = strtoull(value, NULL, 10);
+    return *value && value[strspn(value, "0123456789")] == 0;
+}
+
+/* The number is only checked, since wsort does not merge what it has spilled. */
+static bool parse_batch_size(const char *value)
+{
+    uint64_t count;
+    return (parse_count(value, &count) && count >= 2) ||
+           refuse_value("--batch-size", value, "a number from 2 up");
+}
+
 static bool parse_parallel(struct options *options, const char *value)
 {
-    unsigned long count = strtoul(value, NULL, 10);
-    if (count == 0 || value[strspn(value, "0123456789")] != 0)
+    uint64_t count;
+    if (!parse_count(value, &count) || count == 0)
         return refuse_value("--parallel", value, "a number from 1 up");
     options->parallel = count < THREADS_MOST ? (unsigned)count : THREADS_MOST;
     return true;
@@ -127,10 +152,15 @@ static bool set_check(struct options *options, bool quietly)
     return true;
 }
 
+static bool abbreviates(const char *value, const char *word)
+{
+    return *value && strncmp(value, word, strlen(value)) == 0;
+}
+
 static bool parse_check(struct options *options, const char *value)
 {
-    bool quietly = value && (strcmp(value, "quiet") == 0 || strcmp(value, "silent") == 0);
-    if (value && !quietly && strcmp(value, "diagnose-first") != 0)
+    bool quietly = value && (abbreviates(value, "quiet") || abbreviates(value, "silent"));
+    if (value && !quietly && !abbreviates(value, "diagnose-first"))
         return refuse_value("--check", value, "quiet, silent or diagnose-first");
     return set_check(options, quietly);
 }
@@ -198,6 +228,15 @@ static bool apply(struct options *options, int option, const char *value, const 
         return true;
     case PARALLEL:
         return parse_parallel(options, value);
+    case FILES0_FROM:
+        options->file_list = value;
+        return true;
+    case BATCH_SIZE:
+        return parse_batch_size(value);
+    case COMPRESS_PROGRAM:
+        return true;
+    case DEBUG:
+        return refuse(name, "only GNU sort has this option");
     case ALLOCATOR:
         options->allocator = strcmp(value, "mutex") == 0 ? MUTEX : PER_THREAD;
         return options->allocator == MUTEX || strcmp(value, "per-thread") == 0 ||
@@ -275,18 +314,20 @@ bool options_parse(struct options *options, int argc, char **argv)
     static const char *const standard_input[] = {"-"};
     const char *temporary = getenv("TMPDIR");
     *options = (struct options){
-        .as_sort = argc > 0 && strcmp(basename(argv[0]), "sort") == 0,
         .paths = (const char *const *)argv + 1,
         .line_end = '\n',
         .kernel = kernel_choose(NULL),
         .progress = true,
     };
+    as_sort_prepare(options, argv[0]);
     if (!read_arguments(options, argc, argv))
         return false;
     if (options->action == SHOW_HELP || options->action == SHOW_VERSION)
         return true;
     if (options->temporary_count == 0)
         add_temporary_folder(options, temporary && *temporary ? temporary : P_tmpdir);
+    if (options->file_list && !file_list_read(options, options->file_list))
+        return false;
     if (options->path_count == 0) {
         options->paths = standard_input;
         options->path_count = 1;

@@ -13,6 +13,7 @@ const char help_text[] =
     "      --crlf             strip a carriage return from the end of each line\n"
     "      --decompress       unpack compressed input under --lines, --raw and -z too\n"
     "  -z, --zero-terminated  lines end in NUL, not newline\n"
+    "      --files0-from=F    read the files whose names, each ending in NUL, are in F\n"
     "Order:\n"
     "  -f, --ignore-case      fold lower case to upper case\n"
     "      --collate          order by the locale, not by bytes\n"
@@ -31,6 +32,8 @@ const char help_text[] =
     "  -T, --temporary-directory=DIR\n"
     "                         spill to DIR, not to $TMPDIR or /tmp; may be repeated\n"
     "      --parallel=N       use at most N threads (default: the usable CPUs)\n"
+    "      --batch-size=N, --compress-program=PROGRAM\n"
+    "                         accepted as in GNU sort, and without effect\n"
     "      --allocator=MODE   liballoc's mutex or per-thread mode (default: by size)\n"
     "      --kernel=NAME      portable, sse2, avx2 or avx512 (default: the fastest)\n"
     "      --no-progress      show no progress on a terminal\n"
@@ -38,4 +41,5 @@ const char help_text[] =
     "      --help             show this text\n"
     "      --version          show the version\n"
     "\n"
+    "Under the name sort, wsort acts as GNU sort: --lines, --collate, and no notes.\n"
     "Exit status: 0 if all went well, 1 for disorder under -c or -C, 2 for trouble.\n";

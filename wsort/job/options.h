@@ -10,8 +10,9 @@ struct options {
     enum { SORT, MERGE, CHECK, CHECK_QUIETLY, SHOW_HELP, SHOW_VERSION } action;
     const char *const *paths; /* at least one; "-" is standard input */
     size_t path_count;
-    const char *output; /* NULL: standard output */
-    bool as_sort;       /* called under the name "sort" */
+    const char *file_list; /* where --files0-from found them, or NULL */
+    const char *output;    /* NULL: standard output */
+    bool as_sort;          /* called under the name "sort" */
 
     /* Reading */
     char line_end;

@@ -63,9 +63,9 @@ static bool open_all(struct job *job)
     if (spill->count == 0)
         return spill_file_fail(job, &refused[0], "create", refused[0].fd);
     while (refusals-- > 0)
-        message(refused[refusals].folder, 0,
-                "note: cannot create a temporary file: %s; spilling to the other folders",
-                strerror(-refused[refusals].fd));
+        message_note(refused[refusals].folder, 0,
+                     "note: cannot create a temporary file: %s; spilling to the other folders",
+                     strerror(-refused[refusals].fd));
     return true;
 }
 
@@ -99,9 +99,9 @@ struct extent spill_files_reserve(struct job *job, uint64_t size)
     file->size += size;
     if (file->in_memory && !spill->noted_memory) {
         spill->noted_memory = true;
-        message(file->folder, 0,
-                "note: this folder is in memory, so spilling to it saves none; "
-                "name one on a disk with -T");
+        message_note(file->folder, 0,
+                     "note: this folder is in memory, so spilling to it saves none; "
+                     "name one on a disk with -T");
     }
     pthread_mutex_unlock(&spill->lock);
     return extent;

@@ -57,11 +57,11 @@ static void note_type(const struct decoder *decoder)
 {
     const struct file_type *type = decoder->format.foreign;
     if (type->program && !decoder->unpacker)
-        message(decoder->source->name, 0,
-                "looks like %s, but is taken as it is; --decompress unpacks it", type->name);
+        message_note(decoder->source->name, 0,
+                     "looks like %s, but is taken as it is; --decompress unpacks it", type->name);
     else if (type->packed || !decoder->job->options->raw)
-        message(decoder->source->name, 0, "looks like %s%s; %s", type->name,
-                decoder->unpacker ? " once unpacked" : "", type->remedy);
+        message_note(decoder->source->name, 0, "looks like %s%s; %s", type->name,
+                     decoder->unpacker ? " once unpacked" : "", type->remedy);
 }
 
 bool decoder_open(struct decoder *decoder, struct job *job, const struct source *source)
@@ -130,10 +130,10 @@ static bool is_surrogate(uint32_t unit, uint32_t first)
 static void note_utf8(struct decoder *decoder, enum utf8_verdict verdict)
 {
     struct job *job = decoder->job;
-    message(decoder->source->name, decoder->line_ends + 1,
-            "UTF-8 seems to begin at byte %" PRIu64 ", and is taken as UTF-16; "
-            "convert each part to UTF-8 before joining them, as with iconv",
-            decoder->detector.start);
+    message_note(decoder->source->name, decoder->line_ends + 1,
+                 "UTF-8 seems to begin at byte %" PRIu64 ", and is taken as UTF-16; "
+                 "convert each part to UTF-8 before joining them, as with iconv",
+                 decoder->detector.start);
     decoder->mixed = true;
     if (verdict == UTF8_LIKELY && decoder->source->name == job->in_place.name)
         job->in_place.is_mixed = true;

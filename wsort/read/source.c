@@ -16,15 +16,15 @@ bool path_is_standard(const char *path)
     return strcmp(path, "-") == 0;
 }
 
-static const char *path_name(const char *path)
+const char *path_name(const struct options *options, const char *path)
 {
-    return path_is_standard(path) ? "standard input" : path;
+    return path_is_standard(path) && !options->as_sort ? "standard input" : path;
 }
 
 bool path_status(struct job *job, const char *path, struct stat *status)
 {
     int result = path_is_standard(path) ? fstat(STDIN_FILENO, status) : stat(path, status);
-    return result == 0 || job_fail_errno(job, path_name(path), errno);
+    return result == 0 || job_fail_errno(job, path_name(job->options, path), errno);
 }
 
 static int why_unreadable(const char *path, const struct stat *status)
@@ -46,7 +46,7 @@ bool path_check(struct job *job, const char *path, struct stat *status)
     if (!path_status(job, path, status))
         return false;
     int error = why_unreadable(path, status);
-    return !error || job_fail_errno(job, path_name(path), error);
+    return !error || job_fail_errno(job, path_name(job->options, path), error);
 }
 
 /* Files of /proc, /sys and some network file systems do not end where stat says. */
@@ -58,7 +58,8 @@ static bool ends_at(int fd, uint64_t end)
 
 bool source_open(struct job *job, struct source *source, const char *path)
 {
-    *source = (struct source){.name = path_name(path), .standard = path_is_standard(path)};
+    *source =
+        (struct source){.name = path_name(job->options, path), .standard = path_is_standard(path)};
     do
         source->fd = source->standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
     while (source->fd < 0 && errno == EINTR);
@@ -91,6 +92,10 @@ bool source_finish(struct job *job, struct source *source)
     if (fstat(source->fd, &now) != 0 ||
         (source->ranged && lseek(source->fd, (off_t)source->end, SEEK_SET) < 0))
         return job_fail_errno(job, source->name, errno);
+    /* Scripts count on sort to read a log that is being written. Only -o onto it would lose lines.
+     */
+    if (job->options->as_sort && source->name != job->in_place.name)
+        return true;
     if (now.st_size != then->st_size || now.st_mtim.tv_sec != then->st_mtim.tv_sec ||
         now.st_mtim.tv_nsec != then->st_mtim.tv_nsec)
         return source_fail_changed(job, source);

@@ -19,6 +19,9 @@ struct source {
 /* Returns whether the path names standard input. */
 bool path_is_standard(const char *path);
 
+/* Returns what messages call that input. */
+const char *path_name(const struct options *options, const char *path);
+
 /* Works as stat(2) does, but the path may name standard input. */
 bool path_status(struct job *job, const char *path, struct stat *status);
 

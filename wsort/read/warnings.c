@@ -68,12 +68,12 @@ static void print_overlong(const struct warnings *warnings)
     uint64_t count = warnings->counts[OVERLONG];
     for (size_t i = 0; i < size_clamp(count, 0, MOST_NAMED); i++) {
         const struct location *location = &warnings->locations[OVERLONG][i];
-        message(location->name, line_of(warnings, location),
-                "word of more than %d bytes dropped; --lines keeps it", LONGEST_WORD);
+        message_note(location->name, line_of(warnings, location),
+                     "word of more than %d bytes dropped; --lines keeps it", LONGEST_WORD);
     }
     if (count > MOST_NAMED)
-        message(NULL, 0, "%" PRIu64 " words of more than %d bytes dropped in all", count,
-                LONGEST_WORD);
+        message_note(NULL, 0, "%" PRIu64 " words of more than %d bytes dropped in all", count,
+                     LONGEST_WORD);
 }
 
 /* Prints one message for all the lines of a kind, with the location of the first. */
@@ -83,25 +83,26 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
     const char *name = warnings->locations[kind]->name;
     uint64_t line = line_of(warnings, warnings->locations[kind]);
     if (kind == FILE_WITHIN)
-        message(name, line, "%s seems to begin here, and is taken as single bytes; %s",
-                warnings->joined->name,
-                warnings->joined->packed
-                    ? "unpack each part before joining them"
-                    : "convert each part to UTF-8 before joining them, as with iconv");
+        message_note(name, line, "%s seems to begin here, and is taken as single bytes; %s",
+                     warnings->joined->name,
+                     warnings->joined->packed
+                         ? "unpack each part before joining them"
+                         : "convert each part to UTF-8 before joining them, as with iconv");
     else if (kind == CR_WITHIN)
-        message(name, line,
-                "a carriage return within a line is kept; "
-                "if lines end in CR from here on, convert them, as with tr '\\r' '\\n'");
+        message_note(name, line,
+                     "a carriage return within a line is kept; "
+                     "if lines end in CR from here on, convert them, as with tr '\\r' '\\n'");
     else if (kind == MARK_WITHIN)
-        message(name, line,
-                "a byte-order mark within a line is kept; "
-                "if files were joined here, the first lacks its last line end");
+        message_note(name, line,
+                     "a byte-order mark within a line is kept; "
+                     "if files were joined here, the first lacks its last line end");
     else if (kind == ENDS_IN_CR)
-        message(name, line, "%" PRIu64 " %s in a carriage return; --crlf strips it", count,
-                count == 1 ? "word ends" : "words end");
+        message_note(name, line, "%" PRIu64 " %s in a carriage return; --crlf strips it", count,
+                     count == 1 ? "word ends" : "words end");
     else
-        message(name, line, "%" PRIu64 " empty %s skipped, which a sort drops; --lines keeps %s",
-                count, count == 1 ? "line" : "lines", count == 1 ? "it" : "them");
+        message_note(name, line,
+                     "%" PRIu64 " empty %s skipped, which a sort drops; --lines keeps %s", count,
+                     count == 1 ? "line" : "lines", count == 1 ? "it" : "them");
 }
 
 void warnings_print(const struct job *job, const struct warnings *warnings)

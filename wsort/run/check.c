@@ -15,8 +15,11 @@ static void name_disorder(struct job *job, const struct cursor *cursor)
 {
     struct word word = key_strip(job->options, cursor->words[cursor->next]);
     job_decode(job, (char *)word.text, word.size);
-    message_quoting(cursor->chunk.name, cursor->line_numbers[cursor->next], "disorder: ", word.text,
-                    word.size - 1);
+    uint64_t line = cursor->line_numbers[cursor->next];
+    if (job->options->as_sort)
+        message_verbatim(cursor->chunk.name, line, "disorder: ", word.text, word.size);
+    else
+        message_quoting(cursor->chunk.name, line, "disorder: ", word.text, word.size - 1);
 }
 
 bool check_run(struct job *job, bool *ordered)

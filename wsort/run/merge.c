@@ -43,8 +43,8 @@ static bool warn_of_disorder(struct cursor *cursor, struct word previous, size_t
     int order = key_compare(&cursor->split.keys, previous, cursor->words[index]);
     if (cursor->split.job->options->reverse ? order >= 0 : order <= 0)
         return false;
-    message(cursor->chunk.name, cursor->line_numbers[index],
-            "input is not sorted, which -m expects; leave out -m to sort it");
+    message_note(cursor->chunk.name, cursor->line_numbers[index],
+                 "input is not sorted, which -m expects; leave out -m to sort it");
     return true;
 }
 

@@ -37,7 +37,7 @@ static bool guard_input(struct job *job, const struct target *target, const char
     if (!direct || !(fcntl(target->fd, F_GETFL) & O_APPEND))
         job->in_place =
             (struct in_place){path, source.name, source.start, *status, .is_direct = direct};
-    bool fit = check_type(job, target, &source);
+    bool fit = job->options->as_sort || check_type(job, target, &source);
     source_close(&source);
     return fit;
 }
@@ -63,7 +63,7 @@ bool in_place_prepare(struct job *job, const struct target *target)
 
 static bool check_unmixed(struct job *job, const char *output)
 {
-    return !job->in_place.is_mixed ||
+    return !job->in_place.is_mixed || job->options->as_sort ||
            job_fail(job, output,
                     "not replaced, since it is an input that seems to mix files saved in different "
                     "ways; "

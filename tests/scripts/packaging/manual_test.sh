@@ -3,7 +3,7 @@
 source "$(dirname "$0")/common.sh"
 
 flags_in() {
-    grep -oE -- '(^|[ "`])(--[a-z][a-z-]+|-[A-Za-z]\b)' | tr -d ' "`' | sort -u
+    grep -oE -- '(^|[ "`])(--[a-z][a-z0-9-]+|-[A-Za-z]\b)' | tr -d ' "`' | sort -u
 }
 
 # The flags that head the entries of a page, or the rows of a table.
@@ -34,7 +34,7 @@ source "$top/scripts/packaging/wsort.bash"
 run 0 complete -p wsort
 said '-o default -F _wsort'
 run 0 diff flags <(offers - | flags_in)
-equal "$(offers --co)" '--collate --count'
+equal "$(offers --co)" '--collate --compress-program --count'
 equal "$(offers --allocator m)" mutex
 equal "$(offers --allocator =)" 'mutex per-thread'
 equal "$(offers --kernel = av)" 'avx2 avx512'

@@ -52,6 +52,9 @@ said_only 'activate-noawait ldconfig'
 run 0 dpkg-deb --contents package.deb
 ! grep -qv ' root/root ' <<<"$stdout" || fail "a file is not root's"
 run 0 dpkg-deb --extract package.deb from-deb
+run 0 from-deb/usr/libexec/wsort/sort --version
+said wsort
+equal "$(find from-deb -name sort)" from-deb/usr/libexec/wsort/sort
 run 0 find from-deb -xtype l
 said_only ''
 run 0 gzip --test --force from-deb/usr/share/man/{man1/wsort.1,man3/alloc_free.3}.gz

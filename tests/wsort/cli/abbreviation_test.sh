@@ -5,19 +5,19 @@ cd "$scratch"
 
 # Messages give an option's whole name, so these two runs tell it from every other.
 effect() {
-    "$program" "--$1=?" --unknown 2>&1 || true
-    "$program" absent "--$1" 2>&1 || true
+    "$program" "--$1=?" --unknown || true
+    "$program" absent "--$1" || true
 }
 
 # check NAME...: each prefix that fits one of the names alone has the effect of that name.
 check() {
-    local name length whole
+    local name length
     for name; do
-        whole=$(effect "$name")
+        effect "$name" &>whole
         for ((length = ${#name} - 1; length > 0; length--)); do
             [[ " $* " != *" ${name:0:length}"*" ${name:0:length}"* ]] || break
-            output=$(effect "${name:0:length}")
-            [[ $output == "$whole" ]] || fail "--${name:0:length} is not --$name"
+            effect "${name:0:length}" &>short
+            [[ $(<short) == "$(<whole)" ]] || fail "--${name:0:length} is not --$name"
         done
     done
 }
@@ -30,8 +30,12 @@ released=("${common[@]}" allocator collate count crlf kernel lines no-progress r
 
 program=$build/wsort
 check "${released[@]}"
-check "${released[@]}" decompress
+check decompress dictionary-order
 run 2 "$program" --co
 said_only 'wsort: --co: could be several options; see --help'
 run 2 "$program" --rev=1
 said_only 'wsort: --reverse: takes no value'
+
+ln -s "$build/wsort" sort
+program=./sort
+check "${common[@]}" batch-size compress-program debug files0-from
