@@ -2,6 +2,7 @@
 
 #include "base/size.h"
 #include "bucket/bucket.h"
+#include "order/key.h"
 
 /* A worker's arrays and buffers may grow to about this size. */
 #define WORKER_BYTES (4 * MIB)
@@ -13,11 +14,11 @@ enum { COPIES_OF_A_WORD = 4 };
 size_t plan_longest_line(const struct job *job)
 {
     size_t longest = job->budget / COPIES_OF_A_WORD;
-    /* A line is copied to put a sort key before it. Collation copies it again for strcoll, and into
-     * its group and that group's runs. */
-    if (job->options->collate)
-        return longest / 8;
-    return job->options->fold ? longest / 4 : longest;
+    if (!has_keys(job->options))
+        return longest;
+    /* A line is copied to put a sort key before it. Collation copies both again, into their group
+     * and that group's runs. */
+    return longest / keys_growth(job->options) / (job->options->collate ? 4 : 2);
 }
 
 size_t plan_merge_memory(const struct job *job)

@@ -6,6 +6,7 @@
 #include "cli/abbreviation.h"
 #include "cli/as_sort.h"
 #include "cli/file_list.h"
+#include "cli/key_spec.h"
 
 #include <ctype.h>
 #include <getopt.h>
@@ -32,11 +33,11 @@ enum {
     STATS,
     HELP,
     VERSION,
-    SORT_KEY
+    RANDOM_SOURCE,
+    SORT_BY,
 };
 
-#define KEY_LETTERS "bdghiknMRtV"
-static const char short_options[] = "+:cCfmo:rsS:T:uz" KEY_LETTERS;
+static const char short_options[] = "+:bcCdfghik:mMno:rRsS:t:T:uVz";
 
 static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
@@ -66,19 +67,19 @@ static const struct option long_options[] = {
     {"stats", no_argument, NULL, STATS},
     {"help", no_argument, NULL, HELP},
     {"version", no_argument, NULL, VERSION},
-    /* These options of GNU sort are listed only so that they are refused with a reason. */
-    {"dictionary-order", no_argument, NULL, SORT_KEY},
-    {"field-separator", optional_argument, NULL, SORT_KEY},
-    {"general-numeric-sort", no_argument, NULL, SORT_KEY},
-    {"human-numeric-sort", no_argument, NULL, SORT_KEY},
-    {"ignore-leading-blanks", no_argument, NULL, SORT_KEY},
-    {"ignore-nonprinting", no_argument, NULL, SORT_KEY},
-    {"key", optional_argument, NULL, SORT_KEY},
-    {"month-sort", no_argument, NULL, SORT_KEY},
-    {"numeric-sort", no_argument, NULL, SORT_KEY},
-    {"random-sort", no_argument, NULL, SORT_KEY},
-    {"sort", optional_argument, NULL, SORT_KEY},
-    {"version-sort", no_argument, NULL, SORT_KEY},
+    {"key", required_argument, NULL, 'k'},
+    {"field-separator", required_argument, NULL, 't'},
+    {"ignore-leading-blanks", no_argument, NULL, 'b'},
+    {"dictionary-order", no_argument, NULL, 'd'},
+    {"ignore-nonprinting", no_argument, NULL, 'i'},
+    {"numeric-sort", no_argument, NULL, 'n'},
+    {"general-numeric-sort", no_argument, NULL, 'g'},
+    {"human-numeric-sort", no_argument, NULL, 'h'},
+    {"month-sort", no_argument, NULL, 'M'},
+    {"version-sort", no_argument, NULL, 'V'},
+    {"random-sort", no_argument, NULL, 'R'},
+    {"random-source", required_argument, NULL, RANDOM_SOURCE},
+    {"sort", required_argument, NULL, SORT_BY},
     {NULL, 0, NULL, 0},
 };
 
@@ -192,8 +193,6 @@ static bool *switch_for(struct options *options, int option)
 
 static bool refuse_option(int option, const char *name)
 {
-    if (option != '?' && option != ':')
-        return refuse(name, "wsort sorts whole lines; for fields and numbers use sort");
     return refuse(name, option == ':' ? "needs a value" : "no such option; see --help");
 }
 
@@ -212,6 +211,17 @@ static bool apply(struct options *options, int option, const char *value, const 
         if (options->output && strcmp(options->output, value) != 0)
             return refuse("-o", "names two files");
         options->output = value;
+        return true;
+    case 'k':
+        return key_spec_add(options, value);
+    case 't':
+        return key_spec_set_separator(options, value);
+    case SORT_BY:
+        return key_spec_set_order(options, value);
+    case RANDOM_SOURCE:
+        if (options->random_source && strcmp(options->random_source, value) != 0)
+            return refuse(name, "names two files");
+        options->random_source = value;
         return true;
     case 'c':
     case 'C':
@@ -253,7 +263,8 @@ static bool apply(struct options *options, int option, const char *value, const 
         options->action = option == HELP ? SHOW_HELP : SHOW_VERSION;
         return true;
     default:
-        return refuse_option(option, name);
+        options->key_flags |= key_spec_flags(option);
+        return key_spec_flags(option) != 0 || refuse_option(option, name);
     }
 }
 
@@ -316,6 +327,7 @@ bool options_parse(struct options *options, int argc, char **argv)
     *options = (struct options){
         .paths = (const char *const *)argv + 1,
         .line_end = '\n',
+        .separator = -1,
         .kernel = kernel_choose(NULL),
         .progress = true,
     };
@@ -333,5 +345,8 @@ bool options_parse(struct options *options, int argc, char **argv)
         options->path_count = 1;
     }
     options->raw |= options->lines || options->line_end == 0;
+    if (!key_spec_finish(options))
+        return false;
+    options->lines |= options->key_count > 0; /* Lines with keys are records, not words. */
     return is_coherent(options);
 }

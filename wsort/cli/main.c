@@ -78,9 +78,8 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN); /* so that a size limit is a failed write, with a message */
 
     struct options options;
-    if (!options_parse(&options, argc, argv))
+    if (!options_parse(&options, argc, argv) || !keys_prepare(&options))
         return STATUS_TROUBLE;
-    keys_prepare(&options);
 
     struct job job = {.options = &options, .kernel = options.kernel};
     stats_start(&job.stats, options.stats);

@@ -2,6 +2,7 @@
 #ifndef WSORT_OPTIONS_H
 #define WSORT_OPTIONS_H
 
+#include "job/sort_key.h"
 #include "kernel/kernel.h"
 
 enum { TEMPORARY_FOLDERS_MOST = 64 };
@@ -23,6 +24,15 @@ struct options {
 
     /* Ordering and writing */
     bool fold, collate, stable, reverse, unique, count;
+
+    /* Keys. keys_prepare, in order/key.h, may add one, and sets the last two members. */
+    struct sort_key keys[SORT_KEYS_MOST + 1];
+    size_t key_count;
+    unsigned key_flags; /* of the global options other than -f and -r */
+    int separator;      /* -1: fields start at blanks */
+    const char *random_source;
+    unsigned char seed[16];
+    const struct alphabet *alphabet;
 
     /* Resources */
     uint64_t budget;                                       /* in bytes; 0: follow the machine */

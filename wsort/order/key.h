@@ -1,40 +1,44 @@
 /*
- * Case folding and collation. Each turns a word into a longer one whose plain byte order is the
- * order wanted, so the stages after it need no comparison function:
+ * Every order but that of plain bytes. Each turns a word into a longer one whose plain byte order
+ * is the order wanted, so the stages after it need no comparison function:
  *
  *     key | MARK | [position in the input] | the word
  *
- * MARK is below every byte of a key. The position is there where equal words keep their input
- * order.
+ * The key has one part for each -k (see part.h), and MARK is below all of its bytes. The position
+ * is there where words with equal keys keep their input order. Otherwise the word itself decides,
+ * which is GNU sort's last resort.
  *
- * A collation key is only the start of strxfrm's first level, which holds the letters without their
- * accents and case. Words with equal collation keys are left for key_compare to order.
+ * Under --collate the key ends with the first part that is collated, which is not exact (see
+ * collation.h). Words with equal keys are then left for key_compare to order.
  */
 #ifndef WSORT_KEY_H
 #define WSORT_KEY_H
 
-#include "base/word.h"
-#include "job/buffer.h"
+#include "order/part.h"
 
-/* Loads the user's locale for --collate, and turns the option off if that locale sorts by bytes. */
-void keys_prepare(struct options *options);
+/* Loads what the keys need: the user's locale for --collate, and the seed for -R. It turns
+ * --collate off if that leaves nothing to strcoll. If it returns false, it has said why. */
+bool keys_prepare(struct options *options);
+
+/* Returns how many times its own size a long line may take while its keys are derived. */
+size_t keys_growth(const struct options *options);
 
 static inline bool has_keys(const struct options *options)
 {
-    return options->fold || options->collate;
+    return options->key_count > 0 || options->fold || options->collate;
 }
 
 /* Returns whether the position in the input decides between words that compare equal. As in GNU
  * sort, words that collate as equal are not compared by their bytes as a last resort. */
 static inline bool has_positions(const struct options *options)
 {
-    return options->collate || (options->fold && (options->stable || options->unique));
+    return options->collate || (has_keys(options) && (options->stable || options->unique));
 }
 
 /* One worker's room for a batch of words with keys, and for comparing two. */
 struct keys {
-    struct buffer batch, lines[2];
-    size_t used;
+    struct key_text batch, pair;
+    struct buffer fields[2];
 };
 
 struct keys keys_start(struct job *job);

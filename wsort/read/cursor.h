@@ -31,7 +31,7 @@ void cursor_close(struct cursor *cursor);
 /* Returns the memory that the cursor's lines and their keys take now. */
 static inline size_t cursor_memory(const struct cursor *cursor)
 {
-    return cursor->buffer.capacity + cursor->split.keys.batch.capacity;
+    return cursor->buffer.capacity + cursor->split.keys.batch.buffer.capacity;
 }
 
 static inline bool cursor_batch_is_done(const struct cursor *cursor)

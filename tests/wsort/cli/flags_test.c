@@ -137,29 +137,6 @@ Test(flags, files)
     check_examples(files, COUNT(files));
 }
 
-Test(flags, keys_are_left_to_sort)
-{
-    static const char *const flags[] = {"-k1",
-                                        "-k",
-                                        "-t,",
-                                        "-n",
-                                        "-g",
-                                        "-h",
-                                        "-M",
-                                        "-V",
-                                        "-rn",
-                                        "--key=2",
-                                        "--field-separator=,",
-                                        "--numeric-sort",
-                                        "--version-sort"};
-    for (size_t i = 0; i < COUNT(flags); i++)
-        check_example(&(struct example){
-            flags[i],
-            {.args = {flags[i], "one"}, .input = BYTES("a\n")},
-            .errors = "wsort: -*: wsort sorts whole lines; for fields and numbers use sort\n",
-            .status = 2});
-}
-
 Test(flags, wrong_ones_are_refused)
 {
     static const char *const flags[][3] = {

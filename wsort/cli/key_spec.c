@@ -1,0 +1,180 @@
+#include "cli/key_spec.h"
+
+#include "base/message.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+
+static const struct {
+    char letter;
+    unsigned flags;
+    const char *name; /* for --sort */
+} orderings[] = {
+    {'b', KEY_START_BLANKS | KEY_END_BLANKS, ""},
+    {'d', KEY_DICTIONARY, ""},
+    {'f', KEY_FOLD, ""},
+    {'g', KEY_GENERAL, "general-numeric"},
+    {'h', KEY_HUMAN, "human-numeric"},
+    {'i', KEY_PRINTING, ""},
+    {'M', KEY_MONTH, "month"},
+    {'n', KEY_NUMERIC, "numeric"},
+    {'R', KEY_RANDOM, "random"},
+    {'r', KEY_REVERSE, ""},
+    {'V', KEY_VERSION, "version"},
+};
+
+enum { ORDERINGS = sizeof orderings / sizeof *orderings };
+
+unsigned key_spec_flags(int letter)
+{
+    for (size_t i = 0; i < ORDERINGS; i++)
+        if (orderings[i].letter == letter)
+            return orderings[i].flags;
+    return 0;
+}
+
+/* Returns whether the flags ask for only one way to compare. If not, it names those that clash, and
+ * the -k that has them unless `spec` is NULL. */
+static bool check_compatible(unsigned flags, const char *spec)
+{
+    const unsigned values = KEY_GENERAL | KEY_HUMAN | KEY_MONTH | KEY_NUMERIC;
+    const unsigned texts = KEY_DICTIONARY | KEY_PRINTING | KEY_RANDOM | KEY_VERSION;
+    if (__builtin_popcount(flags & values) + ((flags & texts) != 0) <= 1)
+        return true;
+    char letters[ORDERINGS + 1] = "";
+    for (size_t i = 0, count = 0; i < ORDERINGS; i++)
+        if (orderings[i].flags & flags & (values | texts))
+            letters[count++] = orderings[i].letter;
+    if (spec)
+        message(NULL, 0, "invalid key '%s': options '-%s' are incompatible", spec, letters);
+    else
+        message(NULL, 0, "options '-%s' are incompatible", letters);
+    return false;
+}
+
+/* ---- The syntax of -k: FIELD[.CHARACTER][LETTERS][,FIELD[.CHARACTER][LETTERS]] */
+
+struct parser {
+    const char *spec, *at;
+    unsigned flags;
+};
+
+static bool refuse(const struct parser *parser, const char *reason)
+{
+    message(NULL, 0, "invalid key '%s': %s", parser->spec, reason);
+    return false;
+}
+
+static bool accept(struct parser *parser, char wanted)
+{
+    bool found = *parser->at == wanted;
+    parser->at += found;
+    return found;
+}
+
+/* A count that is too large stands for the largest, which lies beyond the end of any line. */
+static bool parse_count(struct parser *parser, size_t *count)
+{
+    while (isspace((unsigned char)*parser->at))
+        parser->at++;
+    accept(parser, '+');
+    if (!isdigit((unsigned char)*parser->at))
+        return false;
+    char *end;
+    uintmax_t number = strtoumax(parser->at, &end, 10);
+    *count = number < SIZE_MAX ? (size_t)number : SIZE_MAX;
+    parser->at = end;
+    return true;
+}
+
+/* Gives the field counted from 0. `other_end` is the flag that a b does not set here. */
+static bool parse_position(struct parser *parser, size_t *field, size_t *character,
+                           unsigned other_end)
+{
+    if (!parse_count(parser, field))
+        return refuse(parser, "a field number is missing");
+    if ((*field)-- == 0)
+        return refuse(parser, "fields are numbered from 1");
+    if (accept(parser, '.') && !parse_count(parser, character))
+        return refuse(parser, "a character position must follow the '.'");
+    for (; key_spec_flags(*parser->at); parser->at++)
+        parser->flags |= key_spec_flags(*parser->at) & ~other_end;
+    return true;
+}
+
+bool key_spec_add(struct options *options, const char *spec)
+{
+    struct parser parser = {spec, spec, 0};
+    struct sort_key key = {.start_offset = 1, .end_field = LAST_FIELD};
+    if (!parse_position(&parser, &key.start_field, &key.start_offset, KEY_END_BLANKS))
+        return false;
+    if (key.start_offset-- == 0)
+        return refuse(&parser, "characters are numbered from 1");
+    if (accept(&parser, ',') &&
+        !parse_position(&parser, &key.end_field, &key.end_offset, KEY_START_BLANKS))
+        return false;
+    if (*parser.at) {
+        message(NULL, 0, "invalid key '%s': stray '%s'; a key's options are among bdfghiMnRrV",
+                spec, parser.at);
+        return false;
+    }
+    if (options->key_count == SORT_KEYS_MOST) {
+        message(NULL, 0, "invalid key '%s': there may be at most %d keys", spec, SORT_KEYS_MOST);
+        return false;
+    }
+    key.flags = parser.flags;
+    options->keys[options->key_count++] = key;
+    return check_compatible(key.flags, spec);
+}
+
+/* ---- The other options */
+
+bool key_spec_set_separator(struct options *options, const char *value)
+{
+    bool is_nul = strcmp(value, "\\0") == 0;
+    if (!is_nul && strlen(value) != 1) {
+        message(NULL, 0, "-t takes one byte, or \\0 for NUL, not '%s'%s", value,
+                strcmp(value, "\\t") == 0 ? "; in bash a tab is $'\\t'" : "");
+        return false;
+    }
+    int separator = is_nul ? 0 : (unsigned char)*value;
+    if (options->separator >= 0 && options->separator != separator) {
+        message("-t", 0, "names two separators");
+        return false;
+    }
+    options->separator = separator;
+    return true;
+}
+
+/* The names may be abbreviated. No two start with the same letter. */
+bool key_spec_set_order(struct options *options, const char *name)
+{
+    for (size_t i = 0; *name && i < ORDERINGS; i++) {
+        if (strncmp(orderings[i].name, name, strlen(name)) == 0) {
+            options->key_flags |= orderings[i].flags;
+            return true;
+        }
+    }
+    message(NULL, 0,
+            "--sort takes general-numeric, human-numeric, month, numeric, random or version, "
+            "not '%s'",
+            name);
+    return false;
+}
+
+bool key_spec_finish(struct options *options)
+{
+    unsigned global =
+        options->key_flags | (options->fold ? KEY_FOLD : 0) | (options->reverse ? KEY_REVERSE : 0);
+    if (options->key_count == 0 && options->key_flags != 0)
+        options->keys[options->key_count++] = whole_line_key(0);
+    bool inherited = false;
+    for (struct sort_key *key = options->keys; key < options->keys + options->key_count; key++) {
+        if (key->flags == 0) {
+            key->flags = global;
+            inherited = true;
+        }
+    }
+    return !inherited || check_compatible(global, NULL);
+}

@@ -1,0 +1,19 @@
+/* Parses the options that describe keys. Each function that returns false has said why. */
+#ifndef WSORT_KEY_SPEC_H
+#define WSORT_KEY_SPEC_H
+
+#include "job/options.h"
+
+/* Returns the flags that an ordering letter stands for, such as the n of -n, or else 0. */
+unsigned key_spec_flags(int letter);
+
+/* These take the values of -k, -t and --sort. */
+bool key_spec_add(struct options *options, const char *spec);
+bool key_spec_set_separator(struct options *options, const char *value);
+bool key_spec_set_order(struct options *options, const char *name);
+
+/* Call this after the last option. Keys without letters of their own inherit the global ones, which
+ * apply to the whole line if there is no -k. */
+bool key_spec_finish(struct options *options);
+
+#endif
