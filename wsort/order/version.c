@@ -38,10 +38,10 @@ enum {
 #define IS_LOWER(c) ((c) >= 'a' && (c) <= 'z')
 #define RANK(c) ((c) - ((c) > '9' ? 10 : 0) - ((c) > 'Z' ? 26 : 0) - ((c) > 'z' ? 26 : 0))
 #define CODE(c)                                                                                    \
-    ((c) == '~'    ? TILDE                                                                         \
-     : IS_UPPER(c) ? UPPER_CASE - 1 + (c) % 32                                                     \
-     : IS_LOWER(c) ? LOWER_CASE - 1 + (c) % 32                                                     \
-                   : OTHER + RANK(c))
+    (unsigned char)((c) == '~'    ? TILDE                                                          \
+                    : IS_UPPER(c) ? UPPER_CASE + (c) - 'A'                                         \
+                    : IS_LOWER(c) ? LOWER_CASE + (c) - 'a'                                         \
+                                  : OTHER + RANK(c))
 #define CODES4(c) CODE(c), CODE((c) + 1), CODE((c) + 2), CODE((c) + 3)
 #define CODES16(c) CODES4(c), CODES4((c) + 4), CODES4((c) + 8), CODES4((c) + 12)
 #define CODES64(c) CODES16(c), CODES16((c) + 16), CODES16((c) + 32), CODES16((c) + 48)
