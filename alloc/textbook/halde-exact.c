@@ -4,11 +4,10 @@
 #include <textbook/halde-exact.h>
 
 static _Alignas(HALDE_ALIGNMENT) char pool[HALDE_POOL_SIZE];
-static struct halde_exact_header *head;
 
 static void open_pool(struct textbook *heap)
 {
-    textbook_format(heap, pool, sizeof pool, &head);
+    textbook_format(heap, pool, sizeof pool, &halde_fsp);
 }
 
 struct textbook textbook_halde = {

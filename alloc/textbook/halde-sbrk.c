@@ -4,8 +4,6 @@
 #include <textbook/halde-sbrk.h>
 #include <unistd.h>
 
-static struct halde_sbrk_header *head;
-
 static void open_pool(struct textbook *heap)
 {
     char *pool = sbrk(HALDE_POOL_SIZE);
@@ -13,7 +11,7 @@ static void open_pool(struct textbook *heap)
         return;
     /* If the program has left the break at an odd address, the pool loses a little at each end. */
     size_t lead = -(uintptr_t)pool % HALDE_ALIGNMENT;
-    textbook_format(heap, pool + lead, HALDE_POOL_SIZE - (lead ? HALDE_ALIGNMENT : 0), &head);
+    textbook_format(heap, pool + lead, HALDE_POOL_SIZE - (lead ? HALDE_ALIGNMENT : 0), &halde_fsp);
 }
 
 struct textbook textbook_halde = {

@@ -3,6 +3,8 @@
 
 #include "print.h"
 
+__attribute__((weak)) struct mblock *halde_fsp;
+
 void *malloc(size_t size)
 {
     return textbook_malloc(&textbook_halde, size);

@@ -10,4 +10,7 @@
 
 extern struct textbook textbook_halde;
 
+/* The free list's head. A program compiled with HALDE_COURSE_NAMES brings its own. */
+extern struct mblock *halde_fsp;
+
 #endif

@@ -6,6 +6,11 @@
 
 #define HALDE_SBRK_MAGIC 0xcafebabe
 
+#ifdef HALDE_COURSE_NAMES
+#define MAGIC_NUMBER HALDE_SBRK_MAGIC
+#define halde_sbrk_header mblock
+#endif
+
 /* Stands before every block. */
 struct halde_sbrk_header {
     size_t size;                    /* without the header */

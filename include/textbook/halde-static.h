@@ -6,6 +6,11 @@
 
 #define HALDE_STATIC_MAGIC 0xabadbabe
 
+#ifdef HALDE_COURSE_NAMES
+#define MAGIC_NUMBER HALDE_STATIC_MAGIC
+#define halde_static_header mblock
+#endif
+
 /* Stands before every block. */
 struct halde_static_header {
     size_t size;                      /* without the header */

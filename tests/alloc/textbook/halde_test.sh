@@ -34,7 +34,7 @@ for heap in sbrk static exact; do
     said "halde-$heap: free of a pointer outside the pool: 0x1"
 
     run 0 nm --dynamic --defined-only --format=just-symbols "$build/libhalde-$heap.so"
-    said_only "$(printf '%s\n' calloc free malloc printList realloc)"
+    said_only "$(printf '%s\n' calloc free halde_fsp malloc printList realloc)"
 done
 
 export LD_LIBRARY_PATH=$build # which, unlike LD_PRELOAD, may hold a space
