@@ -10,6 +10,7 @@
 #include "fail.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -26,6 +27,7 @@ static void *buffer;
 static alloc_arena *arena;
 static const char *pool_start;
 static size_t header;
+static size_t fields_shown;
 
 static void *call(const struct step *step)
 {
@@ -90,6 +92,8 @@ static void add_block(void *pointer, size_t size, int in_use, void *frame)
         .end = offset + header + size,
         .pointer = pointer,
         .used = in_use,
+        /* The magic number mixes in the address, which differs from run to run. */
+        .fields = {{"span", FIELD_NUMBER, header + size}, {"magic", FIELD_CHECKSUM, 0}},
     };
     frame_add_block(frame, block);
     if (!in_use)
@@ -98,6 +102,7 @@ static void add_block(void *pointer, size_t size, int in_use, void *frame)
 
 static void survey(struct frame *frame)
 {
+    frame->fields = fields_shown;
     alloc_arena_walk(arena, add_block, frame);
 }
 
@@ -107,8 +112,10 @@ static void note_size(void *pointer, size_t size, int in_use, void *result)
     *(size_t *)result = size;
 }
 
-struct driver drive_arena(size_t pool)
+struct driver drive_arena(const struct options *options)
 {
+    size_t pool = options->pool;
+    fields_shown = options->headers ? 2 : 0;
     if (pool < LEAST_POOL)
         fail("--pool: arena needs at least %d bytes", LEAST_POOL);
     size_t size = pool + pool / BOOKS_SHARE + BOOKS_FIXED;
@@ -126,7 +133,7 @@ struct driver drive_arena(size_t pool)
         fail("--pool: the arena cannot hold %zu bytes", pool);
     pool_start = excess + alloc_usable_size(arena, excess);
 
-    struct driver driver = {.aborts = true, .perform = perform, .survey = survey};
+    struct driver driver = {.header = header, .aborts = true, .perform = perform, .survey = survey};
     snprintf(driver.title, sizeof driver.title, "arena: pool %zu, header %zu, first fit, merge on",
              alloc_arena_stats(arena).largest_free, header);
     return driver;

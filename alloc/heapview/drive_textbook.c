@@ -4,12 +4,15 @@
 #include "fail.h"
 #include "header.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 const char *const fit_names[] = {[FIT_FIRST] = "first", [FIT_BEST] = "best", [FIT_WORST] = "worst"};
 
 static struct textbook heap = {.lock = PTHREAD_MUTEX_INITIALIZER};
 static char *head;
+static size_t word;
+static size_t fields_shown;
 
 static struct outcome perform(const struct step *step, bool stale)
 {
@@ -40,8 +43,28 @@ static struct outcome perform(const struct step *step, bool stale)
     return (struct outcome){.refusal = message};
 }
 
+static struct field read_link(const char *name, const char *link)
+{
+    if (word_load(&heap, link) == heap.rules->magic)
+        return (struct field){name, FIELD_MAGIC, heap.rules->magic};
+    const char *target = link_load(&heap, link);
+    if (!target)
+        return (struct field){name, FIELD_NULL, 0};
+    return (struct field){name, FIELD_NUMBER, (size_t)(target - heap.pool)};
+}
+
+static void read_fields(const char *block, struct field *fields)
+{
+    const struct rules *rules = heap.rules;
+    fields[rules->size_at / word] = (struct field){"size", FIELD_NUMBER, block_size(&heap, block)};
+    fields[rules->next_at / word] = read_link("next", block + rules->next_at);
+    if (rules->previous_at)
+        fields[rules->previous_at / word] = read_link("previous", block + rules->previous_at);
+}
+
 static void survey(struct frame *frame)
 {
+    frame->fields = fields_shown;
     for (char *at = block_lowest(&heap); at < heap.end; at = block_above(&heap, at)) {
         struct frame_block block = {
             .offset = (size_t)(at - heap.pool),
@@ -50,9 +73,10 @@ static void survey(struct frame *frame)
             .pointer = at + heap.rules->header,
             .used = block_is_used(&heap, at),
         };
+        read_fields(at, block.fields);
         frame_add_block(frame, block);
     }
-    for (const char *at = head; at; at = block_next(&heap, at))
+    for (const char *at = link_load(&heap, &head); at; at = block_next(&heap, at))
         frame_add_link(frame, (size_t)(at - heap.pool));
 }
 
@@ -78,8 +102,18 @@ static void summarise(const struct frame *frame, char *line, size_t size)
              ratio(searches->total, searches->count), searches->longest, searches->total);
 }
 
-struct driver drive_textbook(const struct rules *rules, size_t pool, enum fit fit, enum merge merge)
+struct driver drive_textbook(const struct options *options)
 {
+    static struct rules narrow;
+    const struct rules *rules = options->rules;
+    word = options->word;
+    if (word < sizeof(void *)) {
+        narrow = textbook_narrow_rules(rules);
+        rules = &narrow;
+    }
+    fields_shown = options->headers ? rules->header / word : 0;
+
+    size_t pool = options->pool;
     size_t least = rules->root + rules->header;
     if (pool < least)
         fail("--pool: %s needs at least %zu bytes", rules->name, least);
@@ -87,11 +121,12 @@ struct driver drive_textbook(const struct rules *rules, size_t pool, enum fit fi
     if (!memory)
         fail("--pool: no memory for %zu bytes", pool);
     heap.rules = rules;
-    heap.fit = fit;
-    heap.merge = merge;
+    heap.fit = options->fit;
+    heap.merge = options->merge;
     textbook_format(&heap, memory, pool, &head);
 
     struct driver driver = {
+        .header = rules->header,
         .aborts = !rules->forgiving,
         .defrags = rules->defrags,
         .perform = perform,
@@ -99,7 +134,7 @@ struct driver drive_textbook(const struct rules *rules, size_t pool, enum fit fi
         .summarise = summarise,
     };
     snprintf(driver.title, sizeof driver.title, "%s: pool %zu, header %zu, %s fit, merge %s",
-             rules->name, pool, rules->header, fit_names[fit],
+             rules->name, pool, rules->header, fit_names[heap.fit],
              textbook_merges(&heap) ? "on" : "off");
     return driver;
 }

@@ -2,8 +2,8 @@
 #ifndef HEAPVIEW_DRIVER_H
 #define HEAPVIEW_DRIVER_H
 
-#include "engine.h"
 #include "frame.h"
+#include "options.h"
 
 struct outcome {
     void *pointer;
@@ -12,8 +12,9 @@ struct outcome {
 
 struct driver {
     char title[128];
-    bool aborts;  /* a program, when it refuses a pointer */
-    bool defrags; /* or else `perform` is never asked to */
+    size_t header; /* its size */
+    bool aborts;   /* a program, when it refuses a pointer */
+    bool defrags;  /* or else `perform` is never asked to */
 
     /* `stale`: the step's operand is neither NULL nor a used block. */
     struct outcome (*perform)(const struct step *step, bool stale);
@@ -25,9 +26,8 @@ struct driver {
     void (*summarise)(const struct frame *frame, char *line, size_t size);
 };
 
-struct driver drive_textbook(const struct rules *rules, size_t pool, enum fit fit,
-                             enum merge merge);
-struct driver drive_arena(size_t pool);
+struct driver drive_textbook(const struct options *options);
+struct driver drive_arena(const struct options *options);
 
 extern const char *const fit_names[FIT_WORST + 1];
 

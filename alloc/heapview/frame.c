@@ -2,8 +2,21 @@
 
 #include "array.h"
 
-#include <stdint.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
+
+const char *field_text(const struct field *field, char text[FIELD_TEXT_MAX])
+{
+    if (field->kind == FIELD_NUMBER)
+        snprintf(text, FIELD_TEXT_MAX, "%s %" PRIu64, field->name, field->value);
+    else if (field->kind == FIELD_MAGIC)
+        snprintf(text, FIELD_TEXT_MAX, "%s 0x%" PRIx64, field->name, field->value);
+    else
+        snprintf(text, FIELD_TEXT_MAX, "%s %s", field->name,
+                 field->kind == FIELD_NULL ? "NULL" : "(checksum)");
+    return text;
+}
 
 void frame_add_block(struct frame *frame, struct frame_block block)
 {

@@ -3,6 +3,7 @@
 #include "fail.h"
 #include "options.h"
 #include "replay.h"
+#include "script.h"
 #include "svg.h"
 #include "text.h"
 
@@ -58,8 +59,9 @@ static void show_svg(const struct driver *driver, struct script *script)
         frames[steps + 1] = replay(driver, &frames[steps], &step);
         blocks += frames[steps + 1].count;
         if (blocks > SVG_BLOCKS_MAX)
-            fail("%s: line %zu: the picture would hold more than %d blocks: leave out --svg",
-                 script->title, script->line, SVG_BLOCKS_MAX);
+            source_fail(&script->source,
+                        "the picture would hold more than %d blocks: leave out --svg",
+                        SVG_BLOCKS_MAX);
     }
     char closing[CLOSING_MAX] = "";
     if (driver->summarise)
@@ -75,15 +77,20 @@ static void show_svg(const struct driver *driver, struct script *script)
 
 static void show(const struct options *options)
 {
-    struct driver driver =
-        options->rules ? drive_textbook(options->rules, options->pool, options->fit, options->merge)
-                       : drive_arena(options->pool);
-    struct script script = script_open(options->script);
+    struct driver driver = options->rules ? drive_textbook(options) : drive_arena(options);
+    bool named = options->script && strcmp(options->script, "-") != 0;
+    FILE *file = named ? fopen(options->script, "r") : stdin;
+    if (!file)
+        fail("%s: %s", options->script, strerror(errno));
+    struct script script;
+    script_start(&script, file, named ? options->script : "standard input",
+                 (struct machine){.word = options->word, .header = driver.header});
     if (options->task == TASK_SVG)
         show_svg(&driver, &script);
     else
         show_text(&driver, &script);
-    script_close(&script);
+    script_free(&script);
+    fclose(file);
 }
 
 int main(int argc, char **argv)

@@ -2,6 +2,7 @@
 
 #include "driver.h"
 #include "fail.h"
+#include "number.h"
 
 #include <getopt.h>
 #include <string.h>
@@ -19,11 +20,15 @@ const char options_help[] =
     "  --pool BYTES            the pool's size (default: 4096 for mymalloc, else 1048576)\n"
     "  --fit first|best|worst  which free block a textbook heap takes\n"
     "  --merge on|off          whether a textbook heap merges neighbours in every free\n"
+    "  --bits 32|64            the machine whose headers a textbook heap has (default: this one)\n"
+    "  --headers               show the fields of each header\n"
     "  --svg                   write a picture, not text\n"
     "  --help, --version\n"
     "\n"
     "Newlines or semicolons part the steps, and # opens a comment:\n"
     "  a = malloc 10; b = calloc 4 8; a = realloc a 30; free a; defrag\n"
+    "Steps may also be written in C:\n"
+    "  char *m = (char *) malloc(512*1024); /* half */ free(m);\n"
     "\n"
     "The exit status is 0, or 2 for a wrong script or flag, or other trouble.\n";
 
@@ -41,13 +46,13 @@ static const struct rules *parse_heap(const char *name)
 
 static size_t parse_pool(const char *text, const struct rules *rules)
 {
-    size_t pool = rules ? rules->pool : ARENA_POOL;
-    const char *problem = text ? parse_size(text, &pool) : NULL;
+    uint64_t pool = rules ? rules->pool : ARENA_POOL;
+    const char *problem = text ? number_parse(text, strlen(text), 10, &pool) : NULL;
     if (problem)
         fail("--pool: '%s' %s", text, problem);
     if (pool > POOL_MAX)
         fail("--pool: '%s' is too large: the most is %d", text, POOL_MAX);
-    return pool;
+    return (size_t)pool;
 }
 
 static enum fit parse_fit(const char *text)
@@ -67,16 +72,34 @@ static enum merge parse_merge(const char *text)
     return MERGE_OFF;
 }
 
+static size_t parse_bits(const char *text)
+{
+    if (strcmp(text, "32") == 0)
+        return sizeof(uint32_t);
+    if (strcmp(text, "64") != 0)
+        fail("--bits: '%s' is not 32 or 64", text);
+    if (sizeof(void *) < sizeof(uint64_t))
+        fail("--bits: 64 needs a heapview that was built for a 64-bit machine");
+    return sizeof(uint64_t);
+}
+
 struct options options_parse(int argc, char **argv)
 {
-    enum { HEAP = 256, POOL, FIT, MERGE, SVG, HELP, VERSION };
+    enum { HEAP = 256, POOL, FIT, MERGE, BITS, HEADERS, SVG, HELP, VERSION };
     static const struct option flags[] = {
-        {"heap", required_argument, NULL, HEAP}, {"pool", required_argument, NULL, POOL},
-        {"fit", required_argument, NULL, FIT},   {"merge", required_argument, NULL, MERGE},
-        {"svg", no_argument, NULL, SVG},         {"help", no_argument, NULL, HELP},
-        {"version", no_argument, NULL, VERSION}, {NULL, 0, NULL, 0},
+        {"heap", required_argument, NULL, HEAP},
+        {"pool", required_argument, NULL, POOL},
+        {"fit", required_argument, NULL, FIT},
+        {"merge", required_argument, NULL, MERGE},
+        {"bits", required_argument, NULL, BITS},
+        {"headers", no_argument, NULL, HEADERS},
+        {"svg", no_argument, NULL, SVG},
+        {"help", no_argument, NULL, HELP},
+        {"version", no_argument, NULL, VERSION},
+        {"hea", required_argument, NULL, HEAP}, /* an abbreviation that --headers must not spoil */
+        {NULL, 0, NULL, 0},
     };
-    struct options options = {.task = TASK_TEXT};
+    struct options options = {.task = TASK_TEXT, .word = sizeof(void *)};
     const char *heap = NULL;
     const char *pool = NULL;
     const char *policy = NULL;
@@ -95,6 +118,12 @@ struct options options_parse(int argc, char **argv)
         case MERGE:
             options.merge = parse_merge(optarg);
             policy = "--merge";
+            break;
+        case BITS:
+            options.word = parse_bits(optarg);
+            break;
+        case HEADERS:
+            options.headers = true;
             break;
         case SVG:
             options.task = TASK_SVG;
@@ -115,6 +144,8 @@ struct options options_parse(int argc, char **argv)
     options.pool = parse_pool(pool, options.rules);
     if (policy && !options.rules)
         fail("%s is for the textbook heaps: arena always takes the first fit, and merges", policy);
+    if (options.word != sizeof(void *) && !options.rules)
+        fail("--bits is for the textbook heaps: arena has the same header on every machine");
     if (argc - optind > 1)
         fail("only one script can be replayed, and '%s' is a second", argv[optind + 1]);
     options.script = argv[optind];

@@ -12,6 +12,8 @@ struct options {
     size_t pool;
     enum fit fit;
     enum merge merge;
+    size_t word;        /* the bytes of a pointer on the machine that is shown */
+    bool headers;       /* whether to show their fields */
     const char *script; /* NULL for standard input */
 };
 

@@ -1,5 +1,6 @@
 #include "replay.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #define NOTE(frame, ...) snprintf((frame)->note, sizeof(frame)->note, __VA_ARGS__)
@@ -26,13 +27,14 @@ static const void *perform(const struct driver *driver, const struct frame *befo
         NOTE(frame, "no room: NULL, ENOMEM");
         if (step->result == step->operand)
             return NULL; /* the name keeps its block, as in a careful program */
-    } else if (target && target->name != step->operand->name) {
+    } else if (target && target->name != step->operand->block_name) {
         NOTE(frame, "unnoticed by the heap: %s points to what is now the block of %s",
              step->operand->name, target->name);
     }
     if (!step->result)
         return NULL;
     step->result->pointer = outcome.pointer;
+    step->result->block_name = step->result->name;
     return outcome.pointer;
 }
 

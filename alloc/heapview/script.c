@@ -1,256 +1,232 @@
+/* The statements of a script. Each function that reads one returns whether it made a step. */
 #include "script.h"
 
-#include "array.h"
-#include "fail.h"
+#include "plain.h"
 
-#include <errno.h>
-#include <search.h>
-#include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
 
-#define WRONG(script, format, ...)                                                                 \
-    fail("%s: line %zu: " format, (script)->title, (script)->line, __VA_ARGS__)
+#define FAIL(script, ...) source_fail(&(script)->source, __VA_ARGS__)
 
-/* ---- From bytes to the words of one step */
-
-/* The longest step has five. One more is kept, so that its usage can be shown. */
-enum { WORDS_MAX = 6 };
-
-struct words {
-    char at[WORDS_MAX][WORD_MAX + 1];
-    size_t count;
-};
-
-static int read_byte(struct script *script)
+static bool is_one_of(const char *name, const char *const *names)
 {
-    int byte = getc(script->file);
-    if (byte == EOF && ferror(script->file))
-        fail("%s: %s", script->title, strerror(errno));
-    return byte;
+    while (*names && strcmp(name, *names) != 0)
+        names++;
+    return *names != NULL;
 }
 
-static bool ends_line(int byte)
+static bool at_statement_end(struct tokens *tokens)
 {
-    return byte == '\n' || byte == '\r' || byte == EOF;
+    return !*token_peek(tokens)->text || token_is(tokens, ";") || token_is(tokens, "}");
 }
 
-static bool ends_word(int byte)
+/* Fails unless the statement ends here, so that no step is taken from one half understood. */
+static void end_statement(struct script *script)
 {
-    return ends_line(byte) || byte == ';' || byte == ' ' || byte == '\t' || byte == '=';
+    if (!at_statement_end(&script->parser.tokens))
+        token_fail(&script->parser.tokens, "';'");
 }
 
-/* The length of the UTF-8 character at `text`; 0 for a broken one, or one that is not for show. */
-static size_t character_length(const unsigned char *text)
+/* ---- Assignments and declarations */
+
+/* Reads what stands behind the '='. */
+static bool read_assignment(struct script *script, const char *name)
 {
-    static const uint32_t lowest[] = {0, 0, 0xa0, 0x800, 0x10000};
-    if (*text < 0x80)
-        return 1;
-    size_t length = 0;
-    while (*text & (0x80 >> length))
-        length++;
-    if (length < 2 || length > 4)
-        return 0;
-    uint32_t code = *text & (0x7fU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3f);
+    struct parser *parser = &script->parser;
+    struct value value = expression_read(parser);
+    struct variable *variable = variables_add(&parser->variables, name);
+    value = expression_convert(parser, value, variable->type);
+    variable->holds = value.kind == VALUE_NUMBER ? HOLDS_NUMBER : HOLDS_POINTER;
+    variable->number = value.number;
+    if (value.kind == VALUE_NUMBER) {
+        variable->pointer = NULL;
+    } else if (value.kind == VALUE_POINTER) {
+        variable->pointer = value.pointer->pointer;
+        variable->block_name = value.pointer->block_name;
+    } else {
+        parser->step->result = variable;
     }
-    bool barred = (code >= 0xd800 && code <= 0xdfff) || code == 0xfffe || code == 0xffff;
-    return code < lowest[length] || code > 0x10ffff || barred ? 0 : length;
+    return value.kind == VALUE_CALL;
 }
 
-static void check_text(const struct script *script, const char *word)
+/* Reads from main's '(' to its '{'. */
+static void read_main(struct script *script, const char *name)
 {
-    for (const unsigned char *at = (const unsigned char *)word; *at; at += character_length(at))
-        if (character_length(at) == 0)
-            WRONG(script, "byte 0x%02x is not UTF-8 text", *at);
+    struct tokens *tokens = &script->parser.tokens;
+    if (strcmp(name, "main") != 0 || script->main != MAIN_NONE)
+        FAIL(script, "cannot follow the function '%s': there can only be one main", name);
+    do {
+        if (at_statement_end(tokens))
+            token_fail(tokens, "')'");
+        token_take(tokens);
+    } while (tokens->brackets > 0);
+    token_skip_newlines(tokens);
+    token_expect(tokens, "{");
+    script->main = MAIN_OPEN;
 }
 
-/* Reads the word that `byte` opens, and returns the byte behind it. */
-static int read_word(struct script *script, int byte, char *word)
+/* Reads one name of a declaration, with its stars and its first value. */
+static bool read_declarator(struct script *script)
 {
-    static const char byte_order_mark[] = "\xef\xbb\xbf";
-    if (byte == '=') {
-        word[0] = '=';
-        return read_byte(script);
+    struct parser *parser = &script->parser;
+    struct tokens *tokens = &parser->tokens;
+    token_skip_newlines(tokens);
+    struct type type = expression_read_stars(parser, script->declared);
+    if (token_peek(tokens)->kind != TOKEN_NAME)
+        token_fail(tokens, "a name");
+    struct token name = token_take(tokens);
+    script->declaring = false;
+    if (token_is(tokens, "(")) {
+        read_main(script, name.text);
+        return false;
     }
-    for (size_t length = 0; !ends_word(byte); byte = read_byte(script)) {
-        if (byte < ' ' || byte == 0x7f)
-            WRONG(script, "byte 0x%02x is not text", (unsigned)byte);
-        if (length == WORD_MAX)
-            WRONG(script, "a word is longer than %d bytes", WORD_MAX);
-        word[length++] = (char)byte;
-        if (strcmp(word, byte_order_mark) == 0) {
-            memset(word, 0, length);
-            return read_byte(script);
+    /* An array is declared without a type: its elements are names of their own. */
+    struct variable *variable = variables_add(&parser->variables, name.text);
+    bool is_array = token_is(tokens, "[");
+    expression_read_index(parser, &name);
+    *variable =
+        (struct variable){.name = variable->name, .type = is_array ? (struct type){0} : type};
+
+    bool steps = !is_array && token_accept(tokens, "=") && read_assignment(script, name.text);
+    script->declaring = token_accept(tokens, ",");
+    if (!script->declaring)
+        end_statement(script);
+    return steps;
+}
+
+/* ---- Other statements */
+
+/* Calls that change nothing: heapview shows the heap anyway, and has opened it. */
+static bool read_idle_call(struct script *script, const char *name)
+{
+    static const char *const idle[] = {"printList", "printHeap", "initHeap", "open_file", NULL};
+    bool takes_pointer = strcmp(name, "printAllocatedBlock") == 0;
+    struct tokens *tokens = &script->parser.tokens;
+    if (!is_one_of(name, idle) && !takes_pointer)
+        return false;
+    if (script->has_steps && strcmp(name, "initHeap") == 0)
+        FAIL(script, "initHeap can only come before the first step");
+    token_expect(tokens, "(");
+    if (takes_pointer && expression_read(&script->parser).kind != VALUE_POINTER)
+        FAIL(script, "%s takes the name of a pointer", name);
+    token_expect(tokens, ")");
+    return true;
+}
+
+static bool read_call(struct script *script, const char *name)
+{
+    static const char *const control[] = {"if", "else",   "for",  "while",
+                                          "do", "switch", "goto", NULL};
+    struct parser *parser = &script->parser;
+    if (read_idle_call(script, name))
+        return false;
+    if (is_one_of(name, control))
+        FAIL(script, "cannot follow '%s': write out the steps that it takes", name);
+    bool bracketed = token_is(&parser->tokens, "(");
+    if (!expression_read_call(parser, name))
+        FAIL(script, "unknown step '%s': there are malloc, calloc, realloc, free and defrag", name);
+
+    const struct signature *signature = &signatures[parser->step->verb];
+    if (signature->has_result && !bracketed)
+        FAIL(script, "expected '%s'", signature->usage);
+    if (signature->has_result)
+        parser->step->result = variables_add(&parser->variables, "(unnamed)");
+    return true;
+}
+
+/* A name that is neither a type nor a variable is a type of the program's own, if a '*' follows. */
+static bool read_declared_type(struct script *script, const char *name)
+{
+    struct parser *parser = &script->parser;
+    return expression_read_type(parser, name, &script->declared) ||
+           (token_is(&parser->tokens, "*") && !variables_find(&parser->variables, name));
+}
+
+static bool read_named_statement(struct script *script)
+{
+    struct parser *parser = &script->parser;
+    struct tokens *tokens = &parser->tokens;
+    struct token name = token_take(tokens);
+    const struct variable *variable = variables_find(&parser->variables, name.text);
+    if (variable && variable->holds == HOLDS_POINTER && token_is(tokens, "["))
+        FAIL(script, "cannot follow a write to the block of '%s'", name.text);
+    expression_read_index(parser, &name);
+    bool steps = false;
+    if (token_accept(tokens, "=")) {
+        steps = read_assignment(script, name.text);
+    } else if (script->main == MAIN_OPEN && strcmp(name.text, "return") == 0) {
+        while (!at_statement_end(tokens))
+            token_take(tokens);
+        script->main = MAIN_RETURNED;
+    } else if (read_declared_type(script, name.text)) {
+        return read_declarator(script);
+    } else if (variable && token_peek(tokens)->kind == TOKEN_SYMBOL && !token_is(tokens, "(")) {
+        token_fail(tokens, "'='");
+    } else {
+        steps = read_call(script, name.text);
+    }
+    end_statement(script);
+    return steps;
+}
+
+static bool read_statement(struct script *script)
+{
+    struct tokens *tokens = &script->parser.tokens;
+    if (token_peek(tokens)->kind == TOKEN_NEWLINE || token_is(tokens, ";")) {
+        token_take(tokens);
+        return false;
+    }
+    if ((script->main == MAIN_OPEN || script->main == MAIN_RETURNED) && token_accept(tokens, "}")) {
+        script->main = MAIN_CLOSED;
+        return false;
+    }
+    if (token_peek(tokens)->kind == TOKEN_NAME && script->main < MAIN_RETURNED)
+        return read_named_statement(script);
+
+    struct token token = token_take(tokens);
+    if (script->main >= MAIN_RETURNED)
+        FAIL(script, "'%s' stands behind the end of main", token.text);
+    if (*token.text == '=')
+        FAIL(script, "'=' needs a name before it");
+    FAIL(script, "cannot follow a statement that begins with '%s'", token.text);
+}
+
+/* ---- The entry points */
+
+void script_start(struct script *script, FILE *file, const char *title, struct machine machine)
+{
+    *script = (struct script){
+        .source = {.file = file, .title = title},
+        .parser = {.tokens = {.source = &script->source}, .machine = machine},
+    };
+}
+
+static bool read_step(struct script *script, struct step *step)
+{
+    struct parser *parser = &script->parser;
+    struct tokens *tokens = &parser->tokens;
+    parser->step = step;
+    for (;;) {
+        tokens->taken = 0;
+        bool between = !script->declaring && !tokens->has_next && script->main < MAIN_RETURNED;
+        if (between && plain_read(&script->source, &parser->variables, step))
+            return true;
+        if (!script->declaring && token_peek(tokens)->kind == TOKEN_END)
+            return false;
+        if (script->declaring ? read_declarator(script) : read_statement(script)) {
+            step_describe(step);
+            return true;
         }
     }
-    check_text(script, word);
-    return byte;
-}
-
-/* Stops ahead of the byte that ends the step, so that `line` is the step's. */
-static void read_words(struct script *script, struct words *words)
-{
-    memset(words, 0, sizeof *words);
-    int byte = read_byte(script);
-    while (!ends_line(byte) && byte != ';' && words->count < WORDS_MAX) {
-        if (byte == ' ' || byte == '\t') {
-            byte = read_byte(script);
-        } else if (byte == '#') {
-            while (!ends_line(byte))
-                byte = read_byte(script);
-        } else {
-            byte = read_word(script, byte, words->at[words->count]);
-            words->count += words->at[words->count][0] != '\0';
-        }
-    }
-    ungetc(byte, script->file);
-}
-
-/* Passes the byte that ended a step: LF, CRLF, CR or a semicolon. False at the script's end. */
-static bool pass_separator(struct script *script)
-{
-    int byte = read_byte(script);
-    if (byte == '\r') {
-        int next = read_byte(script);
-        if (next != '\n')
-            ungetc(next, script->file);
-    }
-    script->line += byte != ';';
-    return byte != EOF;
-}
-
-/* ---- Names and numbers */
-
-static int compare_names(const void *left, const void *right)
-{
-    return strcmp(((const struct variable *)left)->name, ((const struct variable *)right)->name);
-}
-
-static struct variable *find(const struct script *script, const char *name)
-{
-    struct variable **found =
-        tfind(&(struct variable){.name = name}, &script->variables, compare_names);
-    return found ? *found : NULL;
-}
-
-static struct variable *known(const struct script *script, const char *name)
-{
-    struct variable *variable = find(script, name);
-    if (!variable)
-        WRONG(script, "unknown name '%s'", name);
-    return variable;
-}
-
-static struct variable *declare(struct script *script, const char *name)
-{
-    struct variable *variable = find(script, name);
-    if (variable)
-        return variable;
-    size_t size = strlen(name) + 1;
-    variable = array_resize(NULL, 1, sizeof *variable + size);
-    *variable = (struct variable){.name = memcpy(variable + 1, name, size)};
-    if (!tsearch(variable, &script->variables, compare_names))
-        fail("out of memory");
-    return variable;
-}
-
-const char *parse_size(const char *text, size_t *size)
-{
-    if (!*text || text[strspn(text, "0123456789")])
-        return "is not a whole decimal number";
-    for (*size = 0; *text; text++) {
-        size_t digit = (size_t)(*text - '0');
-        if (*size > (SIZE_MAX - digit) / 10)
-            return "is too large";
-        *size = *size * 10 + digit;
-    }
-    return NULL;
-}
-
-static size_t number(const struct script *script, const char *word)
-{
-    size_t size = 0;
-    const char *problem = parse_size(word, &size);
-    if (problem)
-        WRONG(script, "'%s' %s", word, problem);
-    return size;
-}
-
-/* ---- From words to a step */
-
-static const struct form {
-    const char *verb;
-    bool assigns;
-    size_t words;
-    const char *usage;
-} forms[] = {
-    [VERB_MALLOC] = {"malloc", true, 4, "NAME = malloc SIZE"},
-    [VERB_CALLOC] = {"calloc", true, 5, "NAME = calloc COUNT SIZE"},
-    [VERB_REALLOC] = {"realloc", true, 5, "NAME = realloc NAME SIZE"},
-    [VERB_FREE] = {"free", false, 2, "free NAME"},
-    [VERB_DEFRAG] = {"defrag", false, 1, "defrag"},
-};
-
-static enum verb recognise(const struct script *script, const struct words *words)
-{
-    bool assigns = strcmp(words->at[1], "=") == 0;
-    const char *word = words->at[assigns ? 2 : 0];
-    if (!*word || *words->at[0] == '=')
-        WRONG(script, "%s", "'=' needs a name before it, and malloc, calloc or realloc behind it");
-    for (enum verb verb = VERB_MALLOC; verb <= VERB_DEFRAG; verb++) {
-        if (strcmp(word, forms[verb].verb) != 0)
-            continue;
-        if (assigns != forms[verb].assigns || words->count != forms[verb].words)
-            WRONG(script, "expected '%s'", forms[verb].usage);
-        return verb;
-    }
-    WRONG(script, "unknown step '%s': there are malloc, calloc, realloc, free and defrag", word);
-}
-
-static void parse(struct script *script, const struct words *words, struct step *step)
-{
-    *step = (struct step){.verb = recognise(script, words)};
-    if (step->verb == VERB_FREE)
-        step->operand = known(script, words->at[1]);
-    if (step->verb == VERB_REALLOC)
-        step->operand = known(script, words->at[3]);
-    if (step->verb == VERB_CALLOC)
-        step->count = number(script, words->at[3]);
-    if (forms[step->verb].assigns) {
-        step->size = number(script, words->at[words->count - 1]);
-        step->result = declare(script, words->at[0]);
-    }
-    char *end = stpcpy(step->text, words->at[0]);
-    for (size_t i = 1; i < words->count; i++)
-        end = stpcpy(stpcpy(end, " "), words->at[i]);
-}
-
-struct script script_open(const char *path)
-{
-    if (!path || strcmp(path, "-") == 0)
-        return (struct script){.file = stdin, .title = "standard input", .line = 1};
-    FILE *file = fopen(path, "r");
-    if (!file)
-        fail("%s: %s", path, strerror(errno));
-    return (struct script){.file = file, .title = path, .line = 1};
 }
 
 bool script_next(struct script *script, struct step *step)
 {
-    struct words words;
-    for (read_words(script, &words); words.count == 0; read_words(script, &words))
-        if (!pass_separator(script))
-            return false;
-    parse(script, &words, step);
-    return true;
+    bool steps = read_step(script, step);
+    script->has_steps |= steps;
+    return steps;
 }
 
-void script_close(struct script *script)
+void script_free(struct script *script)
 {
-    tdestroy(script->variables, free);
-    fclose(script->file);
+    variables_free(&script->parser.variables);
 }

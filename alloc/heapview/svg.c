@@ -3,6 +3,7 @@
 #include "array.h"
 #include "axis.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,7 +15,8 @@ enum {
     LEFT = MARGIN + 56, /* the blocks start here, beside the list's head */
     TOP = 64,
     LEAST_WIDTH = 800,
-    HEADER_WIDTH = 16,
+    HEADER_WIDTH = 16, /* without its fields */
+    FIELD_HEIGHT = 18,
     PADDING = 4,
     BLOCK_HEIGHT = 36,
     FIRST_LANE = 22, /* beneath the blocks */
@@ -89,6 +91,21 @@ static const char *block_figures(const struct frame_block *block, char label[LAB
     return label;
 }
 
+static size_t block_height(const struct frame *frame)
+{
+    return larger(BLOCK_HEIGHT, frame->fields * FIELD_HEIGHT);
+}
+
+static size_t header_width(const struct frame *frame, const struct frame_block *block)
+{
+    size_t width = HEADER_WIDTH;
+    for (size_t i = 0; i < frame->fields; i++) {
+        char text[FIELD_TEXT_MAX];
+        width = larger(width, text_width(field_text(&block->fields[i], text)) + 2 * PADDING);
+    }
+    return width;
+}
+
 static struct axis make_axis(const struct frame *frames, size_t count)
 {
     struct span *spans = NULL;
@@ -99,7 +116,8 @@ static struct axis make_axis(const struct frame *frames, size_t count)
             char label[LABEL_MAX];
             size_t text = larger(text_width(block_name(at)), text_width(block_figures(at, label)));
             spans = array_grow(spans, total, sizeof *spans);
-            spans[total++] = (struct span){at->offset, at->end, HEADER_WIDTH + text + 2 * PADDING};
+            spans[total++] =
+                (struct span){at->offset, at->end, header_width(frame, at) + text + 2 * PADDING};
         }
     }
     struct axis axis = axis_make(spans, total, LEAST_WIDTH);
@@ -107,13 +125,28 @@ static struct axis make_axis(const struct frame *frames, size_t count)
     return axis;
 }
 
-static void put_block(const struct axis *axis, const struct frame_block *block, size_t y)
+/* A box for each field, one below the other. */
+static void put_header(const struct frame *frame, const struct frame_block *block, size_t x,
+                       size_t y)
+{
+    size_t width = header_width(frame, block);
+    if (frame->fields == 0)
+        put_box(x, y, width, BLOCK_HEIGHT, HEADER_FILL);
+    for (size_t i = 0; i < frame->fields; i++, y += FIELD_HEIGHT) {
+        char text[FIELD_TEXT_MAX];
+        put_box(x, y, width, FIELD_HEIGHT, HEADER_FILL);
+        put_text(x + PADDING, y + 13, " fill=\"white\"", field_text(&block->fields[i], text));
+    }
+}
+
+static void put_block(const struct axis *axis, const struct frame *frame,
+                      const struct frame_block *block, size_t y)
 {
     char label[LABEL_MAX];
     size_t x = LEFT + axis_x(axis, block->offset);
-    size_t body = x + HEADER_WIDTH;
-    put_box(x, y, HEADER_WIDTH, BLOCK_HEIGHT, HEADER_FILL);
-    put_box(body, y, LEFT + axis_x(axis, block->end) - body, BLOCK_HEIGHT,
+    size_t body = x + header_width(frame, block);
+    put_header(frame, block, x, y);
+    put_box(body, y, LEFT + axis_x(axis, block->end) - body, block_height(frame),
             block->used ? USED_FILL : FREE_FILL);
     put_text(body + PADDING, y + 15, block->used ? " font-weight=\"bold\"" : "", block_name(block));
     put_text(body + PADDING, y + 30, "", block_figures(block, label));
@@ -145,7 +178,7 @@ static struct arc *make_arcs(const struct axis *axis, const struct frame *frame)
     for (size_t i = 0; i < frame->links; i++) {
         size_t x = LEFT + axis_x(axis, frame->list[i]);
         arcs[i] = (struct arc){.from = from, .to = x + PADDING};
-        from = x + HEADER_WIDTH - PADDING / 2;
+        from = x + header_width(frame, frame_block_at(frame, frame->list[i])) - PADDING / 2;
     }
     qsort(arcs, frame->links, sizeof *arcs, compare_arcs);
 
@@ -188,7 +221,7 @@ static size_t row_height(const struct axis *axis, const struct frame *frame)
     for (size_t i = 0; i < frame->links; i++)
         depth = larger(depth, arcs[i].depth);
     free(arcs);
-    return caption_height(frame) + BLOCK_HEIGHT + depth + 12;
+    return caption_height(frame) + block_height(frame) + depth + 12;
 }
 
 static void put_row(const struct axis *axis, const struct frame *frame, size_t y)
@@ -203,11 +236,12 @@ static void put_row(const struct axis *axis, const struct frame *frame, size_t y
 
     y += caption_height(frame);
     for (size_t i = 0; i < frame->count; i++)
-        put_block(axis, &frame->blocks[i], y);
-    put_text(MARGIN, y + 30, " fill=\"" LINK_INK "\"", frame->links ? "head" : "NULL");
+        put_block(axis, frame, &frame->blocks[i], y);
+    y += block_height(frame);
+    put_text(MARGIN, y - 6, " fill=\"" LINK_INK "\"", frame->links ? "head" : "NULL");
     struct arc *arcs = make_arcs(axis, frame);
     for (size_t i = 0; i < frame->links; i++)
-        put_arc(arcs[i], y + BLOCK_HEIGHT);
+        put_arc(arcs[i], y);
     free(arcs);
     puts("</g>");
 }

@@ -9,13 +9,13 @@
 
 static char *list_after(const struct textbook *heap, const char *before)
 {
-    return before ? block_next(heap, before) : link_load(heap->head);
+    return before ? block_next(heap, before) : link_load(heap, heap->head);
 }
 
 /* Makes `after` follow `before`. Either may be NULL. */
 static void list_join(struct textbook *heap, char *before, char *after)
 {
-    link_store(before ? block_link(heap, before) : heap->head, after);
+    link_store(heap, before ? block_link(heap, before) : heap->head, after);
     block_set_previous(heap, after, before);
 }
 

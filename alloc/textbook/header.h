@@ -11,16 +11,42 @@
 
 #include <string.h>
 
-static inline char *link_load(const void *link)
+/* Each member of a header is one word. */
+static inline uintptr_t word_load(const struct textbook *heap, const void *place)
 {
-    char *block;
-    memcpy(&block, link, sizeof block);
-    return block;
+    if (heap->rules->narrow) {
+        uint32_t narrow;
+        memcpy(&narrow, place, sizeof narrow);
+        return narrow;
+    }
+    uintptr_t word;
+    memcpy(&word, place, sizeof word);
+    return word;
 }
 
-static inline void link_store(void *link, const char *block)
+static inline void word_store(const struct textbook *heap, void *place, uintptr_t word)
 {
-    memcpy(link, &block, sizeof block);
+    if (heap->rules->narrow)
+        memcpy(place, &(uint32_t){(uint32_t)word}, sizeof(uint32_t));
+    else
+        memcpy(place, &word, sizeof word);
+}
+
+/* A narrow link cannot hold an address. It counts from just below the pool, so that 0 is NULL. */
+static inline uintptr_t link_origin(const struct textbook *heap)
+{
+    return heap->rules->narrow ? (uintptr_t)heap->pool - 1 : 0;
+}
+
+static inline char *link_load(const struct textbook *heap, const void *link)
+{
+    uintptr_t word = word_load(heap, link);
+    return word ? (char *)(link_origin(heap) + word) : NULL;
+}
+
+static inline void link_store(const struct textbook *heap, void *link, const char *block)
+{
+    word_store(heap, link, block ? (uintptr_t)block - link_origin(heap) : 0);
 }
 
 static inline char *block_link(const struct textbook *heap, char *block)
@@ -31,21 +57,19 @@ static inline char *block_link(const struct textbook *heap, char *block)
 /* The next block in the free list. */
 static inline char *block_next(const struct textbook *heap, const char *block)
 {
-    return link_load(block + heap->rules->next_at);
+    return link_load(heap, block + heap->rules->next_at);
 }
 
 static inline void block_set_previous(const struct textbook *heap, char *block, const char *to)
 {
     if (block && heap->rules->previous_at)
-        link_store(block + heap->rules->previous_at, to);
+        link_store(heap, block + heap->rules->previous_at, to);
 }
 
 /* The size as the header has it. */
 static inline size_t block_size(const struct textbook *heap, const char *block)
 {
-    size_t size;
-    memcpy(&size, block + heap->rules->size_at, sizeof size);
-    return size;
+    return word_load(heap, block + heap->rules->size_at);
 }
 
 /* The bytes behind the header. */
@@ -57,7 +81,7 @@ static inline size_t block_room(const struct textbook *heap, const char *block)
 static inline void block_set_room(const struct textbook *heap, char *block, size_t room)
 {
     size_t size = room + (heap->rules->size_counts_header ? heap->rules->header : 0);
-    memcpy(block + heap->rules->size_at, &size, sizeof size);
+    word_store(heap, block + heap->rules->size_at, size);
 }
 
 static inline char *block_lowest(const struct textbook *heap)
@@ -87,16 +111,16 @@ static inline bool block_ends_inside(const struct textbook *heap, const char *bl
 static inline bool block_is_used(const struct textbook *heap, const char *block)
 {
     const struct rules *rules = heap->rules;
-    return (uintptr_t)block_next(heap, block) == rules->magic &&
-           (!rules->previous_at ||
-            (uintptr_t)link_load(block + rules->previous_at) == rules->magic);
+    return word_load(heap, block + rules->next_at) == rules->magic &&
+           (!rules->previous_at || word_load(heap, block + rules->previous_at) == rules->magic);
 }
 
 static inline void block_mark_used(const struct textbook *heap, char *block)
 {
-    const char *magic = (const char *)heap->rules->magic;
-    link_store(block_link(heap, block), magic);
-    block_set_previous(heap, block, magic);
+    const struct rules *rules = heap->rules;
+    word_store(heap, block + rules->next_at, rules->magic);
+    if (rules->previous_at)
+        word_store(heap, block + rules->previous_at, rules->magic);
 }
 
 #endif

@@ -39,7 +39,7 @@ static bool begin(struct textbook *heap)
 
 void textbook_print_list(struct textbook *heap)
 {
-    const char *at = begin(heap) ? link_load(heap->head) : NULL;
+    const char *at = begin(heap) ? link_load(heap, heap->head) : NULL;
     say(STDOUT_FILENO, "free list: %s", at ? "" : "empty");
     const char *landmark = NULL; /* moves on at each power of two, so a loop soon meets it */
     for (size_t count = 0; at; at = block_next(heap, at), count++) {

@@ -60,3 +60,17 @@ const struct rules textbook_rules[TEXTBOOK_HEAPS] = {
     },
 };
 /* clang-format on */
+
+struct rules textbook_narrow_rules(const struct rules *wide)
+{
+    struct rules rules = *wide;
+    rules.narrow = true;
+    rules.root /= 2;
+    rules.header /= 2;
+    rules.size_at /= 2;
+    rules.next_at /= 2;
+    rules.previous_at /= 2;
+    rules.magic = (uint32_t)wide->magic;
+    rules.split_spare -= wide->header - rules.header; /* it counts one header */
+    return rules;
+}

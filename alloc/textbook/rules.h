@@ -16,6 +16,7 @@ struct rules {
     size_t size_at;
     size_t next_at;
     size_t previous_at; /* 0 in a singly linked list */
+    bool narrow;        /* the members have 32 bits, though this machine's pointers have 64 */
     bool size_counts_header;
     uintptr_t magic; /* what a used block holds in place of each link */
 
@@ -32,5 +33,8 @@ struct rules {
 enum { HALDE_SBRK, HALDE_STATIC, HALDE_EXACT, FBT, MYMALLOC, TEXTBOOK_HEAPS };
 
 extern const struct rules textbook_rules[TEXTBOOK_HEAPS];
+
+/* On a 64-bit machine: the rules that the same heap has on a 32-bit one. */
+struct rules textbook_narrow_rules(const struct rules *wide);
 
 #endif

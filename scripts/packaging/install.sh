@@ -16,8 +16,8 @@ walk() {
     for name in wsort heapview; do
         $file 755 "$BUILD/$name" "$PREFIX/bin/$name"
         $file 644 "docs/man/$name.1" "$share/man/man1/$name.1"
+        $file 644 "scripts/packaging/$name.bash" "$share/bash-completion/completions/$name"
     done
-    $file 644 scripts/packaging/wsort.bash "$share/bash-completion/completions/wsort"
     # In a folder of its own, so that it hides the system's sort only from those who ask for that.
     $link ../../bin/wsort "$PREFIX/libexec/wsort/sort"
 

@@ -146,6 +146,131 @@ Test(heapview, steps_and_refusals)
     EXPECT_ALL(examples, 0);
 }
 
+/* Each pair is a script in C, and one in the plain notation with the same output. */
+Test(heapview, c_gives_the_steps_of_the_plain_notation)
+{
+    static const char *const pairs[][2] = {
+        {"char *m1, *m2;\nm1 = (char *) malloc(128);\nm2 = malloc(512*1024); /* half */\nfree(m1);",
+         "m1 = malloc 128; m2 = malloc 524288; free m1"},
+        {"\xef\xbb\xbfvoid *a = malloc(1),\r\n *b = calloc(2,\r\n3); // free(a);\r\n/* "
+         ";\r\n*/free(b)",
+         "a = malloc 1; b = calloc 2 3; free b"},
+        {"a = malloc(0x1fUL + 010 - 2 * (3 - 5) + 7 / 2 % 2 + (1 << 4 >> 1))", "a = malloc 52"},
+        {"a = malloc 010 // ten\nb = calloc 0x2 3*4", "a = malloc 10; b = calloc 2 12"},
+        {"const size_t n = 3; long long *a = malloc(n * sizeof *a + sizeof(unsigned short int))",
+         "a = malloc 26"},
+        {"struct node *a = (struct node *)malloc(sizeof(struct mblock)); tree *b = (tree "
+         "*)malloc(1)",
+         "a = malloc 16; b = malloc 1"},
+        {"initHeap(); a = fbtMalloc(1); b = my_malloc(2); fbtFree(a); my_free(b); fbtDefragHeap();",
+         "a = malloc 1; b = malloc 2; free a; free b; defrag"},
+        {"#include <stdlib.h>\nint main(void)\n{\nchar *p[2];\np[2 - 1] =\nmalloc(4);\n"
+         "printList();\nfree(p[1]);\nreturn 0;\n}\n",
+         "p[1] = malloc 4; free p[1]"},
+    };
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
+        struct outcome got[2];
+        for (size_t j = 0; j < 2; j++) {
+            got[j] =
+                heapview("--heap fbt", (struct bytes){(char *)pairs[i][j], strlen(pairs[i][j])});
+            cr_expect_eq(got[j].status, 0, "%s: %s", pairs[i][j], got[j].err.data);
+        }
+        bytes_expect(got[0].out, got[1].out, pairs[i][0]);
+        outcome_free(&got[0]);
+        outcome_free(&got[1]);
+    }
+}
+
+Test(heapview, pointers_and_odd_names)
+{
+    static const struct example examples[] = {
+        {EXACT "64", BYTES("char *a = NULL; a = realloc(a, 5); free(NULL)"),
+         "2: free NULL\n   0:5 "},
+        {EXACT "64", BYTES("a = malloc(5); char *b = a; a = 0; free(b)"), "free b\n   0:5   free"},
+        {EXACT "64", BYTES("//a = malloc 010; free //a"), "step 2: free //a\n   0:10  free"},
+        {EXACT "64", BYTES("/* = malloc 1; (a) = realloc /* 2; free (a)"), "step 3: free (a)"},
+        {EXACT "64", BYTES("int = malloc 1; NULL = malloc 1; free NULL"),
+         "used  int\n  17:1   free"},
+        {"--hea fbt", BYTES(""), "fbt: pool"},
+    };
+    EXPECT_ALL(examples, 0);
+}
+
+Test(heapview, headers_and_bits)
+{
+    static const struct example examples[] = {
+        {EXACT "100 --headers", BYTES("a = malloc 10; b = malloc 20; free b"),
+         "    0:10   [next 0xbaadf00d | size 10]  used  a\n"
+         "   26:20   [next 62         | size 20]  free\n"
+         "   62:22   [next NULL       | size 22]  free\n"},
+        {"--heap mymalloc --headers", BYTES(MYMALLOC_STEPS),
+         "[size 48   | next 0xc0cac01aadd511fe | previous 0xc0cac01aadd511fe]  used  b\n"
+         "   144:3928  [size 3928 | next NULL               | previous 24  "},
+        {"--heap arena --headers", BYTES("a = malloc 1"), "[span 32      | magic (checksum)]"},
+        {EXACT "100 --headers --svg", BYTES("a = malloc 1"), ">next 0xbaadf00d</text>"},
+        {EXACT "100 --bits 32", BYTES("malloc(10)"), "free list: 18:74\n"},
+        {EXACT "100 --bits 64", BYTES("malloc(10)"), "free list: 26:58\n"},
+        {EXACT "100 --bits 32", BYTES("a = malloc(sizeof(long)); b = malloc 1; free a; free b"),
+         "free list: 12:1, 0:4, 21:71\n"},
+        {"--heap halde-sbrk --pool 64 --bits 32", BYTES("a = malloc 33"), "free list: 48:8\n"},
+        {"--heap fbt --pool 100 --bits 32", BYTES("a = malloc 51"), "free list: 59:41\n"},
+        {"--heap fbt --pool 100 --bits 32", BYTES("a = malloc 52"), "free list: empty\n"},
+        {"--heap mymalloc --bits 32 --headers", BYTES(MYMALLOC_STEPS),
+         "36:36    [size 36   | next 0xadd511fe | previous 0xadd511fe]  used  b\n"
+         "    84:4000  [size 4000 | next NULL       | previous 12  "},
+    };
+    EXPECT_ALL(examples, 0);
+}
+
+Test(heapview, wrong_c)
+{
+    static const struct example examples[] = {
+        {EXACT "64", BYTES("/*\n*/ char *a;\nfree(a);"), "line 3: 'a' has no value yet"},
+        {EXACT "64", BYTES("a = malloc(1\nfree(a);"), "line 1: expected ')' before 'free'"},
+        {EXACT "64", BYTES("\n/* open\n\n"), "line 2: the comment is not closed"},
+        {EXACT "64", BYTES("a = malloc(1) free(a)"), "expected ';' before 'free'"},
+        {EXACT "64", BYTES("a = malloc(1 % 0)"), "division by zero"},
+        {EXACT "64", BYTES("a = malloc(0xffffffffffffffff + 1)"), "the result is too large"},
+        {EXACT "64", BYTES("a = malloc(1 << 64)"), "a count from 0 to 63"},
+        {EXACT "64", BYTES("a = malloc(08)"), "'08' is not an octal number"},
+        {EXACT "64", BYTES("a = malloc(1.5)"), "'1.5' is not a whole decimal number"},
+        {EXACT "64", BYTES("a = malloc((char)300)"), "300 does not fit its type"},
+        {EXACT "64", BYTES("a = malloc((n * 2))"), "unknown name 'n'"},
+        {EXACT "64", BYTES("a = malloc(sizeof(struct node))"), "size of this type is not known"},
+        {EXACT "64", BYTES("char *a, b = malloc(1)"), "a pointer needs a type with a '*'"},
+        {EXACT "64", BYTES("a = malloc(1); free(a + 1)"), "'a' is a pointer"},
+        {EXACT "64", BYTES("a = malloc(1); a[1] = 0"), "a write to the block of 'a'"},
+        {EXACT "64", BYTES("a = malloc(1); a++"), "expected '=' before '++'"},
+        {EXACT "64", BYTES("free(malloc(1))"), "a call cannot stand within a call"},
+        {EXACT "64", BYTES("a = strdup(b)"), "unknown function 'strdup'"},
+        {EXACT "64", BYTES("for (;;) malloc(1);"), "cannot follow 'for'"},
+        {EXACT "64", BYTES("void f(void) {}"), "cannot follow the function 'f'"},
+        {EXACT "64", BYTES("int main() { return 0; defrag; }"), "behind the end of main"},
+        {EXACT "64", BYTES("malloc(1); initHeap();"), "before the first step"},
+        {EXACT "64 --bits 16", BYTES(""), "'16' is not 32 or 64"},
+        {"--heap arena --bits 32", BYTES(""), "--bits is for the textbook heaps"},
+    };
+    EXPECT_ALL(examples, 2);
+}
+
+#define TIMES4(text) text text text text
+#define TIMES64(text) TIMES4(TIMES4(TIMES4(text)))
+
+Test(heapview, limits)
+{
+    static const struct example within[] = {
+        {EXACT "64", BYTES("int n = " TIMES64("(") "1" TIMES64(")") "; malloc(n)"), "malloc 1\n"},
+        {EXACT "64", BYTES("a" TIMES64(TIMES64(" \t")) "= malloc 1"), "a = malloc 1\n"},
+    };
+    static const struct example beyond[] = {
+        {EXACT "64", BYTES("int n = " TIMES64("(") "(1"), "nested more than 64 deep"},
+        {EXACT "64", BYTES("n = " TIMES64("a[") "a[1"), "nested more than 64 deep"},
+        {EXACT "64", BYTES("n = " TIMES64(TIMES64("1+")) "1"), "more than 4096 words and symbols"},
+    };
+    EXPECT_ALL(within, 0);
+    EXPECT_ALL(beyond, 2);
+}
+
 #define X64 "xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx"
 
 Test(heapview, wrong_scripts_and_flags)

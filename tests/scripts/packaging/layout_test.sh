@@ -10,7 +10,7 @@ expected() {
         printf '%s\n' "$1"/bin/{wsort,heapview} "$1"/include/alloc.{h,hpp} \
             "$1"/include/textbook/{fbt,mymalloc,halde,halde-{sbrk,static,exact}}.h \
             "$1"/share/man/{man1/{wsort,heapview}.1,man3/alloc.3} \
-            "$1"/share/bash-completion/completions/wsort "$1"/libexec/wsort/sort \
+            "$1"/share/bash-completion/completions/{wsort,heapview} "$1"/libexec/wsort/sort \
             "$2"/liballoc{,-malloc}.{a,so,so.1,so."$version"} "$2"/liballoc-malloc-1.a \
             "$2"/lib{fbt,mymalloc}.a "$2"/libhalde-{sbrk,static,exact}.{a,so} "$2"/pkgconfig/alloc.pc
         sed "s,.*,$1/share/man/man3/&.3," "$top/scripts/packaging/exports/liballoc.txt"

@@ -24,8 +24,8 @@ done
 
 # offers WORD...: what the completion offers for the last word.
 offers() {
-    COMP_WORDS=(wsort "$@") COMP_CWORD=$# COMPREPLY=()
-    _wsort wsort "${COMP_WORDS[-1]#=}" "${COMP_WORDS[-2]}"
+    COMP_WORDS=("$program" "$@") COMP_CWORD=$# COMPREPLY=()
+    "_$program" "$program" "${COMP_WORDS[-1]#=}" "${COMP_WORDS[-2]}"
     echo "${COMPREPLY[*]}"
 }
 
@@ -41,6 +41,12 @@ equal "$(offers --kernel = av)" 'avx2 avx512'
 equal "$(offers --check = q)" quiet
 equal "$(offers --check q)" ''
 equal "$(offers -o -)" ''
+
+program=heapview
+source "$top/scripts/packaging/heapview.bash"
+run 0 diff <(flags_in_page heapview) <(offers - | flags_in)
+equal "$(offers --heap halde-s)" 'halde-sbrk halde-static'
+equal "$(offers --bits =)" '32 64'
 
 # alloc.3 has each declaration as the header does, and each name where whatis looks.
 output=$(sed 's/\\f[BR]//g' "$top/docs/man/alloc.3" | tr -s ' \n' ' ')
