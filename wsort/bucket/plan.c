@@ -11,6 +11,9 @@
  * stage may hold back one more word. */
 enum { COPIES_OF_A_WORD = 4 };
 
+/* The sampler may take an eighth more than it is asked for, and the sorter must hold them all. */
+#define MOST_SAMPLES (((size_t)1 << ENTRY_INDEX_BITS) / 8 * 7)
+
 size_t plan_longest_line(const struct job *job)
 {
     size_t longest = job->budget / COPIES_OF_A_WORD;
@@ -39,11 +42,12 @@ static unsigned useful_workers(const struct job *job, uint64_t bytes)
 }
 
 /* Small buckets sort within the cache, but each is a stream that the scatter must keep in cache.
- * So there are more than 1024 only when those would outgrow the L2. */
+ * So there are more than 1024 only when those would outgrow the L2. Even the most cost less than
+ * splitting each bucket again. */
 static size_t useful_buckets(uint64_t bytes)
 {
     size_t small = size_clamp(bytes / (32 * KIB), 1, 1024);
-    return size_clamp(bytes / (256 * KIB), small, 4096);
+    return size_clamp(bytes / (256 * KIB), small, 16384);
 }
 
 /* Counts the buckets in memory, plus an eighth of them and of the budget as allocator overhead. */
@@ -70,7 +74,7 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
         bytes == UNKNOWN_SIZE || (bytes >= SMALL_INPUT && bytes < plan.spill_threshold);
     /* With this many buckets, each is near the size at which it must be split again. A larger
      * sample makes their sizes more even. */
-    plan.samples = (plan.buckets > 1024 ? 12 : 8) * plan.buckets;
+    plan.samples = size_min((plan.buckets > 1024 ? 12 : 8) * plan.buckets, MOST_SAMPLES);
 
     /* Each worker leaves a block of each bucket half empty, which may waste a sixteenth of the
      * input at most. */

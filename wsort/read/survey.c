@@ -16,7 +16,7 @@ enum { KEPT_OF_A_PROBE = LINES_WANTED * (KEPT_OF_A_LINE + 1) };
  * that get more than a thousand buckets need more than a few hundred. */
 static size_t probes_for(uint64_t bytes)
 {
-    return size_clamp(bytes / MIB, size_clamp(bytes / (64 * KIB), 16, 256), 2048);
+    return size_clamp(bytes / MIB, size_clamp(bytes / (64 * KIB), 16, 256), 4096);
 }
 
 /* Sets `bytes` to UNKNOWN_SIZE if the file is to be decompressed. Opening the file also reveals

@@ -96,9 +96,11 @@ static void choose_flags(struct trial *trial)
         add(&trial->ours, "-S8M");
     if (series->locale)
         add(&trial->ours, "--collate");
-    /* Such a list may begin as UTF-16 does. */
+    /* Such a list may begin as UTF-16 does, or be long enough for a part to look like it. */
+    struct bytes alphabet = trial->shape->alphabet;
     if (!on[LINES] && !on[ZERO] &&
-        memchr(trial->shape->alphabet.data, '\xfe', trial->shape->alphabet.size))
+        (memchr(alphabet.data, '\xfe', alphabet.size) ||
+         (series->spilling && memchr(alphabet.data, 0, alphabet.size))))
         add(&trial->ours, "--raw");
 }
 
