@@ -32,14 +32,17 @@ read -r _ size _ free next previous < <(
     od --endian="$BYTE_ORDER" -An -tu"$POINTER_SIZE" -w48 -N$((6 * POINTER_SIZE)) mymalloc.heap)
 equal "$size $free $next $previous" "4096 $((4096 - 6 * POINTER_SIZE)) 0 0"
 
-# Headers of the same size give the same text and picture. liballoc's is 16 bytes everywhere.
+# With --bits, the native heapview gives the target's text and picture. liballoc's header is the
+# same everywhere.
 heaps=(arena)
-((POINTER_SIZE != $(getconf LONG_BIT) / 8)) || heaps+=(halde-{sbrk,static,exact} fbt mymalloc)
+((POINTER_SIZE > $(getconf LONG_BIT) / 8)) || heaps+=(halde-{sbrk,static,exact} fbt mymalloc)
 echo 'a = malloc 5; b = calloc 3 7; c = malloc 301; free a; b = realloc b 77; free c; free c
       defrag; d = malloc 1' >script
 for heap in "${heaps[@]}"; do
-    run 0 emulate heapview --heap "$heap" script
-    said_only "$("$NATIVE_BUILD/heapview" --heap "$heap" script)"
-    run 0 emulate heapview --heap "$heap" --svg script
-    said_only "$("$NATIVE_BUILD/heapview" --heap "$heap" --svg script)"
+    native=("$NATIVE_BUILD/heapview" --heap "$heap")
+    [[ $heap == arena ]] || native+=(--bits $((8 * POINTER_SIZE)))
+    for view in --headers --svg; do
+        run 0 emulate heapview --heap "$heap" "$view" script
+        said_only "$("${native[@]}" "$view" script)"
+    done
 done
