@@ -22,14 +22,14 @@ _wsort() {
         compopt +o default -o dirnames
         return 0
         ;;
-    -o | --output | --output=) return 0 ;;
+    -o | --output | --output= | --without | --without=) return 0 ;;
     *)
         [[ $word == -* ]] || return 0
         choices='-C -S -T -c -f -m -o -r -s -u -z --allocator --buffer-size --check --collate
             --batch-size --compress-program --files0-from
             --count --crlf --decompress --help --ignore-case --kernel --lines --merge --no-progress --output
             --parallel --raw --reverse --stable --stats --temporary-directory --unique --version
-            --zero-terminated'
+            --zero-terminated --by-count --keep-order --repeated --without'
         ;;
     esac
     compopt +o default

@@ -33,8 +33,9 @@ struct chain {
 };
 
 /* What a chain's blocks hold: words, counted words, or a `struct word` for each word that lies in a
- * word store. The `bytes` of the last kind count those words. It never spills as it is. */
-enum form { PLAIN, COUNTED, REFERENCED, FORMS };
+ * word store. The `bytes` of that kind count those words. It never spills as it is. The
+ * words of --without are EXCLUDED, and are stored as PLAIN ones are. */
+enum form { PLAIN, COUNTED, REFERENCED, EXCLUDED, FORMS };
 
 /* The common prefix of a bucket's words. It has room for any word of up to 100 bytes, in whole
  * 32-byte steps of word_copy, and so needs no SLACK. */
@@ -55,18 +56,19 @@ struct bucket {
 static inline uint64_t bucket_words(const struct bucket *bucket)
 {
     return bucket->chains[PLAIN].words + bucket->chains[COUNTED].words +
-           bucket->chains[REFERENCED].words;
+           bucket->chains[REFERENCED].words + bucket->chains[EXCLUDED].words;
 }
 
 static inline uint64_t bucket_bytes(const struct bucket *bucket)
 {
     return bucket->chains[PLAIN].bytes + bucket->chains[COUNTED].bytes +
-           bucket->chains[REFERENCED].bytes;
+           bucket->chains[REFERENCED].bytes + bucket->chains[EXCLUDED].bytes;
 }
 
 static inline bool bucket_is_spilled(const struct bucket *bucket)
 {
-    return bucket->chains[PLAIN].spilled.size > 0 || bucket->chains[COUNTED].spilled.size > 0;
+    return bucket->chains[PLAIN].spilled.size > 0 || bucket->chains[COUNTED].spilled.size > 0 ||
+           bucket->chains[EXCLUDED].spilled.size > 0;
 }
 
 /* Returns whether the bucket must be split before it can be sorted. */
@@ -78,6 +80,14 @@ static inline uint64_t counted_copies(const char *text)
     uint32_t copies;
     memcpy(&copies, text + offsetof(struct counted, copies), sizeof copies);
     return copies;
+}
+
+/* An excluded word counts as so many copies, and so does its sum with any others. */
+#define EXCLUDED_COPIES UINT64_MAX
+
+static inline uint64_t copies_add(uint64_t a, uint64_t b)
+{
+    return a + b < a ? EXCLUDED_COPIES : a + b;
 }
 
 struct word_block *word_block_new(struct job *job, size_t capacity);

@@ -7,6 +7,7 @@
 #include "cli/as_sort.h"
 #include "cli/file_list.h"
 #include "cli/key_spec.h"
+#include "cli/list_options.h"
 
 #include <ctype.h>
 #include <getopt.h>
@@ -22,6 +23,10 @@ enum {
     DECOMPRESS,
     COLLATE,
     COUNT,
+    BY_COUNT,
+    REPEATED,
+    WITHOUT,
+    KEEP_ORDER,
     LONG_CHECK,
     PARALLEL,
     BATCH_SIZE,
@@ -52,6 +57,10 @@ static const struct option long_options[] = {
     {"stable", no_argument, NULL, 's'},
     {"unique", no_argument, NULL, 'u'},
     {"count", no_argument, NULL, COUNT},
+    {"by-count", no_argument, NULL, BY_COUNT},
+    {"repeated", no_argument, NULL, REPEATED},
+    {"without", required_argument, NULL, WITHOUT},
+    {"keep-order", no_argument, NULL, KEEP_ORDER},
     {"output", required_argument, NULL, 'o'},
     {"check", optional_argument, NULL, LONG_CHECK},
     {"merge", no_argument, NULL, 'm'},
@@ -173,17 +182,13 @@ static bool *switch_for(struct options *options, int option)
         int option;
         bool *member;
     } switches[] = {
-        {LINES, &options->lines},
-        {RAW, &options->raw},
-        {CRLF, &options->crlf},
-        {'f', &options->fold},
-        {COLLATE, &options->collate},
-        {'r', &options->reverse},
-        {'s', &options->stable},
-        {'u', &options->unique},
-        {COUNT, &options->count},
-        {STATS, &options->stats},
-        {DECOMPRESS, &options->decompress},
+        {LINES, &options->lines},       {RAW, &options->raw},
+        {CRLF, &options->crlf},         {'f', &options->fold},
+        {COLLATE, &options->collate},   {'r', &options->reverse},
+        {'s', &options->stable},        {'u', &options->unique},
+        {COUNT, &options->count},       {BY_COUNT, &options->by_count},
+        {REPEATED, &options->repeated}, {KEEP_ORDER, &options->keep_order},
+        {STATS, &options->stats},       {DECOMPRESS, &options->decompress},
     };
     for (size_t i = 0; i < sizeof switches / sizeof *switches; i++)
         if (switches[i].option == option)
@@ -236,6 +241,8 @@ static bool apply(struct options *options, int option, const char *value, const 
     case 'T':
         add_temporary_folder(options, value);
         return true;
+    case WITHOUT:
+        return list_options_add_without(options, value);
     case PARALLEL:
         return parse_parallel(options, value);
     case FILES0_FROM:
@@ -348,5 +355,5 @@ bool options_parse(struct options *options, int argc, char **argv)
     if (!key_spec_finish(options))
         return false;
     options->lines |= options->key_count > 0; /* Lines with keys are records, not words. */
-    return is_coherent(options);
+    return list_options_finish(options) && is_coherent(options);
 }

@@ -18,7 +18,7 @@ static void show(const struct progress *progress)
     const _Atomic uint64_t *counts = job->stats.counts;
     uint64_t to_sort = counts[WORDS_TO_SORT];
     char text[64] = "";
-    if (progress->output_on_terminal && (to_sort > 0 || job->options->action == MERGE))
+    if (progress->output_on_terminal && (to_sort > 0 || progress->merging))
         text[0] = 0; /* The output on the terminal already shows progress. */
     else if (to_sort > 0)
         snprintf(text, sizeof text, "sorting, %" PRIu64 "%%", 100 * counts[WORDS_SORTED] / to_sort);
@@ -48,8 +48,8 @@ static void *watch(void *argument)
 
 static bool input_is_typed(const struct options *options)
 {
-    for (size_t i = 0; i < options->path_count; i++)
-        if (path_is_standard(options->paths[i]))
+    for (size_t i = 0; i < input_count(options); i++)
+        if (path_is_standard(input_path(options, i)))
             return isatty(STDIN_FILENO);
     return false;
 }
@@ -59,6 +59,7 @@ void progress_start(struct progress *progress, struct job *job, int output)
     *progress = (struct progress){.job = job, .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!job->options->progress || !isatty(STDERR_FILENO) || input_is_typed(job->options))
         return;
+    progress->merging = job->options->action == MERGE;
     progress->output_on_terminal = !is_checking(job->options) && isatty(output);
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);

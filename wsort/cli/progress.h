@@ -9,7 +9,7 @@
 struct progress {
     struct job *job;
     bool running;
-    bool output_on_terminal;
+    bool merging, output_on_terminal;
     pthread_t thread;
     pthread_mutex_t lock; /* guards `ending` */
     pthread_cond_t ended;

@@ -25,7 +25,7 @@ struct options {
     /* Ordering and writing */
     bool fold, collate, stable, reverse, unique, count;
 
-    /* Keys. keys_prepare, in order/key.h, may add one, and sets the last two members. */
+    /* Keys. keys_prepare, in order/key.h, may add one, and sets the last three members. */
     struct sort_key keys[SORT_KEYS_MOST + 1];
     size_t key_count;
     unsigned key_flags; /* of the global options other than -f and -r */
@@ -33,6 +33,12 @@ struct options {
     const char *random_source;
     unsigned char seed[16];
     const struct alphabet *alphabet;
+    bool collates_last_resort; /* the last key only orders lines that the others find equal */
+
+    /* Work on lists. The three switches imply `unique`. */
+    bool by_count, repeated, keep_order;
+    const char *const *without; /* the paths of the words to leave out */
+    size_t without_count;
 
     /* Resources */
     uint64_t budget;                                       /* in bytes; 0: follow the machine */
@@ -47,6 +53,23 @@ struct options {
 static inline bool is_checking(const struct options *options)
 {
     return options->action == CHECK || options->action == CHECK_QUIETLY;
+}
+
+static inline bool has_two_passes(const struct options *options)
+{
+    return options->by_count || options->keep_order;
+}
+
+/* The inputs of a sort are the files to sort, and then those of --without. */
+static inline size_t input_count(const struct options *options)
+{
+    return options->path_count + options->without_count;
+}
+
+static inline const char *input_path(const struct options *options, size_t index)
+{
+    return index < options->path_count ? options->paths[index]
+                                       : options->without[index - options->path_count];
 }
 
 #endif

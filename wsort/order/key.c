@@ -1,5 +1,6 @@
 #include "order/key.h"
 
+#include "base/message.h"
 #include "base/size.h"
 #include "order/collation.h"
 #include "order/random.h"
@@ -35,9 +36,17 @@ bool keys_prepare(struct options *options)
         (alphabet->collates || !alphabet->folds_only_ascii))
         add_whole_line_key(options, KEY_FOLD);
     /* The word behind the MARK is compared by its bytes, so a collated last resort is a key. */
-    if (alphabet->collates && (options->key_count == 0 || last_resort_decides(options)))
+    options->collates_last_resort =
+        alphabet->collates && options->key_count > 0 && last_resort_decides(options);
+    if (options->collates_last_resort || (alphabet->collates && options->key_count == 0))
         add_whole_line_key(options, 0);
     options->collate = first_collated(options) < options->key_count;
+    /* Lines with equal keys must share a collation group, for an exclusion to come first. */
+    if (options->without_count > 0 && options->collates_last_resort &&
+        first_collated(options) == options->key_count - 1) {
+        message("--without", 0, "with --collate and keys that are not text, it needs -s or -u");
+        return false;
+    }
     return random_prepare(options);
 }
 
@@ -206,7 +215,7 @@ static int compare_by(struct keys *keys, const struct sort_key *key, struct word
     return memcmp(pair->buffer.text, pair->buffer.text + size, size_min(size, pair->used - size));
 }
 
-int key_compare(struct keys *keys, struct word a, struct word b)
+static int compare_leading(struct keys *keys, size_t key_count, struct word a, struct word b)
 {
     const struct options *options = keys->batch.buffer.job->options;
     if (!has_positions(options))
@@ -216,7 +225,18 @@ int key_compare(struct keys *keys, struct word a, struct word b)
         return order;
     a = key_strip(options, a);
     b = key_strip(options, b);
-    for (size_t i = first_collated(options); order == 0 && i < options->key_count; i++)
+    for (size_t i = first_collated(options); order == 0 && i < key_count; i++)
         order = compare_by(keys, &options->keys[i], a, b);
     return order;
+}
+
+int key_compare(struct keys *keys, struct word a, struct word b)
+{
+    return compare_leading(keys, keys->batch.buffer.job->options->key_count, a, b);
+}
+
+int key_compare_loosely(struct keys *keys, struct word a, struct word b)
+{
+    const struct options *options = keys->batch.buffer.job->options;
+    return compare_leading(keys, options->key_count - options->collates_last_resort, a, b);
 }

@@ -66,6 +66,9 @@ bool keys_equal(struct word a, struct word b);
  * strcoll decides. */
 int key_compare(struct keys *keys, struct word a, struct word b);
 
+/* Compares words that have positions as -u would, without a last resort. */
+int key_compare_loosely(struct keys *keys, struct word a, struct word b);
+
 /* Compares as strcmp does, by the positions alone. Under -r, the later word is the lesser. */
 int key_compare_positions(struct word a, struct word b);
 

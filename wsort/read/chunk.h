@@ -16,6 +16,7 @@ struct chunk {
     size_t size;
     const char *name; /* of its input */
     bool raw;         /* its bytes are taken as they are */
+    bool excluded;    /* its input is a file of --without */
     struct trimming trimming;
     size_t number; /* chunks count from 0 in input order, through all inputs */
     size_t first;  /* the number of its input's first chunk */

@@ -26,8 +26,8 @@ static bool open_next(struct input *input)
     struct stream *stream = &input->stream;
     if (input->open && !stream_close(stream))
         return false;
-    input->open = input->opened < options->path_count &&
-                  stream_open(stream, input->job, options->paths[input->opened++]);
+    input->open = input->opened < input_count(options) &&
+                  stream_open(stream, input->job, input_path(options, input->opened++));
     if (!input->open)
         return false;
     input->ranged = stream->source.ranged && decoder_is_passthrough(&stream->decoder);
@@ -42,6 +42,7 @@ static struct chunk number_chunk(struct input *input)
     struct chunk chunk = stream_blank_chunk(&input->stream);
     chunk.number = input->chunks++;
     chunk.first = input->first;
+    chunk.excluded = input->opened > input->job->options->path_count;
     return chunk;
 }
 

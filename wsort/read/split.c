@@ -24,7 +24,7 @@ void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_
     split->keeps_returns = traits.has_returns && chunk->trimming.returns == 0;
     job_encode(split->job, chunk->text, chunk->size);
     split->scan = scan_start(chunk->text, chunk->size);
-    split->position = (uint64_t)chunk->number * POSITIONS_PER_CHUNK;
+    split->position = (uint64_t)chunk->number * POSITIONS_PER_CHUNK + 1; /* 0 is for exclusions */
 }
 
 static void trim_lines(struct word *lines, size_t count, struct trimming trimming)

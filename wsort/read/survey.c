@@ -41,9 +41,9 @@ bool survey_size(struct job *job, uint64_t *bytes)
     const struct options *options = job->options;
     bool size_unreliable = false;
     *bytes = 0;
-    for (size_t i = 0; i < options->path_count; i++) {
+    for (size_t i = 0; i < input_count(options); i++) {
         struct stat status;
-        if (!path_check(job, options->paths[i], &status))
+        if (!path_check(job, input_path(options, i), &status))
             return false;
         if (!S_ISREG(status.st_mode))
             *bytes = UNKNOWN_SIZE;
@@ -51,7 +51,7 @@ bool survey_size(struct job *job, uint64_t *bytes)
             *bytes += (uint64_t)status.st_size;
         size_unreliable |= may_be_virtual(&status);
         if (S_ISREG(status.st_mode) && status.st_size > 0 &&
-            !look_into(job, options->paths[i], bytes))
+            !look_into(job, input_path(options, i), bytes))
             return false;
     }
     /* Files of /proc and /sys may be larger than stat says. That matters only if the input seems
@@ -99,9 +99,9 @@ bool survey_probe(struct job *job, struct chunk *chunk)
     *chunk = (struct chunk){.text = job_malloc(job, probes * KEPT_OF_A_PROBE + SLACK), .raw = true};
     if (!chunk->text)
         return false;
-    for (size_t i = 0; i < job->options->path_count; i++) {
+    for (size_t i = 0; i < input_count(job->options); i++) {
         struct source source;
-        if (!source_open(job, &source, job->options->paths[i]))
+        if (!source_open(job, &source, input_path(job->options, i)))
             return false;
         for (; probes > 0 && offset < source.end; offset += stride, probes--)
             if (offset >= source.start)

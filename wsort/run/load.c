@@ -1,6 +1,7 @@
 #include "run/load.h"
 
 #include "base/size.h"
+#include "order/list_form.h"
 #include "read/reader.h"
 #include "read/split.h"
 #include "read/survey.h"
@@ -18,13 +19,45 @@ struct load {
     pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, released first */
 };
 
-static bool scatter_chunk(struct scatterer *scatterer, struct split *split,
-                          const struct chunk *chunk)
+/* Numbers the batch for --keep-order, and scatters it. Unless the counts are needed, the words that
+ * the repeat counter knows are dropped first: a worker's chunks ascend, so it has passed on an
+ * earlier copy of each. */
+static bool scatter_numbered(struct scatterer *scatterer, struct repeat_counter *seen,
+                             struct split *split, enum form form, size_t count)
 {
+    uint64_t position = split->position - count;
+    if (form == PLAIN)
+        count = repeat_counter_filter(seen, scatterer->batch, count);
+    bool scattered =
+        numbered_derive(&split->keys.batch.buffer, scatterer->batch, count, position) &&
+        scatterer_scatter(scatterer, form, count);
+    buffer_shrink(&split->keys.batch.buffer);
+    return scattered;
+}
+
+/* Moves the scatterer's repeat counter to `seen` if scatter_numbered can use it. */
+static void take_counter(struct scatterer *scatterer, struct repeat_counter *seen)
+{
+    const struct options *options = scatterer->scatter->job->options;
+    *seen = (struct repeat_counter){0};
+    if (has_numbered_words(options) && !options->count && !options->repeated) {
+        *seen = scatterer->counter;
+        scatterer->counter = (struct repeat_counter){0};
+    }
+}
+
+static bool scatter_chunk(struct scatterer *scatterer, struct repeat_counter *seen,
+                          struct split *split, const struct chunk *chunk)
+{
+    const struct options *options = split->job->options;
+    enum form form = chunk->excluded ? EXCLUDED : PLAIN;
     split_start(split, chunk, 0);
     for (size_t count; (count = split_next(split, scatterer->batch)) > 0;) {
         stats_end_stage(&split->job->stats, STAGE_SPLIT);
-        if (!scatterer_scatter(scatterer, PLAIN, count))
+        if (chunk->excluded && has_keys(options))
+            exclusions_derive(options, scatterer->batch, count);
+        if (!(has_numbered_words(options) ? scatter_numbered(scatterer, seen, split, form, count)
+                                          : scatterer_scatter(scatterer, form, count)))
             return false;
     }
     return !job_failed(split->job);
@@ -47,12 +80,14 @@ static void load_chunks(void *argument)
         return;
     struct reader reader;
     struct split split;
+    struct repeat_counter seen;
+    take_counter(scatterer, &seen);
     reader_open(&reader, &load->input);
     split_open(&split, job);
     keys_share_growth_lock(&split.keys, &load->key_growth_lock);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         stats_end_stage(&job->stats, STAGE_READ);
-        if (!scatter_chunk(scatterer, &split, &chunk) ||
+        if (!scatter_chunk(scatterer, &seen, &split, &chunk) ||
             !warnings_add(job, &load->warnings, &chunk, &split.findings))
             break;
         stats_add(&job->stats, LINES_READ, split.findings.lines);
@@ -61,6 +96,7 @@ static void load_chunks(void *argument)
     }
     split_close(&split);
     reader_close(&reader);
+    repeat_counter_close(job, &seen);
     scatterer_close(scatterer);
 }
 
@@ -78,9 +114,14 @@ static struct bucket *probe_inputs(struct job *job)
         return NULL;
     split_open(&split, job);
     struct scatterer *scatterer = scatterer_open(&scatter);
-    if (!scatterer || !scatter_chunk(scatterer, &split, &chunk) || !scatterer_close(scatterer) ||
+    if (!scatterer)
+        return NULL;
+    struct repeat_counter seen;
+    take_counter(scatterer, &seen);
+    if (!scatter_chunk(scatterer, &seen, &split, &chunk) || !scatterer_close(scatterer) ||
         !scatter_close(&scatter))
         return NULL;
+    repeat_counter_close(job, &seen);
     split_close(&split);
     job_free(job, chunk.text);
     return scatter.buckets;
@@ -121,7 +162,7 @@ bool load_run(struct job *job, struct thread_pool *pool, struct scatter *scatter
     struct load load; /* not cleared, which would touch every page of its stream */
     load.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
     load.scatter = scatter;
-    bool one_pipe = job->input_bytes == UNKNOWN_SIZE && job->options->path_count == 1;
+    bool one_pipe = job->input_bytes == UNKNOWN_SIZE && input_count(job->options) == 1;
     load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, job->budget / 32) : UINT64_MAX;
     pthread_mutex_init(&load.key_growth_lock, NULL);
     input_open(&load.input, job);

@@ -1,4 +1,5 @@
-/* Sorts the inputs, by running the stages in order: read, split, scatter, sort and write. */
+/* Sorts the inputs, by running the stages in order: read, split, scatter, sort and write.
+ * For --by-count and --keep-order, the last three run twice. */
 #ifndef WSORT_PIPELINE_H
 #define WSORT_PIPELINE_H
 

@@ -27,7 +27,7 @@ static uint64_t draw(struct sampler *sampler, uint64_t bound)
 static struct word word_around(const struct word_block *block, enum form form, size_t offset)
 {
     const char *text = block->text + offset - offset % sizeof(struct counted);
-    if (form == PLAIN) {
+    if (form != COUNTED) {
         const char *before = memrchr(block->text, 0, offset);
         text = before ? before + 1 : block->text;
     }

@@ -117,10 +117,12 @@ struct scatterer *scatterer_open(struct scatter *scatter)
     if (!scatterer || !repeat_counter_open(job, &scatterer->counter, scatter->plan.counter_slots) ||
         !bins_open(job, &scatterer->bins[PLAIN], scatter->count, scatter->plan.block_size) ||
         !bins_open(job, &scatterer->bins[COUNTED], scatter->count, SMALL_BLOCK_SIZE) ||
-        !bins_open(job, &scatterer->bins[REFERENCED], scatter->count, SMALL_BLOCK_SIZE))
+        !bins_open(job, &scatterer->bins[REFERENCED], scatter->count, SMALL_BLOCK_SIZE) ||
+        !bins_open(job, &scatterer->bins[EXCLUDED], scatter->count, scatter->plan.block_size))
         return NULL;
     for (size_t i = 0; i < scatter->count; i++)
-        scatterer->bins[PLAIN].tails[i].cut = (uint16_t)cut_for(scatter, i);
+        scatterer->bins[PLAIN].tails[i].cut = scatterer->bins[EXCLUDED].tails[i].cut =
+            (uint16_t)cut_for(scatter, i);
     scatterer->scatter = scatter;
     scatterer->store = (struct word_store){0};
     return scatterer;
@@ -255,34 +257,35 @@ static bool scatter_counted_block(struct scatterer *scatterer, const struct word
     return true;
 }
 
-static bool scatter_plain_block(struct scatterer *scatterer, const struct word_block *block)
+static bool scatter_text_block(struct scatterer *scatterer, enum form form,
+                               const struct word_block *block)
 {
     for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
-        if (!scatterer_scatter(scatterer, PLAIN,
+        if (!scatterer_scatter(scatterer, form,
                                scan_next(&scan, scatterer->scatter->job->kernel, scatterer->batch)))
             return false;
     return true;
 }
 
 /* A long word moves with its block, for the budget has no room for another copy. */
-static bool scatter_long_word(struct scatterer *scatterer, struct word_block *block)
+static bool scatter_long_word(struct scatterer *scatterer, enum form form, struct word_block *block)
 {
     uint16_t bucket;
     classify(&scatterer->scatter->classifier, &(struct word){block->text, block->size}, 1, &bucket);
     size_t cut = cut_for(scatterer->scatter, bucket);
     block->size -= cut;
     memmove(block->text, block->text + cut, block->size);
-    bins_adopt(&scatterer->bins[PLAIN], bucket, block);
+    bins_adopt(&scatterer->bins[form], bucket, block);
     return spill_if_over_threshold(scatterer);
 }
 
 bool scatterer_scatter_block(struct scatterer *scatterer, enum form form, struct word_block *block)
 {
     if (block->size > SPILL_BUFFER_SIZE) /* no block of several words is as large */
-        return scatter_long_word(scatterer, block);
-    bool scattered = form == PLAIN     ? scatter_plain_block(scatterer, block)
-                     : form == COUNTED ? scatter_counted_block(scatterer, block)
-                                       : scatter_referenced_block(scatterer, block);
+        return scatter_long_word(scatterer, form, block);
+    bool scattered = form == REFERENCED ? scatter_referenced_block(scatterer, block)
+                     : form == COUNTED  ? scatter_counted_block(scatterer, block)
+                                        : scatter_text_block(scatterer, form, block);
     job_free(scatterer->scatter->job, block);
     return scattered;
 }

@@ -120,7 +120,8 @@ struct bucket *splitters_make_buckets(struct job *job, const struct splitters *s
         buckets[i] = (struct bucket){.prefix = *prefix};
         if (i < splitters->count)
             learn_bounds(&buckets[i], low, splitters->words[i]);
-        if (!has_keys(job->options)) /* The output stage must see whole sort keys. */
+        /* The output stage must see whole sort keys and positions. */
+        if (!has_keys(job->options) && !job->options->keep_order)
             grow_prefix(&buckets[i], low);
     }
     return buckets;

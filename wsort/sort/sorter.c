@@ -144,16 +144,23 @@ static void prefetch(const void *start, size_t size)
         __builtin_prefetch((const char *)start + at);
 }
 
+/* Lists the words of a chain's text from `word` on, and returns the end of the list. */
+static struct word *list_words(const struct kernel *kernel, const struct chain *chain,
+                               struct word *word)
+{
+    for (const struct word_block *block = chain->first; block; block = block->next) {
+        prefetch(block->next, size_min(block->size, 4 * KIB));
+        for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
+            word += scan_next(&scan, kernel, word);
+    }
+    return word;
+}
+
 bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
 {
     if (!reserve(sorter, (size_t)bucket_words(bucket)))
         return false;
-    struct word *word = sorter->words;
-    for (const struct word_block *block = bucket->chains[PLAIN].first; block; block = block->next) {
-        prefetch(block->next, size_min(block->size, 4 * KIB));
-        for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
-            word += scan_next(&scan, sorter->job->kernel, word);
-    }
+    struct word *word = list_words(sorter->job->kernel, &bucket->chains[PLAIN], sorter->words);
     for (const struct word_block *block = bucket->chains[REFERENCED].first; block;
          block = block->next) {
         size_t count;
@@ -167,6 +174,8 @@ bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
     for (const struct word_block *block = bucket->chains[COUNTED].first; block; block = block->next)
         for (size_t at = 0; at < block->size; at += sizeof(struct counted))
             *word++ = (struct word){block->text + at, strlen(block->text + at) + 1};
+    sorter->included = (size_t)(word - sorter->words);
+    word = list_words(sorter->job->kernel, &bucket->chains[EXCLUDED], word);
     sort_words(sorter, (size_t)(word - sorter->words), bucket->shared);
     return true;
 }

@@ -15,7 +15,8 @@
 struct sorter {
     struct job *job;
     size_t capacity, count;
-    size_t plain;       /* the words from this index on are counted words */
+    size_t plain;       /* the words from this index on are counted words, */
+    size_t included;    /* and those from this one on are excluded words */
     struct word *words; /* one block with the arrays below */
     uint64_t *entries, *scratch;
     uint64_t *tied;  /* bit i: entries i and i + 1 are still to be told apart */
@@ -35,6 +36,14 @@ static inline size_t sorter_index(const struct sorter *sorter, size_t rank)
 static inline struct word sorter_word(const struct sorter *sorter, size_t rank)
 {
     return sorter->words[sorter_index(sorter, rank)];
+}
+
+static inline uint64_t sorter_copies(const struct sorter *sorter, size_t rank)
+{
+    size_t index = sorter_index(sorter, rank);
+    if (index < sorter->plain)
+        return 1;
+    return index < sorter->included ? counted_copies(sorter->words[index].text) : EXCLUDED_COPIES;
 }
 
 /* Returns whether the word of the next rank is equal to this one. */

@@ -1,6 +1,8 @@
 #include "write/collation_group.h"
 
 #include "base/size.h"
+#include "bucket/bucket.h"
+#include "order/list_form.h"
 
 #include <stdlib.h>
 
@@ -31,8 +33,10 @@ static struct word member_word(const struct collation_group *group, const struct
 /* Returns a negative number if `a` is to be written before `b`, and 0 if they collate as equal. */
 static int collate_words(struct collation_group *group, struct word a, struct word b)
 {
-    return group->job->options->reverse ? key_compare(&group->keys, b, a)
-                                        : key_compare(&group->keys, a, b);
+    const struct options *options = group->job->options;
+    int (*compare)(struct keys *, struct word, struct word) =
+        options->without_count > 0 ? exclusions_compare : key_compare;
+    return options->reverse ? compare(&group->keys, b, a) : compare(&group->keys, a, b);
 }
 
 /* Like collate_words, but of two equal words the earlier in the input is the lesser. */
@@ -190,7 +194,7 @@ static bool add_member(struct collation_group *group, struct word word, uint64_t
 {
     struct member *member = find_repeated(group, word);
     if (member) {
-        member->copies += copies;
+        member->copies = copies_add(member->copies, copies);
         return true;
     }
     if ((group->count > 0 && !has_room(group, word) && !spill_members(group)) ||

@@ -80,7 +80,9 @@ static bool put_count(struct writer *writer, uint64_t count)
 
 bool emitter_spans_buckets(const struct options *options)
 {
-    return options->collate || (has_positions(options) && (options->unique || options->count));
+    return options->collate || options->keep_order ||
+           (has_positions(options) && (options->unique || options->count)) ||
+           (has_keys(options) && options->without_count > 0);
 }
 
 struct emitter emitter_start(struct job *job)
@@ -112,19 +114,23 @@ static bool put_held(struct emitter *emitter, struct writer *writer)
     const struct options *options = emitter->options;
     uint64_t copies = emitter->copies;
     emitter->copies = 0;
-    if (copies == 0)
+    if (copies <= options->repeated || copies == EXCLUDED_COPIES)
         return true;
-    if (options->count && !put_count(writer, options->unique ? 1 : copies))
+    if (emitter->relay)
+        return relay_add(emitter->relay, prefix_of(emitter), emitter->held, copies,
+                         emitter->relayed++);
+    if (options->count && !put_count(writer, options->unique && !options->repeated ? 1 : copies))
         return false;
-    return put_copies(writer, prefix_of(emitter), key_strip(options, emitter->held), 1);
+    return put_copies(writer, prefix_of(emitter), key_strip(options, emitter->held),
+                      options->unique || options->count ? 1 : copies);
 }
 
-/* Returns whether `b` repeats the held word. -u compares keys; --count, like uniq, compares
- * bytes. */
-static bool is_held(struct emitter *emitter, struct word b)
+/* -u compares keys; --count, like uniq, compares bytes. */
+static inline bool are_equal(struct emitter *emitter, struct word a, struct word b)
 {
     const struct options *options = emitter->options;
-    struct word a = emitter->held;
+    if (has_numbered_words(options))
+        return numbered_equal(a, b);
     if (!has_positions(options))
         return words_equal(a, b);
     if (options->unique)
@@ -132,18 +138,50 @@ static bool is_held(struct emitter *emitter, struct word b)
     return words_equal(key_strip(options, a), key_strip(options, b));
 }
 
+static bool repeats_held(struct emitter *emitter, struct word word)
+{
+    if (emitter->copies == EXCLUDED_COPIES && has_keys(emitter->options))
+        return exclusion_covers(&emitter->keys, emitter->held, word);
+    return emitter->copies > 0 && are_equal(emitter, emitter->held, word);
+}
+
+static bool holds_words(const struct options *options)
+{
+    return options->unique || options->count || options->without_count > 0;
+}
+
+/* Takes the label off the word that consists of `prefix` and the rest. Returns how many bytes the
+ * rest must lose. */
+static size_t cut_label(struct label label, struct word *prefix)
+{
+    size_t within = size_min(label_size(label), prefix->size);
+    *prefix = word_from(*prefix, within);
+    return label_size(label) - within;
+}
+
+static bool put_labelled(struct emitter *emitter, struct writer *writer, struct word rest)
+{
+    struct word prefix = prefix_of(emitter);
+    if (emitter->options->count && !put_count(writer, label_count(emitter->label, prefix, rest)))
+        return false;
+    rest = word_from(rest, cut_label(emitter->label, &prefix));
+    return put_copies(writer, prefix, rest, 1);
+}
+
 static bool put_in_order(struct emitter *emitter, struct writer *writer, struct word word,
                          uint64_t copies)
 {
     const struct options *options = emitter->options;
-    if (!options->unique && !options->count)
+    if (label_size(emitter->label) > 0)
+        return put_labelled(emitter, writer, word);
+    if (!holds_words(options))
         return put_copies(writer, prefix_of(emitter), key_strip(options, word), copies);
-    if (emitter->copies == 0 || !is_held(emitter, word)) {
+    if (!repeats_held(emitter, word)) {
         if (!put_held(emitter, writer))
             return false;
         emitter->held = word;
     }
-    emitter->copies += copies;
+    emitter->copies = copies_add(emitter->copies, copies);
     return true;
 }
 
@@ -174,18 +212,21 @@ bool emitter_flush(struct emitter *emitter, struct writer *writer)
 
 /* This fast path copies words until it meets a counted word or one that does not fit the output
  * buffer. Returns the position of that word. */
-static size_t put_plain(struct writer *writer, struct word prefix, const struct sorter *shared,
-                        size_t position, bool reverse)
+static size_t put_plain(const struct emitter *emitter, struct writer *writer,
+                        const struct sorter *shared, size_t position, size_t end)
 {
+    bool reverse = emitter->options->reverse;
+    struct word prefix = prefix_of(emitter);
+    size_t cut = cut_label(emitter->label, &prefix);
     const struct sorter sorter = *shared; /* a copy stays in registers across the stores */
     const uint64_t *entry = sorter.entries + (reverse ? sorter.count - 1 - position : position);
     ptrdiff_t step = reverse ? -1 : 1;
     char *at = writer->at;
-    const char *end = writer->end;
-    for (; position < sorter.count; position++, entry += step) {
+    const char *full = writer->end;
+    for (; position < end; position++, entry += step) {
         size_t index = *entry & ENTRY_INDEX_MASK;
-        struct word word = sorter.words[index];
-        if (index >= sorter.plain || prefix.size + word.size > (size_t)(end - at))
+        struct word word = word_from(sorter.words[index], cut);
+        if (index >= sorter.plain || prefix.size + word.size > (size_t)(full - at))
             break;
         at = copy_whole(at, prefix, word);
     }
@@ -193,19 +234,32 @@ static size_t put_plain(struct writer *writer, struct word prefix, const struct 
     return position;
 }
 
-bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter)
+bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter,
+                 size_t first, size_t end)
 {
     const struct options *options = emitter->options;
-    bool as_they_are = !options->unique && !options->count && !has_keys(options);
-    for (size_t position = 0; position < sorter->count; position++) {
-        if (as_they_are && (position = put_plain(writer, prefix_of(emitter), sorter, position,
-                                                 options->reverse)) == sorter->count)
+    bool as_they_are = !holds_words(options) && !has_keys(options);
+    for (size_t position = first; position < end; position++) {
+        if (as_they_are && (position = put_plain(emitter, writer, sorter, position, end)) == end)
             break;
         size_t rank = options->reverse ? sorter->count - 1 - position : position;
-        struct word word = sorter_word(sorter, rank);
-        bool counted = sorter_index(sorter, rank) >= sorter->plain;
-        if (!emit_word(emitter, writer, word, counted ? counted_copies(word.text) : 1))
+        if (!emit_word(emitter, writer, sorter_word(sorter, rank), sorter_copies(sorter, rank)))
             return false;
     }
     return true;
+}
+
+/* Only the words that equal a bucket's first or last can have equals in another bucket. */
+void emitter_find_inner(struct emitter *emitter, const struct sorter *sorter, size_t *first,
+                        size_t *end)
+{
+    *first = *end = sorter->count;
+    if (!emitter->options->keep_order || emitter->options->collate || sorter->count == 0)
+        return;
+    struct word lowest = sorter_word(sorter, 0);
+    struct word highest = sorter_word(sorter, sorter->count - 1);
+    for (*first = 1; *first < *end && are_equal(emitter, lowest, sorter_word(sorter, *first));)
+        ++*first;
+    while (*end > *first && are_equal(emitter, highest, sorter_word(sorter, *end - 1)))
+        --*end;
 }

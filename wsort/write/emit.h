@@ -1,13 +1,15 @@
 /* Copies sorted words to the output. It restores their bucket's common prefix, strips their sort
- * keys, and writes equal words only once under -u and --count. */
+ * keys, and writes equal words only once under -u and --count. It leaves out the words that
+ * --repeated and --without reject. In the first of two passes it hands the words to a relay. */
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
 #include "sort/sorter.h"
 #include "write/collation_group.h"
 #include "write/output.h"
+#include "write/relay.h"
 
-/* Under -u and --count, an emitter holds each word back until a different one comes. */
+/* Under -u, --count and --without, an emitter holds each word back until a different one comes. */
 struct emitter {
     const struct options *options;
     struct prefix prefix; /* goes before each word */
@@ -16,6 +18,9 @@ struct emitter {
     struct buffer store;
     struct keys keys;
     struct collation_group *group; /* NULL unless the words come in the order of collation keys */
+    struct relay *relay;           /* if not NULL, it gets the words in the writer's place */
+    uint64_t relayed;              /* how many it has got */
+    struct label label;            /* what a relay has put before each word */
 };
 
 /* Returns whether words that must be seen together can lie in different buckets. One emitter must
@@ -28,7 +33,15 @@ struct emitter emitter_start(struct job *job);
 bool emitter_expect_keys(struct emitter *emitter);
 
 bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies);
-bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter);
+
+/* Emits the sorter's words from position `first` up to `end`, counted in the order of output. */
+bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter,
+                 size_t first, size_t end);
+
+/* Finds the words that need not wait for the emitter that serves all buckets: those from `first` up
+ * to `end`. There are some only under --keep-order, where a relay takes words in any order. */
+void emitter_find_inner(struct emitter *emitter, const struct sorter *sorter, size_t *first,
+                        size_t *end);
 
 /* Copies the words held back, so that the text that they came from may be freed. */
 bool emitter_detach(struct emitter *emitter);

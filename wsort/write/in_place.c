@@ -50,8 +50,8 @@ bool in_place_prepare(struct job *job, const struct target *target)
         return true;
     if (fstat(fd, &old) != 0)
         return job_fail_errno(job, target->name, errno);
-    for (size_t i = 0; S_ISREG(old.st_mode) && i < job->options->path_count; i++) {
-        const char *path = job->options->paths[i];
+    for (size_t i = 0; S_ISREG(old.st_mode) && i < input_count(job->options); i++) {
+        const char *path = input_path(job->options, i);
         struct stat status;
         if (!path_status(job, path, &status))
             return false;
