@@ -15,7 +15,7 @@ _wsort() {
     --allocator | --allocator=) choices='mutex per-thread' ;;
     --kernel | --kernel=) choices='portable sse2 avx2 avx512' ;;
     --check=) choices='diagnose-first quiet silent' ;;
-    --batch-size | --batch-size=) choices= ;;
+    --batch-size | --batch-size= | --header=) choices= ;;
     --files0-from | --files0-from=) return 0 ;;
     -S | --buffer-size | --buffer-size= | --parallel | --parallel=) choices= ;;
     -T | --temporary-directory | --temporary-directory=)
@@ -26,7 +26,7 @@ _wsort() {
     *)
         [[ $word == -* ]] || return 0
         choices='-C -S -T -c -f -m -o -r -s -u -z --allocator --buffer-size --check --collate
-            --batch-size --compress-program --files0-from
+            --batch-size --compress-program --files0-from --header
             --count --crlf --decompress --help --ignore-case --kernel --lines --merge --no-progress --output
             --parallel --raw --reverse --stable --stats --temporary-directory --unique --version
             --zero-terminated --by-count --keep-order --repeated --without'

@@ -18,6 +18,7 @@
 enum {
     LINES = 256,
     FILES0_FROM,
+    HEADER,
     RAW,
     CRLF,
     DECOMPRESS,
@@ -47,6 +48,7 @@ static const char short_options[] = "+:bcCdfghik:mMno:rRsS:t:T:uVz";
 static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
     {"files0-from", required_argument, NULL, FILES0_FROM},
+    {"header", optional_argument, NULL, HEADER},
     {"raw", no_argument, NULL, RAW},
     {"crlf", no_argument, NULL, CRLF},
     {"decompress", no_argument, NULL, DECOMPRESS},
@@ -248,6 +250,9 @@ static bool apply(struct options *options, int option, const char *value, const 
     case FILES0_FROM:
         options->file_list = value;
         return true;
+    case HEADER:
+        return parse_count(value ? value : "1", &options->header_lines) ||
+               refuse_value(name, value, "a number of lines");
     case BATCH_SIZE:
         return parse_batch_size(value);
     case COMPRESS_PROGRAM:

@@ -14,6 +14,7 @@ const char help_text[] =
     "      --decompress       unpack compressed input under --lines, --raw and -z too\n"
     "  -z, --zero-terminated  lines end in NUL, not newline\n"
     "      --files0-from=F    read the files whose names, each ending in NUL, are in F\n"
+    "      --header[=N]       keep the first line, or the first N, on top\n"
     "Order:\n"
     "  -f, --ignore-case      fold lower case to upper case\n"
     "      --collate          order by the locale, not by bytes\n"

@@ -45,9 +45,10 @@ static bool write_in_order(struct job *job, const struct target *target)
 {
     struct output output;
     output_open(&output, job, target->fd, target->name);
-    if (job->options->action == MERGE && merge_is_possible(job, target->fd))
-        return merge_run(job, &output);
-    return pipeline_run(job, &output);
+    output.header_due = job->options->header_lines > 0;
+    bool merging = job->options->action == MERGE && merge_is_possible(job, target->fd);
+    return (merging ? merge_run(job, &output) : pipeline_run(job, &output)) &&
+           output_write_header(&output);
 }
 
 static bool work(struct job *job, bool *ordered)

@@ -25,9 +25,16 @@ struct in_place {
     const char *path; /* NULL if there is none */
     const char *name; /* Its source and chunks hold this same pointer, which identifies them. */
     uint64_t start;
+    uint64_t header_lines;
     struct stat status;
     bool is_direct; /* it is written over through a descriptor, and not renamed over */
     atomic_bool has_overlong, is_mixed; /* what reading has found in it */
+};
+
+/* The lines that --header has set aside, each with its line end. See read/header.h. */
+struct header_text {
+    char *text;
+    size_t size, capacity;
 };
 
 struct job {
@@ -35,6 +42,7 @@ struct job {
     const struct kernel *kernel;
     uint64_t input_bytes;
     struct in_place in_place;
+    struct header_text header;
     unsigned most_workers;
     size_t budget;
     uint64_t held; /* bytes of buckets that wait in memory; changed only between tasks */

@@ -20,6 +20,7 @@ struct options {
     bool lines; /* keep empty and overlong lines */
     bool raw;   /* recognise no encoding and no line ends */
     bool crlf;
+    uint64_t header_lines;
     bool decompress; /* even if raw */
 
     /* Ordering and writing */

@@ -18,8 +18,9 @@ struct chunk {
     bool raw;         /* its bytes are taken as they are */
     bool excluded;    /* its input is a file of --without */
     struct trimming trimming;
-    size_t number; /* chunks count from 0 in input order, through all inputs */
-    size_t first;  /* the number of its input's first chunk */
+    size_t number;         /* chunks count from 0 in input order, through all inputs */
+    size_t first;          /* the number of its input's first chunk */
+    uint64_t header_lines; /* just before it, which count in its line numbers */
 };
 
 /* Makes room for `more` bytes and a line end behind the `size` in the buffer, of which the last

@@ -1,11 +1,14 @@
 #include "read/cursor.h"
 
+#include "read/header.h"
+
 enum { STEP = 2 * HEAD_SIZE };
 
 struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t index)
 {
     struct cursor *cursor = job_malloc(job, sizeof *cursor);
-    if (!cursor || !stream_open(&cursor->stream, job, job->options->paths[index]))
+    if (!cursor || !stream_open(&cursor->stream, job, job->options->paths[index]) ||
+        !header_take(&cursor->stream))
         return NULL;
     cursor->warnings = warnings;
     cursor->buffer = (struct buffer){job, .usual = 2 * STEP + 1};
@@ -15,6 +18,7 @@ struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t in
     cursor->chunk.number = cursor->chunk.first = index;
     split_open(&cursor->split, job);
     cursor->split.line_numbers = cursor->line_numbers;
+    cursor->split.findings.lines = cursor->stream.header_lines;
     cursor->next = cursor->count = 0;
     return cursor;
 }

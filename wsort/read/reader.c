@@ -2,6 +2,7 @@
 
 #include "base/io.h"
 #include "base/size.h"
+#include "read/header.h"
 
 #include <string.h>
 
@@ -28,11 +29,12 @@ static bool open_next(struct input *input)
         return false;
     input->open = input->opened < input_count(options) &&
                   stream_open(stream, input->job, input_path(options, input->opened++));
-    if (!input->open)
+    if (!input->open || (input->opened <= options->path_count && !header_take(stream)))
         return false;
-    input->ranged = stream->source.ranged && decoder_is_passthrough(&stream->decoder);
+    input->offset = stream->source.start + stream->decoder.format.mark_size + stream->header_bytes;
+    input->ranged = stream->source.ranged && decoder_is_passthrough(&stream->decoder) &&
+                    input->offset < stream->source.end;
     input->exhausted = false;
-    input->offset = stream->source.start + stream->decoder.format.mark_size;
     input->first = input->chunks;
     return true;
 }
@@ -43,6 +45,7 @@ static struct chunk number_chunk(struct input *input)
     chunk.number = input->chunks++;
     chunk.first = input->first;
     chunk.excluded = input->opened > input->job->options->path_count;
+    chunk.header_lines = chunk.number == chunk.first ? input->stream.header_lines : 0;
     return chunk;
 }
 

@@ -17,7 +17,7 @@ void split_close(struct split *split)
 
 void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_before)
 {
-    split->findings = (struct findings){.lines = lines_before};
+    split->findings = (struct findings){.lines = lines_before + chunk->header_lines};
     struct chunk_traits traits = inspect_chunk(split->job, chunk, &split->findings);
     split->trimming =
         (struct trimming){traits.has_marks ? chunk->trimming.marks : 0, chunk->trimming.returns};

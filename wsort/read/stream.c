@@ -8,6 +8,7 @@ bool stream_open(struct stream *stream, struct job *job, const char *path)
 {
     stream->carry = (struct buffer){job, .usual = LINE_KEPT};
     stream->carried = 0;
+    stream->header_lines = stream->header_bytes = 0;
     return source_open(job, &stream->source, path) &&
            decoder_open(&stream->decoder, job, &stream->source);
 }
@@ -36,7 +37,7 @@ bool stream_read(struct stream *stream, size_t step, struct buffer *buffer, stru
         return false;
     memcpy(buffer->text, stream->carry.text, size);
 
-    const char *last = NULL; /* line end */
+    const char *last = memrchr(buffer->text, options->line_end, size); /* line end */
     while (!last && !decoder_is_done(&stream->decoder)) {
         size = options->lines ? size : size_min(size, LINE_KEPT);
         if (!chunk_reserve(buffer, stream->source.name, size, size, step))

@@ -8,8 +8,9 @@
 struct stream {
     struct source source;
     struct decoder decoder;
-    struct buffer carry; /* the start of the next line */
+    struct buffer carry; /* what has been read, but is in no chunk yet */
     size_t carried;
+    uint64_t header_lines, header_bytes; /* what header_take has removed */
 };
 
 bool stream_open(struct stream *stream, struct job *job, const char *path);

@@ -35,8 +35,8 @@ static bool guard_input(struct job *job, const struct target *target, const char
     bool direct = target->old < 0;
     /* Appending loses no line. */
     if (!direct || !(fcntl(target->fd, F_GETFL) & O_APPEND))
-        job->in_place =
-            (struct in_place){path, source.name, source.start, *status, .is_direct = direct};
+        job->in_place = (struct in_place){path, source.name, source.start, .status = *status,
+                                          .is_direct = direct};
     bool fit = job->options->as_sort || check_type(job, target, &source);
     source_close(&source);
     return fit;
@@ -92,7 +92,8 @@ struct line_saver {
     int fd;
     char path[PATH_MAX + sizeof ".dropped.4294967295"];
     uint64_t lines;
-    bool within_line; /* the text goes on with a line whose start has been saved */
+    uint64_t header_lines; /* still to pass; none of them was dropped */
+    bool within_line;      /* the text goes on with a line whose start has been saved */
     size_t size;
     char text[LINE_KEPT + STEP + 1];
 };
@@ -135,6 +136,10 @@ static bool save_text(struct line_saver *saver)
         at += line.size - !stop;
         line = line_trim(line, (struct trimming){saver->within_line ? 0 : saver->trimming.marks,
                                                  stop ? saver->trimming.returns : 0});
+        if (saver->header_lines > 0) {
+            saver->header_lines -= stop != NULL;
+            continue;
+        }
         if (saver->within_line || line_is_overlong(line)) {
             saved = (char *)memmove(saved, line.text, line.size - 1) + line.size - 1;
             saver->lines += !saver->within_line;
@@ -174,7 +179,7 @@ static bool copy_overlong(struct line_saver *saver, struct source *source)
 
 static bool save_dropped(struct job *job, const struct target *target)
 {
-    struct line_saver saver = {.job = job};
+    struct line_saver saver = {.job = job, .header_lines = job->in_place.header_lines};
     struct source source;
     if (!source_open(job, &source, job->in_place.path) || !create_file(&saver))
         return false;

@@ -30,6 +30,23 @@ void output_open(struct output *output, struct job *job, int fd, const char *nam
     enlarge_pipe(fd);
 }
 
+static bool write_text(struct output *output, const char *text, size_t size)
+{
+    if (job_failed(output->job))
+        return false;
+    ssize_t result = write_on(output->fd, text, size);
+    stats_add(&output->job->stats, BYTES_WRITTEN, size);
+    return result >= 0 || job_fail_errno(output->job, output->name, (int)-result);
+}
+
+bool output_write_header(struct output *output)
+{
+    if (!output->header_due)
+        return true;
+    output->header_due = false;
+    return write_text(output, output->job->header.text, output->job->header.size);
+}
+
 /* Writes the queued buffers whose turn has come. The caller holds the lock, which is released for
  * each write. Once the job has failed, buffers go back to their writers unwritten and in any order,
  * so that nobody waits for a turn that will not come. */
@@ -42,11 +59,8 @@ static void write_ready_buffers(struct output *output)
         struct output_buffer *buffer = output->queue;
         output->queue = buffer->next;
         pthread_mutex_unlock(&output->lock);
-        ssize_t result =
-            job_failed(output->job) ? 0 : write_on(output->fd, buffer->text, buffer->size);
-        if (result < 0)
-            job_fail_errno(output->job, output->name, (int)-result);
-        stats_add(&output->job->stats, BYTES_WRITTEN, buffer->size);
+        if (output_write_header(output))
+            write_text(output, buffer->text, buffer->size);
         pthread_mutex_lock(&output->lock);
         output->turn += buffer->ends_turn;
         buffer->next = buffer->writer->spare;

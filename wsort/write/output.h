@@ -23,6 +23,7 @@ struct output {
     pthread_cond_t buffer_written; /* a buffer was written, or the job failed */
     size_t turn;
     bool writing;
+    bool header_due; /* the job's header has yet to be written; only a writing thread changes it */
     struct output_buffer *queue; /* in the order of writing */
 };
 
@@ -37,6 +38,10 @@ struct writer {
 };
 
 void output_open(struct output *output, struct job *job, int fd, const char *name);
+
+/* Writes the job's header if it is due. That happens by itself ahead of the first buffer, so call
+ * this only at the end, for an output that may have had none. */
+bool output_write_header(struct output *output);
 
 /* Unless the job fails, some writer must begin and end each turn from `output->turn` on. */
 bool writer_begin_turn(struct writer *writer, size_t turn);
