@@ -18,75 +18,110 @@ enum {
     LONGEST_HEAD = 1 + SIZE_DIGITS,
 };
 
-/* The significant digits of a number, with its fraction behind its whole part. */
+/* A number without its sign and leading zeros. One byte, the point, stands between its whole digits
+ * and those of its fraction. */
 struct digits {
-    char *start, *end;
+    const char *start;
+    size_t whole, fraction;
 };
 
-/* Appends the digits that stand at `at`, and returns their end in the field. */
-static inline const char *copy_digits(struct digits *digits, const char *at, const char *end)
+/* Returns a bit for each of the eight bytes at `text` that is no digit. Only the lowest is sure. */
+static inline unsigned find_non_digits(const char *text)
 {
-    for (size_t count = 8; count == 8; at += count, digits->end += count) {
-        uint64_t values = load_little(at) ^ 0x3030303030303030;
-        /* A carry out of a byte that is no digit spoils only the bytes after it. */
-        uint64_t others = ((values + 0x7676767676767676) | values) & 0x8080808080808080;
-        count = size_min(others ? (size_t)__builtin_ctzll(others) / 8 : 8, (size_t)(end - at));
-        memcpy(digits->end, at, 8);
-    }
-    return at;
+    uint64_t values = load_little(text) ^ 0x3030303030303030;
+    uint64_t high_bits = ((values + 0x7676767676767676) | values) & 0x8080808080808080;
+    return (unsigned)(high_bits * 0x0002040810204081 >> 56);
 }
 
-static unsigned char *put_magnitude(unsigned char *to, struct digits digits, size_t whole)
+/* The steps here and in put_pairs are so wide that most numbers take one, since the processor could
+ * not predict a branch on their length. */
+static inline size_t count_digits(const char *at, const char *end)
 {
-    if (whole < LONG_POSITIVE - POSITIVE) {
-        *to++ = (unsigned char)(POSITIVE + whole);
-    } else {
-        *to++ = LONG_POSITIVE;
-        to = put_digits(to, whole, SIZE_DIGITS);
-    }
-    *digits.end = '0';
-    size_t pairs = (size_t)(digits.end - digits.start + 1) / 2;
-    for (size_t pair = 0; pair < pairs; pair += 4) {
-        uint64_t values = load_little(digits.start + 2 * pair) & 0x0f0f0f0f0f0f0f0f;
-        uint64_t bytes = (values & 0x00ff00ff00ff00ff) * 20 +
-                         (values >> 8 & 0x00ff00ff00ff00ff) * 2 + 0x0001000100010001 * (LOWEST + 1);
-#pragma GCC unroll 4
-        for (size_t i = 0; i < 4; i++)
-            to[pair + i] = (unsigned char)(bytes >> 16 * i);
-    }
-    to[pairs - 1]--;
-    return to + pairs;
+    size_t count = 0;
+    for (size_t step = 16; step == 16 && at + count <= end; count += step)
+        step = (size_t)__builtin_ctz(find_non_digits(at + count) |
+                                     find_non_digits(at + count + 8) << 8 | 1U << 16);
+    return size_min(count, (size_t)(end - at));
 }
 
-/* As in GNU sort, thousands separators may stand anywhere before the point. */
+/* Returns a vector whose first `count` bytes are all ones. */
+static inline sixteen first_bytes(size_t count)
+{
+    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
+    return *(const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
+}
+
+/* Writes the digits in pairs, each marked as if more followed. Returns how many pairs there are up to
+ * the last that is not zero. */
+static inline size_t put_pairs(unsigned char *to, struct digits digits)
+{
+    typedef uint16_t wide_pairs __attribute__((vector_size(16)));
+    typedef unsigned char narrow_pairs __attribute__((vector_size(8), aligned(1), may_alias));
+    const int first_shift = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 8;
+    size_t total = digits.whole + digits.fraction;
+    size_t significant = 0;
+    size_t at = 0;
+    do {
+        sixteen in_whole = first_bytes(digits.whole - size_min(at, digits.whole));
+        sixteen text = (*(const sixteen *)(digits.start + at) & in_whole) |
+                       (*(const sixteen *)(digits.start + at + 1) & ~in_whole);
+        wide_pairs wide = (wide_pairs)(text & first_bytes(total - at) & 0x0f);
+        wide = (wide >> first_shift & 0xff) * 20 + (wide >> (8 - first_shift) & 0xff) * 2;
+        narrow_pairs pairs = __builtin_convertvector(wide, narrow_pairs);
+        uint64_t values = load_little((const char *)&pairs);
+        if (values != 0)
+            significant = at / 2 + 8 - (size_t)__builtin_clzll(values) / 8;
+        *(narrow_pairs *)(to + at / 2) = pairs + (LOWEST + 1);
+        at += sizeof text;
+    } while (at < total);
+    return significant;
+}
+
+/* Copies a number without its thousands separators. As in GNU sort, they may stand anywhere before
+ * the point. */
+static struct field drop_separators(char *copy, const struct alphabet *alphabet, struct field field)
+{
+    char *to = copy;
+    const char *at = field.start;
+    for (; at < field.end && (is_digit(*at) || *at == alphabet->thousands_separator); at++)
+        if (is_digit(*at) && (to > copy || *at != '0'))
+            *to++ = *at;
+    if (at < field.end && *at == alphabet->decimal_point)
+        to = mempcpy(to, at, 1 + count_digits(at + 1, field.end));
+    return (struct field){copy, to};
+}
+
 unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, struct field field)
 {
-    const char *end = field.end;
-    const char *at = skip_blanks(alphabet, field.start, end);
-    bool negative = at < end && *at == '-';
-    at += negative;
-    while (at < end && (*at == '0' || *at == alphabet->thousands_separator))
-        at++;
+    field.start = skip_blanks(alphabet, field.start, field.end);
+    bool negative = (field.start < field.end) & (*field.start == '-');
+    field.start += negative;
+    while (field.start < field.end && *field.start == '0')
+        field.start++;
+    size_t whole = count_digits(field.start, field.end);
+    if (alphabet->thousands_separator && field.start[whole] == alphabet->thousands_separator) {
+        /* The copy lies in the room for the part, whose bytes never catch up with it. */
+        field = drop_separators((char *)to + LONGEST_HEAD, alphabet, field);
+        whole = count_digits(field.start, field.end);
+    }
+    const char *point = field.start + whole;
+    bool has_point = (point < field.end) & (*point == alphabet->decimal_point);
+    struct digits digits = {field.start, whole, count_digits(point + has_point, field.end)};
 
-    /* The digits gather in the room for the part, whose bytes never catch up with them. */
-    struct digits digits = {(char *)to + LONGEST_HEAD, (char *)to + LONGEST_HEAD};
-    at = copy_digits(&digits, at, end);
-    while (at < end && *at == alphabet->thousands_separator)
-        at = copy_digits(&digits, at + 1, end);
-    size_t whole = (size_t)(digits.end - digits.start);
-    if (at < end && *at == alphabet->decimal_point)
-        copy_digits(&digits, at + 1, end);
-    while (digits.end > digits.start && digits.end[-1] == '0')
-        digits.end--;
-
-    if (digits.end == digits.start) {
+    unsigned char *end = to + 1;
+    *to = (unsigned char)size_min(POSITIVE + whole, LONG_POSITIVE);
+    if (*to == LONG_POSITIVE)
+        end = put_digits(end, whole, SIZE_DIGITS);
+    size_t pairs = put_pairs(end, digits);
+    if (pairs == 0) {
         *to = ZERO;
         return to + 1;
     }
-    unsigned char *part_end = put_magnitude(to, digits, whole);
+    end += pairs;
+    end[-1]--;
     if (negative)
-        invert_bytes(to, part_end);
-    return part_end;
+        invert_bytes(to, end);
+    return end;
 }
 
 /* Returns the rank of the unit behind the number: 0 for none, 1 for K, and so on. It is negative
