@@ -24,8 +24,9 @@ const char *collation_transform(struct key_text *text, const char *string)
 
 /* Of a long field it transforms only a prefix, which doubles until it settles all that is kept. */
 char *collation_weigh(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                      struct field field, char weights[LONGEST_WEIGHTS])
+                      struct word line, char weights[LONGEST_WEIGHTS])
 {
+    struct field field = field_find(scratch->job->options, key, line);
     for (size_t limit = LONGEST_WEIGHTS + 2 * UNSETTLED_BYTES;; limit *= 2) {
         const char *prefix = field_decode(scratch, key, field, limit).start;
         const char *levels = prefix ? collation_transform(text, prefix) : NULL;
@@ -37,9 +38,11 @@ char *collation_weigh(struct key_text *text, struct buffer *scratch, const struc
     }
 }
 
-int collation_compare(struct buffer scratch[2], const struct sort_key *key, struct field a,
-                      struct field b)
+int collation_compare(struct buffer scratch[2], const struct sort_key *key, struct word left,
+                      struct word right)
 {
+    struct field a = field_find(scratch->job->options, key, left);
+    struct field b = field_find(scratch->job->options, key, right);
     if (field_size(a) == field_size(b) && memcmp(a.start, b.start, field_size(a)) == 0)
         return 0;
     a = field_decode(&scratch[0], key, a, SIZE_MAX);

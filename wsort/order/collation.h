@@ -19,14 +19,14 @@ enum { TRANSFORM_GROWTH = 10 };
  * if memory has run out. */
 const char *collation_transform(struct key_text *text, const char *string);
 
-/* Stores the weights for the field up to its first NUL, and returns their end, or NULL if memory
- * has run out. It works in `scratch` and behind the used part of `text`. */
+/* Stores the weights for the key's field up to its first NUL, and returns their end, or NULL if
+ * memory has run out. It works in `scratch` and behind the used part of `text`. */
 char *collation_weigh(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                      struct field field, char weights[LONGEST_WEIGHTS]);
+                      struct word line, char weights[LONGEST_WEIGHTS]);
 
-/* Compares with strcoll, piece by piece between NULs. If memory runs out, it fails the job and
- * returns 0. */
-int collation_compare(struct buffer scratch[2], const struct sort_key *key, struct field a,
-                      struct field b);
+/* Compares the key's fields with strcoll, piece by piece between NULs. If memory runs out, it fails
+ * the job and returns 0. */
+int collation_compare(struct buffer scratch[2], const struct sort_key *key, struct word left,
+                      struct word right);
 
 #endif

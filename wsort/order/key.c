@@ -105,7 +105,7 @@ static bool put_parts(struct keys *keys, const struct options *options, struct w
 {
     for (size_t i = 0; i < options->key_count; i++) {
         const struct sort_key *key = &options->keys[i];
-        if (!part_append(&keys->batch, keys->fields, key, field_find(options, key, word)))
+        if (!part_append(&keys->batch, keys->fields, key, word))
             return false;
         if (is_collated(options, key))
             break;
@@ -201,16 +201,14 @@ static int compare_by(struct keys *keys, const struct sort_key *key, struct word
 {
     struct key_text *pair = &keys->pair;
     const struct options *options = pair->buffer.job->options;
-    struct field left = field_find(options, key, a);
-    struct field right = field_find(options, key, b);
     if (is_collated(options, key))
-        return is_inverted(options, key) ? collation_compare(keys->fields, key, right, left)
-                                         : collation_compare(keys->fields, key, left, right);
+        return is_inverted(options, key) ? collation_compare(keys->fields, key, b, a)
+                                         : collation_compare(keys->fields, key, a, b);
     pair->used = 0;
-    if (!part_append(pair, keys->fields, key, left))
+    if (!part_append(pair, keys->fields, key, a))
         return 0;
     size_t size = pair->used;
-    if (!part_append(pair, keys->fields, key, right))
+    if (!part_append(pair, keys->fields, key, b))
         return 0;
     return memcmp(pair->buffer.text, pair->buffer.text + size, size_min(size, pair->used - size));
 }

@@ -51,8 +51,8 @@ static inline sixteen first_bytes(size_t count)
     return *(const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
 }
 
-/* Writes the digits in pairs, each marked as if more followed. Returns how many pairs there are up to
- * the last that is not zero. */
+/* Writes the digits in pairs, each marked as if more followed. Returns how many pairs there are up
+ * to the last that is not zero. */
 static inline size_t put_pairs(unsigned char *to, struct digits digits)
 {
     typedef uint16_t wide_pairs __attribute__((vector_size(16)));
@@ -99,7 +99,8 @@ unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, st
     while (field.start < field.end && *field.start == '0')
         field.start++;
     size_t whole = count_digits(field.start, field.end);
-    if (alphabet->thousands_separator && field.start[whole] == alphabet->thousands_separator) {
+    if (alphabet->thousands_separator && whole < field_size(field) &&
+        field.start[whole] == alphabet->thousands_separator) {
         /* The copy lies in the room for the part, whose bytes never catch up with it. */
         field = drop_separators((char *)to + LONGEST_HEAD, alphabet, field);
         whole = count_digits(field.start, field.end);

@@ -41,21 +41,22 @@ static unsigned char *put_text(unsigned char *to, struct field field)
 }
 
 static unsigned char *put_collated(struct key_text *text, struct buffer *scratch,
-                                   const struct sort_key *key, struct field field)
+                                   const struct sort_key *key, struct word line)
 {
     char weights[LONGEST_WEIGHTS + SLACK];
-    const char *end = collation_weigh(text, scratch, key, field, weights);
+    const char *end = collation_weigh(text, scratch, key, line, weights);
     unsigned char *to = end ? key_text_room(text, 2 * (size_t)(end - weights) + 1) : NULL;
     return to ? put_text(to, (struct field){weights, end}) : NULL;
 }
 
 /* Returns the end of the part, or NULL. */
 static unsigned char *put_part(struct key_text *text, struct buffer *scratch,
-                               const struct sort_key *key, struct field field)
+                               const struct sort_key *key, struct word line)
 {
     const struct options *options = text->buffer.job->options;
     if (is_collated(options, key))
-        return put_collated(text, scratch, key, field);
+        return put_collated(text, scratch, key, line);
+    struct field field = field_find(options, key, line);
     /* The room comes first, so that a long line waits for the growth lock before it is copied. */
     unsigned char *to = key_text_room(text, 2 * field_size(field) + PART_OVERHEAD);
     if (!to)
@@ -86,9 +87,9 @@ static unsigned char *put_part(struct key_text *text, struct buffer *scratch,
 }
 
 bool part_append(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                 struct field field)
+                 struct word line)
 {
-    unsigned char *end = put_part(text, scratch, key, field);
+    unsigned char *end = put_part(text, scratch, key, line);
     if (!end)
         return false;
     if (is_inverted(text->buffer.job->options, key))

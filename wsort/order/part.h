@@ -20,9 +20,10 @@ static inline bool is_inverted(const struct options *options, const struct sort_
     return (bool)(key->flags & KEY_REVERSE) != options->reverse;
 }
 
-/* `scratch` is for a copy of the field. Returns false if memory has run out. */
+/* Appends the part for the key's field of the line. `scratch` is for a copy of that field. Returns
+ * false if memory has run out. */
 bool part_append(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                 struct field field);
+                 struct word line);
 
 /* Returns how many times the size of a long field its part may need. */
 size_t part_growth(const struct options *options, const struct sort_key *key);
