@@ -10,6 +10,7 @@
 #include "model.h"
 #include "read/cursor.h"
 #include "read/reader.h"
+#include "require.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,17 +37,6 @@ static const size_t edges[] = {
     193 << 10, /* and then */
     256 << 10, /* two ranges */
 };
-
-/* Standard error is left to wsort's notes, which the fuzzer discards. */
-#define REQUIRE(condition) require(condition, #condition, __LINE__)
-
-static void require(bool holds, const char *condition, int line)
-{
-    if (holds)
-        return;
-    dprintf(STDOUT_FILENO, "%s:%d: not true: %s\n", __FILE__, line, condition);
-    abort();
-}
 
 static struct bytes stretch(struct recipe recipe, const uint8_t *text, size_t size)
 {

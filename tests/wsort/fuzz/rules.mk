@@ -1,7 +1,7 @@
-# The fuzz target for wsort's reading of input. docs/building.md describes it.
+# The fuzz targets for wsort's reading of input and for its keys. docs/building.md describes them.
 # The replay of kept inputs is part of wsort's suite, and so runs under each sanitizer too.
 
-.PHONY: fuzz
+.PHONY: fuzz fuzz-keys
 
 FUZZ_SECONDS ?= 600
 FUZZ         := $(BUILD)/fuzz
@@ -21,3 +21,16 @@ fuzz: ## fuzz wsort's decoder and splitter for FUZZ_SECONDS (needs clang)
 	$(FUZZ)/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=400 -len_control=0 -timeout=60 \
 	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
 	    $(FUZZ)/corpus tests/wsort/fuzz/kept
+
+# The suite links both targets, so this one has a name of its own.
+$(BUILD)/key-fuzzer: $(call objects,tests/wsort/fuzz/key*.c) $(ALLOC_OBJECTS) $(CONFIG)/sources \
+                     $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
+	$(link) -fsanitize=fuzzer -Wl,--defsym=LLVMFuzzerTestOneInput=fuzz_keys \
+	    $(call library,liburing,libs) $(LDLIBS)
+
+fuzz-keys: ## fuzz wsort's key specifications and keys for FUZZ_SECONDS (needs clang)
+	+@$(MAKE) -s BUILD=$(FUZZ) CC=clang CFLAGS='$(FUZZ_CFLAGS)' $(FUZZ)/key-fuzzer
+	@mkdir -p $(FUZZ)/key-corpus
+	$(FUZZ)/key-fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=400 -timeout=60 \
+	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
+	    $(FUZZ)/key-corpus tests/wsort/fuzz/kept-keys

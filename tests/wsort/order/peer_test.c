@@ -1,6 +1,7 @@
 /* Random sets of flags on random inputs, against GNU sort and uniq. */
 #include "example.h"
 #include "lists.h"
+#include "locales.h"
 #include "support/scratch.h"
 
 #include <criterion/criterion.h>
@@ -412,14 +413,7 @@ static void collate_beside_missing_locales(const char *locale)
 
 static void collate_under(const char *locale)
 {
-    struct outcome made = run_program(
-        "localedef", (struct run){.args = {locale},
-                                  .script = "[ -e \"/usr/share/i18n/locales/${2%.*}\" ] || exit "
-                                            "77; \"$1\" -i \"${2%.*}\" -f UTF-8 \"./$2\""});
-    outcome_free(&made);
-    if (made.status == 77)
-        cr_skip_test("the sources of %s are missing", locale);
-    cr_assert_eq(made.status, 0);
+    locale_make(locale);
 
     /* If the locale did not load, both programs would fall back to bytes, and agree. */
     char setting[32];

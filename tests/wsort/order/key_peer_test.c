@@ -1,0 +1,231 @@
+/* Random key specifications on awkward fields, against GNU sort. */
+#include "example.h"
+#include "locales.h"
+#include "support/rng.h"
+#include "support/scratch.h"
+
+#include <criterion/criterion.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Lines are made of these. What GNU sort gets wrong or has changed is left out: equal NaNs, which
+ * it tells apart by their padding, the units R and Q, and a lone byte 0x80 within a number. */
+/* clang-format off */
+static const struct bytes pieces[] = {
+    BYTES("0"), BYTES("00"), BYTES("1"), BYTES("2"), BYTES("9"), BYTES("10"), BYTES("007"),
+    BYTES("99"), BYTES("100"), BYTES("12345678"), BYTES("9999999999999999999"),
+    BYTES(WORD100 "0123456789012345678901234"),
+    BYTES("-"), BYTES("-"), BYTES("+"), BYTES("."), BYTES("."), BYTES(","), BYTES(".0"), BYTES("-0"),
+    BYTES("e"), BYTES("E-3"), BYTES("1e4000"), BYTES("1e-4945"), BYTES("1e99999"), BYTES("inf"),
+    BYTES("0x"), BYTES("0x1p3"), BYTES("0xA.8"),
+    BYTES("k"), BYTES("K"), BYTES("m"), BYTES("M"), BYTES("G"), BYTES("Y"),
+    BYTES("~"), BYTES(".tgz"), BYTES(".a1"), BYTES(".~"), BYTES("a"), BYTES("A"), BYTES("b"),
+    BYTES("_"), BYTES(":"),
+    BYTES("JAN"), BYTES("Feb"), BYTES("dec"), BYTES("okt"), BYTES("M\u00e4r"), BYTES("\u00c4"),
+    BYTES("\u00df"),
+    BYTES(" "), BYTES(" "), BYTES("  "), BYTES("\t"), BYTES("\n"), BYTES("\r"), BYTES("\v"),
+    BYTES("\0"), BYTES("\1"), BYTES("\2"), BYTES("\3"), BYTES("\4"), BYTES("\b"), BYTES("\177"),
+    BYTES("\376"), BYTES("\377"),
+};
+/* clang-format on */
+
+enum { MOST_KEYS = 3, MOST_PIECES = 10, LONGEST_PIECE = 125 };
+
+struct series {
+    const char *locale;
+    size_t trials, bytes;
+    bool spilling;
+};
+
+struct trial {
+    struct rng *rng;
+    struct run run;
+    size_t arg_count;
+    char keys[MOST_KEYS][40], globals[10], separator[5], setting[40];
+    struct bytes between_fields;
+    char line_end;
+};
+
+static bool happens(struct trial *trial, size_t percent)
+{
+    return rng_below(trial->rng, 100) < percent;
+}
+
+static void add(struct trial *trial, const char *arg)
+{
+    trial->run.args[trial->arg_count++] = arg;
+}
+
+/* A few combinations are incompatible, and both programs must refuse those. */
+static char *put_letters(struct trial *trial, char *to)
+{
+    static const char *const kinds[] = {"",  "",  "",  "n", "n", "g",  "h",  "h",  "M",
+                                        "V", "V", "R", "d", "i", "di", "dV", "iR", "RV"};
+    for (const char *letter = "bfr"; *letter; letter++)
+        if (happens(trial, 20))
+            *to++ = *letter;
+    if (happens(trial, 2))
+        *to++ = 'M';
+    return stpcpy(to, kinds[rng_below(trial->rng, COUNT(kinds))]);
+}
+
+static void add_key(struct trial *trial, char *key)
+{
+    char *to = key + sprintf(key, "-k%zu", 1 + rng_below(trial->rng, 3));
+    if (happens(trial, 30))
+        to += sprintf(to, ".%zu", 1 + rng_below(trial->rng, 4));
+    if (happens(trial, 60))
+        to = put_letters(trial, to);
+    if (happens(trial, 60)) {
+        to += sprintf(to, ",%zu", 1 + rng_below(trial->rng, 4));
+        if (happens(trial, 30))
+            to += sprintf(to, ".%zu", rng_below(trial->rng, 5));
+        if (happens(trial, 30))
+            *to = happens(trial, 70) ? 'b' : 'r';
+    }
+    add(trial, key);
+}
+
+static void choose_flags(struct trial *trial)
+{
+    static const struct bytes separators[] = {BYTES(","),  BYTES(":"),  BYTES(" "),  BYTES("\t"),
+                                              BYTES("\0"), BYTES("\1"), BYTES("\n"), BYTES("\377")};
+    add(trial, "--random-source=seed");
+    put_letters(trial, stpcpy(trial->globals, "-"));
+    if (trial->globals[1])
+        add(trial, trial->globals);
+    for (size_t count = rng_below(trial->rng, MOST_KEYS + 1); count > 0; count--)
+        add_key(trial, trial->keys[count - 1]);
+    trial->between_fields = (struct bytes)BYTES(" ");
+    if (happens(trial, 50)) {
+        trial->between_fields = separators[rng_below(trial->rng, COUNT(separators))];
+        const char *separator = trial->between_fields.data;
+        snprintf(trial->separator, sizeof trial->separator, "-t%s", *separator ? separator : "\\0");
+        add(trial, trial->separator);
+    }
+    if (happens(trial, 30))
+        add(trial, "-s");
+    trial->line_end = happens(trial, 25) ? '\0' : '\n';
+    if (trial->line_end == '\0')
+        add(trial, "-z");
+}
+
+/* Takes the lines from a few of the pieces, so that many keys are equal or nearly so. */
+static void write_list(struct trial *trial, const char *name, size_t size)
+{
+    struct bytes chosen[40];
+    size_t count = 3 + rng_below(trial->rng, COUNT(chosen) - 2);
+    for (size_t i = 0; i < count; i++)
+        chosen[i] = pieces[rng_below(trial->rng, COUNT(pieces))];
+    char *text = malloc(size + (size_t)MOST_PIECES * LONGEST_PIECE + 1);
+    cr_assert(text);
+    char *end = text;
+    while (end < text + size) {
+        for (size_t left = rng_below(trial->rng, MOST_PIECES + 1); left > 0; left--) {
+            struct bytes piece =
+                happens(trial, 20) ? trial->between_fields : chosen[rng_below(trial->rng, count)];
+            end = mempcpy(end, piece.data, piece.size);
+        }
+        *end++ = trial->line_end;
+    }
+    scratch_write(name, (struct bytes){text, (size_t)(end - text)});
+    free(text);
+}
+
+static void presort(const struct trial *trial, const char *name)
+{
+    struct run run = trial->run;
+    run.args[trial->arg_count] = name;
+    struct outcome sorted = run_program("sort", run);
+    scratch_write(name, sorted.out);
+    outcome_free(&sorted);
+}
+
+static void choose_action(struct trial *trial, const struct series *series)
+{
+    write_list(trial, "one", series->bytes);
+    bool presorted = !series->spilling && happens(trial, 30);
+    if (presorted)
+        presort(trial, "one");
+    if (presorted && happens(trial, 50)) {
+        write_list(trial, "two", series->bytes);
+        presort(trial, "two");
+        add(trial, "-m");
+        add(trial, "two");
+    } else if (presorted || (!series->spilling && happens(trial, 5))) {
+        add(trial, "-c");
+    } else if (happens(trial, 20)) {
+        trial->run.script = trial->line_end ? "set -o pipefail; \"$@\" | uniq -c"
+                                            : "set -o pipefail; \"$@\" | uniq -cz";
+    }
+    if (happens(trial, 30))
+        add(trial, "-u");
+    add(trial, "one");
+}
+
+static void run_trial(const struct series *series, struct rng *rng)
+{
+    struct trial trial = {rng, .run = {.env = {trial.setting, "LOCPATH=."}}};
+    snprintf(trial.setting, sizeof trial.setting, "LC_ALL=%s", series->locale);
+    choose_flags(&trial);
+    choose_action(&trial, series);
+    struct outcome theirs = run_program("sort", trial.run);
+
+    add(&trial, "--lines");
+    add(&trial, "--collate");
+    if (series->spilling)
+        add(&trial, "-S8M");
+    if (trial.run.script)
+        add(&trial, "--count");
+    trial.run.script = NULL;
+    struct outcome ours = run_wsort(trial.run);
+
+    char what[400];
+    char *end = stpcpy(what, trial.setting);
+    for (size_t i = 0; i < trial.arg_count; i++)
+        end = stpcpy(stpcpy(end, " "), trial.run.args[i]);
+    cr_expect_eq(ours.status, theirs.status, "%s: status %d, %.999s", what, ours.status,
+                 ours.err.data);
+    bytes_expect(ours.out, theirs.out, what);
+    outcome_free(&ours);
+    outcome_free(&theirs);
+}
+
+static void run_series(struct series series)
+{
+    struct rng rng = rng_start(series.bytes + (size_t)series.locale[0]);
+    uint64_t seed[] = {rng_next(&rng), rng_next(&rng)};
+    scratch_write("seed", (struct bytes){(char *)seed, sizeof seed});
+    for (size_t i = 0; i < series.trials; i++)
+        run_trial(&series, &rng);
+}
+
+Test(key_peer, in_memory)
+{
+    run_series((struct series){"C", .trials = 150, .bytes = 3000});
+    run_series((struct series){"C", .trials = 3, .bytes = 400000});
+}
+
+Test(key_peer, spilling)
+{
+    run_series((struct series){"C", .trials = 1, .bytes = 6000000, .spilling = true});
+}
+
+/* German has a decimal comma, a point between thousands, and months of its own. */
+Test(key_peer, german)
+{
+    locale_make("de_DE.UTF-8");
+    check_example(&(struct example){"the locale is loaded",
+                                    {.args = {"--collate", "-k1M", "-k2n"},
+                                     .env = {"LC_ALL=de_DE.UTF-8", "LOCPATH=."},
+                                     .input = BYTES("Okt 1.000\nOkt 2,5\nOkt 2,25\nMai 7\n")},
+                                    .output = BYTES("Mai 7\nOkt 2,25\nOkt 2,5\nOkt 1.000\n")});
+    run_series((struct series){"de_DE.UTF-8", .trials = 60, .bytes = 3000});
+}
+
+Test(key_peer, english)
+{
+    locale_make("en_US.UTF-8");
+    run_series((struct series){"en_US.UTF-8", .trials = 60, .bytes = 3000});
+}
