@@ -32,10 +32,21 @@ struct chain {
     uint64_t words, bytes;
 };
 
-/* What a chain's blocks hold: words, counted words, or a `struct word` for each word that lies in a
- * word store. The `bytes` of that kind count those words. It never spills as it is. The
- * words of --without are EXCLUDED, and are stored as PLAIN ones are. */
-enum form { PLAIN, COUNTED, REFERENCED, EXCLUDED, FORMS };
+/* What a chain's blocks hold. */
+enum form {
+    PLAIN,
+    COUNTED,
+    EXCLUDED,   /* the words of --without, stored as plain ones are */
+    REFERENCED, /* a `struct word` for each word that lies in a word store */
+    KEYLESS,    /* words whose keys must be derived again before they are sorted or split */
+    FORMS
+};
+
+/* A chain of these forms counts the bytes that its words take as plain ones. */
+static inline bool spills_as_plain(enum form form)
+{
+    return form == REFERENCED || form == KEYLESS;
+}
 
 /* The common prefix of a bucket's words. It has room for any word of up to 100 bytes, in whole
  * 32-byte steps of word_copy, and so needs no SLACK. */
@@ -55,14 +66,18 @@ struct bucket {
 
 static inline uint64_t bucket_words(const struct bucket *bucket)
 {
-    return bucket->chains[PLAIN].words + bucket->chains[COUNTED].words +
-           bucket->chains[REFERENCED].words + bucket->chains[EXCLUDED].words;
+    uint64_t words = 0;
+    for (int form = 0; form < FORMS; form++)
+        words += bucket->chains[form].words;
+    return words;
 }
 
 static inline uint64_t bucket_bytes(const struct bucket *bucket)
 {
-    return bucket->chains[PLAIN].bytes + bucket->chains[COUNTED].bytes +
-           bucket->chains[REFERENCED].bytes + bucket->chains[EXCLUDED].bytes;
+    uint64_t bytes = 0;
+    for (int form = 0; form < FORMS; form++)
+        bytes += bucket->chains[form].bytes;
+    return bytes;
 }
 
 static inline bool bucket_is_spilled(const struct bucket *bucket)

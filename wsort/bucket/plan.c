@@ -89,6 +89,8 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
     struct plan plan = plan_for(job, bytes, job->options->lines ? job->budget / 2 : 0);
     if (bytes >= SMALL_INPUT)
         plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
+    /* A position cannot be derived again. */
+    plan.drops_keys = plan.buckets > 1 && has_keys(job->options) && !has_positions(job->options);
     return plan;
 }
 

@@ -13,6 +13,7 @@ struct plan {
     size_t block_size;      /* of the first blocks of each bucket */
     size_t counter_slots;   /* for each worker; a power of two, or 0 for no repeat counter */
     bool stores_long_words; /* and scatters references to them */
+    bool drops_keys;        /* of short words, once their bucket is known */
     size_t spill_threshold; /* the bytes of new blocks beyond which they spill */
 };
 

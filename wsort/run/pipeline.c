@@ -3,6 +3,7 @@
 #include "bucket/spill.h"
 #include "run/load.h"
 #include "run/merge.h"
+#include "scatter/plain.h"
 #include "scatter/resplit.h"
 #include "write/emit.h"
 #include "write/in_place.h"
@@ -51,6 +52,7 @@ static uint64_t count_uniform(const struct word_block *block, enum form form, st
 static bool emit_uniform(struct emitter *emitter, struct writer *writer, struct bucket *bucket)
 {
     struct job *job = writer->output->job;
+    struct keys keys = keys_start(job);
     for (int form = 0; form < FORMS; form++) {
         struct chain *chain = &bucket->chains[form];
         while (chain->first || chain->spilled.size > 0) {
@@ -60,11 +62,14 @@ static bool emit_uniform(struct emitter *emitter, struct writer *writer, struct 
                 return false;
             struct word word;
             uint64_t copies = count_uniform(block, form, &word);
+            if (form == KEYLESS && !keys_derive(&keys, &word, 1, 0))
+                return false;
             if (!emit_word(emitter, writer, word, copies) || !emitter_detach(emitter))
                 return false;
             job_free(job, block);
         }
     }
+    keys_free(&keys);
     return true;
 }
 
@@ -100,7 +105,8 @@ static bool write_bucket(struct pipeline *pipeline, struct sorter *sorter, struc
     struct job *job = pipeline->job;
     if (!bucket->uniform && bucket_is_spilled(bucket) && !spill_load_bucket(job, bucket))
         return false;
-    if (!bucket->uniform && !sorter_sort_bucket(sorter, bucket))
+    if (!bucket->uniform &&
+        !(plain_restore_keys(job, bucket) && sorter_sort_bucket(sorter, bucket)))
         return false;
     stats_end_stage(&job->stats, STAGE_SORT);
 
@@ -154,7 +160,7 @@ static size_t write_leading(struct pipeline *pipeline, struct bucket *buckets, s
         prefixes += bucket_words(bucket) * bucket->prefix.size;
         held += bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
     }
-    range.frees = !are_last || range.count < count || held < stored;
+    range.frees = !are_last || has_keys(job->options) || range.count < count || held < stored;
     pipeline->output->turn = 0;
     size_t writers = size_min(plan_writers(job, stored, stored + prefixes), pipeline->most_writers);
     if (stored > 0)

@@ -1,6 +1,7 @@
 #include "scatter/resplit.h"
 
 #include "bucket/spill.h"
+#include "scatter/plain.h"
 
 struct resplit {
     struct scatter *scatter;
@@ -60,7 +61,7 @@ bool resplit_run(struct job *job, struct thread_pool *pool, struct bucket *bucke
     if (bucket_is_spilled(bucket) && bucket_bytes(bucket) <= plan.spill_threshold / 4 &&
         !spill_load_bucket(job, bucket))
         return false;
-    if (!scatter_open(scatter, job, plan, bucket))
+    if (!plain_restore_keys(job, bucket) || !scatter_open(scatter, job, plan, bucket))
         return false;
     resplit_scatter(pool, bucket, scatter);
     return scatter_close(scatter);

@@ -1,6 +1,8 @@
 #include "scatter/scatter.h"
 
 #include "bucket/spill.h"
+#include "order/key.h"
+#include "scatter/plain.h"
 
 /* A bucket has few counted words, and few references, for its size. */
 enum { SMALL_BLOCK_SIZE = 512 };
@@ -25,38 +27,20 @@ bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
     return opened;
 }
 
-/* Spills the words that the blocks refer to as plain ones, and frees the blocks. */
-static bool spill_referenced(struct spiller *spiller, struct bucket *bucket, struct chain *blocks)
-{
-    struct job *job = spiller->job;
-    struct bins copies;
-    if (!blocks->first)
-        return true;
-    if (!bins_open(job, &copies, 1, 7 * KIB))
-        return false;
-    for (struct word_block *block; (block = chain_take(blocks)); job_free(job, block)) {
-        size_t count;
-        for (const struct word *word = block_references(block, &count); count-- > 0; word++) {
-            if (!bins_append(&copies, word, &(uint16_t){0}, 1))
-                return false;
-            bool last = count == 0 && !blocks->first;
-            if (copies.held < SPILL_BUFFER_SIZE && !last)
-                continue;
-            bins_seal(&copies);
-            if (!spiller_add(spiller, &bucket->chains[PLAIN], copies.chains))
-                return false;
-        }
-    }
-    bins_close(&copies);
-    *blocks = (struct chain){0};
-    return true;
-}
-
+/* Frees the blocks, and clears `blocks`. */
 static bool spill_chain(struct spiller *spiller, struct bucket *bucket, enum form form,
                         struct chain *blocks)
 {
-    return form == REFERENCED ? spill_referenced(spiller, bucket, blocks)
-                              : spiller_add(spiller, &bucket->chains[form], blocks);
+    if (!spills_as_plain(form))
+        return spiller_add(spiller, &bucket->chains[form], blocks);
+    while (blocks->first) {
+        struct chain plain = {0};
+        if (!plain_restore(spiller->job, form, blocks, &plain, SPILL_BUFFER_SIZE) ||
+            !spiller_add(spiller, &bucket->chains[PLAIN], &plain))
+            return false;
+    }
+    *blocks = (struct chain){0};
+    return true;
 }
 
 /* Spills every block that the buckets still hold in memory, such as those of a worker that finished
@@ -73,7 +57,7 @@ static bool spill_buckets(struct scatter *scatter)
         chain->first = NULL;
         if (!spill_chain(&spiller, bucket, i % FORMS, &blocks))
             break;
-        if (i % FORMS == REFERENCED) /* they count as plain ones now */
+        if (spills_as_plain(i % FORMS))
             *chain = (struct chain){0};
     }
     word_store_free(scatter->job, &scatter->store);
@@ -109,20 +93,35 @@ static size_t cut_for(const struct scatter *scatter, size_t bucket)
     return scatter->buckets[bucket].prefix.size - scatter->prefix_size;
 }
 
+static void cut_prefixes(const struct scatter *scatter, struct bins *bins)
+{
+    for (size_t i = 0; i < bins->count; i++)
+        bins->tails[i].cut = (uint16_t)cut_for(scatter, i);
+}
+
+/* A form that cannot occur gets no bins, since clearing and walking them takes time. */
+static size_t bins_needed(const struct scatter *scatter, enum form form)
+{
+    bool absent = (form == KEYLESS && !scatter->plan.drops_keys) ||
+                  (form == EXCLUDED && scatter->job->options->without_count == 0);
+    return absent ? 0 : scatter->count;
+}
+
 struct scatterer *scatterer_open(struct scatter *scatter)
 {
     struct job *job = scatter->job;
     stats_end_stage(&job->stats, STAGE_IDLE);
     struct scatterer *scatterer = job_malloc(job, sizeof *scatterer);
-    if (!scatterer || !repeat_counter_open(job, &scatterer->counter, scatter->plan.counter_slots) ||
-        !bins_open(job, &scatterer->bins[PLAIN], scatter->count, scatter->plan.block_size) ||
-        !bins_open(job, &scatterer->bins[COUNTED], scatter->count, SMALL_BLOCK_SIZE) ||
-        !bins_open(job, &scatterer->bins[REFERENCED], scatter->count, SMALL_BLOCK_SIZE) ||
-        !bins_open(job, &scatterer->bins[EXCLUDED], scatter->count, scatter->plan.block_size))
+    if (!scatterer || !repeat_counter_open(job, &scatterer->counter, scatter->plan.counter_slots))
         return NULL;
-    for (size_t i = 0; i < scatter->count; i++)
-        scatterer->bins[PLAIN].tails[i].cut = scatterer->bins[EXCLUDED].tails[i].cut =
-            (uint16_t)cut_for(scatter, i);
+    for (int form = 0; form < FORMS; form++) {
+        bool small = form == COUNTED || form == REFERENCED;
+        if (!bins_open(job, &scatterer->bins[form], bins_needed(scatter, form),
+                       small ? SMALL_BLOCK_SIZE : scatter->plan.block_size))
+            return NULL;
+    }
+    cut_prefixes(scatter, &scatterer->bins[PLAIN]);
+    cut_prefixes(scatter, &scatterer->bins[EXCLUDED]);
     scatterer->scatter = scatter;
     scatterer->store = (struct word_store){0};
     return scatterer;
@@ -138,7 +137,7 @@ static bool spill_bins(struct scatterer *scatterer)
     for (int form = 0; form < FORMS; form++) {
         struct bins *bins = &scatterer->bins[form];
         bins_seal(bins);
-        for (size_t i = 0; i < scatter->count && !job_failed(scatter->job); i++)
+        for (size_t i = 0; i < bins->count && !job_failed(scatter->job); i++)
             spill_chain(&spiller, &scatter->buckets[i], form, &bins->chains[i]);
     }
     word_store_free(scatter->job, &scatterer->store);
@@ -149,7 +148,7 @@ static void hand_over(struct scatter *scatter, enum form form, struct bins *bins
 {
     bins_seal(bins);
     pthread_mutex_lock(&scatter->lock);
-    for (size_t i = 0; i < scatter->count; i++)
+    for (size_t i = 0; i < bins->count; i++)
         chain_join(&scatter->buckets[i].chains[form], &bins->chains[i]);
     pthread_mutex_unlock(&scatter->lock);
 }
@@ -203,32 +202,58 @@ static size_t take_references(struct scatterer *scatterer, enum form form, uint1
     return taken == 0 || bins_append(bins, records, their_buckets, taken) ? kept : SIZE_MAX;
 }
 
-/* A batch lies in one piece of text, so its extent tells the words' mean size for next to nothing.
- * The few long words of a batch of short ones are copied with the rest. */
-static bool has_long_words(const struct scatterer *scatterer, size_t count)
+/* Strips the batch's keys, and counts them as the bins' bytes all the same. */
+static void drop_keys(struct scatterer *scatterer, const uint16_t *buckets, size_t count)
+{
+    struct bins *bins = &scatterer->bins[KEYLESS];
+    for (size_t i = 0; i < count; i++) {
+        struct word word = key_strip(bins->job->options, scatterer->batch[i]);
+        size_t key_size = scatterer->batch[i].size - word.size;
+        bins->chains[buckets[i]].bytes += key_size;
+        bins->held += key_size;
+        scatterer->batch[i] = word;
+    }
+}
+
+/* Deriving a key twice pays if it makes its word half as long again. */
+static bool has_long_key(const struct options *options, struct word word)
+{
+    return 2 * word.size > 3 * key_strip(options, word).size;
+}
+
+/* Chooses the form for a batch of plain words. The batch lies in one piece of text, so its extent
+ * tells the words' mean size for next to nothing. Its last word's key stands for the others. */
+static enum form choose_form(const struct scatterer *scatterer, size_t count)
 {
     const struct scatter *scatter = scatterer->scatter;
-    const struct word *last = &scatterer->batch[count - 1];
-    size_t extent = (size_t)(last->text + last->size - scatterer->batch[0].text);
-    return extent >= count * SHORTEST_STORED && scatter->plan.stores_long_words &&
-           !scatter->spilled;
+    if (count == 0 || !scatter->plan.stores_long_words || scatter->spilled)
+        return PLAIN;
+    struct word last = scatterer->batch[count - 1];
+    if ((size_t)(last.text + last.size - scatterer->batch[0].text) >= count * SHORTEST_STORED)
+        return REFERENCED;
+    return scatter->plan.drops_keys && has_long_key(scatter->job->options, last) ? KEYLESS : PLAIN;
 }
 
 bool scatterer_scatter(struct scatterer *scatterer, enum form form, size_t count)
 {
     uint16_t buckets[BATCH_MOST];
-    bool by_reference =
-        form == REFERENCED || (form == PLAIN && count > 0 && has_long_words(scatterer, count));
-    if (form == PLAIN)
+    enum form stored = form;
+    if (form == PLAIN) {
+        stored = choose_form(scatterer, count);
         count = repeat_counter_filter(&scatterer->counter, scatterer->batch, count);
+    }
     classify(&scatterer->scatter->classifier, scatterer->batch, count, buckets);
-    if (form == COUNTED)
+    if (stored == COUNTED)
         cut_counted(scatterer, buckets, count);
-    if (by_reference && (count = take_references(scatterer, form, buckets, count)) == SIZE_MAX)
-        return false;
-    if (!bins_append(&scatterer->bins[form], scatterer->batch, buckets, count))
-        return false;
-    return spill_if_over_threshold(scatterer);
+    if (stored == KEYLESS)
+        drop_keys(scatterer, buckets, count);
+    if (stored == REFERENCED) {
+        if ((count = take_references(scatterer, form, buckets, count)) == SIZE_MAX)
+            return false;
+        stored = PLAIN;
+    }
+    return bins_append(&scatterer->bins[stored], scatterer->batch, buckets, count) &&
+           spill_if_over_threshold(scatterer);
 }
 
 static bool scatter_referenced_block(struct scatterer *scatterer, const struct word_block *block)
