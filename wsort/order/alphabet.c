@@ -47,15 +47,15 @@ static const char *find_missing_locale(void)
     return NULL;
 }
 
-/* Returns whether the locale orders text otherwise than by bytes. */
+/* Returns whether LC_COLLATE is now other than C. */
 static bool load_locale(void)
 {
     const char *name = setlocale(LC_COLLATE, "");
-    bool collates = name && strcmp(name, "C") != 0 && strcmp(name, "POSIX") != 0;
+    bool loaded = name && strcmp(name, "C") != 0 && strcmp(name, "POSIX") != 0;
     if (!name)
         message("--collate", 0, "the locale is not installed, so the order is by bytes");
     /* GNU sort sets all categories in one call, which fails as a whole. */
-    const char *missing = collates ? find_missing_locale() : NULL;
+    const char *missing = loaded ? find_missing_locale() : NULL;
     if (missing)
         message("--collate", 0,
                 "%s names a locale that is not installed, so GNU sort would order by bytes; "
@@ -64,7 +64,18 @@ static bool load_locale(void)
     setlocale(LC_CTYPE, "");
     setlocale(LC_NUMERIC, "");
     setlocale(LC_TIME, "");
-    return collates;
+    return loaded;
+}
+
+/* C.UTF-8, and every locale of musl, has no rules of collation: strxfrm only copies. */
+static bool collates_by_bytes(void)
+{
+    char bytes[256];
+    char transformed[sizeof bytes];
+    for (size_t i = 0; i < sizeof bytes; i++)
+        bytes[i] = (char)(i + 1);
+    return strxfrm(transformed, bytes, sizeof bytes) == sizeof bytes - 1 &&
+           strcmp(transformed, bytes) == 0;
 }
 
 static unsigned char shift(const struct options *options, int byte)
@@ -114,7 +125,8 @@ static void name_months(struct month *months)
 const struct alphabet *alphabet_load(const struct options *options)
 {
     static struct alphabet alphabet;
-    alphabet.collates = options->collate && load_locale();
+    alphabet.has_locale = options->collate && load_locale();
+    alphabet.collates = alphabet.has_locale && !collates_by_bytes();
     classify_bytes(&alphabet, options);
     alphabet.separator = (char)(options->separator < 0 ? 0 : shift(options, options->separator));
     alphabet.decimal_point = single_byte(nl_langinfo(RADIXCHAR), '.');

@@ -18,7 +18,8 @@ struct alphabet {
     unsigned char classes[256];
     unsigned char upper[256];
     bool folds_only_ascii;
-    bool collates; /* text is compared by strcoll */
+    bool has_locale; /* LC_COLLATE is neither C nor POSIX */
+    bool collates;   /* and its order is not that of the bytes */
 
     /* 0, which no line holds, stands for a byte that there is none of. */
     char separator, decimal_point, thousands_separator;

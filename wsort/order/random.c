@@ -57,7 +57,7 @@ unsigned char *random_put(struct key_text *text, struct field field)
     const struct options *options = text->buffer.job->options;
     struct md5 md5 = md5_start();
     md5_add(&md5, options->seed, sizeof options->seed);
-    if (!options->alphabet->collates)
+    if (!options->alphabet->has_locale)
         md5_add(&md5, field.start, field_size(field));
     else if (!add_transforms(&md5, text, field))
         return NULL;

@@ -1,6 +1,7 @@
 /* Any size: the memory budget, the temporary folder, and what cannot fit. */
 #include "example.h"
 #include "lists.h"
+#include "locales.h"
 #include "support/sanitizer.h"
 #include "support/scratch.h"
 
@@ -231,14 +232,24 @@ Test(budget, many_long_lines_keep_to_it)
         {{.args = {"--lines", "-S64M", "--parallel=16"},
           .script = LINES "lines 11 99999 1660000; " SORTS_PIPE},
          MIB(64)},
-        {{.args = {"--lines", "-S64M", "--parallel=16", "--collate"},
-          .env = {"LC_ALL=C.UTF-8"},
-          .script = LINES "lines 40 99999 51000; " SORTS_LIST},
+        {{.args = {"--lines", "-S64M", "--parallel=16", "-V"},
+          .script = LINES "lines 20 99999 104000; " SORTS_LIST},
          MIB(64)},
     };
     for (size_t i = 0; i < COUNT(runs); i++)
         check_peak(&(struct example){runs[i].run.script, runs[i].run, .status = 0},
                    runs[i].budget + MIB(8));
+}
+
+Test(budget, many_long_lines_keep_to_it_in_one_collation_group)
+{
+    locale_make("en_US.UTF-8");
+    check_peak(&(struct example){"40 lines",
+                                 {.args = {"--lines", "-S64M", "--parallel=16", "--collate"},
+                                  .env = {"LC_ALL=en_US.UTF-8", "LOCPATH=."},
+                                  .script = LINES "lines 40 99999 51000; " SORTS_LIST},
+                                 .status = 0},
+               MIB(64 + 8));
 }
 
 /* The probes find no whole line, so all are sampled from one bucket. */

@@ -203,8 +203,13 @@ static void run_series(struct series series)
 
 Test(key_peer, in_memory)
 {
-    run_series((struct series){"C", .trials = 150, .bytes = 3000});
-    run_series((struct series){"C", .trials = 3, .bytes = 400000});
+    run_series((struct series){"C", .trials = 100, .bytes = 3000});
+    run_series((struct series){"C", .trials = 2, .bytes = 400000});
+}
+
+Test(key_peer, code_points)
+{
+    run_series((struct series){"C.UTF-8", .trials = 30, .bytes = 3000});
 }
 
 Test(key_peer, spilling)

@@ -81,14 +81,13 @@ Test(key, wrong_ones_are_named)
 
 Test(key, there_may_be_64)
 {
-    check_example(&(struct example){
-        "64 keys and one more",
-        {.input = BYTES("b\na\n"),
-         .env = {"LC_ALL=C.UTF-8"},
-         .script = "\"$@\" --collate $(seq -f -k%g 64) && \"$@\" $(seq -f -k%g 65)"},
-        .output = BYTES("a\nb\n"),
-        .errors = "wsort: invalid key '65': there may be at most 64 keys\n",
-        .status = 2});
+    check_example(
+        &(struct example){"64 keys and one more",
+                          {.input = BYTES("b\na\n"),
+                           .script = "\"$@\" $(seq -f -k%g 64) && \"$@\" $(seq -f -k%g 65)"},
+                          .output = BYTES("a\nb\n"),
+                          .errors = "wsort: invalid key '65': there may be at most 64 keys\n",
+                          .status = 2});
 }
 
 Test(key, each_shuffle_is_new_and_keeps_equal_keys_together)
