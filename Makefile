@@ -1,6 +1,6 @@
 # Builds liballoc and wsort. `make help` lists the targets; docs/building.md has the rest.
 
-VERSION := 1.0.0
+VERSION := 1.1.0
 ABI     := 1
 
 BUILD   ?= build
