@@ -54,7 +54,8 @@ static inline struct word numbered_strip(struct word word)
 /* Compares all but the positions. */
 static inline bool numbered_equal(struct word a, struct word b)
 {
-    return a.size == b.size && memcmp(a.text, b.text, a.size - 1 - MOST_DIGITS) == 0;
+    size_t size = a.size - 1 - MOST_DIGITS;
+    return common_prefix(a.text, b.text, size) == size;
 }
 
 /* Returns the MOST_DIGITS digits of a numbered word's position. */

@@ -6,6 +6,7 @@
 #include "read/split.h"
 #include "read/survey.h"
 #include "scatter/resplit.h"
+#include "scatter/seen_set.h"
 
 /* A pipe that goes on past its start is planned as the least input that gets a thousand buckets. */
 #define PIPE_START_BYTES (4 * MIB)
@@ -19,45 +20,42 @@ struct load {
     pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, released first */
 };
 
-/* Numbers the batch for --keep-order, and scatters it. Unless the counts are needed, the words that
- * the repeat counter knows are dropped first: a worker's chunks ascend, so it has passed on an
- * earlier copy of each. */
-static bool scatter_numbered(struct scatterer *scatterer, struct repeat_counter *seen,
-                             struct split *split, enum form form, size_t count)
+/* Repeats can be dropped as they are read unless they must be counted. The set takes its memory
+ * from the half of the budget that waits for the second pass. */
+static bool open_seen(struct seen_set *seen, const struct scatter *scatter, uint64_t bytes)
 {
-    uint64_t position = split->position - count;
-    if (form == PLAIN)
-        count = repeat_counter_filter(seen, scatterer->batch, count);
-    bool scattered =
-        numbered_derive(&split->keys.batch.buffer, scatterer->batch, count, position) &&
-        scatterer_scatter(scatterer, form, count);
-    buffer_shrink(&split->keys.batch.buffer);
+    struct job *job = scatter->job;
+    const struct options *options = job->options;
+    *seen = (struct seen_set){0};
+    return !options->keep_order || options->count || options->repeated ||
+           seen_set_open(job, seen, bytes, job->budget / 2 / scatter->plan.workers);
+}
+
+static bool scatter_batch(struct scatterer *scatterer, struct split *split, enum form form,
+                          size_t count, uint64_t position)
+{
+    const struct options *options = split->job->options;
+    if (form == EXCLUDED && has_keys(options))
+        exclusions_derive(options, scatterer->batch, count);
+    if (!has_numbered_words(options))
+        return scatterer_scatter(scatterer, form, count);
+    struct buffer *text = &split->keys.batch.buffer;
+    bool scattered = numbered_derive(text, scatterer->batch, count, position) &&
+                     scatterer_scatter(scatterer, form, count);
+    buffer_shrink(text);
     return scattered;
 }
 
-/* Moves the scatterer's repeat counter to `seen` if scatter_numbered can use it. */
-static void take_counter(struct scatterer *scatterer, struct repeat_counter *seen)
+static bool scatter_chunk(struct scatterer *scatterer, struct seen_set *seen, struct split *split,
+                          const struct chunk *chunk)
 {
-    const struct options *options = scatterer->scatter->job->options;
-    *seen = (struct repeat_counter){0};
-    if (has_numbered_words(options) && !options->count && !options->repeated) {
-        *seen = scatterer->counter;
-        scatterer->counter = (struct repeat_counter){0};
-    }
-}
-
-static bool scatter_chunk(struct scatterer *scatterer, struct repeat_counter *seen,
-                          struct split *split, const struct chunk *chunk)
-{
-    const struct options *options = split->job->options;
-    enum form form = chunk->excluded ? EXCLUDED : PLAIN;
     split_start(split, chunk, 0);
     for (size_t count; (count = split_next(split, scatterer->batch)) > 0;) {
         stats_end_stage(&split->job->stats, STAGE_SPLIT);
-        if (chunk->excluded && has_keys(options))
-            exclusions_derive(options, scatterer->batch, count);
-        if (!(has_numbered_words(options) ? scatter_numbered(scatterer, seen, split, form, count)
-                                          : scatterer_scatter(scatterer, form, count)))
+        uint64_t position = split->position - count;
+        if (!chunk->excluded)
+            count = seen_set_filter(seen, scatterer->batch, count);
+        if (!scatter_batch(scatterer, split, chunk->excluded ? EXCLUDED : PLAIN, count, position))
             return false;
     }
     return !job_failed(split->job);
@@ -76,12 +74,11 @@ static void load_chunks(void *argument)
     struct load *load = argument;
     struct job *job = load->input.job;
     struct scatterer *scatterer = scatterer_open(load->scatter);
-    if (!scatterer)
+    struct seen_set seen;
+    if (!scatterer || !open_seen(&seen, load->scatter, job->input_bytes))
         return;
     struct reader reader;
     struct split split;
-    struct repeat_counter seen;
-    take_counter(scatterer, &seen);
     reader_open(&reader, &load->input);
     split_open(&split, job);
     keys_share_growth_lock(&split.keys, &load->key_growth_lock);
@@ -96,13 +93,14 @@ static void load_chunks(void *argument)
     }
     split_close(&split);
     reader_close(&reader);
-    repeat_counter_close(job, &seen);
+    seen_set_close(job, &seen);
     scatterer_close(scatterer);
 }
 
 /* Returns a bucket of lines from all over the inputs, to choose splitters from. They pass through
  * the same stages as the input will, so that they get the same sort keys, and so that a word which
- * the repeat counter will absorb weighs as little in the sample as in the buckets. */
+ * the repeat counter or the seen set will absorb weighs as little in the sample as in the buckets.
+ */
 static struct bucket *probe_inputs(struct job *job)
 {
     const struct plan small = {
@@ -114,14 +112,12 @@ static struct bucket *probe_inputs(struct job *job)
         return NULL;
     split_open(&split, job);
     struct scatterer *scatterer = scatterer_open(&scatter);
-    if (!scatterer)
-        return NULL;
-    struct repeat_counter seen;
-    take_counter(scatterer, &seen);
-    if (!scatter_chunk(scatterer, &seen, &split, &chunk) || !scatterer_close(scatterer) ||
+    struct seen_set seen;
+    if (!scatterer || !open_seen(&seen, &scatter, 4 * chunk.size) ||
+        !scatter_chunk(scatterer, &seen, &split, &chunk) || !scatterer_close(scatterer) ||
         !scatter_close(&scatter))
         return NULL;
-    repeat_counter_close(job, &seen);
+    seen_set_close(job, &seen);
     split_close(&split);
     job_free(job, chunk.text);
     return scatter.buckets;

@@ -20,12 +20,7 @@ bool repeat_counter_open(struct job *job, struct repeat_counter *counter, size_t
     /* The extra slots are the slack behind the last word. */
     size_t extra = SLACK / sizeof(struct counted);
     *counter = (struct repeat_counter){.size = size};
-    if (size == 0)
-        return true;
-    counter->slots = job_calloc(job, size + extra, sizeof(struct counted));
-    if (counter->slots) /* or else the empty word, whose slot this is, would seem to be there */
-        counter->slots[0].text[1] = 1;
-    return counter->slots;
+    return size == 0 || (counter->slots = job_calloc(job, size + extra, sizeof(struct counted)));
 }
 
 void repeat_counter_close(struct job *job, struct repeat_counter *counter)

@@ -20,8 +20,7 @@ struct repeat_counter {
 
 bool repeat_counter_open(struct job *job, struct repeat_counter *counter, size_t size);
 
-/* Removes the words that it counts, each of which has passed through before. Returns how many are
- * left. */
+/* Removes the words that it counts. Returns how many are left. */
 size_t repeat_counter_filter(struct repeat_counter *counter, struct word *words, size_t count);
 
 /* After the last word, lists the next counted words, at most `most`. Returns how many. */
