@@ -9,9 +9,13 @@
 
 bool bucket_is_oversized(const struct job *job, const struct bucket *bucket)
 {
-    /* One long line does not justify a split, which would only copy it. */
+    uint64_t words = bucket_words(bucket);
+    uint64_t bytes = bucket_bytes(bucket);
+    /* Splitting very long lines gains no speed, and its sample and splitters would copy them. So
+     * they are split only to be read back in parts. */
+    bool stays_whole = !bucket_is_spilled(bucket) && bytes / MOST_BYTES >= words / 2;
     return !bucket->uniform &&
-           (bucket_words(bucket) > MOST_WORDS || bucket_bytes(bucket) > MOST_BYTES + job->longest);
+           (words > MOST_WORDS || (bytes > MOST_BYTES + job->longest && !stays_whole));
 }
 
 struct word_block *word_block_new(struct job *job, size_t capacity)
