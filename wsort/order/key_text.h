@@ -36,13 +36,21 @@ static inline void invert_bytes(unsigned char *start, const unsigned char *end)
         *(sixteen *)start = 1 - *(sixteen *)start;
 }
 
-/* Writes the value as so many digits of 7 bits, the most significant first. */
+enum { DIGIT_BITS = 7 };
+
+/* Writes the value as so many digits, the most significant first. Each has its top bit set, so none
+ * is 0 or the MARK. Eight of them are spread over their bytes in one go. */
 static inline unsigned char *put_digits(unsigned char *to, uint64_t value, int digits)
 {
-#pragma GCC unroll 9
-    for (int digit = digits - 1; digit >= 0; digit--)
-        *to++ = (unsigned char)(value >> 7 * digit | 0x80);
-    return to;
+    for (; digits > 0 && digits != 8; digits--)
+        *to++ = (unsigned char)(value >> DIGIT_BITS * (digits - 1) | 0x80);
+    if (digits == 0)
+        return to;
+    value = (value & 0x000000000fffffff) | (value << 4 & 0x0fffffff00000000);
+    value = (value & 0x00003fff00003fff) | (value << 2 & 0x3fff00003fff0000);
+    value = (value & 0x007f007f007f007f) | (value << 1 & 0x7f007f007f007f00) | 0x8080808080808080;
+    value = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_bswap64(value) : value;
+    return mempcpy(to, &value, sizeof value);
 }
 
 /* So many such digits hold any size or position. */

@@ -25,7 +25,7 @@ bool numbered_derive(struct buffer *buffer, struct word *words, size_t count, ui
         char *start = to;
         to = put_size(to, word.size);
         word_copy(to, word);
-        to = digits_put(to + word.size - 1, position + i, MOST_DIGITS);
+        to = (char *)put_digits((unsigned char *)to + word.size - 1, position + i, MOST_DIGITS);
         *to++ = 0;
         words[i] = (struct word){start, (size_t)(to - start)};
     }

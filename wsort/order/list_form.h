@@ -17,21 +17,8 @@
 
 #include "order/key.h"
 
-/* These are the digits of put_digits. None is 0, and rows of one length compare as numbers. */
-enum { DIGIT_BITS = 7, MOST_DIGITS = 8 };
-
-/* Writes the lowest `digits` digits, from 1 to MOST_DIGITS, and may overrun them by up to 7 bytes.
- * Returns their end. */
-static inline char *digits_put(char *to, uint64_t number, size_t digits)
-{
-    number = (number & 0x000000000fffffff) | (number << 4 & 0x0fffffff00000000);
-    number = (number & 0x00003fff00003fff) | (number << 2 & 0x3fff00003fff0000);
-    number = (number & 0x007f007f007f007f) | (number << 1 & 0x7f007f007f007f00);
-    number = (number | 0x8080808080808080) << 8 * (MOST_DIGITS - digits);
-    number = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_bswap64(number) : number;
-    memcpy(to, &number, sizeof number);
-    return to + digits;
-}
+/* So many digits (see put_digits) hold any position, and any count of words. */
+enum { MOST_DIGITS = 8 };
 
 static inline bool has_numbered_words(const struct options *options)
 {

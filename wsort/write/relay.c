@@ -38,10 +38,9 @@ static char *put_labelled(char *to, const struct options *options, struct label 
     struct word word = numbered ? numbered_strip(rest) : key_strip(options, rest);
     if (label.position > 0)
         to = mempcpy(to, numbered ? numbered_position(rest) : word.text - MOST_DIGITS, MOST_DIGITS);
-    if (label.count > 0)
-        to = digits_put(to, ~copies, label.count);
-    if (label.rank > 0) /* both passes reverse their order under -r */
-        to = digits_put(to, options->reverse ? ~rank : rank, label.rank);
+    to = (char *)put_digits((unsigned char *)to, ~copies, (int)label.count);
+    /* Both passes reverse their order under -r. */
+    to = (char *)put_digits((unsigned char *)to, options->reverse ? ~rank : rank, (int)label.rank);
     word_copy(to, prefix);
     to += prefix.size;
     word_copy(to, word);
@@ -120,7 +119,7 @@ bool relay_predict(const struct scatter *first, struct label label, size_t wante
         return true;
     if (!bins_open(job, &bins, 1, 7 * KIB))
         return false;
-    size_t stride = bucket_is_spilled(first->buckets) || first->spilled ? SPILLED_PER_SAMPLED : 1;
+    size_t stride = bucket_is_spilled(&first->buckets[first->count / 2]) ? SPILLED_PER_SAMPLED : 1;
     for (size_t i = 0; i < first->count && bins.held < MIB; i += stride) {
         const struct bucket *bucket = &first->buckets[i];
         struct bucket sample = {0};
