@@ -15,21 +15,26 @@ _wsort() {
     --allocator | --allocator=) choices='mutex per-thread' ;;
     --kernel | --kernel=) choices='portable sse2 avx2 avx512' ;;
     --check=) choices='diagnose-first quiet silent' ;;
+    --sort | --sort=) choices='general-numeric human-numeric month numeric random version' ;;
+    -k | --key | --key= | -t | --field-separator | --field-separator=) choices= ;;
     --batch-size | --batch-size= | --header=) choices= ;;
-    --files0-from | --files0-from=) return 0 ;;
     -S | --buffer-size | --buffer-size= | --parallel | --parallel=) choices= ;;
     -T | --temporary-directory | --temporary-directory=)
         compopt +o default -o dirnames
         return 0
         ;;
     -o | --output | --output= | --without | --without=) return 0 ;;
+    --files0-from | --files0-from= | --random-source | --random-source=) return 0 ;;
     *)
         [[ $word == -* ]] || return 0
-        choices='-C -S -T -c -f -m -o -r -s -u -z --allocator --buffer-size --check --collate
-            --batch-size --compress-program --files0-from --header
-            --count --crlf --decompress --help --ignore-case --kernel --lines --merge --no-progress --output
-            --parallel --raw --reverse --stable --stats --temporary-directory --unique --version
-            --zero-terminated --by-count --keep-order --repeated --without'
+        choices='-C -M -R -S -T -V -b -c -d -f -g -h -i -k -m -n -o -r -s -t -u -z --allocator
+            --batch-size --buffer-size --by-count --check --collate --compress-program --count
+            --crlf --decompress --dictionary-order --field-separator --files0-from
+            --general-numeric-sort --header --help --human-numeric-sort --ignore-case
+            --ignore-leading-blanks --ignore-nonprinting --keep-order --kernel --key --lines --merge
+            --month-sort --no-progress --numeric-sort --output --parallel --random-sort
+            --random-source --raw --repeated --reverse --sort --stable --stats --temporary-directory
+            --unique --version --version-sort --without --zero-terminated'
         ;;
     esac
     compopt +o default

@@ -319,7 +319,12 @@ static bool read_arguments(struct options *options, int argc, char **argv)
     bool options_ended = false;
     while (optind < argc && options->action != SHOW_HELP && options->action != SHOW_VERSION) {
         const char *next = argv[optind];
-        if (options_ended || next[0] != '-' || next[1] == 0) {
+        int obsolete = options_ended ? 0 : as_sort_read_obsolete(options, argv + optind);
+        if (obsolete < 0)
+            return false;
+        if (obsolete > 0) {
+            optind += obsolete;
+        } else if (options_ended || next[0] != '-' || next[1] == 0) {
             argv[++options->path_count] = argv[optind++];
             options_ended |= getenv("POSIXLY_CORRECT") != NULL;
         } else if (strcmp(next, "--") == 0) {

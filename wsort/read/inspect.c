@@ -2,15 +2,16 @@
 
 #include "read/line.h"
 #include "read/recognise.h"
+#include "read/separator.h"
 
-static void report(const struct chunk *chunk, struct findings *findings, enum warning_kind kind,
-                   const char *where)
+static void report(const struct job *job, const struct chunk *chunk, struct findings *findings,
+                   enum warning_kind kind, const char *where)
 {
     if (!where)
         return;
     uint64_t line = findings->lines + 1;
     for (const char *at = chunk->text; at < where; at++)
-        line += *at == '\n';
+        line += *at == job->options->line_end;
     findings_add(findings, kind, line);
 }
 
@@ -50,25 +51,38 @@ static const char *find_inner_return(const struct chunk *chunk)
     return NULL;
 }
 
+static void inspect_fields(const struct job *job, const struct chunk *chunk,
+                           struct findings *findings)
+{
+    const struct options *options = job->options;
+    if (options->separator < 0 || options->as_sort || options->action == CHECK_QUIETLY ||
+        chunk->size == 0)
+        return;
+    findings->separator =
+        memchr(chunk->text, options->separator, chunk->size) ? SEPARATOR_SEEN : SEPARATOR_MISSING;
+    report(job, chunk, findings, QUOTED_SEPARATOR, separator_find_quoted(options, chunk));
+}
+
 struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chunk,
                                   struct findings *findings)
 {
+    inspect_fields(job, chunk, findings);
     /* Bytes that are taken as they are need no note, but must not be destroyed by -o. */
     bool replaced = chunk->name && chunk->name == job->in_place.name && job->options->line_end != 0;
     if ((chunk->raw && !replaced) || !job->kernel->has_unusual(chunk->text, chunk->size))
         return (struct chunk_traits){0};
     struct joined_file joined = recognise_joined(chunk->text, chunk->size);
     findings->joined = joined.type;
-    report(chunk, findings, FILE_WITHIN, joined.start);
+    report(job, chunk, findings, FILE_WITHIN, joined.start);
     if (chunk->raw)
         return (struct chunk_traits){0};
 
     const char *mark = memchr(chunk->text, *UTF8_MARK, chunk->size);
     if (mark)
         mark = memmem(chunk->text, chunk->size, UTF8_MARK, UTF8_MARK_SIZE);
-    report(chunk, findings, MARK_WITHIN, find_inner_mark(chunk, mark));
+    report(job, chunk, findings, MARK_WITHIN, find_inner_mark(chunk, mark));
     bool has_returns = memchr(chunk->text, '\r', chunk->size);
     if (has_returns)
-        report(chunk, findings, CR_WITHIN, find_inner_return(chunk));
+        report(job, chunk, findings, CR_WITHIN, find_inner_return(chunk));
     return (struct chunk_traits){mark != NULL, has_returns};
 }

@@ -1,4 +1,5 @@
-/* Looks through a chunk for signs of joined files that were saved in different ways. */
+/* Looks through a chunk for signs of joined files that were saved in different ways, and of fields
+ * that are not those meant. */
 #ifndef WSORT_INSPECT_H
 #define WSORT_INSPECT_H
 

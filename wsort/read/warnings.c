@@ -46,6 +46,8 @@ bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk
         warnings->locations[FILE_WITHIN]->chunk == chunk->number &&
         warnings->locations[FILE_WITHIN]->line == findings->first_lines[FILE_WITHIN][0])
         warnings->joined = findings->joined;
+    if (findings->separator > warnings->separator)
+        warnings->separator = findings->separator;
     if (chunk->name == job->in_place.name) {
         job->in_place.has_overlong |= findings->counts[OVERLONG] > 0;
         job->in_place.is_mixed |= findings->counts[FILE_WITHIN] > 0;
@@ -96,6 +98,10 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
         message_note(name, line,
                      "a byte-order mark within a line is kept; "
                      "if files were joined here, the first lacks its last line end");
+    else if (kind == QUOTED_SEPARATOR)
+        message_note(name, line,
+                     "the separator of -t stands inside quotes, and ends a field there too; "
+                     "save the table with a separator that no field holds, such as a tab");
     else if (kind == ENDS_IN_CR)
         message_note(name, line, "%" PRIu64 " %s in a carriage return; --crlf strips it", count,
                      count == 1 ? "word ends" : "words end");
@@ -116,4 +122,8 @@ void warnings_print(const struct job *job, const struct warnings *warnings)
                  (kind != EMPTY || job->options->action == CHECK))
             print_kind(warnings, kind);
     }
+    if (warnings->separator == SEPARATOR_MISSING)
+        message_note(NULL, 0,
+                     "the separator of -t, '%s', occurs in no line, so each line is one field",
+                     job->options->separator ? (char[]){(char)job->options->separator, 0} : "\\0");
 }

@@ -13,8 +13,13 @@ enum warning_kind {
     OVERLONG,
     ENDS_IN_CR,
     EMPTY, /* found only where the lines are numbered for a cursor */
+    QUOTED_SEPARATOR,
     WARNING_KINDS
 };
+
+/* Whether any line has the separator of -t. Of two answers, the later in this list holds for both.
+ */
+enum separator_finding { SEPARATOR_UNSOUGHT, SEPARATOR_MISSING, SEPARATOR_SEEN };
 
 /* Only the first lines of each kind are remembered. The rest are just counted. */
 enum { MOST_NAMED = 10 };
@@ -26,6 +31,7 @@ struct findings {
     uint64_t counts[WARNING_KINDS];
     uint64_t first_lines[WARNING_KINDS][MOST_NAMED];
     const struct file_type *joined; /* what begins at the line of FILE_WITHIN */
+    enum separator_finding separator;
 };
 
 static inline void findings_add(struct findings *findings, enum warning_kind kind, uint64_t line)
@@ -47,6 +53,7 @@ struct warnings {
     size_t capacity;
     uint64_t counts[WARNING_KINDS];
     const struct file_type *joined; /* what begins at the earliest FILE_WITHIN */
+    enum separator_finding separator;
     struct location locations[WARNING_KINDS][MOST_NAMED + 1]; /* the earliest, in order */
 };
 

@@ -38,6 +38,7 @@ equal "$(offers --co)" '--collate --compress-program --count'
 equal "$(offers --allocator m)" mutex
 equal "$(offers --allocator =)" 'mutex per-thread'
 equal "$(offers --kernel = av)" 'avx2 avx512'
+equal "$(offers --sort = n)" numeric
 equal "$(offers --check = q)" quiet
 equal "$(offers --check q)" ''
 equal "$(offers -o -)" ''

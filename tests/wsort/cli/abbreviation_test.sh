@@ -38,4 +38,4 @@ said_only 'wsort: --reverse: takes no value'
 
 ln -s "$build/wsort" sort
 program=./sort
-check "${common[@]}" batch-size compress-program debug files0-from
+check "${common[@]}" batch-size compress-program debug files0-from random-source

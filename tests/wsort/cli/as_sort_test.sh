@@ -44,6 +44,17 @@ refused '--batch-size takes' --batch-size=2x
 refused 'no such option' --unknown
 POSIXLY_CORRECT=1 refused '-u: No such file' input -u
 
+printf 'b 10 xa\na  9 yc\nc 9 "z b"\nab 10 wb\n' | tee input >+1x
+for flags in +1 '+1n -2 +0r' '+2.2' '+0.1 -0.2' '+1b -1.1b -r' '+0 -0 -s' '+1 -2 input -u' +1x '-y 5' \
+    '-y input' -y0 '-t: -k2' '-- +1x' +99999999999999999999; do
+    # shellcheck disable=SC2086
+    agrees $flags
+done
+agrees -t ' ' -k3
+refused "invalid key '+1 -2x'" +1 -2x
+run 2 "$build/wsort" +1
+said '+1: No such file'
+
 seq 1000 | gzip >input
 agrees
 agrees -o copy copy
@@ -89,4 +100,7 @@ agrees_under LANG=de_DE.UTF-8
 equal "$(head -n 4 ours.output)" $'\na\nA\n\xc3\xa4'
 agrees_under LANG=de_DE.UTF-8 LC_TIME=xx_XX
 agrees_under LANG=xx_XX
+printf '1,5\n1.000\n1,25\n\xff\n\xc3\xa4\n' >input
+settings=(-i PATH="$PATH" LOCPATH="$scratch" LC_NUMERIC=de_DE.UTF-8)
+agrees -n
 agrees_under LANG=C.UTF-8

@@ -144,6 +144,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     REQUIRE(fd >= 0 && write(fd, input.data, input.size) == (ssize_t)input.size);
     snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
     struct options options = {
+        .separator = -1,
         .paths = (const char *[]){path},
         .path_count = 1,
         .line_end = recipe.flags & ZERO ? '\0' : '\n',

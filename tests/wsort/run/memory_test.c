@@ -43,6 +43,7 @@ static void sweep(const struct shape *shape, size_t size, bool size_known, bool 
     struct bytes list = make_list(&rng, shape, size);
     char *path = strdup(scratch_write("list", list));
     struct options options = {.paths = (const char *[]){path},
+                              .separator = -1,
                               .path_count = 1,
                               .line_end = '\n',
                               .lines = true,
