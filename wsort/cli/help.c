@@ -71,5 +71,8 @@ const char help_text[] =
     "      --help             show this text\n"
     "      --version          show the version\n"
     "\n"
+    "To sort a table by its column 2, and then by the number in column 3, falling:\n"
+    "  wsort --header -t, -k2,2 -k3,3nr sales.csv\n"
+    "\n"
     "Under the name sort, wsort acts as GNU sort: --lines, --collate, and no notes.\n"
     "Exit status: 0 if all went well, 1 for disorder under -c or -C, 2 for trouble.\n";
