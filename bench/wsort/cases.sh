@@ -7,11 +7,13 @@ WORD_SHAPES=(sorted reversed nearly-sorted equal few prefix tiny-alphabet digits
 RECORD_SHAPES=(urls csv stamps)
 LONG_SHAPES=(log long) # their lines pass 100 bytes, so they always run with --lines
 SHORT_SHAPES=(paths "${WORD_SHAPES[@]}" "${RECORD_SHAPES[@]}")
+KEY_CASES=(numbers:numeric csv:numeric-field csv:two-keys versions:version)
+LIST_CASES=(text:{by-count,repeated,without,keep-order})
 
 DEFAULT_CASES=(wlist5 wlist6 dict text "${SHORT_SHAPES[@]}" "${LONG_SHAPES[@]}"
     "${SHORT_SHAPES[@]/%/:lines}" words400 words200k dict:pipe dict:file text:unique text:count
     {wlist5,wlist6,dict,text}:{core2,small-pages} {dict,giant}:collate dict:means {dict,1G}:cold
-    {100M,1G}:spill)
+    {100M,1G}:spill "${KEY_CASES[@]}" "${LIST_CASES[@]}")
 CASES=("${DEFAULT_CASES[@]}" "${LONG_SHAPES[@]/%/:lines}" huge:memory huge:spill)
 
 # enter NAME COMMAND...
@@ -31,6 +33,25 @@ enter_both() {
 keep_all_lines() {
     entrants[wsort]+='--lines '
     keep_words() { cat; }
+}
+
+# enter_keys FLAG...: with keys, wsort drops no line.
+enter_keys() {
+    flags=("$@")
+    enter_both
+    keep_words() { cat; }
+}
+
+# enter_pipeline SCRIPT FLAG...: wsort with the flags, against the pipeline that they replace. In
+# the script, `sort` has its usual flags.
+enter_pipeline() {
+    enter wsort "$BUILT/wsort" "${@:2}"
+    enter sort bash -o pipefail -c \
+        "sort() { command sort -S4G --parallel=$(usable_cpus) \"\$@\"; }; $1"
+}
+
+keep_counted_words() {
+    grep -aE '^ *[0-9]+ .{1,100}$'
 }
 
 # choose_list CASE: sets list.
@@ -61,7 +82,7 @@ choose_list() {
 
 # set_up_case NAME: sets list, sink, rounds and entrants, and defines keep_words and before_run.
 set_up_case() {
-    local name=${1%:*} flags=()
+    local name=${1%:*} flags=() known
     sink=/dev/null
     keep_words() { "$BUILT/bench/keep_words"; }
     before_run() { :; }
@@ -79,10 +100,23 @@ set_up_case() {
     *:file) enter_both && sink=$scratch/output ;;
     *:unique) flags=(-u) && enter_both ;;
     *:count)
-        enter wsort "$BUILT/wsort" --count
-        enter sort sh -c "sort -S4G --parallel=$(usable_cpus) | uniq -c"
-        keep_words() { grep -aE '^ *[0-9]+ .{1,100}$'; }
+        enter_pipeline 'sort | uniq -c' --count
+        keep_words() { keep_counted_words; }
         ;;
+    *:numeric) enter_keys -n ;;
+    *:numeric-field) enter_keys -t, -k4,4n ;;
+    *:two-keys) enter_keys -t, -k3,3 -k4,4nr ;;
+    *:version) enter_keys -V ;;
+    *:by-count)
+        enter_pipeline 'sort | uniq -c | sort -rn' --by-count --count
+        keep_words() { keep_counted_words | sort -k1,1nr -k2; } # the pipeline reverses ties
+        ;;
+    *:repeated) enter_pipeline 'sort | uniq -d' --repeated ;;
+    *:without)
+        known=$(find_list dict)
+        enter_pipeline "sort -u | comm -23 - <(sort -u $(printf %q "$known"))" -u --without "$known"
+        ;;
+    *:keep-order) enter_pipeline "awk '!seen[\$0]++'" -u --keep-order ;;
     *:core2)
         enter_both env GLIBC_TUNABLES="glibc.cpu.hwcaps=$PAST_CORE2"
         ! is_x86_64 || entrants[wsort]+=--kernel=sse2

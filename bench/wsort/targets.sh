@@ -58,6 +58,7 @@ memory_target() {
     local name worst='' most=0 allowed=1 used limit
     for name; do
         [[ ${peak["$name wsort"]-} && $name != *:collate ]] || continue
+        [[ " ${KEY_CASES[*]} ${LIST_CASES[*]} " != *" $name "* ]] || continue
         used=${peak["$name wsort"]}
         limit=$((115 * ${bytes[$name]} / 100 / 1024 + 32 * 1024))
         ((used * allowed <= most * limit)) || worst=$name most=$used allowed=$limit
@@ -97,6 +98,22 @@ option_targets() {
         "giant:collate: at most 2 x GNU sort's memory"
 }
 
+key_targets() {
+    local name
+    for name in "${KEY_CASES[@]}"; do
+        against_sort 8 "$name"
+        at_most "${peak["$name wsort"]-}" $((160 * ${bytes[$name]-0} / 100 / 1024 + 32 * 1024)) 100 \
+            "$name: peak memory over 1.6 x the input + 32 MiB: at most 1"
+    done
+}
+
+list_operation_targets() {
+    local name
+    for name in "${LIST_CASES[@]}"; do
+        between "$name sort" "$name wsort" 'hundredths >= 1000' "$name: at least 10 x its pipeline"
+    done
+}
+
 scaling_targets() {
     local serial=${micros[dict:means serial]-}
     against_sort 5 1G:spill
@@ -115,6 +132,8 @@ scaling_targets() {
 target_rows() {
     list_targets
     option_targets
+    key_targets
+    list_operation_targets
     scaling_targets
     memory_target "$@"
 }

@@ -35,3 +35,8 @@ turns_at micros 'dict:means serial' 2999 serial
 turns_at peak 'long wsort' $((1150 + 32768)) 'peak memory'
 peak=(['giant:collate sort']=1000)
 turns_at peak 'giant:collate wsort' 2000 giant:collate
+micros=(['csv:two-keys sort']=8000 ['text:without sort']=10000)
+turns_at micros 'csv:two-keys wsort' 1000 'csv:two-keys: at least'
+turns_at micros 'text:without wsort' 1000 text:without
+bytes[csv:two-keys]=1024000
+turns_at peak 'csv:two-keys wsort' $((1600 + 32768)) 'csv:two-keys: peak'
