@@ -339,13 +339,14 @@ void alloc_make_room(alloc_arena *arena)
 
 bool alloc_trim(alloc_arena *arena)
 {
+    bool released = false;
     reclaim(arena);
     if (arena_pool(arena)) {
         core_lock(&arena->core);
-        alloc_pool_trim_orphans(arena_pool(arena));
+        released = alloc_pool_trim_orphans(arena_pool(arena));
         core_unlock(&arena->core);
     }
-    return alloc_core_trim(&arena->core);
+    return alloc_core_trim(&arena->core) || released;
 }
 
 void alloc_arena_trim(alloc_arena *arena)

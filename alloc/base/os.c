@@ -116,17 +116,17 @@ void alloc_os_prefault(void *start, size_t size)
     apply(madvise, start, size, MADV_POPULATE_WRITE);
 }
 
-bool alloc_os_is_mostly_resident(void *start)
+size_t alloc_os_resident(void *start, size_t size)
 {
     unsigned char pages[OS_SAMPLE / (4 * KIB)]; /* no page is smaller */
-    size_t count = OS_SAMPLE / alloc_os_page_size();
+    size_t page = alloc_os_page_size();
     size_t resident = 0;
     int saved = errno;
-    if (mincore(start, OS_SAMPLE, pages) == 0)
-        for (size_t i = 0; i < count; i++)
+    if (mincore(start, size, pages) == 0)
+        for (size_t i = 0; i < size / page; i++)
             resident += pages[i] & 1U;
     errno = saved;
-    return 2 * resident >= count;
+    return resident * page;
 }
 
 uint64_t alloc_os_milliseconds(void)

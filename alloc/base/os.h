@@ -46,8 +46,13 @@ bool alloc_os_discard(void *start, size_t size);
 
 void alloc_os_advise_huge(void *start, size_t size, bool wanted);
 
-/* Whether most of the OS_SAMPLE bytes from a page's start are resident. False if unmapped. */
-bool alloc_os_is_mostly_resident(void *start);
+/* How many bytes of whole pages, at most OS_SAMPLE in all, are resident. 0 if any is unmapped. */
+size_t alloc_os_resident(void *start, size_t size);
+
+static inline bool os_is_mostly_resident(void *sample)
+{
+    return alloc_os_resident(sample, OS_SAMPLE) >= OS_SAMPLE / 2;
+}
 
 /* A cheap monotonic clock, good to a few milliseconds. */
 uint64_t alloc_os_milliseconds(void);

@@ -179,8 +179,9 @@ static inline size_t core_largest_free(const struct core *core)
 /* The lowest region of any kind above `after`, which may be NULL; or NULL. */
 struct region *alloc_core_next_region(const struct core *core, const struct region *after);
 
-/* Gives back whole pages within a block of the caller's. It releases the lock meanwhile. */
-void alloc_core_discard_inside(struct core *core, char *start, size_t size);
+/* Gives back up to OS_SAMPLE bytes of whole pages within a block of the caller's, and sets
+ * `*released` if any was resident. It releases the lock meanwhile. */
+void alloc_core_discard_inside(struct core *core, char *start, size_t size, bool *released);
 
 /* Regions: core/growth.c. The caller holds the lock. */
 

@@ -78,7 +78,7 @@ void alloc_huge_give(struct core *core, struct region *region)
     size_t span = region->heap.size;
     if (pages->huge_pages == HUGE_PAGES_IF_DENSE)
         pages->huge_was_dense =
-            alloc_os_is_mostly_resident(region->heap.base + round_down(span / 2, CHUNK_SIZE));
+            os_is_mostly_resident(region->heap.base + round_down(span / 2, CHUNK_SIZE));
     freed[frees++ % REMEMBERED] = region->heap.base;
     region_remove(&pages->huge, region);
     region_insert(&pages->to_unmap, region);

@@ -104,7 +104,7 @@ void alloc_mapping_clear(struct mapping *mapping)
 static bool deserves_huge_pages(struct pages *pages, char *start, size_t size)
 {
     if (pages->sample) {
-        bool dense = alloc_os_is_mostly_resident(pages->sample);
+        bool dense = os_is_mostly_resident(pages->sample);
         pages->dense = dense ? min_size(pages->dense, pages->dirty + pages->eagerly_purged) : 0;
         pages->credit = dense ? pages->dense / 4 * 3 + 2 * SECTION_SIZE : 0;
         pages->sample = NULL;

@@ -216,39 +216,40 @@ static struct mapping *find_pages(struct core *core, struct sweep *sweep, struct
     return NULL;
 }
 
-/* With the core's lock, which it releases meanwhile. */
-static void discard_pages(struct core *core, struct mapping *mapping, struct extent range)
+/* With the purge lock, which it releases, and the core's, which it releases meanwhile. No table
+ * knows of single pages, so it asks the kernel whether to set `*released`. */
+static void discard_pages(struct core *core, struct mapping *mapping, struct extent range,
+                          bool *released)
 {
     size_t section = range.start / SECTION_SIZE;
     char *base = mapping->region.heap.base;
+    size_t size = range.end - range.start;
     core->pages->purging = base + section * SECTION_SIZE;
     bias_release(&core->lock);
     keep_pages_small(mapping, section);
-    alloc_os_discard(base + range.start, range.end - range.start);
+    bool is_first = !*released && alloc_os_resident(base + range.start, size) > 0;
+    if (alloc_os_discard(base + range.start, size) && is_first)
+        *released = true;
     lock_release(&core->pages->purge_lock);
     core_lock(core);
 }
 
-/* The chunk stays dirty, but as an idle one it sends whoever needs it to wait for this. Returns
- * whether any of the chunks has been used since the last purge. */
-static bool purge_pages_of_holes(struct core *core)
+/* The chunk stays dirty, but as an idle one it sends whoever needs it to wait for this. */
+static void purge_pages_of_holes(struct core *core, bool *released)
 {
     struct sweep sweep = {0};
-    bool purged = false;
     for (struct extent range;;) {
         lock_acquire(&core->pages->purge_lock);
         struct mapping *mapping = find_pages(core, &sweep, &range);
         if (!mapping)
             break;
-        purged |= mapping->chunks[range.start / CHUNK_SIZE] == CHUNK_DIRTY;
         mapping->chunks[range.start / CHUNK_SIZE] = CHUNK_IDLE;
-        discard_pages(core, mapping, range);
+        discard_pages(core, mapping, range, released);
     }
     lock_release(&core->pages->purge_lock);
-    return purged;
 }
 
-void alloc_core_discard_inside(struct core *core, char *start, size_t size)
+void alloc_core_discard_inside(struct core *core, char *start, size_t size, bool *released)
 {
     struct region *region = region_find(core->regions, start);
     if (region->kind != REGION_MAPPING)
@@ -257,7 +258,7 @@ void alloc_core_discard_inside(struct core *core, char *start, size_t size)
     for (size_t end = offset + size, next; offset < end; offset = next) {
         next = min_size(end, round_up(offset + 1, SECTION_SIZE));
         lock_acquire(&core->pages->purge_lock);
-        discard_pages(core, mapping_of(region), (struct extent){offset, next});
+        discard_pages(core, mapping_of(region), (struct extent){offset, next}, released);
     }
 }
 
@@ -378,8 +379,9 @@ bool alloc_core_trim(struct core *core)
             lock_release(&pages->purge_lock);
         }
     }
-    released |= purge_pages_of_holes(core);
+    released |= purged > 0;
+    purge_pages_of_holes(core, &released);
     pages->to_keep = 0;
     unlock_and_call_system(core);
-    return released || purged > 0;
+    return released;
 }

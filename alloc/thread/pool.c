@@ -117,7 +117,7 @@ bool alloc_pool_claim(struct pool *pool, struct run *run)
 }
 
 /* Each is claimed meanwhile, and then goes to the back of its ring. */
-static void trim_ring(struct pool *pool, struct run **ring)
+static void trim_ring(struct pool *pool, struct run **ring, bool *released)
 {
     size_t count = 0;
     for (const struct run *run = *ring; run && (count == 0 || run != *ring); run = run->next)
@@ -126,16 +126,18 @@ static void trim_ring(struct pool *pool, struct run **ring)
         struct run *run = *ring;
         alloc_pool_claim(pool, run);
         for (struct extent pages = {0, 0}; (pages = alloc_run_purge_next(run, pages.end)).end != 0;)
-            alloc_core_discard_inside(pool->core, run->start + pages.start,
-                                      pages.end - pages.start);
+            alloc_core_discard_inside(pool->core, run->start + pages.start, pages.end - pages.start,
+                                      released);
         alloc_pool_give(pool, run);
     }
 }
 
-void alloc_pool_trim_orphans(struct pool *pool)
+bool alloc_pool_trim_orphans(struct pool *pool)
 {
+    bool released = false;
     for (size_t i = 0; i < SIZE_CLASSES && pool->core->pages; i++)
-        trim_ring(pool, &pool->orphans[i]);
+        trim_ring(pool, &pool->orphans[i], &released);
+    return released;
 }
 
 static void erase_runs(struct pool *pool)

@@ -56,8 +56,9 @@ void alloc_pool_give(struct pool *pool, struct run *run);
 /* Takes a run that has no owner for the caller. False if it has one by now. */
 bool alloc_pool_claim(struct pool *pool, struct run *run);
 
-/* Gives back the free pages within the orphaned runs. It releases the lock meanwhile. */
-void alloc_pool_trim_orphans(struct pool *pool);
+/* Gives back the free pages within the orphaned runs, and returns whether there were any. It
+ * releases the lock meanwhile. */
+bool alloc_pool_trim_orphans(struct pool *pool);
 
 /* Takes the runs off the run map and frees the pool, before the core forgets its blocks. */
 void alloc_pool_destroy(struct pool *pool);

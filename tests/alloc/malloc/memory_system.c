@@ -182,6 +182,50 @@ static void test_trim_around_a_locked_page(void)
     }
 }
 
+static void check_one_trim_releases(void)
+{
+    CHECK(malloc_trim(0) == 1);
+    CHECK(malloc_trim(0) == 0);
+}
+
+enum { RUN_BLOCKS = 1000 };
+
+static void *fill_runs(void *unused)
+{
+    for (size_t i = 0; i < RUN_BLOCKS; i++)
+        blocks[i] = new_filled(SMALL);
+    return unused;
+}
+
+/* Every run keeps a live block, and the first blocks, which lie in no run, all stay. */
+static void *thin_out_runs(void *unused)
+{
+    for (size_t i = 100; i < RUN_BLOCKS; i++)
+        if (i % 32 != 0 && i != RUN_BLOCKS - 1)
+            free(blocks[i]);
+    return unused;
+}
+
+static void test_trim_reports_pages_of_orphaned_runs(void)
+{
+    in_thread(fill_runs, NULL);
+    malloc_trim(0);
+    in_thread(thin_out_runs, NULL);
+    check_one_trim_releases();
+}
+
+/* A thread's first blocks are neighbours in the shared heap, so these holes share a chunk. */
+static void test_trim_reports_pages_of_each_hole(void)
+{
+    for (size_t i = 0; i < 5; i++)
+        blocks[i] = new_filled(3 * page_size());
+    malloc_trim(0);
+    free(blocks[1]);
+    check_one_trim_releases();
+    free(blocks[3]);
+    check_one_trim_releases();
+}
+
 static size_t length(uintptr_t start, uintptr_t end)
 {
     return end - start;
@@ -265,6 +309,8 @@ const struct scenario memory_system_scenarios[] = {
     {"memory/no_refill_among_small_blocks", test_no_refill_among_small_blocks},
     {"memory/no_refill_among_large_blocks", test_no_refill_among_large_blocks},
     {"memory/trim_around_a_locked_page", test_trim_around_a_locked_page},
+    {"memory/trim_reports_pages_of_orphaned_runs", test_trim_reports_pages_of_orphaned_runs},
+    {"memory/trim_reports_pages_of_each_hole", test_trim_reports_pages_of_each_hole},
     {"memory/commitment_ends", test_commitment_ends},
     {"memory/commitment_ends_below_a_live_block", test_commitment_ends_below_a_live_block},
     {"memory/addresses_in_proportion", test_addresses_in_proportion},
