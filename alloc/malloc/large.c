@@ -19,6 +19,7 @@ static struct shard {
 } shards[MOST_SHARDS];
 
 static alloc_arena *small_blocks;
+static size_t shard_limit;
 static atomic_size_t shards_used;
 static THREAD_LOCAL struct core *own_shard;
 
@@ -58,12 +59,7 @@ static void tick_all(size_t growth)
     }
 }
 
-void alloc_large_start(alloc_arena *arena)
-{
-    small_blocks = arena;
-    core_pages(&arena->core)->on_tick = tick_all;
-}
-
+/* Asked as the process starts, before the program can have pinned a thread to one processor. */
 static size_t count_shards(void)
 {
     cpu_set_t cpus;
@@ -74,15 +70,19 @@ static size_t count_shards(void)
     return min_size(SHARDS_PER_CPU * count, MOST_SHARDS);
 }
 
+void alloc_large_start(alloc_arena *arena)
+{
+    small_blocks = arena;
+    shard_limit = count_shards();
+    core_pages(&arena->core)->on_tick = tick_all;
+}
+
 /* Threads take the shards in turn, as they first need one. */
 static NEVER_INLINE struct core *choose_shard(void)
 {
     static struct lock lock;
     static size_t turn;
-    static size_t shard_limit = 1;
     lock_acquire(&lock);
-    if (turn == 1)
-        shard_limit = count_shards();
     size_t index = turn++ % shard_limit;
     struct shard *shard = &shards[index];
     if (index == shards_used) {

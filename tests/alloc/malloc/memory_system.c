@@ -1,6 +1,7 @@
 /* What the heap costs in the kernel's accounts: pages, faults, addresses and commitment. */
 #include "scenario.h"
 
+#include <sched.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -276,6 +277,28 @@ static void test_addresses_in_proportion(void)
     }
 }
 
+static void *new_large_block(void *unused)
+{
+    (void)unused;
+    return new_block(64 * KIB);
+}
+
+/* A shard's mapping is aligned to a huge page, so first blocks share one only within a shard. */
+static void test_pinned_threads_get_all_shards(void)
+{
+    cpu_set_t cpus;
+    CHECK(sched_getaffinity(0, sizeof cpus, &cpus) == 0);
+    size_t shards = CPU_COUNT(&cpus) < 16 ? 2 * (size_t)CPU_COUNT(&cpus) : 32;
+    for (size_t cpu = 0; CPU_COUNT(&cpus) > 1; cpu++)
+        CPU_CLR(cpu, &cpus);
+    CHECK(sched_setaffinity(0, sizeof cpus, &cpus) == 0);
+    for (size_t i = 0; i < shards; i++) {
+        blocks[i] = in_thread(new_large_block, NULL);
+        for (size_t earlier = 0; earlier < i; earlier++)
+            CHECK((uintptr_t)blocks[earlier] / HUGE_PAGE != (uintptr_t)blocks[i] / HUGE_PAGE);
+    }
+}
+
 static void test_limit_lowered_later(void)
 {
     churn();
@@ -314,6 +337,7 @@ const struct scenario memory_system_scenarios[] = {
     {"memory/commitment_ends", test_commitment_ends},
     {"memory/commitment_ends_below_a_live_block", test_commitment_ends_below_a_live_block},
     {"memory/addresses_in_proportion", test_addresses_in_proportion},
+    {"memory/pinned_threads_get_all_shards", test_pinned_threads_get_all_shards},
     {"memory/limit_lowered_later", test_limit_lowered_later},
     {"memory/mlockall", test_mlockall},
     {NULL, NULL},
