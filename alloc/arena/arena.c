@@ -252,22 +252,20 @@ void alloc_arena_reset(alloc_arena *arena)
 static void leave_parent(alloc_arena *arena)
 {
     struct core *core = &arena->parent->core;
-    quota_refund(core->quota, CHILD_CHARGE);
     core_lock(core);
+    quota_refund(core->quota, CHILD_CHARGE);
     *arena->link = arena->next_sibling;
     if (arena->next_sibling)
         arena->next_sibling->link = arena->link;
     core_unlock(core);
 }
 
+/* The child of a fork destroys the arena anew if its parent still lists it. So each step until it
+ * leaves that list may be repeated. */
 NEVER_INLINE void alloc_destroy_one(alloc_arena *arena)
 {
-    if (arena->lists_leaks) {
+    if (arena->lists_leaks)
         alloc_leaks_unregister(arena->debug);
-        alloc_leaks_report(arena->debug);
-    }
-    if (arena->debug)
-        alloc_debug_close(arena->debug);
     if (arena_table(arena)) {
         lock_acquire(&alloc_registry_lock);
         alloc_detach_all(&arena->table);
@@ -275,6 +273,10 @@ NEVER_INLINE void alloc_destroy_one(alloc_arena *arena)
     }
     if (arena->parent)
         leave_parent(arena);
+    if (arena->lists_leaks)
+        alloc_leaks_report(arena->debug);
+    if (arena->debug)
+        alloc_debug_close(arena->debug);
     void (*give_span)(void *, size_t) = arena->debug ? alloc_span_quarantine : alloc_supply_give;
     alloc_core_destroy(&arena->core, give_span);
     arena->core.window = (struct window){0};

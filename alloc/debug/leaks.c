@@ -92,12 +92,13 @@ void alloc_leaks_register(struct debug *debug)
 
 void alloc_leaks_unregister(struct debug *debug)
 {
-    if (!debug->core->pages)
-        return;
     lock_acquire(&registry.lock);
-    *debug->link = debug->next;
-    if (debug->next)
-        debug->next->link = debug->link;
+    if (debug->link) {
+        *debug->link = debug->next;
+        if (debug->next)
+            debug->next->link = debug->link;
+        debug->link = NULL;
+    }
     lock_release(&registry.lock);
 }
 

@@ -1,6 +1,7 @@
 /* The child of a fork can use every arena, whatever the other threads were doing. */
 #include "fixture.h"
 
+#include <fcntl.h>
 #include <sched.h>
 #include <semaphore.h>
 #include <stdatomic.h>
@@ -133,4 +134,47 @@ Test(fork, beside_a_walk_that_waits_for_it)
     join_thread(thread);
     alloc_free(arenas[0], block);
     finish(arenas[0]);
+}
+
+static _Atomic pid_t destroyer;
+
+static void *destroy(void *arena)
+{
+    destroyer = gettid();
+    alloc_arena_destroy(arena);
+    return NULL;
+}
+
+static void destroy_parent(const void *parent)
+{
+    alloc_arena_destroy((alloc_arena *)parent);
+    fputs("done", stderr);
+}
+
+/* The thread stops in the middle of its destroy, as it lists a leak on a pipe that is full. */
+Test(fork, beside_the_destroy_of_a_child_arena)
+{
+    alloc_arena *parent = new_arena(MIB, 0);
+    alloc_arena *child = alloc_arena_create_child(parent, 0, ALLOC_DEBUG);
+    require(child);
+    new_block(child, 1);
+
+    int ends[2];
+    require(pipe(ends) == 0);
+    size_t size = (size_t)fcntl(ends[1], F_GETPIPE_SZ);
+    char *filler = calloc(size, 1);
+    require(filler && write(ends[1], filler, size) == (ssize_t)size);
+    int saved = dup(STDERR_FILENO);
+    dup2(ends[1], STDERR_FILENO);
+
+    pthread_t thread = start_thread(destroy, child);
+    while (!destroyer || !is_asleep(destroyer))
+        sched_yield();
+    struct ending ending = in_child(destroy_parent, parent);
+    require(read(ends[0], filler, size) == (ssize_t)size);
+    join_thread(thread);
+    dup2(saved, STDERR_FILENO);
+    free(filler);
+    cr_assert_str_eq(ending.said, "done");
+    finish(parent);
 }
