@@ -9,7 +9,6 @@
 #include "debug/span_quarantine.h"
 
 #include <errno.h>
-#include <sys/auxv.h>
 #include <unistd.h>
 
 #define KNOWN_FLAGS (ALLOC_PER_THREAD | ALLOC_HUGE_PAGES | ALLOC_DEBUG)
@@ -160,12 +159,10 @@ alloc_arena *alloc_open_for_process(unsigned flags, enum huge_pages huge_pages)
 enum { UNREAD = 0x100 };
 static atomic_uint flags_of_environment = UNREAD;
 
-/* Reports give addresses away, so a set-user-ID program makes none. */
 static unsigned read_environment(void)
 {
     if (flags_of_environment == UNREAD)
-        flags_of_environment =
-            alloc_setting_is_on(environ, "ALLOC_DEBUG=") && !getauxval(AT_SECURE) ? ALLOC_DEBUG : 0;
+        flags_of_environment = alloc_setting_wants_debug(environ) ? ALLOC_DEBUG : 0;
     return flags_of_environment;
 }
 
@@ -308,55 +305,6 @@ void alloc_arena_destroy(alloc_arena *arena)
         alloc_destroy_one(arena);
     if (LIKELY(uses_supply))
         count_destroy(alloc_locals.self);
-}
-
-/* Giving memory back */
-
-static void reclaim(alloc_arena *arena)
-{
-    if (arena->debug)
-        alloc_debug_empty_quarantine(arena->debug);
-    core_lock(&arena->core);
-    const struct heap_table *table = arena_table(arena);
-    if (table)
-        alloc_pool_reclaim(table->pool, table_own_heap(table));
-    core_unlock(&arena->core);
-}
-
-void alloc_make_room_for_child(alloc_arena *arena)
-{
-    for (; arena && arena->core.quota; arena = arena->parent) {
-        reclaim(arena);
-        core_lock(&arena->core);
-        alloc_core_shrink_all(&arena->core);
-        core_unlock(&arena->core);
-    }
-}
-
-void alloc_make_room(alloc_arena *arena)
-{
-    reclaim(arena);
-    alloc_make_room_for_child(arena->parent);
-}
-
-bool alloc_trim(alloc_arena *arena)
-{
-    bool released = false;
-    reclaim(arena);
-    if (arena_pool(arena)) {
-        core_lock(&arena->core);
-        released = alloc_pool_trim_orphans(arena_pool(arena));
-        core_unlock(&arena->core);
-    }
-    return alloc_core_trim(&arena->core) || released;
-}
-
-void alloc_arena_trim(alloc_arena *arena)
-{
-    arena_verify(arena);
-    alloc_trim(arena);
-    if (arena->core.pages)
-        alloc_supply_trim();
 }
 
 /* The library's own life */

@@ -72,7 +72,7 @@ void alloc_make_room_for_child(alloc_arena *arena);
 /* As alloc_arena_print, for a core that is no arena's. */
 void alloc_print_core(struct core *core, const char *kind);
 
-/* As alloc_arena_trim. Returns whether any page went back. */
+/* As alloc_arena_trim, but leaves the supply alone. Returns whether any page went back. */
 bool alloc_trim(alloc_arena *arena);
 
 /* Reset and destroy one arena, whose children and cleanups have been dealt with. */

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <unistd.h>
 
 static enum setting parse(const char *entry, const char *prefix)
@@ -50,4 +51,9 @@ enum setting alloc_setting(char **environment, const char *prefix)
     }
     errno = saved;
     return setting;
+}
+
+bool alloc_setting_wants_debug(char **environment)
+{
+    return alloc_setting(environment, "ALLOC_DEBUG=") == SETTING_ON && !getauxval(AT_SECURE);
 }

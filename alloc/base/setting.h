@@ -16,9 +16,8 @@ enum setting {
  */
 enum setting alloc_setting(char **environment, const char *prefix);
 
-static inline bool alloc_setting_is_on(char **environment, const char *prefix)
-{
-    return alloc_setting(environment, prefix) == SETTING_ON;
-}
+/* Whether ALLOC_DEBUG is on. Reports give addresses away, so in a set-user-ID program it never is.
+ */
+bool alloc_setting_wants_debug(char **environment);
 
 #endif

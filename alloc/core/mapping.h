@@ -1,8 +1,8 @@
 /*
  * A region with a mapping of its own. It reserves addresses, and commits them as blocks reach them.
  *
- *     | struct mapping | chunk states | section states | the heap's tables | blocks ... | reserved
- * | ^ heap.base, aligned
+ *     | struct mapping | chunk, section states | the heap's tables | blocks ... | reserved |
+ *                                                                  ^ heap.base, aligned
  *
  * Pages are given back in chunks. They are committed, and made huge or small, in sections.
  */

@@ -8,7 +8,7 @@
 void alloc_leaks_report(struct debug *debug);
 
 /* Has that done at exit, unless it is unregistered. Only an arena that can grow may be
- * registered: a buffer may be gone by then. */
+ * registered: a buffer may be gone by then. Unregistering does nothing to one that is not. */
 void alloc_leaks_register(struct debug *debug);
 void alloc_leaks_unregister(struct debug *debug);
 

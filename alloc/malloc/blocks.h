@@ -22,6 +22,16 @@ bool alloc_process_trim(void);
 /* Of the arena and all shards. `peak` is the sum of theirs. */
 alloc_stats alloc_process_stats(void);
 
+/* The power of two that memalign takes `alignment` for, or 0 if there is none. */
+static ALWAYS_INLINE size_t rounded_alignment(size_t alignment)
+{
+    size_t power = max_size(alignment, BLOCK_ALIGN);
+    if (UNLIKELY(!is_power_of_two(power)))
+        for (power = BLOCK_ALIGN; power != 0 && power < alignment;)
+            power *= 2;
+    return power;
+}
+
 /* A block that grows by a little will do so again, and each move is a copy. So it gets more. */
 static inline size_t size_with_headroom(size_t old_size, size_t size)
 {

@@ -20,6 +20,8 @@ char **alloc_libc_environment(char **argument)
  * After the handlers, which keep other threads from allocating, glibc's fork takes more locks.
  * None may then be held by a thread that allocates, or that waits for one which does. In order:
  *
+ * - The list of fork handlers, which newer versions release around each handler. pthread_atfork
+ *   allocates under it when the list outgrows 48 entries. Only the time limit in base/lock.h helps.
  * - The name service's configuration. Its holders only copy it.
  * - The list of popen's streams, in newer versions. popen allocates while it holds that.
  * - The list of all streams. Its holder may be waiting for a stream whose user allocates.

@@ -95,13 +95,9 @@ static ALWAYS_INLINE void *try_allocate_aligned(size_t alignment, size_t size)
                : NULL;
 }
 
-/* Rounds the alignment up to a power of two. */
 static ALWAYS_INLINE void *allocate_aligned(size_t alignment, size_t size)
 {
-    size_t power = max_size(alignment, BLOCK_ALIGN);
-    if (UNLIKELY(!is_power_of_two(power)))
-        for (power = BLOCK_ALIGN; power != 0 && power < alignment;)
-            power *= 2;
+    size_t power = rounded_alignment(alignment);
     if (UNLIKELY(power == 0)) {
         errno = EINVAL;
         return NULL;

@@ -12,7 +12,6 @@
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <sys/auxv.h>
 #include <unistd.h>
 
 THREAD_LOCAL struct thread_heap *alloc_process_heap;
@@ -22,15 +21,9 @@ atomic_bool alloc_process_failed_to_shrink;
 static char **first_environment; /* as the constructor got it */
 static bool wants_statistics;
 
-static enum setting setting(const char *prefix)
+static char **variables(void)
 {
-    return alloc_setting(first_environment ? first_environment : environ, prefix);
-}
-
-/* Reports give addresses away, so a set-user-ID program makes none. */
-static bool wants_debug(void)
-{
-    return setting("ALLOC_DEBUG=") == SETTING_ON && !getauxval(AT_SECURE);
+    return first_environment ? first_environment : environ;
 }
 
 static void create_arena(void)
@@ -38,8 +31,9 @@ static void create_arena(void)
     static const enum huge_pages huge_pages[] = {[SETTING_UNSET] = HUGE_PAGES_IF_DENSE,
                                                  [SETTING_OFF] = HUGE_PAGES_NEVER,
                                                  [SETTING_ON] = HUGE_PAGES_ALWAYS};
-    alloc_arena *arena = alloc_open_for_process(wants_debug() ? ALLOC_DEBUG : ALLOC_PER_THREAD,
-                                                huge_pages[setting("ALLOC_HUGE_PAGES=")]);
+    unsigned flags = alloc_setting_wants_debug(variables()) ? ALLOC_DEBUG : ALLOC_PER_THREAD;
+    enum setting huge = alloc_setting(variables(), "ALLOC_HUGE_PAGES=");
+    alloc_arena *arena = alloc_open_for_process(flags, huge_pages[huge]);
     if (arena->debug) {
         alloc_report_open();
         arena->debug->output = alloc_report_fd;
@@ -73,12 +67,11 @@ __attribute__((constructor(101))) static void at_start(int argc, char **argv, ch
     (void)argv;
     first_environment = alloc_libc_environment(environment);
     alloc_process_start();
-    /* Not within a malloc, which pthread_atfork itself may be calling. Later handlers run sooner.
-     */
+    /* Not within a malloc, which pthread_atfork may be calling. Later handlers run sooner. */
     alloc_fork_watch();
     alloc_libc_watch_forks();
     KEEP_LINKED(alloc_process_print);
-    wants_statistics = setting("ALLOC_STATS=") == SETTING_ON;
+    wants_statistics = alloc_setting(variables(), "ALLOC_STATS=") == SETTING_ON;
     if (wants_statistics)
         alloc_report_open();
 }

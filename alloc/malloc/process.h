@@ -1,4 +1,4 @@
-/* The one per-thread arena that stands behind the C library's names, and its life in a process. */
+/* The per-thread arena that holds the drop-in's small blocks, and its life in a process. */
 #ifndef ALLOC_MALLOC_PROCESS_H
 #define ALLOC_MALLOC_PROCESS_H
 

@@ -1,4 +1,4 @@
-#include "report.h"
+#include "malloc/report.h"
 
 #include <errno.h>
 #include <fcntl.h>

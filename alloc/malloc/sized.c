@@ -35,9 +35,7 @@ static NEVER_INLINE void check_and_free(void *block, size_t alignment, size_t si
 {
     if (!block)
         return;
-    size_t power = BLOCK_ALIGN; /* as aligned_alloc rounds it */
-    while (power != 0 && power < alignment)
-        power *= 2;
+    size_t power = rounded_alignment(alignment);
     if (power == 0 || padding_to(block, power) != 0) {
         alloc_process_measure(block, caller);
         alloc_fault(FAULT_ALIGNMENT, block);

@@ -45,8 +45,7 @@ struct run {
     uint32_t size; /* of a block */
     uint16_t capacity;
     uint8_t size_class;
-    uint8_t
-        back; /* in a run's later chunks, which have only this and `pool`: how far back it starts */
+    uint8_t back;            /* chunks back to the first; later ones have only this and `pool` */
     uint32_t reciprocal;     /* 2^32 / size, rounded up */
     const struct pool *pool; /* NULL if the chunk is in no run */
     char *start;
