@@ -67,6 +67,9 @@ __attribute__((constructor(101))) static void at_start(int argc, char **argv, ch
     (void)argv;
     first_environment = alloc_libc_environment(environment);
     alloc_process_start();
+    /* Makes our pthread key one of the first 32. glibc allocates room for a later key as a thread
+     * first sets one near it, and loses what is stored from within that allocation. */
+    thread_self(false);
     /* Not within a malloc, which pthread_atfork may be calling. Later handlers run sooner. */
     alloc_fork_watch();
     alloc_libc_watch_forks();

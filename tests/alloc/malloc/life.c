@@ -103,6 +103,21 @@ static void test_thread_destructors(void)
     check_no_growth(set_key, 1000);
 }
 
+static void *set_key_first(void *unused)
+{
+    CHECK(pthread_setspecific(key, &key) == 0);
+    churn();
+    return unused;
+}
+
+/* Past the first 32 keys, a thread's first allocation may come from within pthread_setspecific. */
+static void test_many_keys(void)
+{
+    for (int i = 0; i < 40; i++)
+        CHECK(pthread_key_create(&key, NULL) == 0);
+    check_no_growth(set_key_first, 1000);
+}
+
 static void test_short_lived_threads(void)
 {
     check_no_growth(work_briefly, 10000);
@@ -360,6 +375,7 @@ const struct scenario life_scenarios[] = {
     {"life/fork_during_a_flush", test_fork_during_a_flush},
     {"dynamic/dlopen", test_dlopen},
     {"memory/short_lived_threads", test_short_lived_threads},
+    {"memory/many_keys", test_many_keys},
     {"memory/detached_threads", test_detached_threads},
     {"memory/crowd", test_crowd},
     {NULL, NULL},
