@@ -189,29 +189,28 @@ static void check_one_trim_releases(void)
     CHECK(malloc_trim(0) == 0);
 }
 
-enum { RUN_BLOCKS = 1000 };
-
 static void *fill_runs(void *unused)
 {
-    for (size_t i = 0; i < RUN_BLOCKS; i++)
+    for (size_t i = 0; i < 3000; i++)
         blocks[i] = new_filled(SMALL);
     return unused;
 }
 
-/* Every run keeps a live block, and the first blocks, which lie in no run, all stay. */
-static void *thin_out_runs(void *unused)
+/* Too few frees to get the thread a heap, whose end would leave free pages elsewhere. */
+static void *free_part_of_a_run(void *unused)
 {
-    for (size_t i = 100; i < RUN_BLOCKS; i++)
-        if (i % 32 != 0 && i != RUN_BLOCKS - 1)
-            free(blocks[i]);
+    for (size_t i = 2000; i < 2030; i++)
+        free(blocks[i]);
     return unused;
 }
 
 static void test_trim_reports_pages_of_orphaned_runs(void)
 {
+    if (page_size() > 4 * KIB) /* those blocks would cover no page */
+        return;
     in_thread(fill_runs, NULL);
     malloc_trim(0);
-    in_thread(thin_out_runs, NULL);
+    in_thread(free_part_of_a_run, NULL);
     check_one_trim_releases();
 }
 
