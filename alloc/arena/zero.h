@@ -2,7 +2,6 @@
 #ifndef ALLOC_ZERO_H
 #define ALLOC_ZERO_H
 
-#include "base/tools.h"
 #include "heap/heap.h"
 
 #include <string.h>
@@ -24,7 +23,7 @@ static inline void zero_sparingly(char *at, size_t size)
 /* `zeros` is the part that is known to be zero already. */
 static ALWAYS_INLINE void *zero_block(char *block, size_t size, struct extent zeros)
 {
-    if (LIKELY(size < SPARING_FROM) || tool_is_watching())
+    if (LIKELY(size < SPARING_FROM))
         return memset(block, 0, size);
     zero_sparingly(block, min_size(zeros.start, size));
     zero_sparingly(block + zeros.end, size - min_size(zeros.end, size));
