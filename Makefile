@@ -208,6 +208,7 @@ test: test-programs ## run the tests (TESTS=... picks some, TEST_JOBS=N at a tim
 
 -include tests/wsort/fuzz/rules.mk
 -include tests/cross/rules.mk
+-include tests/release/rules.mk
 
 # ---- Installing and packaging
 
