@@ -24,7 +24,8 @@ void alloc_bias_wait_for(const struct thread *thread, const struct biased_lock *
 {
     for (int spins = 0; spins < SPINS && is_inside(thread, lock); spins++)
         continue;
-    for (unsigned sleep = FIRST_SLEEP_MICROSECONDS; is_inside(thread, lock);
+    for (unsigned sleep = FIRST_SLEEP_MICROSECONDS;
+         is_inside(thread, lock) && !alloc_lock_others_are_gone();
          sleep = (unsigned)min_size(2 * sleep, LAST_SLEEP_MICROSECONDS))
         alloc_os_sleep(sleep);
 }

@@ -3,6 +3,7 @@
 #include "base/os.h"
 
 #include <pthread.h>
+#include <unistd.h>
 
 /* The low bits of a lock's word. The generation is above them. */
 enum { HELD = 1, HAS_SLEEPERS = 2, GENERATION = 4 };
@@ -20,6 +21,7 @@ static struct {
     _Alignas(CACHE_LINE) unsigned generation;
     atomic_uint entry; /* odd while it is closed, and higher each time */
     _Atomic(pthread_t) forker;
+    pid_t forkers_pid;     /* for the forker alone */
     struct lock fork_lock; /* the forker holds its word */
     _Alignas(CACHE_LINE) atomic_uint inside_without_record;
 } process;
@@ -47,7 +49,7 @@ void alloc_lock_take_word(struct lock *lock)
             continue;
     }
     unsigned contended = process.generation | HELD | HAS_SLEEPERS;
-    while (is_held(atomic_exchange(&lock->word, contended)))
+    while (is_held(atomic_exchange(&lock->word, contended)) && !alloc_lock_others_are_gone())
         alloc_os_wait(&lock->word, contended);
 }
 
@@ -74,6 +76,11 @@ static bool is_closed(unsigned entry)
     return entry % 2 != 0;
 }
 
+static bool is_forker(void)
+{
+    return pthread_equal(process.forker, pthread_self());
+}
+
 /* Does nothing if the entry has been opened since it was read. */
 static void open_entry(unsigned entry)
 {
@@ -89,8 +96,7 @@ static bool try_to_go_inside(void)
         return true;
     struct thread *self = alloc_locals.self;
     atomic_fetch_add(self ? &self->inside : &process.inside_without_record, 1);
-    if (LIKELY(!is_closed(process.entry)) || pthread_equal(process.forker, pthread_self()) ||
-        (self && self->holding))
+    if (LIKELY(!is_closed(process.entry)) || is_forker() || (self && self->holding))
         return true;
     alloc_lock_come_out();
     return false;
@@ -146,7 +152,13 @@ void alloc_lock_close_entry(void)
 {
     alloc_lock_take_word(&process.fork_lock);
     process.forker = pthread_self();
+    process.forkers_pid = getpid();
     process.entry++;
+}
+
+bool alloc_lock_others_are_gone(void)
+{
+    return is_closed(process.entry) && is_forker() && getpid() != process.forkers_pid;
 }
 
 void alloc_lock_open_entry(bool in_child)

@@ -64,6 +64,13 @@ static inline void lock_release(struct lock *lock)
         alloc_lock_release(lock);
 }
 
+/*
+ * Whether the caller is in the child of a fork, in a handler that is older than liballoc's and so
+ * runs first. What the other threads held is not yet marked as free then, so each loop that waits
+ * for another thread must ask this.
+ */
+bool alloc_lock_others_are_gone(void);
+
 /* For base/fork.c. Between the first two, no other thread goes inside but as said above. */
 void alloc_lock_close_entry(void);
 void alloc_lock_open_entry(bool in_child);

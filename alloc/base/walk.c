@@ -33,7 +33,7 @@ bool alloc_walk_is_in_the_way(const struct biased_lock *lock)
     for (struct walk *walk = walks; walk; walk = walk->next)
         if (walk->lock == lock)
             found = walk->is_awaited = true;
-    return found;
+    return found && !alloc_lock_others_are_gone();
 }
 
 void alloc_walk_give_way(void)
