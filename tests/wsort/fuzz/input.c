@@ -10,6 +10,7 @@
 #include "model.h"
 #include "read/cursor.h"
 #include "read/reader.h"
+#include "recognition.h"
 #include "require.h"
 
 #include <stdio.h>
@@ -154,6 +155,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .budget = 8 << 20,
         .kernel = pick_kernel(recipe.flags >> KERNEL_SHIFT),
     };
+
+    check_recognition(&options, (struct bytes){input.data, size_min(input.size, HEAD_SIZE)});
 
     /* Whether it looks like another kind of file is a guess, so the model takes wsort's. */
     const struct file_type *foreign =

@@ -5,7 +5,7 @@
 
 FUZZ_SECONDS ?= 600
 FUZZ         := $(BUILD)/fuzz
-FUZZ_OBJECTS := $(call objects,tests/wsort/fuzz/input.c tests/wsort/fuzz/model.c)
+FUZZ_OBJECTS := $(call objects,$(addprefix tests/wsort/fuzz/,input.c model.c recognition.c))
 
 # Tracing each comparison is slow on stretched inputs, and the kept ones hold the marks already.
 FUZZ_CFLAGS := -O2 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
@@ -15,12 +15,12 @@ $(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(ALLOC_OBJECTS) $(CONFIG)/sources \
                  $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
 	$(link) -fsanitize=fuzzer $(call library,liburing,libs) $(LDLIBS)
 
-fuzz: ## fuzz wsort's decoder and splitter for FUZZ_SECONDS (needs clang)
+fuzz: ## fuzz wsort's reading of input for FUZZ_SECONDS (needs clang)
 	+@$(MAKE) -s BUILD=$(FUZZ) CC=clang CFLAGS='$(FUZZ_CFLAGS)' $(FUZZ)/fuzzer
 	@mkdir -p $(FUZZ)/corpus
 	$(FUZZ)/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=400 -len_control=0 -timeout=60 \
 	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
-	    $(FUZZ)/corpus tests/wsort/fuzz/kept
+	    -dict=tests/wsort/fuzz/input.dict $(FUZZ)/corpus tests/wsort/fuzz/kept
 
 # The suite links both targets, so this one has a name of its own.
 $(BUILD)/key-fuzzer: $(call objects,tests/wsort/fuzz/key*.c) $(ALLOC_OBJECTS) $(CONFIG)/sources \
