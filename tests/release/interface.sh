@@ -9,19 +9,26 @@ keeps() {
     [[ -z $output ]] || fail "these $1 are lost or changed:"
 }
 
+# symbols LIBRARY: the names that a program can link with.
+symbols() {
+    local table=--extern-only
+    [[ $1 == *.a ]] || table=--dynamic
+    nm "$table" --defined-only --format=posix "$1" | awk 'NF > 2 { print $1 }'
+}
+
+for soname in liballoc{,-malloc}.so.1 libhalde-{sbrk,static,exact}.so; do
+    run 0 readelf --dynamic "$build/${soname%.1}"
+    said "soname: [$soname]"
+done
+
 for name in liballoc liballoc-malloc; do
-    run 0 readelf --dynamic "$build/$name.so"
-    said "soname: [$name.so.1]"
-    nm --dynamic --defined-only --format=just-symbols "$build/$name.so" >exported
-    keeps "symbols of $name.so" "$release/packaging/exports/$name.txt" exported
+    symbols "$build/$name.so" >new
+    keeps "symbols of $name.so" "$release/packaging/exports/$name.txt" new
 done
 
 # The release lists no exports for the textbook heaps, so their objects are built to tell.
 textbook=(lib{halde-{sbrk,static,exact},fbt,mymalloc}.a libhalde-{sbrk,static,exact}.so)
 run 0 make -s -C "$release" BUILD=build CFLAGS=-O0 "${textbook[@]/#/build/}"
-symbols() {
-    nm --extern-only --defined-only --format=posix "$1" | awk 'NF > 2 { print $1 }'
-}
 for name in "${textbook[@]}"; do
     symbols "$release/build/$name" >old
     symbols "$build/$name" >new
