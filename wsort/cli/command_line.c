@@ -5,6 +5,7 @@
 #include "base/thread_pool.h"
 #include "cli/abbreviation.h"
 #include "cli/as_sort.h"
+#include "cli/count.h"
 #include "cli/file_list.h"
 #include "cli/key_spec.h"
 #include "cli/list_options.h"
@@ -43,7 +44,7 @@ enum {
     SORT_BY,
 };
 
-static const char short_options[] = "+:bcCdfghik:mMno:rRsS:t:T:uVz";
+static const char short_options[] = "+:bcCdfghik:mMno:rRsS:t:T:uVy::z";
 
 static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
@@ -106,25 +107,18 @@ static bool refuse_value(const char *option, const char *value, const char *want
     return false;
 }
 
-/* Takes digits alone. A number that is too large becomes the largest. */
-static bool parse_count(const char *value, uint64_t *count)
-{
-    *count = strtoull(value, NULL, 10);
-    return *value && value[strspn(value, "0123456789")] == 0;
-}
-
 /* The number is only checked, since wsort does not merge what it has spilled. */
 static bool parse_batch_size(const char *value)
 {
     uint64_t count;
-    return (parse_count(value, &count) && count >= 2) ||
+    return (count_parse(value, &count) && count >= 2) ||
            refuse_value("--batch-size", value, "a number from 2 up");
 }
 
 static bool parse_parallel(struct options *options, const char *value)
 {
     uint64_t count;
-    if (!parse_count(value, &count) || count == 0)
+    if (!count_parse(value, &count) || count == 0)
         return refuse_value("--parallel", value, "a number from 1 up");
     options->parallel = count < THREADS_MOST ? (unsigned)count : THREADS_MOST;
     return true;
@@ -134,10 +128,11 @@ static bool parse_parallel(struct options *options, const char *value)
 static bool parse_budget(struct options *options, const char *value)
 {
     static const char units[] = "BKMGTPE";
-    char *suffix;
-    uint64_t number = strtoull(value, &suffix, 10);
+    const char *suffix = value;
+    uint64_t number;
+    bool has_number = count_read(&suffix, &number);
     const char *unit = strchr(units, *suffix ? toupper((unsigned char)*suffix) : 'K');
-    if (!isdigit((unsigned char)*value) || strlen(suffix) > 1 || !(unit || *suffix == '%'))
+    if (!has_number || strlen(suffix) > 1 || !(unit || *suffix == '%'))
         return refuse_value("-S", value, "a size such as 500M, 2G or 25%");
     uint64_t scale = unit ? (uint64_t)1 << 10 * (unit - units) : machine_physical_memory() / 100;
     if (__builtin_mul_overflow(number, scale, &number))
@@ -251,12 +246,14 @@ static bool apply(struct options *options, int option, const char *value, const 
         options->file_list = value;
         return true;
     case HEADER:
-        return parse_count(value ? value : "1", &options->header_lines) ||
+        return count_parse(value ? value : "1", &options->header_lines) ||
                refuse_value(name, value, "a number of lines");
     case BATCH_SIZE:
         return parse_batch_size(value);
     case COMPRESS_PROGRAM:
         return true;
+    case 'y': /* an obsolete amount of memory */
+        return options->as_sort || refuse_option(option, name);
     case DEBUG:
         return refuse(name, "only GNU sort has this option");
     case ALLOCATOR:
@@ -310,7 +307,21 @@ static bool read_short_option(struct options *options, int argc, char **argv)
 {
     int option = getopt_long(argc, argv, short_options, long_options, NULL);
     char name[] = {'-', (char)(option == '?' || option == ':' ? optopt : option), 0};
+    /* The value of -y may be left out, so the next argument is its value only if it is a number. */
+    if (option == 'y' && !optarg && optind < argc &&
+        argv[optind][strspn(argv[optind], "0123456789")] == 0)
+        optind++;
     return apply(options, option, optarg, name);
+}
+
+/* Under POSIXLY_CORRECT, all that follows a file's name is a name too. GNU sort makes an exception
+ * for the traditional "sort FILE -o FILE". */
+static bool must_be_name(const struct options *options, char *const *arguments)
+{
+    if (options->path_count == 0 || !getenv("POSIXLY_CORRECT"))
+        return false;
+    bool is_output = strncmp(arguments[0], "-o", 2) == 0 && (arguments[0][2] || arguments[1]);
+    return !(is_output && options->as_sort && !is_checking(options));
 }
 
 /* Applies the options, and gathers the names of the files from argv[1] on. */
@@ -319,14 +330,15 @@ static bool read_arguments(struct options *options, int argc, char **argv)
     bool options_ended = false;
     while (optind < argc && options->action != SHOW_HELP && options->action != SHOW_VERSION) {
         const char *next = argv[optind];
-        int obsolete = options_ended ? 0 : as_sort_read_obsolete(options, argv + optind);
-        if (obsolete < 0)
+        bool is_name = options_ended || must_be_name(options, argv + optind);
+        int taken =
+            options->as_sort && !is_name ? key_spec_add_obsolete(options, argv + optind) : 0;
+        if (taken < 0)
             return false;
-        if (obsolete > 0) {
-            optind += obsolete;
-        } else if (options_ended || next[0] != '-' || next[1] == 0) {
+        if (taken > 0) {
+            optind += taken;
+        } else if (is_name || next[0] != '-' || next[1] == 0) {
             argv[++options->path_count] = argv[optind++];
-            options_ended |= getenv("POSIXLY_CORRECT") != NULL;
         } else if (strcmp(next, "--") == 0) {
             options_ended = true;
             optind++;

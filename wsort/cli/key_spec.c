@@ -1,9 +1,11 @@
 #include "cli/key_spec.h"
 
 #include "base/message.h"
+#include "base/size.h"
+#include "cli/count.h"
 
 #include <ctype.h>
-#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 static const struct {
@@ -35,7 +37,7 @@ unsigned key_spec_flags(int letter)
 }
 
 /* Returns whether the flags ask for only one way to compare. If not, it names those that clash, and
- * the -k that has them unless `spec` is NULL. */
+ * the key that has them unless `spec` is NULL. */
 static bool check_compatible(unsigned flags, const char *spec)
 {
     const unsigned values = KEY_GENERAL | KEY_HUMAN | KEY_MONTH | KEY_NUMERIC;
@@ -76,19 +78,21 @@ static bool accept(struct parser *parser, char wanted)
 /* A count that is too large stands for the largest, which lies beyond the end of any line. */
 static bool parse_count(struct parser *parser, size_t *count)
 {
-    while (isspace((unsigned char)*parser->at))
-        parser->at++;
-    accept(parser, '+');
-    if (!isdigit((unsigned char)*parser->at))
+    uint64_t number;
+    if (!count_read(&parser->at, &number))
         return false;
-    char *end;
-    uintmax_t number = strtoumax(parser->at, &end, 10);
-    *count = number < SIZE_MAX ? (size_t)number : SIZE_MAX;
-    parser->at = end;
+    *count = size_clamp(number, 0, SIZE_MAX);
     return true;
 }
 
-/* Gives the field counted from 0. `other_end` is the flag that a b does not set here. */
+/* `other_end` is the flag that a b does not set here. */
+static void parse_letters(struct parser *parser, unsigned other_end)
+{
+    for (; key_spec_flags(*parser->at); parser->at++)
+        parser->flags |= key_spec_flags(*parser->at) & ~other_end;
+}
+
+/* Gives the field counted from 0. */
 static bool parse_position(struct parser *parser, size_t *field, size_t *character,
                            unsigned other_end)
 {
@@ -98,9 +102,26 @@ static bool parse_position(struct parser *parser, size_t *field, size_t *charact
         return refuse(parser, "fields are numbered from 1");
     if (accept(parser, '.') && !parse_count(parser, character))
         return refuse(parser, "a character position must follow the '.'");
-    for (; key_spec_flags(*parser->at); parser->at++)
-        parser->flags |= key_spec_flags(*parser->at) & ~other_end;
+    parse_letters(parser, other_end);
     return true;
+}
+
+/* Adds the key, with the parser's flags, unless some of its text is left over. */
+static bool add_key(struct options *options, const struct parser *parser, struct sort_key key)
+{
+    if (*parser->at) {
+        message(NULL, 0, "invalid key '%s': stray '%s'; a key's options are among bdfghiMnRrV",
+                parser->spec, parser->at);
+        return false;
+    }
+    if (options->key_count == SORT_KEYS_MOST) {
+        message(NULL, 0, "invalid key '%s': there may be at most %d keys", parser->spec,
+                SORT_KEYS_MOST);
+        return false;
+    }
+    key.flags = parser->flags;
+    options->keys[options->key_count++] = key;
+    return check_compatible(key.flags, parser->spec);
 }
 
 bool key_spec_add(struct options *options, const char *spec)
@@ -114,18 +135,47 @@ bool key_spec_add(struct options *options, const char *spec)
     if (accept(&parser, ',') &&
         !parse_position(&parser, &key.end_field, &key.end_offset, KEY_START_BLANKS))
         return false;
-    if (*parser.at) {
-        message(NULL, 0, "invalid key '%s': stray '%s'; a key's options are among bdfghiMnRrV",
-                spec, parser.at);
-        return false;
-    }
-    if (options->key_count == SORT_KEYS_MOST) {
-        message(NULL, 0, "invalid key '%s': there may be at most %d keys", spec, SORT_KEYS_MOST);
-        return false;
-    }
-    key.flags = parser.flags;
-    options->keys[options->key_count++] = key;
-    return check_compatible(key.flags, spec);
+    return add_key(options, &parser, key);
+}
+
+/* ---- The obsolete syntax: +FIELDS[.CHARACTERS][LETTERS] [-FIELDS[.CHARACTERS][LETTERS]] */
+
+static bool has_digit_behind(const char *text, char sign)
+{
+    return text && text[0] == sign && isdigit((unsigned char)text[1]);
+}
+
+/* Such a position counts the fields, and then the characters, that come before it. */
+static void parse_obsolete_position(struct parser *parser, size_t *fields, size_t *characters,
+                                    unsigned other_end)
+{
+    parser->at++; /* the sign */
+    parse_count(parser, fields);
+    if (has_digit_behind(parser->at, '.') && accept(parser, '.'))
+        parse_count(parser, characters);
+    parse_letters(parser, other_end);
+}
+
+int key_spec_add_obsolete(struct options *options, char *const *arguments)
+{
+    if (!has_digit_behind(arguments[0], '+'))
+        return 0;
+    struct parser parser = {arguments[0], arguments[0], 0};
+    struct sort_key key = whole_line_key(0);
+    parse_obsolete_position(&parser, &key.start_field, &key.start_offset, KEY_END_BLANKS);
+    if (*parser.at)
+        return 0;
+    if (!has_digit_behind(arguments[1], '-'))
+        return add_key(options, &parser, key) ? 1 : -1;
+
+    char both[128]; /* only for messages */
+    snprintf(both, sizeof both, "%s %s", arguments[0], arguments[1]);
+    parser.spec = both;
+    parser.at = arguments[1];
+    parse_obsolete_position(&parser, &key.end_field, &key.end_offset, KEY_START_BLANKS);
+    /* The start of a field is the end of the one before. */
+    key.end_field -= key.end_offset == 0 && key.end_field > 0;
+    return add_key(options, &parser, key) ? 2 : -1;
 }
 
 /* ---- The other options */

@@ -32,7 +32,8 @@ refused() {
 
 printf '\xef\xbb\xbfb\r\n\nB\r\n\ta\1\n%0200d\n\xc3\xa4\na\0z\nb\r\na' 0 >input
 for flags in '' -u -r -f -z -c -C -cz --check=q '-c input' -m '-o copy copy' 'input -u' '-- input' \
-    '--batch-size=2 --compress-program=gzip' '--co cat' '--ba 2'; do
+    '--batch-size=2 --compress-program=gzip' '--co cat' '--ba 2' \
+    '-S +1M --parallel=+2 --batch-size=+2'; do
     # shellcheck disable=SC2086
     agrees $flags
 done
@@ -42,16 +43,25 @@ refused absent absent
 refused '--batch-size takes' --batch-size=1
 refused '--batch-size takes' --batch-size=2x
 refused 'no such option' --unknown
+agrees -S ' 1M' --parallel ' 2'
 POSIXLY_CORRECT=1 refused '-u: No such file' input -u
+POSIXLY_CORRECT=1 refused '-o: No such file' input -o
+POSIXLY_CORRECT=1 refused '-o: No such file' -- input -o copy
+POSIXLY_CORRECT=1 agrees copy -o copy
+POSIXLY_CORRECT=1 agrees input -ocopy input
 
 printf 'b 10 xa\na  9 yc\nc 9 "z b"\nab 10 wb\n' | tee input >+1x
 for flags in +1 '+1n -2 +0r' '+2.2' '+0.1 -0.2' '+1b -1.1b -r' '+0 -0 -s' '+1 -2 input -u' +1x '-y 5' \
-    '-y input' -y0 '-t: -k2' '-- +1x' +99999999999999999999; do
+    '-y input' -y0 -ry0 '-ry 5' '-y -r' '-t: -k2' '-- +1x' +99999999999999999999; do
     # shellcheck disable=SC2086
     agrees $flags
 done
 agrees -t ' ' -k3
-refused "invalid key '+1 -2x'" +1 -2x
+refused "invalid key '+1 -2x': stray 'x'" +1 -2x
+refused "invalid key '+1nM': options" +1nM
+refused "invalid key '+1n -2M': options" +1n -2M
+run 2 "$build/wsort" -y0
+said '-y: no such option'
 run 2 "$build/wsort" +1
 said '+1: No such file'
 
@@ -104,3 +114,8 @@ printf '1,5\n1.000\n1,25\n\xff\n\xc3\xa4\n' >input
 settings=(-i PATH="$PATH" LOCPATH="$scratch" LC_NUMERIC=de_DE.UTF-8)
 agrees -n
 agrees_under LANG=C.UTF-8
+seq 100 >input
+for locale in C C.UTF-8 de_DE.UTF-8; do
+    settings=(-i PATH="$PATH" LOCPATH="$scratch:/usr/lib/locale" LANG="$locale")
+    agrees -R --random-source=input
+done
