@@ -35,10 +35,12 @@ static void trim_lines(struct word *lines, size_t count, struct trimming trimmin
     }
 }
 
-static void find_returns(struct findings *findings, const struct word *lines, size_t count)
+static void find_returns(struct split *split, const struct word *lines, size_t count)
 {
+    struct findings *findings = &split->findings;
+    bool keeps_all = split->job->options->lines;
     for (size_t i = 0; i < count; i++)
-        if (line_ends_in_cr(lines[i]) && line_is_word(lines[i]))
+        if (line_ends_in_cr(lines[i]) && (keeps_all || line_is_word(lines[i])))
             findings_add(findings, ENDS_IN_CR, findings->lines + i + 1);
 }
 
@@ -84,7 +86,7 @@ size_t split_next(struct split *split, struct word *words)
         if (split->trimming.marks > 0 || split->trimming.returns > 0)
             trim_lines(words, count, split->trimming);
         if (split->keeps_returns)
-            find_returns(&split->findings, words, count);
+            find_returns(split, words, count);
         count = keep_words(split, words, count);
     }
     if (has_keys(split->job->options) && !keys_derive(&split->keys, words, count, split->position))
