@@ -13,7 +13,7 @@ enum { NO_NUMBER = LOWEST, NOT_A_NUMBER, ZERO = 129, FINITE, INFINITE };
 enum {
     EXPONENT_DIGITS = 3,
     EXPONENT_BIAS = 1 << 20,
-    MANTISSA_DIGITS = (LDBL_MANT_DIG + 6) / 7,
+    MANTISSA_DIGITS = (LDBL_MANT_DIG + DIGIT_BITS - 1) / DIGIT_BITS,
     DIGITS_AT_ONCE = 5,
     /* The x87's format is padded with bytes that hold nothing. */
     VALUE_BYTES = LDBL_MANT_DIG == 64 ? 10 : sizeof(long double),
@@ -41,7 +41,7 @@ static unsigned char *put_positive(unsigned char *to, long double value)
     *to++ = FINITE;
     to = put_digits(to, (unsigned)(exponent + EXPONENT_BIAS), EXPONENT_DIGITS);
     for (int done = 0; done < MANTISSA_DIGITS; done += DIGITS_AT_ONCE) {
-        fraction *= (long double)(INT64_C(1) << 7 * DIGITS_AT_ONCE);
+        fraction *= (long double)(INT64_C(1) << DIGIT_BITS * DIGITS_AT_ONCE);
         int64_t whole = (int64_t)fraction;
         fraction -= (long double)whole;
         to = put_digits(to, (uint64_t)whole, DIGITS_AT_ONCE);
