@@ -4,6 +4,8 @@
 #include "read/source.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static bool refuse(const char *option, const char *reason)
 {
@@ -22,12 +24,41 @@ bool list_options_add_without(struct options *options, const char *path)
     return true;
 }
 
-static bool names_standard_input(const char *const *paths, size_t count)
+static bool is_pipe(const char *path, struct stat *status)
 {
+    int result = path_is_standard(path) ? fstat(STDIN_FILENO, status) : stat(path, status);
+    return result == 0 && S_ISFIFO(status->st_mode);
+}
+
+/* Returns whether reading one of the `others` would leave nothing to read from `path`. */
+static bool is_used_up(const char *path, const char *const *others, size_t count)
+{
+    struct stat own;
+    struct stat other;
+    bool piped = is_pipe(path, &own);
     for (size_t i = 0; i < count; i++)
-        if (path_is_standard(paths[i]))
+        if ((path_is_standard(path) && path_is_standard(others[i])) ||
+            (piped && is_pipe(others[i], &other) && own.st_dev == other.st_dev &&
+             own.st_ino == other.st_ino))
             return true;
     return false;
+}
+
+/* The files of --without are read last. One that is used up by then would leave out no word. */
+static bool check_without(const struct options *options)
+{
+    for (size_t i = 0; i < options->without_count; i++) {
+        const char *path = options->without[i];
+        bool is_list = is_used_up(path, options->paths, options->path_count);
+        if (is_list || (options->file_list && is_used_up(path, &options->file_list, 1))) {
+            message("--without", 0,
+                    "%s cannot be both the %s and the words to leave out; "
+                    "name a file for one of them",
+                    path_name(options, path), is_list ? "list" : "list of files");
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool check_keep_order(const struct options *options)
@@ -59,10 +90,8 @@ bool list_options_finish(struct options *options)
         return refuse(sorting, "has to sort, so it cannot be combined with -m");
     if (options->keep_order && !check_keep_order(options))
         return false;
-    if (names_standard_input(options->without, options->without_count) &&
-        names_standard_input(options->paths, options->path_count))
-        return refuse("--without", "standard input cannot be both the list and the words to leave "
-                                   "out; name a file for one of them");
+    if (!check_without(options))
+        return false;
     options->unique |= options->by_count || options->repeated;
     return true;
 }
