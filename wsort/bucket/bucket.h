@@ -55,6 +55,11 @@ struct prefix {
     char text[128];
 };
 
+static inline struct word prefix_word(const struct prefix *prefix)
+{
+    return (struct word){prefix->text, prefix->size};
+}
+
 /* A bucket's blocks hold the words without the prefix, which saves memory and the time to touch
  * it. */
 struct bucket {

@@ -2,7 +2,7 @@
 
 #include "base/size.h"
 #include "bucket/bucket.h"
-#include "order/key.h"
+#include "order/list_form.h"
 
 /* A worker's arrays and buffers may grow to about this size. */
 #define WORKER_BYTES (4 * MIB)
@@ -16,7 +16,7 @@ enum { COPIES_OF_A_WORD = 4 };
 
 size_t plan_longest_line(const struct job *job)
 {
-    size_t longest = job->budget / COPIES_OF_A_WORD;
+    size_t longest = pass_budget(job) / COPIES_OF_A_WORD;
     if (!has_keys(job->options))
         return longest;
     /* A line is copied to put a sort key before it. Collation copies both again, into their group
@@ -37,7 +37,7 @@ static unsigned useful_workers(const struct job *job, uint64_t bytes)
     size_t useful = size_clamp(bytes / (256 * KIB), 1, 4);
     if (bytes != UNKNOWN_SIZE)
         useful += size_clamp(bytes / (8 * WORKER_BYTES), 0, UINT16_MAX);
-    size_t affordable = job->budget / (2 * WORKER_BYTES + COPIES_OF_A_WORD * job->longest);
+    size_t affordable = pass_budget(job) / (2 * WORKER_BYTES + COPIES_OF_A_WORD * job->longest);
     return (unsigned)size_max(size_min(size_min(useful, affordable), job->most_workers), 1);
 }
 
@@ -50,19 +50,21 @@ static size_t useful_buckets(uint64_t bytes)
     return size_clamp(bytes / (256 * KIB), small, 16384);
 }
 
-/* Counts the buckets in memory, plus an eighth of them and of the budget as allocator overhead. */
-static size_t already_taken(const struct job *job)
+/* Returns the budget less the `held` bytes of buckets in memory, and less an eighth of both as
+ * allocator overhead. */
+static size_t room_beside(const struct job *job, uint64_t held)
 {
-    return job->budget / 8 + (size_t)job->held + (size_t)job->held / 8;
+    size_t budget = pass_budget(job);
+    return budget - size_clamp(budget / 8 + held + held / 8, 0, budget);
 }
 
-/* `reserved` is the part of the budget that long lines may need. */
-static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserved)
+/* `reserved` is the part of the `room` that long lines may need. */
+static struct plan plan_for(const struct job *job, uint64_t bytes, size_t room, size_t reserved)
 {
     struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
     /* The first worker is not charged, because a run may exceed its budget by that much. */
-    size_t taken = already_taken(job) + (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
-    plan.spill_threshold = size_max(job->budget - size_min(taken, job->budget), plan.workers * MIB);
+    size_t taken = (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
+    plan.spill_threshold = size_max(room - size_min(taken, room), plan.workers * MIB);
 
     /* An input of unknown size cannot be sampled, so its words gather in one bucket, to be split
      * later. Otherwise the buckets must be few enough that each has a few KiB from each worker when
@@ -70,6 +72,8 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
     if (bytes != UNKNOWN_SIZE)
         plan.buckets = size_floor2(
             size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * 4 * KIB)));
+    /* The write stage must see whole sort keys and positions. */
+    plan.cuts_prefixes = !has_keys(job->options) && !has_numbered_words(job->options);
     plan.stores_long_words =
         bytes == UNKNOWN_SIZE || (bytes >= SMALL_INPUT && bytes < plan.spill_threshold);
     /* With this many buckets, each is near the size at which it must be split again. A larger
@@ -86,7 +90,8 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t reserv
 
 struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
 {
-    struct plan plan = plan_for(job, bytes, job->options->lines ? job->budget / 2 : 0);
+    struct plan plan = plan_for(job, bytes, room_beside(job, job->held),
+                                job->options->lines ? pass_budget(job) / 2 : 0);
     if (bytes >= SMALL_INPUT)
         plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
     /* A position cannot be derived again. */
@@ -94,16 +99,28 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
     return plan;
 }
 
+static size_t room_for_longest(const struct job *job)
+{
+    return size_min(job->longest, pass_budget(job) / COPIES_OF_A_WORD) * COPIES_OF_A_WORD;
+}
+
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
 {
-    return plan_for(job, bytes,
-                    size_min(job->longest, job->budget / COPIES_OF_A_WORD) * COPIES_OF_A_WORD);
+    return plan_for(job, bytes, room_beside(job, job->held), room_for_longest(job));
+}
+
+/* The buckets that are held count against the other half of the budget. */
+struct plan plan_for_relay(const struct job *job, uint64_t bytes)
+{
+    struct plan plan = plan_for(job, bytes, room_beside(job, 0), room_for_longest(job));
+    plan.cuts_prefixes = true;
+    return plan;
 }
 
 /* The plan that filled the buckets left room for the workers that their stored bytes call for. Any
  * more must fit beside what is held. */
 unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written)
 {
-    size_t fitting = (job->budget - size_min(already_taken(job), job->budget)) / WORKER_BYTES;
+    size_t fitting = room_beside(job, job->held) / WORKER_BYTES;
     return (unsigned)size_clamp(fitting, useful_workers(job, stored), useful_workers(job, written));
 }

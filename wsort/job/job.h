@@ -38,7 +38,7 @@ struct header_text {
 };
 
 struct job {
-    const struct options *options;
+    const struct options *options; /* a second pass has options of its own */
     const struct kernel *kernel;
     uint64_t input_bytes;
     struct in_place in_place;
@@ -59,6 +59,13 @@ struct job {
 
 /* Chooses the number of workers and the memory budget for the input, and makes the arena. */
 bool job_open(struct job *job, uint64_t input_bytes);
+
+/* Returns the memory that the current pass may plan with. The first of two passes leaves half of
+ * the budget to the buckets that it fills for the second. */
+static inline size_t pass_budget(const struct job *job)
+{
+    return has_two_passes(job->options) ? job->budget / 2 : job->budget;
+}
 
 static inline bool job_failed(struct job *job)
 {

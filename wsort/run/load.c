@@ -1,12 +1,10 @@
 #include "run/load.h"
 
 #include "base/size.h"
-#include "order/list_form.h"
 #include "read/reader.h"
-#include "read/split.h"
 #include "read/survey.h"
+#include "run/loader.h"
 #include "scatter/resplit.h"
-#include "scatter/seen_set.h"
 
 /* A pipe that goes on past its start is planned as the least input that gets a thousand buckets. */
 #define PIPE_START_BYTES (4 * MIB)
@@ -20,47 +18,6 @@ struct load {
     pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, released first */
 };
 
-/* Repeats can be dropped as they are read unless they must be counted. The set takes its memory
- * from the half of the budget that waits for the second pass. */
-static bool open_seen(struct seen_set *seen, const struct scatter *scatter, uint64_t bytes)
-{
-    struct job *job = scatter->job;
-    const struct options *options = job->options;
-    *seen = (struct seen_set){0};
-    return !options->keep_order || options->count || options->repeated ||
-           seen_set_open(job, seen, bytes, job->budget / 2 / scatter->plan.workers);
-}
-
-static bool scatter_batch(struct scatterer *scatterer, struct split *split, enum form form,
-                          size_t count, uint64_t position)
-{
-    const struct options *options = split->job->options;
-    if (form == EXCLUDED && has_keys(options))
-        exclusions_derive(options, scatterer->batch, count);
-    if (!has_numbered_words(options))
-        return scatterer_scatter(scatterer, form, count);
-    struct buffer *text = &split->keys.batch.buffer;
-    bool scattered = numbered_derive(text, scatterer->batch, count, position) &&
-                     scatterer_scatter(scatterer, form, count);
-    buffer_shrink(text);
-    return scattered;
-}
-
-static bool scatter_chunk(struct scatterer *scatterer, struct seen_set *seen, struct split *split,
-                          const struct chunk *chunk)
-{
-    split_start(split, chunk, 0);
-    for (size_t count; (count = split_next(split, scatterer->batch)) > 0;) {
-        stats_end_stage(&split->job->stats, STAGE_SPLIT);
-        uint64_t position = split->position - count;
-        if (!chunk->excluded)
-            count = seen_set_filter(seen, scatterer->batch, count);
-        if (!scatter_batch(scatterer, split, chunk->excluded ? EXCLUDED : PLAIN, count, position))
-            return false;
-    }
-    return !job_failed(split->job);
-}
-
 /* Reading does not pause once a long line has been seen, because the budget has no room to sample
  * such lines while more are being read. */
 static bool should_pause(const struct load *load)
@@ -73,28 +30,23 @@ static void load_chunks(void *argument)
 {
     struct load *load = argument;
     struct job *job = load->input.job;
-    struct scatterer *scatterer = scatterer_open(load->scatter);
-    struct seen_set seen;
-    if (!scatterer || !open_seen(&seen, load->scatter, job->input_bytes))
+    struct loader loader;
+    if (!loader_open(&loader, load->scatter, job->input_bytes))
         return;
+    keys_share_growth_lock(&loader.split.keys, &load->key_growth_lock);
     struct reader reader;
-    struct split split;
     reader_open(&reader, &load->input);
-    split_open(&split, job);
-    keys_share_growth_lock(&split.keys, &load->key_growth_lock);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         stats_end_stage(&job->stats, STAGE_READ);
-        if (!scatter_chunk(scatterer, &seen, &split, &chunk) ||
-            !warnings_add(job, &load->warnings, &chunk, &split.findings))
+        const struct findings *findings = &loader.split.findings;
+        if (!loader_add(&loader, &chunk) || !warnings_add(job, &load->warnings, &chunk, findings))
             break;
-        stats_add(&job->stats, LINES_READ, split.findings.lines);
+        stats_add(&job->stats, LINES_READ, findings->lines);
         if (!reader.reading && should_pause(load))
             break;
     }
-    split_close(&split);
     reader_close(&reader);
-    seen_set_close(job, &seen);
-    scatterer_close(scatterer);
+    loader_close(&loader);
 }
 
 /* Returns a bucket of lines from all over the inputs, to choose splitters from. They pass through
@@ -107,18 +59,12 @@ static struct bucket *probe_inputs(struct job *job)
         .workers = 1, .block_size = 7 * KIB, .counter_slots = 2048, .spill_threshold = SIZE_MAX};
     struct scatter scatter;
     struct chunk chunk;
-    struct split split;
-    if (!survey_probe(job, &chunk) || !scatter_open(&scatter, job, small, NULL))
+    struct loader loader;
+    if (!survey_probe(job, &chunk) || !scatter_open(&scatter, job, small, NULL) ||
+        !loader_open(&loader, &scatter, 4 * chunk.size) || !loader_add(&loader, &chunk) ||
+        !loader_close(&loader) || !scatter_close(&scatter))
         return NULL;
-    split_open(&split, job);
-    struct scatterer *scatterer = scatterer_open(&scatter);
-    struct seen_set seen;
-    if (!scatterer || !open_seen(&seen, &scatter, 4 * chunk.size) ||
-        !scatter_chunk(scatterer, &seen, &split, &chunk) || !scatterer_close(scatterer) ||
-        !scatter_close(&scatter))
-        return NULL;
-    seen_set_close(job, &seen);
-    split_close(&split);
+    job->held = 0; /* The bucket is freed before any input is read. */
     job_free(job, chunk.text);
     return scatter.buckets;
 }
@@ -130,7 +76,7 @@ static bool load_rest_of_pipe(struct thread_pool *pool, struct load *load)
     struct job *job = load->input.job;
     struct bucket *start = load->scatter->buckets;
     struct plan plan = plan_for_inputs(job, LIKELY_PIPE_BYTES);
-    job->held = 0;
+    job->held = 0; /* The new scatter will count these words again. */
     struct word_store store = load->scatter->store;
     if (!scatter_open(load->scatter, job, plan, start))
         return false;
@@ -153,13 +99,12 @@ bool load_run(struct job *job, struct thread_pool *pool, struct scatter *scatter
     if (probes)
         bucket_free(job, probes);
     job_free(job, probes);
-    job->held = 0;
 
     struct load load; /* not cleared, which would touch every page of its stream */
     load.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
     load.scatter = scatter;
     bool one_pipe = job->input_bytes == UNKNOWN_SIZE && input_count(job->options) == 1;
-    load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, job->budget / 32) : UINT64_MAX;
+    load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, pass_budget(job) / 32) : UINT64_MAX;
     pthread_mutex_init(&load.key_growth_lock, NULL);
     input_open(&load.input, job);
     thread_pool_run(pool, plan.workers, load_chunks, &load);

@@ -4,6 +4,7 @@
 #include "base/message.h"
 #include "bucket/plan.h"
 #include "read/cursor.h"
+#include "scatter/scatterer.h"
 #include "write/emit.h"
 
 /* A binary heap of the inputs that have words left. The root has the next word to write. */

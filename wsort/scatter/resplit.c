@@ -2,6 +2,7 @@
 
 #include "bucket/spill.h"
 #include "scatter/plain.h"
+#include "scatter/scatterer.h"
 
 struct resplit {
     struct scatter *scatter;
@@ -28,6 +29,54 @@ static struct word_block *take_block(struct resplit *resplit, enum form form)
     return block;
 }
 
+static bool scatter_referenced_block(struct scatterer *scatterer, const struct word_block *block)
+{
+    size_t left;
+    for (const struct word *words = block_references(block, &left); left > 0;) {
+        size_t count = size_min(left, BATCH_MOST);
+        left -= count;
+        memcpy(scatterer->batch, words, count * sizeof *words);
+        words += count;
+        if (!scatterer_scatter(scatterer, REFERENCED, count))
+            return false;
+    }
+    return true;
+}
+
+static bool scatter_counted_block(struct scatterer *scatterer, const struct word_block *block)
+{
+    for (size_t at = 0; at < block->size;) {
+        size_t count = 0;
+        for (; count < BATCH_MOST && at < block->size; at += sizeof(struct counted))
+            scatterer->batch[count++] = (struct word){block->text + at, sizeof(struct counted)};
+        if (!scatterer_scatter(scatterer, COUNTED, count))
+            return false;
+    }
+    return true;
+}
+
+static bool scatter_text_block(struct scatterer *scatterer, enum form form,
+                               const struct word_block *block)
+{
+    for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
+        if (!scatterer_scatter(scatterer, form,
+                               scan_next(&scan, scatterer->scatter->job->kernel, scatterer->batch)))
+            return false;
+    return true;
+}
+
+/* Takes ownership of the block. */
+static bool scatter_block(struct scatterer *scatterer, enum form form, struct word_block *block)
+{
+    if (block->size > SPILL_BUFFER_SIZE) /* no block of several words is as large */
+        return scatterer_adopt(scatterer, form, block);
+    bool scattered = form == REFERENCED ? scatter_referenced_block(scatterer, block)
+                     : form == COUNTED  ? scatter_counted_block(scatterer, block)
+                                        : scatter_text_block(scatterer, form, block);
+    job_free(scatterer->scatter->job, block);
+    return scattered;
+}
+
 static void scatter_again(void *argument)
 {
     struct resplit *resplit = argument;
@@ -36,7 +85,7 @@ static void scatter_again(void *argument)
         return;
     for (int form = 0; form < FORMS; form++) {
         for (struct word_block *block; (block = take_block(resplit, form));) {
-            if (!scatterer_scatter_block(scatterer, form, block))
+            if (!scatter_block(scatterer, form, block))
                 return;
         }
     }

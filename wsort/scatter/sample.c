@@ -105,7 +105,8 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
  * bucket. Samples of short words never reach the second limit. */
 static size_t sample_room(const struct job *job, uint64_t bytes)
 {
-    return size_min(size_max(job->budget / 16, MIB), size_clamp(bytes / 16, 4 * MIB, SIZE_MAX));
+    return size_min(size_max(pass_budget(job) / 16, MIB),
+                    size_clamp(bytes / 16, 4 * MIB, SIZE_MAX));
 }
 
 bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,

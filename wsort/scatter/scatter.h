@@ -1,12 +1,11 @@
-/* The scatter stage: distributes words to buckets, and spills them if they outgrow the budget. */
+/* The buckets that the scatter stage fills, and the splitters between them. Each worker adds its
+ * words through a scatterer. */
 #ifndef WSORT_SCATTER_H
 #define WSORT_SCATTER_H
 
+#include "bucket/spill.h"
 #include "bucket/word_store.h"
-#include "order/scan.h"
-#include "scatter/bins.h"
 #include "scatter/classifier.h"
-#include "scatter/repeat_counter.h"
 
 #include <pthread.h>
 
@@ -24,15 +23,6 @@ struct scatter {
     atomic_bool spilled;
 };
 
-/* One worker's private state. Its words reach the shared buckets when it spills or closes. */
-struct scatterer {
-    struct scatter *scatter;
-    struct repeat_counter counter;
-    struct bins bins[FORMS];
-    struct word_store store;
-    struct word batch[BATCH_MOST]; /* for the caller to fill */
-};
-
 /* Chooses the buckets from a sample of `model`. If that is NULL, there is one bucket. */
 bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
                   const struct bucket *model);
@@ -41,15 +31,8 @@ bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
  * spilled. */
 bool scatter_close(struct scatter *scatter);
 
-struct scatterer *scatterer_open(struct scatter *scatter);
-
-/* Scatters the first `count` words of the batch. */
-bool scatterer_scatter(struct scatterer *scatterer, enum form form, size_t count);
-
-/* Scatters the words of a block, and takes ownership of it. */
-bool scatterer_scatter_block(struct scatterer *scatterer, enum form form, struct word_block *block);
-
-/* Moves the scatterer's words to the shared buckets, and frees it. */
-bool scatterer_close(struct scatterer *scatterer);
+/* Spills blocks of that form to the bucket, frees them, and clears `blocks`. */
+bool scatter_spill_chain(struct spiller *spiller, struct bucket *bucket, enum form form,
+                         struct chain *blocks);
 
 #endif

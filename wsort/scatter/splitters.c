@@ -1,7 +1,6 @@
 #include "scatter/splitters.h"
 
 #include "base/size.h"
-#include "order/key.h"
 #include "scatter/sample.h"
 #include "sort/sorter.h"
 
@@ -111,7 +110,8 @@ static void grow_prefix(struct bucket *bucket, struct word low)
     bucket->shared -= more;
 }
 
-struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters,
+struct bucket *splitters_make_buckets(struct job *job, const struct plan *plan,
+                                      const struct splitters *splitters,
                                       const struct prefix *prefix)
 {
     struct bucket *buckets = job_malloc(job, (splitters->count + 1) * sizeof *buckets);
@@ -120,8 +120,7 @@ struct bucket *splitters_make_buckets(struct job *job, const struct splitters *s
         buckets[i] = (struct bucket){.prefix = *prefix};
         if (i < splitters->count)
             learn_bounds(&buckets[i], low, splitters->words[i]);
-        /* The output stage must see whole sort keys and positions. */
-        if (!has_keys(job->options) && !job->options->keep_order)
+        if (plan->cuts_prefixes)
             grow_prefix(&buckets[i], low);
     }
     return buckets;

@@ -19,7 +19,8 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct buc
 
 /* Returns count + 1 empty buckets, each with the common prefix that its two splitters imply.
  * `prefix` is what has already been cut from the words. */
-struct bucket *splitters_make_buckets(struct job *job, const struct splitters *splitters,
+struct bucket *splitters_make_buckets(struct job *job, const struct plan *plan,
+                                      const struct splitters *splitters,
                                       const struct prefix *prefix);
 
 #endif

@@ -136,7 +136,7 @@ static bool merge_all(struct collation_group *group)
 static bool has_room(const struct collation_group *group, struct word word)
 {
     return group->used + word.size + 2 * group->count * sizeof(struct member) <=
-           size_max(group->job->budget / SHARES_OF_BUDGET, MIB);
+           size_max(pass_budget(group->job) / SHARES_OF_BUDGET, MIB);
 }
 
 /* ---- Filling and emptying */
@@ -150,6 +150,14 @@ struct collation_group *collation_group_new(struct job *job)
     group->keys = keys_start(job);
     group->text = group->members = (struct buffer){job, .usual = 64 * KIB};
     return group;
+}
+
+void collation_group_free(struct collation_group *group)
+{
+    keys_free(&group->keys);
+    buffer_free(&group->text);
+    buffer_free(&group->members);
+    job_free(group->job, group);
 }
 
 bool collation_group_admits(const struct collation_group *group, struct word word)

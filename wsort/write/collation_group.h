@@ -35,6 +35,7 @@ struct collation_group {
 };
 
 struct collation_group *collation_group_new(struct job *job);
+void collation_group_free(struct collation_group *group);
 
 /* Returns whether the word belongs in the group. If not, sort and empty the group first. */
 bool collation_group_admits(const struct collation_group *group, struct word word);

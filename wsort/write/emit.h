@@ -4,12 +4,10 @@
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
-#include "sort/sorter.h"
 #include "write/collation_group.h"
 #include "write/output.h"
 #include "write/relay.h"
 
-/* Under -u, --count and --without, an emitter holds each word back until a different one comes. */
 struct emitter {
     const struct options *options;
     struct prefix prefix; /* goes before each word */
@@ -23,6 +21,12 @@ struct emitter {
     struct label label;            /* what a relay has put before each word */
 };
 
+/* Returns whether an emitter holds each word back until a different one comes. */
+static inline bool emitter_holds_words(const struct options *options)
+{
+    return options->unique || options->count || options->without_count > 0;
+}
+
 /* Returns whether words that must be seen together can lie in different buckets. One emitter must
  * then serve all buckets, each in its turn. */
 bool emitter_spans_buckets(const struct options *options);
@@ -30,23 +34,19 @@ bool emitter_spans_buckets(const struct options *options);
 struct emitter emitter_start(struct job *job);
 
 /* Prepares the emitter that serves all buckets to reorder words under --collate. */
-bool emitter_expect_keys(struct emitter *emitter);
+bool emitter_open_group(struct emitter *emitter);
 
 bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies);
 
-/* Emits the sorter's words from position `first` up to `end`, counted in the order of output. */
-bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter,
-                 size_t first, size_t end);
-
-/* Finds the words that need not wait for the emitter that serves all buckets: those from `first` up
- * to `end`. There are some only under --keep-order, where a relay takes words in any order. */
-void emitter_find_inner(struct emitter *emitter, const struct sorter *sorter, size_t *first,
-                        size_t *end);
+/* Returns whether the two words count as copies of one. */
+bool emitter_finds_equal(struct emitter *emitter, struct word a, struct word b);
 
 /* Copies the words held back, so that the text that they came from may be freed. */
 bool emitter_detach(struct emitter *emitter);
 
 /* Writes every word that the emitter still holds. */
 bool emitter_flush(struct emitter *emitter, struct writer *writer);
+
+void emitter_free(struct emitter *emitter);
 
 #endif

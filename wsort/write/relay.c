@@ -102,8 +102,7 @@ static bool predict_block(struct bins *model, struct label label, const struct p
         word.size = strlen(word.text) + 1;
         if (word.size > KIB)
             continue;
-        char *end = put_labelled(text, model->job->options, label,
-                                 (struct word){prefix->text, prefix->size}, word, 1, 0);
+        char *end = put_labelled(text, model->job->options, label, prefix_word(prefix), word, 1, 0);
         if (!bins_append(model, &(struct word){text, (size_t)(end - text)}, &(uint16_t){0}, 1))
             return false;
     }

@@ -13,7 +13,7 @@
 #define WSORT_RELAY_H
 
 #include "order/list_form.h"
-#include "scatter/scatter.h"
+#include "scatter/scatterer.h"
 
 /* The number of digits in each part of a label. It is the same for all words of a job. */
 struct label {
@@ -23,6 +23,15 @@ struct label {
 static inline size_t label_size(struct label label)
 {
     return label.position + label.count + label.rank;
+}
+
+/* Takes the label off the word that consists of `prefix` and the rest. Returns how many bytes the
+ * rest must lose. */
+static inline size_t label_cut(struct label label, struct word *prefix)
+{
+    size_t within = size_min(label_size(label), prefix->size);
+    *prefix = word_from(*prefix, within);
+    return label_size(label) - within;
 }
 
 /* Call this once all words have been read. */

@@ -16,7 +16,10 @@ Test(plan, prefixes_call_for_no_more_writers_than_the_budget_has_room_for)
         {96 * MIB, 64 * MIB, 6},    /* those that the stored bytes call for */
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
-        struct job job = {.most_workers = 64, .budget = rows[i].budget, .held = rows[i].held};
+        struct job job = {.options = &(struct options){0},
+                          .most_workers = 64,
+                          .budget = rows[i].budget,
+                          .held = rows[i].held};
         cr_expect_eq(plan_writers(&job, 64 * MIB, 1540 * MIB), rows[i].writers, "row %zu", i);
     }
 }

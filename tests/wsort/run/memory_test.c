@@ -37,24 +37,24 @@ static bool sorts_within(size_t room, const struct options *options, uint64_t in
     return !job_failed(&job);
 }
 
-static void sweep(const struct shape *shape, size_t size, bool size_known, bool fold)
+/* `peer` is a shell command that writes what the options ask for. */
+static void sweep(const struct shape *shape, size_t size, bool size_known, struct options options,
+                  const char *peer)
 {
     struct rng rng = rng_start(0);
     struct bytes list = make_list(&rng, shape, size);
     char *path = strdup(scratch_write("list", list));
-    struct options options = {.paths = (const char *[]){path},
-                              .separator = -1,
-                              .path_count = 1,
-                              .line_end = '\n',
-                              .lines = true,
-                              .raw = true,
-                              .fold = fold};
+    options.paths = (const char *[]){path};
+    options.path_count = 1;
+    options.separator = -1;
+    options.line_end = '\n';
+    options.lines = options.raw = true;
     size_t room = 16 * KIB;
     for (; !sorts_within(room, &options, size_known ? list.size : UNKNOWN_SIZE); room += room / 8)
         cr_assert_lt(room, 64 * MIB, "%s", shape->name);
 
-    struct outcome sorted = run_program(
-        "sort", (struct run){.args = {fold ? "-f" : NULL}, .env = {"LC_ALL=C"}, .input = list});
+    struct outcome sorted =
+        run_program("sh", (struct run){.args = {"-c", peer}, .env = {"LC_ALL=C"}, .input = list});
     struct bytes out = bytes_read(scratch_path("out"));
     bytes_expect(out, sorted.out, shape->name);
     outcome_free(&sorted);
@@ -65,15 +65,25 @@ static void sweep(const struct shape *shape, size_t size, bool size_known, bool 
 
 Test(memory, runs_out_anywhere_in_a_sampled_list, .timeout = 120)
 {
-    sweep(&shapes[0], 600 * KIB, true, false);
+    sweep(&shapes[0], 600 * KIB, true, (struct options){0}, "sort");
 }
 
 Test(memory, runs_out_anywhere_in_splitting_a_bucket_again, .timeout = 120)
 {
-    sweep(&shapes[0], MIB, false, false);
+    sweep(&shapes[0], MIB, false, (struct options){0}, "sort");
 }
 
 Test(memory, runs_out_anywhere_among_long_lines_and_their_keys, .timeout = 120)
 {
-    sweep(&(struct shape){"long lines", BYTES("aB"), 400000, 2, 3, 30}, MIB, true, true);
+    sweep(&(struct shape){"long lines", BYTES("aB"), 400000, 2, 3, 30}, MIB, true,
+          (struct options){.fold = true}, "sort -f");
+}
+
+Test(memory, runs_out_anywhere_in_two_passes, .timeout = 120)
+{
+    const struct shape shape = {"repeats", BYTES("aAbB-"), 4, 50, 3, 5};
+    sweep(&shape, 600 * KIB, true, (struct options){.unique = true, .keep_order = true},
+          "awk '!seen[$0]++'");
+    sweep(&shape, 600 * KIB, true, (struct options){.unique = true, .by_count = true},
+          "sort | uniq -c | sort -srn | cut -c9-");
 }
