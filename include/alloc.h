@@ -87,7 +87,7 @@ alloc_stats alloc_arena_stats(alloc_arena *arena);
 
 /*
  * Visits each block in address order, with its usable size. The arena is locked, so `visit` must
- * not call it or its family, wait for a thread that has used it, or exit.
+ * return, and must not call it or its family, or wait for a thread that has used it.
  */
 typedef void alloc_visitor(void *block, size_t size, int in_use, void *context);
 void alloc_arena_walk(alloc_arena *arena, alloc_visitor *visit, void *context);

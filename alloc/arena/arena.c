@@ -88,7 +88,7 @@ static ALWAYS_INLINE void start_heap(alloc_arena *arena)
         core_open_window(core, core->regions, 0);
 }
 
-/* Its blocks all come from its own mappings. */
+/* Makes a new arena take all its blocks from mappings of its own. */
 static void leave_supply(alloc_arena *arena, enum huge_pages huge_pages)
 {
     arena->core.uses_supply = false;

@@ -66,7 +66,8 @@ size_t alloc_measure(alloc_arena *arena, void *block, const void *caller);
  * need. No lock may be held. */
 void alloc_make_room(alloc_arena *arena);
 
-/* The same for a child of `arena`, which gives up its free ends too. */
+/* After a request of a child of `arena` has failed: `arena` and its ancestors do that, and give up
+ * their free ends too. */
 void alloc_make_room_for_child(alloc_arena *arena);
 
 /* As alloc_arena_print, for a core that is no arena's. */

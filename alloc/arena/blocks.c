@@ -12,8 +12,8 @@
  * first calls and got it a record, nothing would retire that. */
 #define EARLY_FREES 32
 
-/* Returns whether there has been enough. Threads may lose each other's counts, which does no harm.
- */
+/* Counts a call towards thread heaps, and returns whether they are due. Threads may lose each
+ * other's counts, which does no harm. */
 static bool count_demand(alloc_arena *arena)
 {
     unsigned demand = atomic_load_explicit(&arena->demand, memory_order_relaxed);

@@ -2,15 +2,14 @@
 
 #include "base/os.h"
 
-/* So many plain acquisitions take some ten times as long as the revocation that a new bias risks.
- */
+/* A lock is biased again after one thread has taken it so often in a row. That takes some ten
+ * times as long as the revocation that a new bias risks. */
 enum { STREAK_FOR_BIAS = 8192 };
 
-/* A thread that hands every arena on then pays for one revocation in so many. */
+/* A thread that hands every arena on to another pays for one revocation in so many arenas. */
 enum { MOST_UNBIASED_STARTS = 1024 };
 
-/* A holder mostly leaves within nanoseconds. If not, it is in a system call or has been preempted.
- */
+/* A holder leaves within nanoseconds, unless it is in a system call or has been preempted. */
 enum { SPINS = 1000, FIRST_SLEEP_MICROSECONDS = 20, LAST_SLEEP_MICROSECONDS = 2000 };
 
 static bool is_inside(const struct thread *thread, const struct biased_lock *lock)
@@ -30,6 +29,7 @@ void alloc_bias_wait_for(const struct thread *thread, const struct biased_lock *
         alloc_os_sleep(sleep);
 }
 
+/* The former owner starts its next locks with no bias, twice as many after each loss. */
 static void back_off(struct thread *owner)
 {
     unsigned starts = atomic_load_explicit(&owner->bias_backoff, memory_order_relaxed);

@@ -13,7 +13,8 @@
  * the store, and the owner then sees that it is none any more, or after it, and the revoker then
  * sees the store and waits. The invariants:
  *
- * - Only the holder of the plain lock changes `owner`, and only to none or to itself.
+ * - Only the holder of the plain lock changes `owner`: to none, to itself, or back to what it was
+ *   if it will not wait for the owner.
  * - A thread writes no `holding` but its own, so a late store of a former owner harms nobody.
  * - A thread is inside at most one lock by its bias, and takes no other biased lock meanwhile.
  *

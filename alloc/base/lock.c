@@ -116,7 +116,7 @@ void alloc_lock_go_inside(void)
         wait_for_fork();
 }
 
-/* Both together */
+/* The word and going inside, together */
 
 void alloc_lock_acquire(struct lock *lock)
 {

@@ -38,8 +38,7 @@ struct lock {
 void alloc_lock_take_word(struct lock *lock);
 void alloc_lock_release_word(struct lock *lock);
 
-/* Go inside and come out with no lock, for a change that the caller knows nobody else to be near.
- */
+/* Go inside and come out with no lock, for a change that only a fork could overlap. */
 void alloc_lock_go_inside(void);
 void alloc_lock_come_out(void);
 
@@ -71,7 +70,7 @@ static inline void lock_release(struct lock *lock)
  */
 bool alloc_lock_others_are_gone(void);
 
-/* For base/fork.c. Between the first two, no other thread goes inside but as said above. */
+/* For base/fork.c. While the entry is closed, other threads wait to go inside. */
 void alloc_lock_close_entry(void);
 void alloc_lock_open_entry(bool in_child);
 bool alloc_lock_any_inside_without_record(void);

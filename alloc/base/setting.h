@@ -16,8 +16,7 @@ enum setting {
  */
 enum setting alloc_setting(char **environment, const char *prefix);
 
-/* Whether ALLOC_DEBUG is on. Reports give addresses away, so in a set-user-ID program it never is.
- */
+/* Whether ALLOC_DEBUG is on. Never in a set-user-ID program, since reports give addresses away. */
 bool alloc_setting_wants_debug(char **environment);
 
 #endif

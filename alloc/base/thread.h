@@ -86,7 +86,10 @@ struct thread *alloc_threads(void);
 void alloc_thread_on_exit(struct thread *thread, struct thread_exit *exit);
 void alloc_thread_cancel_exit(struct thread_exit *exit);
 
-/* For a library that may be about to go: no thread will call it when it ends. */
+/*
+ * For a library that may be about to be unloaded: a thread that ends from now on will not call it.
+ * One that is ending already may have read the destructor's address, and nothing can stop that.
+ */
 void alloc_thread_stop_watching(void);
 
 #endif

@@ -37,7 +37,7 @@ static void count(struct core *core, size_t old_span, size_t span)
     core->pages->huge_bytes += span - old_span;
 }
 
-/* No credit is at stake here, since the block is not reused. It is taken to be like the last. */
+/* Under HUGE_PAGES_IF_DENSE, a block gets huge pages if the last one freed was mostly touched. */
 static void advise(const struct pages *pages, void *start, size_t size, enum usage_hint hint)
 {
     bool likely_dense = pages->huge_was_dense && hint != HINT_SPARSE;

@@ -175,8 +175,8 @@ static bool commit_sections(struct pages *pages, struct mapping *mapping, size_t
     return true;
 }
 
-/* A program that works in waves needs again what it has just freed. Such pages are kept next time.
- */
+/* Counts pages that became dirty. If an eager purge has only just given pages back, the program
+ * works in waves, and that many more are kept next time. */
 static void count_reuse(struct pages *pages, size_t bytes)
 {
     if (pages->last_eager_at != 0) { /* the first since that purge */

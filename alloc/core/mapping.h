@@ -35,7 +35,7 @@ struct mapping {
     size_t reserved; /* the length of the whole */
     size_t dirty;    /* bytes in chunks that are not fresh */
     unsigned char *chunks, *sections;
-    uint64_t parked_at; /* see core/supply.c */
+    uint64_t parked_at; /* when it began to wait in the supply for another arena */
 };
 
 /* What is likely to become of a block. */
@@ -96,7 +96,7 @@ static inline struct mapping *mapping_of(const struct region *region)
     return (struct mapping *)region;
 }
 
-/* What is purged for this reason is not held to be a mistake, if it is needed again. */
+/* Lowers `to_keep`. Pages that are purged as a result do not raise it if they are needed again. */
 static inline void pages_keep_less(struct pages *pages, size_t bytes)
 {
     bytes = min_size(bytes, pages->to_keep);
@@ -119,7 +119,8 @@ void alloc_mapping_discard_tables(const struct mapping *mapping, struct extent r
 /* The longest part of `size` bytes at `payload` that is known to be zero. */
 struct extent alloc_mapping_zeros(const struct mapping *mapping, const char *payload, size_t size);
 
-/* Before anything is done to the mappings that a purge in another thread could be in the way of. */
+/* Waits until no other thread is giving pages back. The caller holds the core's lock, so none can
+ * begin to. */
 static inline void pages_await_purge(struct pages *pages)
 {
     if (!pages->purging)
@@ -129,6 +130,7 @@ static inline void pages_await_purge(struct pages *pages)
     pages->purging = NULL;
 }
 
+/* The slow path of mapping_prepare, for the chunks from `first` to `last`, both included. */
 bool alloc_mapping_prepare(struct pages *pages, struct mapping *mapping, size_t first, size_t last,
                            enum usage_hint hint);
 

@@ -108,7 +108,7 @@ static bool find_step(struct core *core, struct sweep *sweep, enum purge_kind ki
     return false;
 }
 
-/* Taking it */
+/* Taking a step */
 
 /* The kernel refuses a range in which the program has locked a page. The rest goes all the same,
  * and what cannot go is made zero, as a fresh chunk must be. Returns whether all went. */
@@ -143,7 +143,7 @@ static void give_back(const struct step *step)
     }
 }
 
-/* Or khugepaged would fill the gap again. */
+/* Advises a section against huge pages, or khugepaged would fill what is given back. */
 static void keep_pages_small(struct mapping *mapping, size_t section)
 {
     const struct heap *heap = &mapping->region.heap;
@@ -156,8 +156,7 @@ static void keep_pages_small(struct mapping *mapping, size_t section)
 
 enum outcome { PURGED, SWEEP_ENDED, ANOTHER_IS_PURGING };
 
-/* With the core's lock, which it releases meanwhile. Adds the bytes of dirty chunks to `*purged`.
- */
+/* With the core's lock, which it releases meanwhile. Adds the dirty bytes to `*purged`. */
 static enum outcome take_step(struct core *core, struct sweep *sweep, enum purge_kind kind,
                               size_t *purged)
 {
@@ -234,7 +233,7 @@ static void discard_pages(struct core *core, struct mapping *mapping, struct ext
     core_lock(core);
 }
 
-/* The chunk stays dirty, but as an idle one it sends whoever needs it to wait for this. */
+/* Each chunk is marked as idle meanwhile, so that a thread which needs it waits for the purge. */
 static void purge_pages_of_holes(struct core *core, bool *released)
 {
     struct sweep sweep = {0};
@@ -262,7 +261,7 @@ void alloc_core_discard_inside(struct core *core, char *start, size_t size, bool
     }
 }
 
-/* When */
+/* When to purge */
 
 static bool holds_too_much(const struct core *core, size_t margin)
 {
@@ -272,23 +271,28 @@ static bool holds_too_much(const struct core *core, size_t margin)
            (in_use <= pages->retry_below || pages->dirty >= pages->retry_above);
 }
 
+/* Takes steps while the core holds too much. Returns whether the sweep came to its end. */
+static bool purge_excess(struct core *core, struct sweep *sweep, enum purge_kind kind,
+                         size_t budget, size_t *purged)
+{
+    size_t margin = kind == PURGE_SECTIONS ? SECTION_SIZE : 0;
+    enum outcome outcome = PURGED;
+    while (outcome == PURGED && *purged < budget && holds_too_much(core, margin))
+        outcome = take_step(core, sweep, kind, purged);
+    return outcome == SWEEP_ENDED;
+}
+
+/* Whole sections go first, so that huge pages are split only if that is not enough. */
 static void purge_eagerly(struct core *core, size_t budget)
 {
     struct pages *pages = core->pages;
-    struct sweep sections = {0};
-    enum outcome outcome = PURGED;
     size_t purged = 0;
-    while (outcome == PURGED && purged < budget && holds_too_much(core, SECTION_SIZE))
-        outcome = take_step(core, &sections, PURGE_SECTIONS, &purged);
-    for (bool more = outcome == SWEEP_ENDED; more; more = outcome == PURGED) {
-        outcome = purged < budget && holds_too_much(core, 0)
-                      ? take_step(core, &pages->eager, PURGE_ALL, &purged)
-                      : ANOTHER_IS_PURGING;
-    }
+    bool exhausted = purge_excess(core, &(struct sweep){0}, PURGE_SECTIONS, budget, &purged) &&
+                     purge_excess(core, &pages->eager, PURGE_ALL, budget, &purged);
     /* What is left lies in small holes. Another search waits until much has changed. */
     size_t in_use = core->in_use - pages->huge_bytes;
     pages->retry_below = in_use - in_use / 8;
-    pages->retry_above = outcome == SWEEP_ENDED ? pages->dirty + pages->dirty / 8 : 0;
+    pages->retry_above = exhausted ? pages->dirty + pages->dirty / 8 : 0;
     size_t meant = min_size(purged, pages->given_up);
     pages->given_up -= meant;
     if (purged > meant) {
@@ -374,10 +378,8 @@ bool alloc_core_trim(struct core *core)
     size_t purged = 0;
     for (enum outcome outcome;
          (outcome = take_step(core, &sweep, PURGE_ALL, &purged)) != SWEEP_ENDED;) {
-        if (outcome == ANOTHER_IS_PURGING) {
-            lock_acquire(&pages->purge_lock);
-            lock_release(&pages->purge_lock);
-        }
+        if (outcome == ANOTHER_IS_PURGING)
+            pages_await_purge(pages);
     }
     released |= purged > 0;
     purge_pages_of_holes(core, &released);

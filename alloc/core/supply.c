@@ -16,7 +16,21 @@ static struct {
 
 /* Spans */
 
-/* With the lock. */
+/* How many a thread keeps: some 100 KiB of the first, and 256 KiB of the next three each. */
+static unsigned most_spares(size_t span_class)
+{
+    return 64U >> 2 * span_class;
+}
+
+static ALWAYS_INLINE void spares_push(struct spares *spares, void *span, size_t span_class)
+{
+    struct spare *next = spares->first[span_class];
+    *(struct spare *)span = (struct spare){next, ~(uintptr_t)next};
+    spares->first[span_class] = span;
+    spares->counts[span_class]++;
+}
+
+/* With the lock. Returns the spares of a class to the supply, but for `kept` of them. */
 static void give_spares(struct spares *spares, size_t span_class, unsigned kept)
 {
     while (spares->counts[span_class] > kept)
@@ -31,7 +45,7 @@ static void give_all_spares(struct thread *self)
     core_unlock(&supply.core);
 }
 
-static void end_thread(struct thread_exit *exit)
+static void end_spares(struct thread_exit *exit)
 {
     exit->run = NULL;
     give_all_spares(alloc_locals.self);
@@ -42,7 +56,7 @@ struct thread *alloc_supply_start_thread(void)
     struct thread *self = thread_self(true);
     if (self) {
         lock_acquire(&alloc_registry_lock);
-        self->spares.exit.run = end_thread;
+        self->spares.exit.run = end_spares;
         alloc_thread_on_exit(self, &self->spares.exit);
         lock_release(&alloc_registry_lock);
     }
@@ -69,7 +83,7 @@ void *alloc_supply_refill(struct thread *self, size_t span_class)
     return span;
 }
 
-void alloc_supply_overflow(void *span, size_t span_class)
+static NEVER_INLINE void overflow(void *span, size_t span_class)
 {
     core_lock(&supply.core);
     alloc_core_give(&supply.core, span);
@@ -80,7 +94,12 @@ void alloc_supply_overflow(void *span, size_t span_class)
 
 void alloc_supply_give(void *span, size_t span_class)
 {
-    supply_give(span, span_class);
+    struct thread *self = alloc_locals.self;
+    if (UNLIKELY(!self || !self->spares.exit.run ||
+                 self->spares.counts[span_class] >= most_spares(span_class)))
+        overflow(span, span_class);
+    else
+        spares_push(&self->spares, span, span_class);
 }
 
 void *alloc_supply_take_bytes(size_t size)

@@ -22,20 +22,14 @@ static inline size_t span_size(size_t span_class)
     return (span_class == 0 ? 1792 : 4 * KIB << 2 * span_class) - BLOCK_HEADER;
 }
 
-/* How many a thread keeps: some 100 KiB of the first, and 256 KiB of the next three each. */
-static inline unsigned most_spares(size_t span_class)
-{
-    return span_class == 0 ? 64 : 64U >> 2 * span_class;
-}
-
 /* A spare span. A use after destroy may have changed the link, so it has a check word. */
 struct spare {
     struct spare *next;
     uintptr_t check;
 };
 
+/* The slow path of supply_take. */
 void *alloc_supply_refill(struct thread *self, size_t span_class);
-void alloc_supply_overflow(void *span, size_t span_class);
 
 static ALWAYS_INLINE void *spares_pop(struct spares *spares, size_t span_class)
 {
@@ -45,14 +39,6 @@ static ALWAYS_INLINE void *spares_pop(struct spares *spares, size_t span_class)
     spares->first[span_class] = spare->next;
     spares->counts[span_class]--;
     return spare;
-}
-
-static ALWAYS_INLINE void spares_push(struct spares *spares, void *span, size_t span_class)
-{
-    struct spare *next = spares->first[span_class];
-    *(struct spare *)span = (struct spare){next, ~(uintptr_t)next};
-    spares->first[span_class] = span;
-    spares->counts[span_class]++;
 }
 
 /* A span, or NULL. `self` is the calling thread's record, or NULL. */
@@ -66,19 +52,10 @@ static ALWAYS_INLINE void *supply_take(struct thread *self, size_t span_class)
 /* Lets the supply's free pages go back in time. No lock may be held. */
 void alloc_supply_tick(void);
 
-static ALWAYS_INLINE void supply_give(void *span, size_t span_class)
-{
-    struct thread *self = alloc_locals.self;
-    if (UNLIKELY(!self || !self->spares.exit.run ||
-                 self->spares.counts[span_class] >= most_spares(span_class)))
-        alloc_supply_overflow(span, span_class);
-    else
-        spares_push(&self->spares, span, span_class);
-}
-
+/* Takes a span back, as a spare of the calling thread if that has room for one. */
 void alloc_supply_give(void *span, size_t span_class);
 
-/* The calling thread's record or NULL, once it is allowed spares. No lock may be held. */
+/* Lets the calling thread keep spares. Returns its record, or NULL. No lock may be held. */
 struct thread *alloc_supply_start_thread(void);
 
 static ALWAYS_INLINE struct thread *supply_thread(void)
@@ -97,7 +74,11 @@ struct region *alloc_supply_take_region(size_t span, size_t size);
 
 /* An empty mapping of at least that capacity, if one is waiting; or NULL. */
 struct mapping *alloc_supply_take_mapping(size_t capacity);
+
+/* Keeps a destroyed arena's mapping waiting for the next, or unmaps it if it is too large. */
 void alloc_supply_give_mapping(struct mapping *mapping);
+
+/* Unmaps all that are waiting. */
 void alloc_supply_release_mappings(void);
 
 /* Gives back the calling thread's spares, and unmaps what is then empty. */

@@ -73,40 +73,40 @@ void alloc_leaks_report(struct debug *debug)
     } while (batch.count == BATCH_SITES);
 }
 
-/* Its lock is taken before a core's. */
+/* The arenas that are checked at exit. Its lock is taken before a core's. */
 static struct {
     struct lock lock;
     struct debug *arenas;
-} registry;
+} debug_list;
 
 void alloc_leaks_register(struct debug *debug)
 {
-    lock_acquire(&registry.lock);
-    debug->next = registry.arenas;
-    debug->link = &registry.arenas;
+    lock_acquire(&debug_list.lock);
+    debug->next = debug_list.arenas;
+    debug->link = &debug_list.arenas;
     if (debug->next)
         debug->next->link = &debug->next;
-    registry.arenas = debug;
-    lock_release(&registry.lock);
+    debug_list.arenas = debug;
+    lock_release(&debug_list.lock);
 }
 
 void alloc_leaks_unregister(struct debug *debug)
 {
-    lock_acquire(&registry.lock);
+    lock_acquire(&debug_list.lock);
     if (debug->link) {
         *debug->link = debug->next;
         if (debug->next)
             debug->next->link = debug->link;
         debug->link = NULL;
     }
-    lock_release(&registry.lock);
+    lock_release(&debug_list.lock);
 }
 
 /* After the program's own destructors, which may free. */
 __attribute__((destructor(101))) static void at_exit(void)
 {
-    lock_acquire(&registry.lock);
-    for (struct debug *debug = registry.arenas; debug; debug = debug->next)
+    lock_acquire(&debug_list.lock);
+    for (struct debug *debug = debug_list.arenas; debug; debug = debug->next)
         alloc_leaks_report(debug);
-    lock_release(&registry.lock);
+    lock_release(&debug_list.lock);
 }

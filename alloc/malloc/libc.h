@@ -8,8 +8,7 @@ char **alloc_libc_environment(char **argument);
 /* Has a fork take the C library's locks before ours. Call it after alloc_fork_watch. */
 void alloc_libc_watch_forks(void);
 
-/* For a destructor: calls `report` as late as can be, once the libraries have freed what they can.
- */
+/* For a destructor: calls `report` last of all, once the libraries have freed what they can. */
 void alloc_libc_at_end(void (*report)(void));
 
 #endif

@@ -6,8 +6,7 @@
 #include <limits.h>
 #include <stdio.h>
 
-/* As in glibc's <malloc.h>. Other C libraries declare neither, and older versions only the first.
- */
+/* As in glibc's <malloc.h>. musl declares neither, and glibc before 2.33 only the first. */
 struct mallinfo {
     int arena, ordblks, smblks, hblks, hblkhd, usmblks, fsmblks, uordblks, fordblks, keepcost;
 };

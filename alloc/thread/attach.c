@@ -25,6 +25,7 @@ static bool make_room(struct pool *pool, size_t number)
     return true;
 }
 
+/* As its thread ends, under the registry's lock: orphans a heap's runs, and frees the heap. */
 static void retire(struct thread_exit *exit)
 {
     struct thread_heap *heap =

@@ -116,7 +116,8 @@ bool alloc_pool_claim(struct pool *pool, struct run *run)
     return true;
 }
 
-/* Each is claimed meanwhile, and then goes to the back of its ring. */
+/* Gives back the free pages of a ring of orphans. The lock is released during each system call, so
+ * each run is claimed meanwhile, and then goes to the back of the ring. */
 static void trim_ring(struct pool *pool, struct run **ring, bool *released)
 {
     size_t count = 0;

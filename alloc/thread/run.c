@@ -152,10 +152,11 @@ const char *alloc_run_check(const struct run *run, bool at_rest)
     size_t taken = 0;
     for (size_t i = 0; i < state_count(run); i++) {
         unsigned state = state_load(&run->states[i]);
-        bool sealed = state == STATE_CACHED || state == STATE_FREE;
-        if (at_rest && sealed && !canary_is_intact(run_block(run, i)))
+        bool has_canary = state == STATE_CACHED || state == STATE_FREE;
+        if (at_rest && has_canary && !canary_is_intact(run_block(run, i)))
             return "a free block's seal is overwritten";
-        blocks += sealed || state == STATE_LIVE || state == STATE_FRESH || state == STATE_PURGED;
+        blocks +=
+            has_canary || state == STATE_LIVE || state == STATE_FRESH || state == STATE_PURGED;
         taken += state == STATE_LIVE || state == STATE_CACHED;
     }
     if (blocks != run->capacity)
