@@ -28,6 +28,33 @@ as_sort -fs wlist5
 sort wlist5 | uniq -c >expected
 gives expected --lines --count wlist5
 
+# Keys are packed several bytes at a time, and -g's depend on the target's long double.
+seed=${TEST_SEED:-$RANDOM}
+echo "TEST_SEED=$seed"
+awk -v seed="$seed" '
+    function pick(choices, all) { return all[1 + int(rand() * split(choices, all, ","))] }
+    function digits(most, text) {
+        for (most = int(rand() * most); most >= 0; most--)
+            text = text int(rand() * 10)
+        return text
+    }
+    BEGIN {
+        srand(seed)
+        for (line = 0; line < 5000; line++)
+            print pick(",-") digits(24) "." digits(20), pick(",-") digits(6) pick("e,e-") digits(2),
+                digits(3) pick(",K,M,G"), pick("Jan,feb,DEC,none"),
+                "v" digits(2) pick(".,~,-rc") digits(12)
+    }' >table
+for key in 1,1n 1,1nr 2,2g 3,3h 4,4M 5,5V; do
+    as_sort -k"$key" table
+done
+as_sort -s -t. -k2.3,2.9 -k1,1nr table
+
+sort wlist5 | uniq -d >expected
+gives expected --lines --repeated wlist5
+awk '!seen[$0]++' wlist5 >expected
+gives expected --lines --parallel=3 -u --keep-order wlist5
+
 sort wlist5 >first
 sort wlist6 >second
 as_sort -m first second
