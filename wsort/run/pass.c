@@ -134,7 +134,6 @@ bool pass_run(const struct pass *pass, struct scatter *scatter)
 {
     struct job *job = pass->job;
     bool is_last = !pass->relays;
-    stats_add(&job->stats, WORDS_TO_SORT, scatter->words);
     if (!emitter_spans_buckets(job->options))
         return write_buckets(pass, NULL, scatter, is_last);
     struct emitter shared = emitter_start(job);

@@ -49,23 +49,34 @@ static bool run_first_pass(struct pass pass, struct scatter *first, struct scatt
     return done;
 }
 
-static bool run_second_pass(struct pass pass, struct scatter *second, struct label label)
+static bool run_second_pass(struct pass pass, struct scatter *second, struct label label,
+                            uint64_t first_words)
 {
     const struct options *given = pass.job->options;
     const struct options options = options_for_labels(given);
     pass.job->options = &options;
     pass.label = label;
-    bool done = scatter_close(second) && pass_run(&pass, second);
+    bool done = scatter_close(second);
+    /* The words that the first pass has dropped need no more sorting. */
+    stats_add(&pass.job->stats, WORDS_SORTED, first_words - second->words);
+    done = done && pass_run(&pass, second);
     pass.job->options = given;
     return done;
 }
 
-static bool run_two_passes(struct pass pass, struct scatter *first)
+/* Progress counts each word once for each pass. */
+static bool run_passes(struct pass pass, struct scatter *first)
 {
-    struct label label = label_choose(pass.job);
+    struct job *job = pass.job;
+    bool twice = has_two_passes(job->options);
+    stats_add(&job->stats, WORDS_TO_SORT, twice ? 2 * first->words : first->words);
+    if (!twice)
+        return pass_run(&pass, first);
+    struct label label = label_choose(job);
     struct scatter second;
-    return open_second(&second, first, label) && run_first_pass(pass, first, &second, label) &&
-           run_second_pass(pass, &second, label);
+    if (!open_second(&second, first, label) || !run_first_pass(pass, first, &second, label))
+        return false;
+    return run_second_pass(pass, &second, label, first->words);
 }
 
 bool pipeline_run(struct job *job, struct output *output)
@@ -73,11 +84,9 @@ bool pipeline_run(struct job *job, struct output *output)
     struct thread_pool pool = THREAD_POOL_INITIALIZER(&job->stats);
     struct pass pass = {.job = job, .pool = &pool, .output = output};
     struct scatter scatter;
-    bool done =
-        (job->options->action == MERGE ? merge_load(job, &scatter)
-                                       : load_run(job, &pool, &scatter)) &&
-        in_place_allow_writing(job, output->name) &&
-        (has_two_passes(job->options) ? run_two_passes(pass, &scatter) : pass_run(&pass, &scatter));
+    bool done = (job->options->action == MERGE ? merge_load(job, &scatter)
+                                               : load_run(job, &pool, &scatter)) &&
+                in_place_allow_writing(job, output->name) && run_passes(pass, &scatter);
     thread_pool_stop(&pool);
     return done;
 }
