@@ -17,7 +17,7 @@ static enum setting parse(const char *entry, const char *prefix)
 static enum setting find_in_file(int fd, const char *prefix)
 {
     char chunk[1024];
-    char entry[32]; /* only its start matters */
+    char entry[32] = ""; /* only its start matters */
     size_t length = 0;
     for (ssize_t count; (count = read(fd, chunk, sizeof chunk)) > 0;) {
         for (ssize_t i = 0; i < count; i++) {

@@ -44,7 +44,7 @@ static void tick_all(size_t growth)
 {
     static atomic_uint ticked_at;
     static atomic_size_t grown;
-    if (growth > 0 && (grown += growth) >= SECTION_SIZE)
+    if (growth > 0 && atomic_fetch_add(&grown, growth) + growth >= SECTION_SIZE)
         growth = atomic_exchange(&grown, 0);
     else if (is_time_to_tick(&ticked_at))
         growth = 0;

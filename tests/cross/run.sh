@@ -33,9 +33,8 @@ cross_build() {
     # Debian's liburing-dev is the native one, so there is nothing to download.
     mkdir -p "$build/config"
     touch "$build/config/liburing.unavailable"
-    # psabi: on i686, gcc warns of any function that returns a vector, even of a static inline one.
     make_programs CC="$gcc" AR="$triplet-ar" OBJCOPY="$triplet-objcopy" \
-        CFLAGS='-O2 -Werror -Wno-psabi' CPPFLAGS= LDFLAGS= LDLIBS=
+        CFLAGS='-O2 -Werror' CPPFLAGS= LDFLAGS= LDLIBS=
 }
 
 # Shows what the build said only if it fails: the notes on liburing and static dlopen are expected.

@@ -44,11 +44,11 @@ static inline size_t count_digits(const char *at, const char *end)
     return size_min(count, (size_t)(end - at));
 }
 
-/* Returns a vector whose first `count` bytes are all ones. */
-static inline sixteen first_bytes(size_t count)
+/* Points to a vector whose first `count` bytes are all ones. */
+static inline const sixteen *first_bytes(size_t count)
 {
     static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
-    return *(const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
+    return (const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
 }
 
 /* Writes the digits in pairs, each marked as if more followed. Returns how many pairs there are up
@@ -62,10 +62,10 @@ static inline size_t put_pairs(unsigned char *to, struct digits digits)
     size_t significant = 0;
     size_t at = 0;
     do {
-        sixteen in_whole = first_bytes(digits.whole - size_min(at, digits.whole));
+        sixteen in_whole = *first_bytes(digits.whole - size_min(at, digits.whole));
         sixteen text = (*(const sixteen *)(digits.start + at) & in_whole) |
                        (*(const sixteen *)(digits.start + at + 1) & ~in_whole);
-        wide_pairs wide = (wide_pairs)(text & first_bytes(total - at) & 0x0f);
+        wide_pairs wide = (wide_pairs)(text & *first_bytes(total - at) & 0x0f);
         wide = (wide >> first_shift & 0xff) * 20 + (wide >> (8 - first_shift) & 0xff) * 2;
         narrow_pairs pairs = __builtin_convertvector(wide, narrow_pairs);
         uint64_t values = load_little((const char *)&pairs);

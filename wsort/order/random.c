@@ -6,7 +6,7 @@
 
 #include <errno.h>
 #include <stdio.h>
-#include <sys/random.h>
+#include <unistd.h>
 
 /* Each half of the digest takes so many digits of 7 bits. */
 enum { HALF_DIGITS = 10, PART_BYTES = 2 * HALF_DIGITS };

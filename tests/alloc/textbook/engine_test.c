@@ -39,7 +39,8 @@ static size_t check(bool merged)
     for (at = head; at && links <= free_blocks; before = at, at = block_next(&heap, at), links++) {
         sound &= !block_is_used(&heap, at);
         sound &= !heap.rules->sorted || !before || before < at;
-        sound &= !heap.rules->previous_at || link_load(&heap, at + heap.rules->previous_at) == before;
+        sound &=
+            !heap.rules->previous_at || link_load(&heap, at + heap.rules->previous_at) == before;
     }
     if (!sound || links != free_blocks)
         cr_assert_fail("%s, fit %d, merge %d", heap.rules->name, heap.fit, heap.merge);

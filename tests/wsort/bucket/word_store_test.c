@@ -14,9 +14,9 @@
     "  } }' >list; "
 
 #define AS(feed, peer, counter)                                                                    \
-    .env = {"LC_ALL=C"},                                                                           \
-    .script = MAKE_LIST feed " \"$@\" --lines --stats >out 2>stats && <list " peer                 \
-                             " | cmp - out && grep -q '" counter "  *[1-9]' stats"
+    .env = {"LC_ALL=C"}, .script =                                                                 \
+                             MAKE_LIST feed " \"$@\" --lines --stats >out 2>stats && <list " peer  \
+                                            " | cmp - out && grep -q '" counter "  *[1-9]' stats"
 
 /* The start of a sorted pipe misleads, so its references are scattered a second time. */
 #define SORTED_PIPE "sort list |"
