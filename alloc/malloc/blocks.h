@@ -14,7 +14,8 @@ void alloc_process_give(void *block, const void *caller);
 size_t alloc_process_measure(void *block, const void *caller);
 
 /* Neither `block` nor `size` is 0. */
-__attribute__((nonnull(1))) void *alloc_process_resize(void *block, size_t size, const void *caller);
+__attribute__((nonnull(1))) void *alloc_process_resize(void *block, size_t size,
+                                                       const void *caller);
 
 /* Returns whether any page went back. */
 bool alloc_process_trim(void);

@@ -375,7 +375,7 @@ static void collate_one_group(const char *setting)
 
 /* Lines that first differ around the end of the key, around the end of the prefix that is
  * transformed, or after a long stretch that has no weight. The short ones recur among others that
- * collate as equal. */
+ * collate as equal. Such a stretch comes in one size, since strcoll takes quadratic time on it. */
 static void collate_beyond_keys(const char *setting)
 {
     check_example(&(struct example){
@@ -384,7 +384,8 @@ static void collate_beyond_keys(const char *setting)
          .env = {setting, "LOCPATH=."},
          .script =
              "for fill in a '\\303\\244' '\\001'; do "
-             "for n in 0 0 0 511 512 767 768 1023 1024 1025 1535 1536 7000; do "
+             "sizes='511 512 767 768 1023 1024 1025 1535 1536 7000'; "
+             "[[ $fill != '\\001' ]] || sizes=1536; for n in 0 0 0 $sizes; do "
              "start=; ((n == 0)) || start=$(printf \"$fill%.0s\" $(seq $n)); "
              "for end in b '\\377' A '\\303\\244z' '\\376' '' a 'a\\000b' 'A\\000a' Z; do "
              "printf \"%s$end\\n\" \"$start\"; done; done; done >list; "
