@@ -25,8 +25,9 @@ static uint64_t committable_budget(const char *root)
 
 size_t budget_choose(const struct options *options, bool small, const char *root)
 {
-    /* A merge needs room for each input, however small. */
-    if (options->budget == 0 && small && options->action != MERGE)
+    /* A small input is sorted in one piece. A merge or a check reads it bit by bit, and needs room
+     * for each input and its longest line. */
+    if (options->budget == 0 && small && options->action == SORT)
         return LEAST_BUDGET;
     uint64_t wanted = options->budget ? options->budget : machine_memory(root) / 4 * 3;
     /* Libraries, stacks and the gaps between the arena's regions need addresses too. */

@@ -99,6 +99,16 @@ Test(key, each_shuffle_is_new_and_keeps_equal_keys_together)
         .output = BYTES("100\n")});
 }
 
+Test(key, a_small_file_may_be_one_line_under_many_keys)
+{
+    check_example(&(struct example){
+        "a line of 60 KB",
+        {.script = "keys=$(seq -f -k%g 64); printf '%060000d\\n' 0 >list; "
+                   "\"$@\" $keys list | cmp - list && \"$@\" $keys -m list | cmp - list && "
+                   "\"$@\" $keys -c list"},
+        .status = 0});
+}
+
 /* A NUL takes two bytes in a key, and 250 KB is just below the longest line for this budget. */
 Test(key, the_longest_line_leaves_room_for_its_keys)
 {
