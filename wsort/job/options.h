@@ -26,7 +26,7 @@ struct options {
     /* Ordering and writing */
     bool fold, collate, stable, reverse, unique, count;
 
-    /* Keys. keys_prepare, in order/key.h, may add one, and sets the last three members. */
+    /* Keys. keys_prepare, in order/key.h, may add one, and sets the last four members. */
     struct sort_key keys[SORT_KEYS_MOST + 1];
     size_t key_count;
     unsigned key_flags; /* of the global options other than -f and -r */
@@ -35,6 +35,7 @@ struct options {
     unsigned char seed[16];
     const struct alphabet *alphabet;
     bool collates_last_resort; /* the last key only orders lines that the others find equal */
+    bool hints;                /* words carry hints; see order/key.h */
 
     /* Work on lists. The three switches imply `unique`. */
     bool by_count, repeated, keep_order;

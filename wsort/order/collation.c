@@ -1,13 +1,11 @@
 #include "order/collation.h"
 
 #include "base/size.h"
+#include "order/weight_table.h"
 
-enum {
-    LEVEL_END = 1, /* in strxfrm's result */
-    /* Cutting a field within a character or a contraction, such as the Czech "ch", changes the last
-     * few weights. This is many times their size. */
-    UNSETTLED_BYTES = 256,
-};
+/* Cutting a field within a character or a contraction, such as the Czech "ch", changes the last few
+ * weights. This is many times their size. */
+enum { UNSETTLED_BYTES = 256 };
 
 const char *collation_transform(struct key_text *text, const char *string)
 {
@@ -22,19 +20,31 @@ const char *collation_transform(struct key_text *text, const char *string)
     }
 }
 
+/* Writes the first level of strxfrm's result behind the used part of `text`. Its start is NULL if
+ * memory has run out. */
+static struct field first_level(struct key_text *text, struct field string)
+{
+    char *to = (char *)key_text_room(text, MOST_WEIGHT_BYTES * field_size(string));
+    const char *end = to ? weight_table_transform(to, string.start) : NULL;
+    if (!to || end)
+        return (struct field){to, end};
+    const char *levels = collation_transform(text, string.start);
+    return (struct field){levels, levels ? strchrnul(levels, LEVEL_END) : NULL};
+}
+
 /* Of a long field it transforms only a prefix, which doubles until it settles all that is kept. */
 char *collation_weigh(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
                       struct word line, char weights[LONGEST_WEIGHTS])
 {
     struct field field = field_find(scratch->job->options, key, line);
     for (size_t limit = LONGEST_WEIGHTS + 2 * UNSETTLED_BYTES;; limit *= 2) {
-        const char *prefix = field_decode(scratch, key, field, limit).start;
-        const char *levels = prefix ? collation_transform(text, prefix) : NULL;
-        if (!levels)
+        struct field prefix = field_decode(scratch, key, field, limit);
+        struct field level = prefix.start ? first_level(text, prefix) : prefix;
+        if (!level.start)
             return NULL;
-        size_t size = (size_t)(strchrnul(levels, LEVEL_END) - levels);
-        if (size >= LONGEST_WEIGHTS + UNSETTLED_BYTES || strlen(prefix) < limit)
-            return mempcpy(weights, levels, size_min(size, LONGEST_WEIGHTS));
+        size_t size = field_size(level);
+        if (size >= LONGEST_WEIGHTS + UNSETTLED_BYTES || strlen(prefix.start) < limit)
+            return mempcpy(weights, level.start, size_min(size, LONGEST_WEIGHTS));
     }
 }
 

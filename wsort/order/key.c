@@ -4,8 +4,12 @@
 #include "base/size.h"
 #include "order/collation.h"
 #include "order/random.h"
+#include "order/weight_table.h"
 
 enum { POSITION_BYTES = SIZE_DIGITS };
+
+/* Hints are cut here, which covers some hundred letters. */
+enum { LONGEST_HINT = 256 };
 
 static bool last_resort_decides(const struct options *options)
 {
@@ -41,6 +45,9 @@ bool keys_prepare(struct options *options)
     if (options->collates_last_resort || (alphabet->collates && options->key_count == 0))
         add_whole_line_key(options, 0);
     options->collate = first_collated(options) < options->key_count;
+    options->hints = options->action == SORT && first_collated(options) + 1 < options->key_count;
+    if (options->collate)
+        weight_table_load();
     /* Lines with equal keys must share a collation group, for an exclusion to come first. */
     if (options->without_count > 0 && options->collates_last_resort &&
         first_collated(options) == options->key_count - 1) {
@@ -99,8 +106,29 @@ static bool put_folded(struct key_text *batch, struct word word)
     return true;
 }
 
-/* Appends the parts up to the first that is collated. That one is not exact, so later ones could
- * put words in the wrong order. */
+static bool put_mark(struct key_text *batch)
+{
+    unsigned char *to = key_text_room(batch, 1);
+    if (!to)
+        return false;
+    *to = MARK;
+    key_text_advance(batch, to + 1);
+    return true;
+}
+
+static bool put_hint(struct keys *keys, const struct options *options, struct word word)
+{
+    struct key_text *batch = &keys->batch;
+    size_t limit = batch->used + LONGEST_HINT;
+    for (size_t i = first_collated(options) + 1; i < options->key_count && batch->used < limit; i++)
+        if (!part_append(batch, keys->fields, &options->keys[i], word))
+            return false;
+    batch->used = size_min(batch->used, limit);
+    return put_mark(batch);
+}
+
+/* The key ends with the first part that is collated. That one is not exact, so later ones could put
+ * words in the wrong order. */
 static bool put_parts(struct keys *keys, const struct options *options, struct word word)
 {
     for (size_t i = 0; i < options->key_count; i++) {
@@ -110,12 +138,7 @@ static bool put_parts(struct keys *keys, const struct options *options, struct w
         if (is_collated(options, key))
             break;
     }
-    unsigned char *to = key_text_room(&keys->batch, 1);
-    if (!to)
-        return false;
-    *to = MARK;
-    key_text_advance(&keys->batch, to + 1);
-    return true;
+    return put_mark(&keys->batch) && (!options->hints || put_hint(keys, options, word));
 }
 
 /* -r reverses the output but not the order of equal words, so it inverts their positions. */
@@ -169,23 +192,32 @@ static size_t key_size(struct word word)
     return (size_t)(strchr(word.text, MARK) + 1 - word.text);
 }
 
+/* Returns the size of all that comes before the position, or before the word if it has none. */
+static size_t position_offset(const struct options *options, struct word word)
+{
+    size_t size = key_size(word);
+    return options->hints ? size + key_size(word_from(word, size)) : size;
+}
+
 void keys_set_positions(const struct options *options, struct word *words, size_t count,
                         uint64_t position)
 {
     for (size_t i = 0; has_positions(options) && i < count; i++)
-        put_position((unsigned char *)words[i].text + key_size(words[i]), options, position + i);
+        put_position((unsigned char *)words[i].text + position_offset(options, words[i]), options,
+                     position + i);
 }
 
-int key_compare_positions(struct word a, struct word b)
+int key_compare_positions(const struct options *options, struct word a, struct word b)
 {
-    return memcmp(a.text + key_size(a), b.text + key_size(b), POSITION_BYTES);
+    return memcmp(a.text + position_offset(options, a), b.text + position_offset(options, b),
+                  POSITION_BYTES);
 }
 
 struct word key_strip(const struct options *options, struct word word)
 {
     if (!has_keys(options))
         return word;
-    size_t size = key_size(word) + (has_positions(options) ? POSITION_BYTES : 0);
+    size_t size = position_offset(options, word) + (has_positions(options) ? POSITION_BYTES : 0);
     return word_from(word, size);
 }
 

@@ -2,14 +2,16 @@
  * Every order but that of plain bytes. Each turns a word into a longer one whose plain byte order
  * is the order wanted, so the stages after it need no comparison function:
  *
- *     key | MARK | [position in the input] | the word
+ *     key | MARK | [hint | MARK] | [position in the input] | the word
  *
  * The key has one part for each -k (see part.h), and MARK is below all of its bytes. The position
  * is there where words with equal keys keep their input order. Otherwise the word itself decides,
  * which is GNU sort's last resort.
  *
  * Under --collate the key ends with the first part that is collated, which is not exact (see
- * collation.h). Words with equal keys are then left for key_compare to order.
+ * collation.h). Words with equal keys are then left for key_compare to order. The parts that
+ * would have followed are their *hint*. It cannot decide, but it brings them nearly into order, and
+ * words that compare equal have equal hints.
  */
 #ifndef WSORT_KEY_H
 #define WSORT_KEY_H
@@ -70,6 +72,6 @@ int key_compare(struct keys *keys, struct word a, struct word b);
 int key_compare_loosely(struct keys *keys, struct word a, struct word b);
 
 /* Compares as strcmp does, by the positions alone. Under -r, the later word is the lesser. */
-int key_compare_positions(struct word a, struct word b);
+int key_compare_positions(const struct options *options, struct word a, struct word b);
 
 #endif

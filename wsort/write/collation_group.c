@@ -4,8 +4,6 @@
 #include "bucket/bucket.h"
 #include "order/list_form.h"
 
-#include <stdlib.h>
-
 /* A group gets only a sixteenth of the budget, because the buckets in memory may hold most of
  * it. */
 enum { SHARES_OF_BUDGET = 16 };
@@ -45,18 +43,41 @@ static int compare_words(struct collation_group *group, struct word a, struct wo
     int order = collate_words(group, a, b);
     if (order != 0)
         return order;
-    return group->job->options->reverse ? key_compare_positions(b, a) : key_compare_positions(a, b);
+    const struct options *options = group->job->options;
+    return options->reverse ? key_compare_positions(options, b, a)
+                            : key_compare_positions(options, a, b);
 }
 
-static int compare_members(const void *a, const void *b, void *group)
+static bool precedes(struct collation_group *group, const struct member *a, const struct member *b)
 {
-    return compare_words(group, member_word(group, a), member_word(group, b));
+    return compare_words(group, member_word(group, a), member_word(group, b)) < 0;
 }
 
-static void sort_members(struct collation_group *group)
+/* A merge sort that skips halves which are in order, so members that their hints have sorted cost
+ * one comparison each. `spare` has room for half of them. */
+static void merge_sort(struct collation_group *group, struct member *members, size_t count,
+                       struct member *spare)
 {
-    if (group->count > FEW_MEMBERS)
-        qsort_r(group->members.text, group->count, sizeof(struct member), compare_members, group);
+    if (count < 2)
+        return;
+    size_t half = count / 2;
+    struct member *right = members + half;
+    merge_sort(group, members, half, spare);
+    merge_sort(group, right, count - half, spare);
+    if (!precedes(group, right, right - 1))
+        return;
+    memcpy(spare, members, half * sizeof *spare);
+    for (struct member *left = spare, *to = members; left < spare + half; to++)
+        *to = right < members + count && precedes(group, right, left) ? *right++ : *left++;
+}
+
+static bool sort_members(struct collation_group *group)
+{
+    size_t count = group->count;
+    if (count > FEW_MEMBERS &&
+        buffer_reserve(&group->members, (count + count / 2) * sizeof(struct member)))
+        merge_sort(group, member_at(group, 0), count, member_at(group, count));
+    return !job_failed(group->job);
 }
 
 static void clear_members(struct collation_group *group)
@@ -94,8 +115,7 @@ static bool merge_runs(struct collation_group *group, struct run_file *run, stru
 
 static bool write_members(struct collation_group *group, struct run_file *run)
 {
-    sort_members(group);
-    if (!run_file_open(run, group->job))
+    if (!sort_members(group) || !run_file_open(run, group->job))
         return false;
     for (size_t i = 0; i < group->count; i++) {
         const struct member *member = member_at(group, i);
@@ -132,7 +152,7 @@ static bool merge_all(struct collation_group *group)
     return true;
 }
 
-/* A member counts twice, for qsort_r may copy the array. */
+/* A member counts twice, for the sort needs spare room and the array grows in steps. */
 static bool has_room(const struct collation_group *group, struct word word)
 {
     return group->used + word.size + 2 * group->count * sizeof(struct member) <=
@@ -170,11 +190,11 @@ bool collation_group_admits(const struct collation_group *group, struct word wor
 /* Returns the member that the word may be counted with, or NULL. */
 static struct member *find_repeated(const struct collation_group *group, struct word word)
 {
-    struct word line = key_strip(group->job->options, word);
-    size_t offset = word.size - line.size; /* the same in all members */
+    const struct options *options = group->job->options;
+    struct word line = key_strip(options, word);
     for (size_t i = group->count > FEW_MEMBERS ? group->count - 1 : 0; i < group->count; i++) {
         struct member *member = member_at(group, i);
-        if (!member->tied && words_equal(word_from(member_word(group, member), offset), line))
+        if (!member->tied && words_equal(key_strip(options, member_word(group, member)), line))
             return member;
     }
     return NULL;
@@ -240,10 +260,7 @@ bool collation_group_sort(struct collation_group *group)
         return true;
     if (!collation_group_detach(group))
         return false;
-    if (group->spills > 0)
-        return merge_all(group);
-    sort_members(group);
-    return !job_failed(group->job);
+    return group->spills > 0 ? merge_all(group) : sort_members(group);
 }
 
 bool collation_group_take(struct collation_group *group, struct word *word, uint64_t *copies)

@@ -12,8 +12,8 @@
 #include "order/key.h"
 #include "write/run_file.h"
 
-/* A group holds neighbouring words with equal keys. The caller adds words in the order of the
- * input, sorts them and takes them all, which leaves the group empty again. */
+/* A group holds neighbouring words with equal keys. The caller adds words, those that compare equal
+ * in the order of the input. It then sorts them and takes them all, which empties the group. */
 struct collation_group {
     struct job *job;
     struct keys keys;

@@ -229,8 +229,34 @@ Test(key_peer, german)
     run_series((struct series){"de_DE.UTF-8", .trials = 60, .bytes = 3000});
 }
 
+/* Few values in the first key make groups that are larger than their share of 8 MiB. The hints of
+ * "oslo" and "Oslo" mislead, and those of the long field are cut before they differ. */
+static void sort_large_groups(const char *setting)
+{
+    static const char *const cities[] = {"Lima", "Lima", "Oslo", "oslo"};
+    static const char *const names[] = {"9a", "9-A", "\377", "\376", "b", WORD100 WORD100 WORD100};
+    FILE *table = fopen(scratch_path("table"), "w");
+    cr_assert(table);
+    struct rng rng = rng_start(1);
+    for (size_t line = 0; line < 20000; line++) {
+        fprintf(table, "%s,", cities[rng_below(&rng, COUNT(cities))]);
+        fputs(names[rng_below(&rng, COUNT(names))], table);
+        fprintf(table, ",%zu\n", rng_below(&rng, 500));
+    }
+    cr_assert_eq(fclose(table), 0);
+    check_example(&(struct example){
+        "large groups",
+        {.args = {"--lines", "--collate", "-S8M", "-t,", "table"},
+         .env = {setting, "LOCPATH=."},
+         .script =
+             "for flags in -k1,1 '-k1,1 -k3nr' '-rs -k1,1 -k2,2' '-u -k1,1 -k2,2r -k3n'; do "
+             "sort -t, $flags table >sorted; \"$@\" $flags | cmp - sorted || echo $flags; done"},
+        .status = 0});
+}
+
 Test(key_peer, english)
 {
     locale_make("en_US.UTF-8");
     run_series((struct series){"en_US.UTF-8", .trials = 60, .bytes = 3000});
+    sort_large_groups("LC_ALL=en_US.UTF-8");
 }
