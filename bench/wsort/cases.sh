@@ -8,12 +8,13 @@ RECORD_SHAPES=(urls csv stamps)
 LONG_SHAPES=(log long) # their lines pass 100 bytes, so they always run with --lines
 SHORT_SHAPES=(paths "${WORD_SHAPES[@]}" "${RECORD_SHAPES[@]}")
 KEY_CASES=(numbers:numeric csv:numeric-field csv:two-keys versions:version)
+TWO_KEYS=(-t "," -k "3,3" -k "4,4nr") # of csv: the city, and then the amount
 LIST_CASES=(text:{by-count,repeated,without,keep-order})
 
 DEFAULT_CASES=(wlist5 wlist6 dict text "${SHORT_SHAPES[@]}" "${LONG_SHAPES[@]}"
     "${SHORT_SHAPES[@]/%/:lines}" words400 words200k dict:pipe dict:file text:unique text:count
-    {wlist5,wlist6,dict,text}:{core2,small-pages} {dict,giant}:collate dict:means {dict,1G}:cold
-    {100M,1G}:spill "${KEY_CASES[@]}" "${LIST_CASES[@]}")
+    {wlist5,wlist6,dict,text}:{core2,small-pages} {dict,giant,log,csv}:collate dict:means
+    {dict,1G}:cold {100M,1G}:spill "${KEY_CASES[@]}" "${LIST_CASES[@]}")
 CASES=("${DEFAULT_CASES[@]}" "${LONG_SHAPES[@]/%/:lines}" huge:memory huge:spill)
 
 # enter NAME COMMAND...
@@ -92,7 +93,7 @@ set_up_case() {
     words200k) rounds=$((20 * runs)) ;;
     *:means) rounds=$((5 * runs)) ;;
     dict:cold) rounds=$((3 * runs)) ;;
-    dict:collate | 1G:spill | huge:spill) rounds=$(((runs + 2) / 3)) ;;
+    dict:collate | csv:collate | 1G:spill | huge:spill) rounds=$(((runs + 2) / 3)) ;;
     esac
 
     case $1 in
@@ -105,7 +106,7 @@ set_up_case() {
         ;;
     *:numeric) enter_keys -n ;;
     *:numeric-field) enter_keys -t, -k4,4n ;;
-    *:two-keys) enter_keys -t, -k3,3 -k4,4nr ;;
+    *:two-keys) enter_keys "${TWO_KEYS[@]}" ;;
     *:version) enter_keys -V ;;
     *:by-count)
         enter_pipeline 'sort | uniq -c | sort -rn' --by-count --count
@@ -125,9 +126,10 @@ set_up_case() {
     *:collate)
         "$ROOT/scripts/need.sh" locales
         localedef -i de_DE -f UTF-8 "$scratch/de_DE.UTF-8"
+        [[ $name != csv ]] || flags=("${TWO_KEYS[@]}")
         enter_both env LOCPATH="$scratch" LC_ALL=de_DE.UTF-8
         entrants[wsort]+='--collate '
-        [[ $name != giant ]] || keep_all_lines
+        [[ $name == dict ]] || keep_all_lines
         ;;
     huge:memory)
         # A folder that does not exist makes a spill fail, where it would pass for a sort in memory.
