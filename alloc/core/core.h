@@ -49,9 +49,10 @@ struct core {
     uint32_t work; /* since the clock was last read */
     bool due;      /* there is work to do as the lock is released */
     bool has_pages : 1;
-    bool uses_supply : 1;  /* or else it grows by mappings alone */
-    bool shares_quota : 1; /* with an ancestor, so it holds little that it does not use */
-    bool is_guarded : 1;   /* the debug layer sees every block, so there is no window */
+    bool uses_supply : 1;     /* or else it grows by mappings alone */
+    bool shares_quota : 1;    /* with an ancestor, so it holds little that it does not use */
+    bool is_guarded : 1;      /* the debug layer sees every block, so there is no window */
+    bool indexes_at_once : 1; /* so that no free holds the lock while the tables catch up */
     unsigned char huge_pages;
 };
 

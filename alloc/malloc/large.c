@@ -8,6 +8,10 @@
 /* More threads than this share shards. Each keeps a few MiB of free pages. */
 enum { MOST_SHARDS = 32, SHARDS_PER_CPU = 2 };
 
+/* A core is mostly empty if it uses less than this share of the free pages that it keeps. One whose
+ * use merely swings must not count, or two such cores would keep taking each other's pages away. */
+enum { MOSTLY_EMPTY_SHARE = 8 };
+
 /* A hash table from an address's section to the core that last had a block there, which a free asks
  * first. 0 is the arena's. */
 enum { GUESSES = 4096 };
@@ -53,7 +57,7 @@ static void tick_all(size_t growth)
     struct core *core;
     for (size_t i = 0; (core = alloc_process_core(i)); i++) {
         core_lock(core);
-        if (core->in_use < core->pages->to_keep / 2)
+        if (core->in_use < core->pages->to_keep / MOSTLY_EMPTY_SHARE)
             pages_keep_less(core->pages, growth);
         alloc_core_unlock_and_purge(core);
     }
@@ -70,11 +74,17 @@ static size_t count_shards(void)
     return min_size(SHARDS_PER_CPU * count, MOST_SHARDS);
 }
 
+static void set_up_core(struct core *core)
+{
+    core->indexes_at_once = true;
+    core_pages(core)->on_tick = tick_all;
+}
+
 void alloc_large_start(alloc_arena *arena)
 {
     small_blocks = arena;
     shard_limit = count_shards();
-    core_pages(&arena->core)->on_tick = tick_all;
+    set_up_core(&arena->core);
 }
 
 /* Threads take the shards in turn, as they first need one. */
@@ -88,7 +98,7 @@ static NEVER_INLINE struct core *choose_shard(void)
     if (index == shards_used) {
         shard->core.pages = &shard->pages;
         shard->core.huge_pages = small_blocks->core.huge_pages;
-        core_pages(&shard->core)->on_tick = tick_all;
+        set_up_core(&shard->core);
         shards_used++;
     }
     lock_release(&lock);

@@ -119,6 +119,39 @@ static void test_reuse_after_shared_freeing(void)
     CHECK_BELOW(peak_resident(), 72 * MIB);
 }
 
+static size_t page_faults(void)
+{
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
+    return (size_t)usage.ru_minflt;
+}
+
+/* What is in use swings widely, so the heap must learn to keep more than it has in use. */
+static void *replace_large_buffers(void *unused)
+{
+    char *buffers[4] = {0};
+    for (uint32_t step = 0, random = 1; step < 20000; step++) {
+        random = random * 1664525 + 1013904223;
+        char **buffer = &buffers[random >> 30];
+        size_t size = 64 * KIB + (random >> 8) % (3 * MIB);
+        free(*buffer);
+        *buffer = new_block(size);
+        for (size_t at = 0; at < size; at += page_size())
+            (*buffer)[at] = 'x';
+    }
+    for (size_t i = 0; i < COUNT(buffers); i++)
+        free(buffers[i]);
+    return unused;
+}
+
+static void test_reuse_in_two_shards(void)
+{
+    pthread_t other = start_thread(replace_large_buffers, NULL);
+    replace_large_buffers(NULL);
+    join_thread(other);
+    CHECK_BELOW(page_faults() * page_size(), 10 * peak_resident());
+}
+
 /* ---- Pages that are not needed */
 
 static void test_sparse_callocs(void)
@@ -178,6 +211,19 @@ static void test_delay_on_the_fast_path(void)
         usleep(10 * 1000);
         for (int i = 0; i < 100; i++)
             free(new_block(32));
+    }
+}
+
+/* Other threads would wait while it wrote the tables for all the blocks before it. */
+static void test_first_free_is_short(void)
+{
+    static char *blocks[2048];
+    for (size_t i = 0; i < COUNT(blocks); i++)
+        blocks[i] = new_block(64 * KIB);
+    for (size_t i = 0; i < COUNT(blocks); i += 128) {
+        size_t before = page_faults();
+        free(blocks[i]);
+        CHECK_BELOW(page_faults() - before, 64);
     }
 }
 
@@ -316,11 +362,13 @@ const struct scenario memory_scenarios[] = {
     {"memory/reuse_across_threads", test_reuse_across_threads},
     {"memory/reuse_of_an_idle_producer", test_reuse_of_an_idle_producer},
     {"memory/reuse_after_shared_freeing", test_reuse_after_shared_freeing},
+    {"memory/reuse_in_two_shards", test_reuse_in_two_shards},
     {"memory/sparse_callocs", test_sparse_callocs},
     {"memory/sparse_stacks", test_sparse_stacks},
     {"memory/moving_a_huge_block", test_moving_a_huge_block},
     {"memory/delay", test_delay},
     {"memory/delay_on_the_fast_path", test_delay_on_the_fast_path},
+    {"memory/first_free_is_short", test_first_free_is_short},
     {"memory/trim_small_blocks", test_trim_small_blocks},
     {"memory/trim_large_blocks", test_trim_large_blocks},
     {"memory/trim_beside_idle_threads", test_trim_beside_idle_threads},
