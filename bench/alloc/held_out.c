@@ -4,10 +4,10 @@
 #include "team.h"
 #include "workload.h"
 
-uint64_t frames(void)
+uint64_t tiles(void)
 {
     return run_buffers(
-        (struct buffers){.steps = 120000, .in_flight = 5, .least = 200 * KIB, .most = 3 * MIB});
+        (struct buffers){.steps = 70000, .in_flight = 9, .least = 64 * KIB, .most = 5 * MIB});
 }
 
 uint64_t documents(void)

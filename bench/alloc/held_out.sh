@@ -3,7 +3,7 @@
 # The workloads of `run.sh --held-out`, and the real programs among them, as in programs.sh.
 # They show how the allocator does on work that it was not tuned on, so never tune on them.
 
-HELD_OUT_SYNTHETIC=(frames documents vectors packets lines sessions tables tasks)
+HELD_OUT_SYNTHETIC=(tiles documents vectors packets lines sessions tables tasks)
 HELD_OUT_PROGRAMS=(cmake bash)
 
 prepare_cmake() {

@@ -17,7 +17,7 @@ source "$ROOT/bench/alloc/programs.sh"
 source "$ROOT/bench/alloc/held_out.sh"
 
 SYNTHETIC=(churn mixed producer hand-on realloc large sharing crowd
-    buffers trees aligned batches strings growing server)
+    buffers frames trees aligned batches strings growing server)
 LATENCY_CASES=(control small-blocks 1MiB-blocks one-block)
 MEMORY_CASES=(callocs sparse threads realloc refill locked commitment limit mlockall
     in-order at-random large)

@@ -9,6 +9,12 @@ uint64_t buffers(void)
         (struct buffers){.steps = 300000, .in_flight = 16, .least = 40 * KIB, .most = MIB});
 }
 
+uint64_t frames(void)
+{
+    return run_buffers(
+        (struct buffers){.steps = 120000, .in_flight = 5, .least = 200 * KIB, .most = 3 * MIB});
+}
+
 uint64_t trees(void)
 {
     return run_trees((struct trees){

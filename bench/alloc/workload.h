@@ -12,6 +12,7 @@ uint64_t large_blocks(void);
 
 /* two_threads.c */
 uint64_t buffers(void);
+uint64_t frames(void);
 uint64_t trees(void);
 uint64_t aligned_blocks(void);
 uint64_t batches(void);
@@ -26,7 +27,7 @@ uint64_t false_sharing(void);
 uint64_t crowd(void);
 
 /* held_out.c */
-uint64_t frames(void);
+uint64_t tiles(void);
 uint64_t documents(void);
 uint64_t aligned_vectors(void);
 uint64_t packets(void);
