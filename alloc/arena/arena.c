@@ -57,6 +57,7 @@ static ALWAYS_INLINE alloc_arena *lay_out(char *memory, size_t size, bool grows,
         arena->debug = (struct debug *)(memory + offset - ROOM_FOR(struct debug));
         *arena->debug = (struct debug){.core = &arena->core};
         arena->core.is_guarded = true;
+        arena->core.indexes_at_once = true; /* while the headers are sure to be whole */
         arena->per_thread = false;
     }
     KEEP_LINKED(alloc_arena_print);

@@ -111,8 +111,7 @@ static NEVER_INLINE void *take_anywhere(struct core *core, size_t size, size_t a
     bool from_end = fit.from == heap_top(&region->heap);
     alloc_heap_take(&region->heap, fit);
     count_in_use(core, 0, fit.span);
-    /* A guarded block is indexed while the headers are sure to be whole. */
-    if (core->indexes_at_once || core->is_guarded)
+    if (core->indexes_at_once)
         alloc_heap_index(&region->heap);
     if (from_end && !core->is_guarded)
         open_window(core, region);

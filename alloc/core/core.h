@@ -52,7 +52,7 @@ struct core {
     bool uses_supply : 1;     /* or else it grows by mappings alone */
     bool shares_quota : 1;    /* with an ancestor, so it holds little that it does not use */
     bool is_guarded : 1;      /* the debug layer sees every block, so there is no window */
-    bool indexes_at_once : 1; /* so that no free holds the lock while the tables catch up */
+    bool indexes_at_once : 1; /* or else the tables catch up when a block is looked up */
     unsigned char huge_pages;
 };
 

@@ -76,7 +76,7 @@ static size_t count_shards(void)
 
 static void set_up_core(struct core *core)
 {
-    core->indexes_at_once = true;
+    core->indexes_at_once = true; /* so that no free holds the lock while the tables catch up */
     core_pages(core)->on_tick = tick_all;
 }
 
