@@ -119,13 +119,6 @@ static void test_reuse_after_shared_freeing(void)
     CHECK_BELOW(peak_resident(), 72 * MIB);
 }
 
-static size_t page_faults(void)
-{
-    struct rusage usage;
-    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
-    return (size_t)usage.ru_minflt;
-}
-
 /* What is in use swings widely, so the heap must learn to keep more than it has in use. */
 static void *replace_large_buffers(void *unused)
 {

@@ -102,13 +102,6 @@ static void test_many_light_threads(void)
 
 /* ---- Remapping */
 
-static size_t page_faults(void)
-{
-    struct rusage usage;
-    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
-    return (size_t)usage.ru_minflt;
-}
-
 /* A copy would take a fault for each huge page at least, and make the untouched part resident. */
 static void test_realloc_remaps(void)
 {

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 
 static size_t size_under_test;
@@ -128,6 +129,13 @@ size_t process_status(const char *field)
     const char *line = strstr(text, field);
     CHECK(line);
     return strtoul(line + strlen(field), NULL, 10);
+}
+
+size_t page_faults(void)
+{
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
+    return (size_t)usage.ru_minflt;
 }
 
 size_t resident(void)

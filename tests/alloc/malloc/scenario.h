@@ -54,6 +54,7 @@ void *in_thread(void *(*body)(void *), void *argument);
 int wait_for(pid_t child); /* returns its wait status */
 
 size_t page_size(void);
+size_t page_faults(void);
 size_t process_status(const char *field); /* a number in /proc/self/status */
 size_t resident(void);                    /* in bytes */
 
