@@ -24,7 +24,8 @@ all: $(BUILD)/wsort $(LIBRARIES) ## build all that ships (the default)
 
 # What the code needs comes first, so that the user's flags have the last word. Each part below
 # sets PART_FLAGS for its own objects, and sees only the headers that those flags name.
-compile_flags = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -pthread -Wall -Wextra $(PART_FLAGS) $(CPPFLAGS) $(CFLAGS)
+compile_flags = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -pthread -Wall -Wextra \
+                -Werror=implicit-function-declaration $(PART_FLAGS) $(CPPFLAGS) $(CFLAGS)
 link          = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
 archive       = rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
 

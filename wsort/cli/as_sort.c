@@ -13,9 +13,16 @@ static bool locale_is_installed(void)
     return installed;
 }
 
+/* basename(3) will not do: C libraries disagree on its header, and on whether it may write. */
+static bool is_named_sort(const char *program)
+{
+    const char *slash = strrchr(program, '/');
+    return strcmp(slash ? slash + 1 : program, "sort") == 0;
+}
+
 void as_sort_prepare(struct options *options, const char *program)
 {
-    if (!program || strcmp(basename(program), "sort") != 0)
+    if (!program || !is_named_sort(program))
         return;
     message_act_as_sort();
     options->as_sort = true;
