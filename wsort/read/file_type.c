@@ -4,28 +4,50 @@
 
 #include <string.h>
 
-#define PACKED(its_name, command)                                                                  \
-    .name = (its_name), .remedy = "unpack it first, as with " command, .packed = true
+/* Made by `gzip -n`. */
+static const char gzip_trailer[] =
+    "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\x63\x28\x2f\xce\x2f\x2a\xb1\x52\x28\xc9\x48\x55"
+    "\x48\xcd\x4b\x61\x00\x00\xe3\xca\x5a\xf3\x10\x00\x00\x00";
+/* Made by `xz -0 --check=crc32`. */
+static const char xz_trailer[] =
+    "\xfd\x37\x7a\x58\x5a\x00\x00\x01\x69\x22\xde\x36\x02\x00\x21\x01\x0c\x00\x00\x00\x8f\x98"
+    "\x41\x9c\x01\x00\x0f\x00\x77\x73\x6f\x72\x74\x3a\x20\x74\x68\x65\x20\x65\x6e\x64\x00\x00"
+    "\xe3\xca\x5a\xf3\x00\x01\x24\x10\xe9\x44\xd9\xcc\x90\x42\x99\x0d\x01\x00\x00\x00\x00\x01"
+    "\x59\x5a";
+/* Made by `zstd`. */
+static const char zstd_trailer[] =
+    "\x28\xb5\x2f\xfd\x04\x58\x81\x00\x00\x00\x77\x73\x6f\x72\x74\x3a\x20\x74\x68\x65\x20\x65"
+    "\x6e\x64\x00\x34\x4a\xfd\xd8";
+/* Made by `bzip2 -1`. */
+static const char bzip2_trailer[] =
+    "\x42\x5a\x68\x31\x31\x41\x59\x26\x53\x59\x37\x61\x4d\x26\x00\x00\x00\xd9\x80\x40\x00\x40"
+    "\x00\x00\x10\x06\x41\x9c\x80\x20\x00\x31\x03\x40\xd0\x20\x06\x8d\x10\xd3\x24\x01\x14\x77"
+    "\xba\xcf\x8b\xb9\x22\x9c\x28\x48\x1b\xb0\xa6\x93\x00";
 
-static const struct file_type gzip = {PACKED("gzip", "zcat"), .program = "gzip"};
-static const struct file_type xz = {PACKED("xz", "xzcat"), .program = "xz"};
-static const struct file_type zstd = {PACKED("zstd", "zstdcat"), .program = "zstd"};
-static const struct file_type bzip2 = {PACKED("bzip2", "bzcat"), .program = "bzip2",
-                                       .warns_of_loss = true};
-static const struct file_type compress = {PACKED("compress", "zcat")};
-static const struct file_type lz4 = {PACKED("lz4", "lz4cat")};
-static const struct file_type lzip = {PACKED("lzip", "lzip -dc")};
-static const struct file_type lzma = {PACKED("lzma", "lzcat")};
-static const struct file_type lzop = {PACKED("lzop", "lzop -dc")};
-static const struct file_type snappy = {PACKED("snappy", "snzip -dc")};
-static const struct file_type zlib = {PACKED("zlib", "pigz -dc")};
-static const struct file_type zip = {PACKED("zip", "unzip -p")};
-static const struct file_type tar = {PACKED("tar", "tar -xOf")};
-static const struct file_type seven_zip = {PACKED("7z", "7z x -so")};
-static const struct file_type rar = {PACKED("rar", "unrar p")};
-static const struct file_type cpio = {PACKED("cpio", "cpio -i --to-stdout")};
-static const struct file_type cab = {PACKED("cab", "cabextract -p")};
-static const struct file_type ar = {PACKED("ar", "ar p")};
+#define PACKED(its_name, its_suffix, command)                                                      \
+    .name = (its_name), .suffix = (its_suffix), .remedy = "unpack it first, as with " command,     \
+    .packed = true
+#define UNPACKED_BY(its_program)                                                                   \
+    .program = #its_program, .trailer = {its_program##_trailer, sizeof its_program##_trailer - 1}
+
+static const struct file_type gzip = {PACKED("gzip", ".gz", "zcat"), UNPACKED_BY(gzip)};
+static const struct file_type xz = {PACKED("xz", ".xz", "xzcat"), UNPACKED_BY(xz)};
+static const struct file_type zstd = {PACKED("zstd", ".zst", "zstdcat"), UNPACKED_BY(zstd)};
+static const struct file_type bzip2 = {PACKED("bzip2", ".bz2", "bzcat"), UNPACKED_BY(bzip2)};
+static const struct file_type compress = {PACKED("compress", ".Z", "zcat")};
+static const struct file_type lz4 = {PACKED("lz4", ".lz4", "lz4cat")};
+static const struct file_type lzip = {PACKED("lzip", ".lz", "lzip -dc")};
+static const struct file_type lzma = {PACKED("lzma", ".lzma", "lzcat")};
+static const struct file_type lzop = {PACKED("lzop", ".lzo", "lzop -dc")};
+static const struct file_type snappy = {PACKED("snappy", ".sz", "snzip -dc")};
+static const struct file_type zlib = {PACKED("zlib", NULL, "pigz -dc")};
+static const struct file_type zip = {PACKED("zip", ".zip", "unzip -p")};
+static const struct file_type tar = {PACKED("tar", ".tar", "tar -xOf")};
+static const struct file_type seven_zip = {PACKED("7z", ".7z", "7z x -so")};
+static const struct file_type rar = {PACKED("rar", ".rar", "unrar p")};
+static const struct file_type cpio = {PACKED("cpio", ".cpio", "cpio -i --to-stdout")};
+static const struct file_type cab = {PACKED("cab", ".cab", "cabextract -p")};
+static const struct file_type ar = {PACKED("ar", NULL, "ar p")};
 
 #define MAGIC(text) .bytes = (text), .size = sizeof(text) - 1
 
@@ -38,7 +60,7 @@ static const struct magic {
     {&gzip, MAGIC("\x1f\x8b\x08")},
     {&xz, MAGIC("\3757zXZ\0")},
     {&zstd, MAGIC("\x28\xb5\x2f\xfd")},
-    {&zstd, MAGIC("P*M\x18")}, /* the skippable frame that pzstd writes first */
+    {&zstd, MAGIC("*M\x18"), .offset = 1}, /* a skippable frame, as pzstd writes first */
     {&bzip2, MAGIC("BZh")},
     {&compress, MAGIC("\x1f\x9d")},
     {&lz4, MAGIC("\x04\x22\x4d\x18")},
@@ -101,7 +123,10 @@ static bool is_confirmed(const struct magic *magic, const char *head, size_t siz
         return size > 76 && memchr(head, 0, size) && strspn(head, "0123456789ABCDEFabcdef") >= 76;
     if (type == &bzip2 && !has_bzip2_header(head, size))
         return false;
-    return size > 2 && !are_text_lines(head + magic->size, size - magic->size);
+    if (type == &zstd && magic->offset > 0 && (head[0] & 0xf0) != 0x50) /* RFC 8878, 3.1.2 */
+        return false;
+    size_t end = magic->offset + magic->size;
+    return size > 2 && !are_text_lines(head + end, size - end);
 }
 
 const struct file_type *file_type_of(const char *head, size_t size)
@@ -111,6 +136,15 @@ const struct file_type *file_type_of(const char *head, size_t size)
         if (has_at(head, size, magic->offset, magic->bytes, magic->size) &&
             is_confirmed(magic, head, size))
             return magic->type;
+    return NULL;
+}
+
+const struct file_type *file_type_of_name(const char *name)
+{
+    const char *suffix = strrchr(name, '.');
+    for (size_t i = 0; suffix && i < sizeof magics / sizeof *magics; i++)
+        if (magics[i].type->suffix && strcmp(suffix, magics[i].type->suffix) == 0)
+            return magics[i].type;
     return NULL;
 }
 
@@ -142,7 +176,9 @@ struct joined_file file_type_find(const char *text, size_t size)
         return first;
     for (const struct magic *magic = magics; magic < magics + sizeof magics / sizeof *magics;
          magic++) {
-        const char *start = magic->type->program ? find_stream(magic, text, text + size) : NULL;
+        /* A skippable frame holds no lines, and the frame behind it is found. */
+        bool sought = magic->type->program && magic->offset == 0;
+        const char *start = sought ? find_stream(magic, text, text + size) : NULL;
         if (start && (!first.start || start < first.start))
             first = (struct joined_file){start, magic->type};
     }

@@ -2,20 +2,28 @@
 #ifndef WSORT_FILE_TYPE_H
 #define WSORT_FILE_TYPE_H
 
+#include "base/word.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 
 /* A kind of file that is not a plain list. */
 struct file_type {
     const char *name;
+    const char *suffix;  /* of such a file's name; or NULL */
     const char *remedy;  /* how a user makes a plain list of it */
     bool packed;         /* it is compressed or an archive, and not text in another encoding */
     const char *program; /* that unpacks it when given -dc; or NULL */
-    bool warns_of_loss;  /* that program leaves data out with no more than a warning */
+    struct word trailer; /* TRAILER_TEXT as a stream of this type, if there is a program */
 };
+
+#define TRAILER_TEXT "\0wsort: the end\0"
 
 /* Returns the compressed or archive type of a file that starts with these bytes, or NULL. */
 const struct file_type *file_type_of(const char *head, size_t size);
+
+/* Returns the compressed or archive type that a file's name promises, or NULL. */
+const struct file_type *file_type_of_name(const char *name);
 
 /* No header that tells a type is longer than this. */
 enum { LONGEST_HEADER = 512 };

@@ -1,3 +1,9 @@
+/* Some programs, such as bzip2 and those of BusyBox, stop at the first bytes that start no stream,
+ * and report success. Such a program is fed one more stream after the input, the trailer. Its text
+ * comes out only if all that stood before it was unpacked.
+ *
+ * Other programs get no trailer: gzip accepts padding only at the very end, and would call a cut
+ * file a damaged one. */
 #include "read/unpacker.h"
 
 #include "base/io.h"
@@ -12,6 +18,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+enum { TRAILER_TEXT_SIZE = sizeof TRAILER_TEXT - 1 };
+
 struct unpacker {
     struct job *job;
     const struct source *source;
@@ -19,9 +27,12 @@ struct unpacker {
     pid_t child;
     int socket; /* the child's input and output; unlike a pipe, it can fail without SIGPIPE */
     int errors; /* a pipe from its standard error, or -1 once that has ended */
-    bool source_ended;
+    bool source_ended, child_ended;
+    bool has_trailer, trailer_due;
     enum { FEEDING, FED, REFUSED } state;
     size_t next, size; /* what is left of `feed` */
+    size_t ahead_size;
+    char ahead[TRAILER_TEXT_SIZE]; /* output that is held back, since it may be the trailer's */
     size_t error_text_size;
     char error_text[120];
     char feed[32 * KIB];
@@ -29,26 +40,58 @@ struct unpacker {
 
 /* ---- Starting */
 
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 /* The programs take further flags from these environment variables, which could silence them or
  * change their work. */
 static bool holds_flags(const char *variable)
 {
     static const char *const names[] = {"GZIP=", "BZIP=", "BZIP2=", "XZ_OPT="};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-        if (strncmp(variable, names[i], strlen(names[i])) == 0)
+        if (starts_with(variable, names[i]))
             return true;
     return false;
 }
 
+/* XZ_DEFAULTS is where a system limits xz's memory and threads, so those flags stay. The others are
+ * blanked. xz ignores any argument that they leave behind. */
+static void keep_only_limits(char *flags)
+{
+    static const char blanks[] = " \t\n\v\f\r";
+    while (*(flags += strspn(flags, blanks))) {
+        size_t size = strcspn(flags, blanks);
+        if (*flags == '-' && !starts_with(flags, "-M") && !starts_with(flags, "--mem") &&
+            !starts_with(flags, "-T") && !starts_with(flags, "--threads"))
+            memset(flags, ' ', size);
+        flags += size;
+    }
+}
+
+/* Returns one block, with the new text of XZ_DEFAULTS behind the pointers. */
 static char **make_environment(struct job *job)
 {
+    static const char defaults[] = "XZ_DEFAULTS=";
     size_t count = 0;
-    while (environ[count])
-        count++;
-    char **kept = job_calloc(job, count + 1, sizeof *kept);
-    for (size_t from = 0, to = 0; kept && from < count; from++)
-        if (!holds_flags(environ[from]))
+    size_t text_size = 0;
+    for (; environ[count]; count++)
+        if (starts_with(environ[count], defaults))
+            text_size += strlen(environ[count]) + 1;
+    char **kept = job_calloc(job, 1, (count + 1) * sizeof *kept + text_size);
+    if (!kept)
+        return NULL;
+    char *text = (char *)(kept + count + 1);
+    for (size_t from = 0, to = 0; from < count; from++) {
+        if (starts_with(environ[from], defaults)) {
+            kept[to] = text;
+            text = stpcpy(text, environ[from]) + 1;
+            keep_only_limits(kept[to++] + strlen(defaults));
+        } else if (!holds_flags(environ[from])) {
             kept[to++] = environ[from];
+        }
+    }
     return kept;
 }
 
@@ -84,6 +127,66 @@ static int connect_child(struct unpacker *unpacker, char **environment)
     return error;
 }
 
+/* Keeps the start of the child's error output, and discards the rest so that it never blocks. */
+static void read_error_text(struct unpacker *unpacker)
+{
+    char text[512];
+    ssize_t got = TEMP_FAILURE_RETRY(read(unpacker->errors, text, sizeof text));
+    if (got <= 0) {
+        close(unpacker->errors);
+        unpacker->errors = -1;
+        return;
+    }
+    size_t size =
+        size_min((size_t)got, sizeof unpacker->error_text - 1 - unpacker->error_text_size);
+    memcpy(unpacker->error_text + unpacker->error_text_size, text, size);
+    unpacker->error_text_size += size;
+}
+
+/* Returns 0 or an errno. */
+static int reap_child(struct unpacker *unpacker, int *status)
+{
+    while (unpacker->errors >= 0)
+        read_error_text(unpacker);
+    unpacker->child_ended = true;
+    return TEMP_FAILURE_RETRY(waitpid(unpacker->child, status, 0)) < 0 ? errno : 0;
+}
+
+/* Runs the program on a stream with text behind it, and sets `has_trailer` unless it objects. Both
+ * that and its output fit in the socket. Returns 0 or an errno. */
+static int try_program(struct unpacker *unpacker, char **environment)
+{
+    static const char text[] = "a line that is not compressed\n";
+    struct word stream = unpacker->type->trailer;
+    memcpy(mempcpy(unpacker->feed, stream.text, stream.size), text, sizeof text);
+    int error = connect_child(unpacker, environment);
+    if (error)
+        return error;
+    size_t size = stream.size + strlen(text);
+    bool sent = TEMP_FAILURE_RETRY(send(unpacker->socket, unpacker->feed, size, MSG_NOSIGNAL)) ==
+                (ssize_t)size;
+    shutdown(unpacker->socket, SHUT_WR);
+    int status = 0;
+    error = reap_child(unpacker, &status);
+    close(unpacker->socket);
+    unpacker->has_trailer = !sent || !WIFEXITED(status) || WEXITSTATUS(status) == 0;
+    return error;
+}
+
+/* Many inputs are mostly of one type, so the last type to get each answer is remembered. */
+static int choose_trailer(struct unpacker *unpacker, char **environment)
+{
+    static const struct file_type *_Atomic last_with;
+    static const struct file_type *_Atomic last_without;
+    unpacker->has_trailer = unpacker->type == last_with;
+    if (unpacker->has_trailer || unpacker->type == last_without)
+        return 0;
+    int error = try_program(unpacker, environment);
+    if (!error)
+        *(unpacker->has_trailer ? &last_with : &last_without) = unpacker->type;
+    return error;
+}
+
 struct unpacker *unpacker_start(struct job *job, const struct source *source,
                                 const struct file_type *type, struct word head, bool ended)
 {
@@ -91,9 +194,19 @@ struct unpacker *unpacker_start(struct job *job, const struct source *source,
     char **environment = make_environment(job);
     if (!unpacker || !environment)
         return NULL;
-    *unpacker = (struct unpacker){job, source, type, .source_ended = ended, .size = head.size};
+    *unpacker = (struct unpacker){.type = type};
+    int error = choose_trailer(unpacker, environment);
+    bool trailer = unpacker->has_trailer;
+    *unpacker = (struct unpacker){job,
+                                  source,
+                                  type,
+                                  .source_ended = ended,
+                                  .has_trailer = trailer,
+                                  .trailer_due = trailer,
+                                  .size = head.size};
     memcpy(unpacker->feed, head.text, head.size);
-    int error = connect_child(unpacker, environment);
+    if (!error)
+        error = connect_child(unpacker, environment);
     job_free(job, environment);
     if (!error)
         return unpacker;
@@ -137,27 +250,18 @@ static bool send_feed(struct unpacker *unpacker)
     return true;
 }
 
-/* Keeps the start of the child's error output, and discards the rest so that it never blocks. */
-static void read_error_text(struct unpacker *unpacker)
-{
-    char text[512];
-    ssize_t got = TEMP_FAILURE_RETRY(read(unpacker->errors, text, sizeof text));
-    if (got <= 0) {
-        close(unpacker->errors);
-        unpacker->errors = -1;
-        return;
-    }
-    size_t size =
-        size_min((size_t)got, sizeof unpacker->error_text - 1 - unpacker->error_text_size);
-    memcpy(unpacker->error_text + unpacker->error_text_size, text, size);
-    unpacker->error_text_size += size;
-}
-
 /* Polls once, and then reads the source, feeds the child or reads its errors, as each is ready. The
  * caller reads the child's output. */
 static bool exchange(struct unpacker *unpacker)
 {
     bool needs_input = unpacker->state == FEEDING && unpacker->next == unpacker->size;
+    if (needs_input && unpacker->source_ended && unpacker->trailer_due) {
+        unpacker->trailer_due = false;
+        unpacker->next = 0;
+        unpacker->size = unpacker->type->trailer.size;
+        memcpy(unpacker->feed, unpacker->type->trailer.text, unpacker->size);
+        return true;
+    }
     if (needs_input && unpacker->source_ended) {
         unpacker->state = FED;
         return shutdown(unpacker->socket, SHUT_WR) == 0 || fail_errno(unpacker);
@@ -187,6 +291,14 @@ static const char *first_error_line(struct unpacker *unpacker)
     return line;
 }
 
+static bool fail_stopped(const struct unpacker *unpacker)
+{
+    return job_fail(unpacker->job, unpacker->source->name,
+                    "cannot unpack it: %s stopped before the end; "
+                    "other data may follow the compressed stream",
+                    unpacker->type->program);
+}
+
 static bool check_child_status(struct unpacker *unpacker, int status)
 {
     struct job *job = unpacker->job;
@@ -196,14 +308,12 @@ static bool check_child_status(struct unpacker *unpacker, int status)
     if (WIFSIGNALED(status))
         return job_fail(job, name, "cannot unpack it: %s was ended by a signal: %s", program,
                         strsignal(WTERMSIG(status)));
-    if (*error_text && (status != 0 || unpacker->type->warns_of_loss))
+    if (status != 0 && *error_text)
         return job_fail(job, name, "cannot unpack it: %s", error_text);
     if (status != 0)
         return job_fail(job, name, "cannot unpack it: %s exited with status %d", program,
                         WEXITSTATUS(status));
-    if (unpacker->state != FED)
-        return job_fail(job, name, "cannot unpack it: %s stopped before the end", program);
-    return true;
+    return unpacker->state == FED || fail_stopped(unpacker);
 }
 
 /* Reaps the child after it has closed its output, and checks that it succeeded. */
@@ -214,18 +324,17 @@ static bool finish(struct unpacker *unpacker)
         (unpacker->source_ended || read_on(unpacker->source->fd, unpacker->feed, 1) == 0))
         unpacker->state = FED;
     close(unpacker->socket);
-    while (unpacker->errors >= 0)
-        read_error_text(unpacker);
     int status;
-    if (TEMP_FAILURE_RETRY(waitpid(unpacker->child, &status, 0)) < 0)
-        return fail_errno(unpacker);
-    return check_child_status(unpacker, status);
+    int error = reap_child(unpacker, &status);
+    return error ? job_fail_errno(unpacker->job, unpacker->source->name, error)
+                 : check_child_status(unpacker, status);
 }
 
-ssize_t unpacker_read(struct unpacker *unpacker, char *to, size_t size)
+/* Works as unpacker_read does, but the trailer's text is part of the output. */
+static ssize_t receive(struct unpacker *unpacker, char *to, size_t size)
 {
     size_t done = 0;
-    while (done < size) {
+    while (done < size && !unpacker->child_ended) {
         if (!exchange(unpacker))
             return -1;
         ssize_t got = recv(unpacker->socket, to + done, size - done, MSG_DONTWAIT);
@@ -238,4 +347,35 @@ ssize_t unpacker_read(struct unpacker *unpacker, char *to, size_t size)
         done += got > 0 ? (size_t)got : 0;
     }
     return (ssize_t)done;
+}
+
+/* Stays ahead of the caller by the length of the trailer's text. */
+static ssize_t receive_without_trailer(struct unpacker *unpacker, char *to, size_t size)
+{
+    char *ahead = unpacker->ahead;
+    size_t done = size_min(size, unpacker->ahead_size);
+    size_t held = unpacker->ahead_size - done;
+    memcpy(to, ahead, done);
+    memmove(ahead, ahead + done, held);
+    ssize_t got = receive(unpacker, to + done, size - done);
+    ssize_t more = got < 0 ? got : receive(unpacker, ahead + held, TRAILER_TEXT_SIZE - held);
+    if (more < 0)
+        return -1;
+    done += (size_t)got;
+    unpacker->ahead_size = held + (size_t)more;
+
+    /* If the output has ended, this much of the trailer's text has gone to the caller's buffer. */
+    size_t excess = TRAILER_TEXT_SIZE - unpacker->ahead_size;
+    if (excess > 0 && (done < excess || memcmp(to + done - excess, TRAILER_TEXT, excess) != 0 ||
+                       memcmp(ahead, &TRAILER_TEXT[excess], unpacker->ahead_size) != 0)) {
+        fail_stopped(unpacker);
+        return -1;
+    }
+    return (ssize_t)(done - excess);
+}
+
+ssize_t unpacker_read(struct unpacker *unpacker, char *to, size_t size)
+{
+    return unpacker->has_trailer ? receive_without_trailer(unpacker, to, size)
+                                 : receive(unpacker, to, size);
 }
