@@ -1,5 +1,6 @@
 #include "base/temporary.h"
 
+#include "base/io.h"
 #include "base/system.h"
 
 #include <errno.h>
@@ -7,6 +8,7 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <sys/random.h>
 #include <sys/stat.h>
@@ -28,23 +30,55 @@ struct temporary_name temporary_name(void)
     return name;
 }
 
+static bool make_path(char path[PATH_MAX], const char *folder)
+{
+    return snprintf(path, PATH_MAX, "%s/%s", folder, temporary_name().text) < PATH_MAX;
+}
+
 /* The mode matters here too: NFS only renames an open file that is unlinked, to .nfsXXXX, and so
  * linkat can still name it. */
-static int create_and_unlink(int base, const char *folder, mode_t mode)
+static int create_and_unlink(int base, const char *path, mode_t mode)
 {
+    int fd = openat(base, path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    int result = fd >= 0 && unlinkat(base, path, 0) == 0 ? fd : -errno;
+    if (result < 0 && fd >= 0)
+        close(fd);
+    return result;
+}
+
+/* Some FUSE file systems lose a file with its name. Others only stream it to a server: it cannot be
+ * read back, and gets its name again when it is closed. Returns 0 or a negative errno. */
+static int try_unlinked_file(int base, const char *path)
+{
+    int fd = create_and_unlink(base, path, PRIVATE);
+    if (fd < 0)
+        return fd;
+    char byte = '\n';
+    ssize_t put = write_at(fd, &byte, 1, 0);
+    /* A full disk and the like are for the real file to report. */
+    bool works = put < 0 ? put != -ENOENT && put != -ESTALE : read_at(fd, &byte, 1, 0) == 1;
+    close(fd);
+    if (works)
+        return 0;
+    unlinkat(base, path, 0);
+    return -EOPNOTSUPP;
+}
+
+static int open_unlinked(int base, const char *folder, mode_t mode)
+{
+    char trial[PATH_MAX];
     char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s/%s", folder, temporary_name().text) >= PATH_MAX)
+    if (!make_path(trial, folder) || !make_path(path, folder))
         return -ENAMETOOLONG;
 
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int fd = openat(base, path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    int result = fd >= 0 && unlinkat(base, path, 0) == 0 ? fd : -errno;
+    int result = try_unlinked_file(base, trial);
+    if (result == 0)
+        result = create_and_unlink(base, path, mode);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (result < 0 && fd >= 0)
-        close(fd);
     return result;
 }
 
@@ -54,7 +88,7 @@ static int open_nameless(int base, const char *folder, mode_t mode)
     if (fd >= 0)
         return fd;
     /* A file system without O_TMPFILE gives EOPNOTSUPP, and a kernel without it EISDIR. */
-    return errno == EOPNOTSUPP || errno == EISDIR ? create_and_unlink(base, folder, mode) : -errno;
+    return errno == EOPNOTSUPP || errno == EISDIR ? open_unlinked(base, folder, mode) : -errno;
 }
 
 int temporary_open(const char *folder)

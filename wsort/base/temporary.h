@@ -4,7 +4,8 @@
 
 #include <sys/types.h>
 
-/* Opens one in the folder, for reading and writing. Returns its descriptor or a negative errno. */
+/* Opens one in the folder, for reading and writing. Returns its descriptor or a negative errno,
+ * which is -EOPNOTSUPP if the file system cannot hold such a file. */
 int temporary_open(const char *folder);
 
 /* Does the same in a folder given by descriptor. `mode` is as for open(2), and matters once linkat

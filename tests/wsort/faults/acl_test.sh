@@ -45,7 +45,7 @@ equal "$(attributes out/listed out/plain out/new)" "$expected"
 # And where it was created under a name, which NFS lets it keep until it is linked.
 rm out/new
 for name in listed plain new; do
-    run 0 inject 'tmpfile * 1+ EOPNOTSUPP' 'remove out 1 run ln out/.wsort-* out/.nfs1' -- \
+    run 0 inject 'tmpfile * 1+ EOPNOTSUPP' 'remove out 2 run ln out/.wsort-* out/.nfs1' -- \
         wsort -o "out/$name" small
     [[ out/$name -ef out/.nfs1 ]] || fail "the file was not linked"
     rm out/.nfs1

@@ -4,7 +4,8 @@ source "$(dirname "$0")/faults.sh"
 needs_inject
 
 no_tmpfile='tmpfile * 1+ EOPNOTSUPP'
-silly_rename='remove * 1 run ln */.wsort-* out/.nfs1 && stat -c %a out/.nfs1 >first_mode'
+# The first file to be unlinked is only a trial.
+silly_rename='remove * 2 run ln */.wsort-* out/.nfs1 && stat -c %a out/.nfs1 >first_mode'
 
 # ends_with MODE
 ends_with() {
