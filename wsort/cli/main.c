@@ -44,7 +44,7 @@ static bool show(struct job *job, const char *text)
 static bool write_in_order(struct job *job, const struct target *target)
 {
     struct output output;
-    output_open(&output, job, target->fd, target->name);
+    output_open(&output, job, target->fd, target->fd_name);
     output.header_due = job->options->header_lines > 0;
     bool merging = job->options->action == MERGE && merge_is_possible(job, target->fd);
     return (merging ? merge_run(job, &output) : pipeline_run(job, &output)) &&

@@ -27,7 +27,8 @@ struct in_place {
     uint64_t start;
     uint64_t header_lines;
     struct stat status;
-    bool is_direct; /* it is written over through a descriptor, and not renamed over */
+    const char *conversion; /* a note on how it was saved and the output is not; or NULL */
+    bool is_direct;         /* it is written over through a descriptor, and not renamed over */
     atomic_bool has_overlong, is_mixed; /* what reading has found in it */
 };
 

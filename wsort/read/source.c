@@ -77,6 +77,13 @@ bool source_open(struct job *job, struct source *source, const char *path)
     return true;
 }
 
+bool file_has_changed(const struct stat *then, const struct stat *now)
+{
+    return now->st_dev != then->st_dev || now->st_ino != then->st_ino ||
+           now->st_size != then->st_size || now->st_mtim.tv_sec != then->st_mtim.tv_sec ||
+           now->st_mtim.tv_nsec != then->st_mtim.tv_nsec;
+}
+
 bool source_fail_changed(struct job *job, const struct source *source)
 {
     return job_fail(job, source->name, "file changed while it was being read");
@@ -96,10 +103,7 @@ bool source_finish(struct job *job, struct source *source)
      */
     if (job->options->as_sort && source->name != job->in_place.name)
         return true;
-    if (now.st_size != then->st_size || now.st_mtim.tv_sec != then->st_mtim.tv_sec ||
-        now.st_mtim.tv_nsec != then->st_mtim.tv_nsec)
-        return source_fail_changed(job, source);
-    return true;
+    return !file_has_changed(then, &now) || source_fail_changed(job, source);
 }
 
 void source_close(struct source *source)

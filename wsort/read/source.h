@@ -35,6 +35,9 @@ static inline bool may_be_virtual(const struct stat *status)
     return status->st_blocks == 0;
 }
 
+/* Returns whether the two are of different files, or of one that was written to in between. */
+bool file_has_changed(const struct stat *then, const struct stat *now);
+
 bool source_open(struct job *job, struct source *source, const char *path);
 
 /* Call this after the last read. It fails if a regular file has changed since it was opened. */

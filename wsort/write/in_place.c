@@ -13,13 +13,31 @@
 #include <stdio.h>
 #include <unistd.h>
 
+/* Returns a note on what the output will not keep of the way a file was saved, or NULL. */
+static const char *describe_conversion(const struct options *options, struct format format)
+{
+    /* Whoever gives --crlf has asked for it. */
+    bool returns = format.line_ends == ENDS_CR || (format.line_ends == ENDS_CRLF && !options->crlf);
+    if (format.encoding != PLAIN_BYTES)
+        return returns
+                   ? "turns its UTF-16 into UTF-8, without a byte-order mark or carriage returns"
+                   : "turns its UTF-16 into UTF-8, without a byte-order mark";
+    if (format.mark_size > 0)
+        return returns ? "drops its byte-order mark and carriage returns"
+                       : "drops its byte-order mark";
+    return returns ? "drops its carriage returns" : NULL;
+}
+
 static bool check_type(struct job *job, const struct target *target, const struct source *source)
 {
     char head[HEAD_SIZE];
     ssize_t got = read_at(source->fd, head, sizeof head, 0);
     if (got < 0)
         return job_fail_errno(job, source->name, (int)-got);
-    const struct file_type *type = recognise(job->options, head, (size_t)got).foreign;
+    struct format format = recognise(job->options, head, (size_t)got);
+    if (job->in_place.path)
+        job->in_place.conversion = describe_conversion(job->options, format);
+    const struct file_type *type = format.foreign;
     return !type || job_fail(job, target->name,
                              "not replaced, since it is an input that looks like %s; "
                              "give -o another name, or %s",
@@ -74,6 +92,11 @@ bool in_place_allow_writing(struct job *job, const char *output)
 {
     if (!job->in_place.is_direct)
         return true;
+    struct stat now;
+    if (!path_status(job, job->in_place.path, &now))
+        return false;
+    if (file_has_changed(&job->in_place.status, &now))
+        return target_fail_changed(job, output);
     /* A descriptor has no name beside which the dropped lines could be saved. */
     return check_unmixed(job, output) &&
            (!job->in_place.has_overlong ||
@@ -183,9 +206,11 @@ static bool save_dropped(struct job *job, const struct target *target)
     struct source source;
     if (!source_open(job, &source, job->in_place.path) || !create_file(&saver))
         return false;
+    permissions_protect(target->old, saver.fd);
     bool saved = copy_overlong(&saver, &source);
     source_close(&source);
-    int error = permissions_copy(target->old, saver.fd);
+    int acl_refusal;
+    int error = permissions_copy(target->old, saver.fd, &acl_refusal);
     if (close(saver.fd) != 0 || error)
         saved = fail_to_save(&saver, error ? error : errno);
     if (!saved) {
@@ -194,11 +219,16 @@ static bool save_dropped(struct job *job, const struct target *target)
     }
     message(saver.path, 0, "saved here: the %" PRIu64 " dropped %s of the file that -o replaces",
             saver.lines, saver.lines == 1 ? "line" : "lines");
+    permissions_warn(saver.path, acl_refusal);
     return true;
 }
 
 bool in_place_finish(struct job *job, const struct target *target)
 {
-    return check_unmixed(job, target->name) &&
-           (!job->in_place.has_overlong || save_dropped(job, target));
+    if (!check_unmixed(job, target->name) ||
+        (job->in_place.has_overlong && !save_dropped(job, target)))
+        return false;
+    if (job->in_place.conversion)
+        message_note(target->name, 0, "sorting it in place %s", job->in_place.conversion);
+    return true;
 }

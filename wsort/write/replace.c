@@ -9,6 +9,7 @@
 #include "base/message.h"
 #include "base/size.h"
 #include "base/temporary.h"
+#include "read/source.h"
 #include "write/descriptors.h"
 #include "write/locate.h"
 #include "write/permissions.h"
@@ -28,8 +29,11 @@ struct replacement {
     const struct target *target; /* for the folder and the entry */
     int fds[FILES];              /* OLD is -1 if there is no old file */
     struct stat old;
+    const struct stat *as_read;
     struct temporary_name interim;
-    bool whole; /* the interim name has been given all of the new content */
+    bool linkable; /* NEW is in the folder, and has its permissions */
+    bool renaming; /* the interim name has all of the new content, and the entry may be gone */
+    int acl_refusal;
     int error;
 };
 
@@ -54,8 +58,8 @@ static bool link_as(const struct replacement *replacement, const char *entry)
     int folder = replacement->target->folder;
     char path[sizeof "/proc/self/fd/-2147483648"];
     snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
-    return linkat(fd, "", folder, entry, AT_EMPTY_PATH) == 0 ||
-           linkat(AT_FDCWD, path, folder, entry, AT_SYMLINK_FOLLOW) == 0;
+    return replacement->linkable && (linkat(fd, "", folder, entry, AT_EMPTY_PATH) == 0 ||
+                                     linkat(AT_FDCWD, path, folder, entry, AT_SYMLINK_FOLLOW) == 0);
 }
 
 static int copy_content(int from, int to)
@@ -71,16 +75,17 @@ static int copy_content(int from, int to)
 }
 
 /* Copies the new file to that name, for when it cannot be linked. */
-static int copy_as(const struct replacement *replacement, const char *entry)
+static int copy_as(struct replacement *replacement, const char *entry)
 {
     int old = replacement->fds[OLD];
     int copy = openat(replacement->target->folder, entry, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
                       permissions_first_mode(old));
     if (copy < 0)
         return errno;
+    permissions_protect(old, copy);
     int error = copy_content(replacement->fds[NEW], copy);
     if (!error)
-        error = permissions_copy(old, copy);
+        error = permissions_copy(old, copy, &replacement->acl_refusal);
     return close(copy) == 0 || error ? error : errno;
 }
 
@@ -103,7 +108,7 @@ static bool remove_or_keep_interim(const struct replacement *replacement)
 {
     int folder = replacement->target->folder;
     const char *interim = replacement->interim.text;
-    if (replacement->whole && !old_remains(replacement))
+    if (replacement->renaming && !old_remains(replacement))
         return faccessat(folder, interim, F_OK, 0) == 0 || errno != ENOENT;
     unlinkat(folder, interim, 0);
     return false;
@@ -119,15 +124,32 @@ static void report_interim_path(const struct replacement *replacement)
 
 /* ---- Replacing */
 
+/* Opening the file makes NFS ask the server, where stat alone may answer from a cache. A file that
+ * has been moved away or removed loses nothing by the rename. */
+static int check_unchanged(const struct replacement *replacement)
+{
+    const struct target *target = replacement->target;
+    int fd = openat(target->folder, target->entry,
+                    O_RDONLY | O_NONBLOCK | O_NOFOLLOW | O_NOCTTY | O_CLOEXEC);
+    if (fd >= 0)
+        close(fd);
+    struct stat now;
+    if (fstatat(target->folder, target->entry, &now, AT_SYMLINK_NOFOLLOW) != 0)
+        return errno == ENOENT ? 0 : errno;
+    return file_has_changed(replacement->as_read, &now) ? ENTRY_CHANGED : 0;
+}
+
 static int name_and_rename(struct replacement *replacement)
 {
     const struct target *target = replacement->target;
     const char *interim = replacement->interim.text;
     int error = link_as(replacement, interim) ? 0 : copy_as(replacement, interim);
     close_files(replacement);
+    if (!error && replacement->as_read)
+        error = check_unchanged(replacement);
     if (error)
         return error;
-    replacement->whole = true;
+    replacement->renaming = true;
     return renameat(target->folder, interim, target->folder, target->entry) == 0 ? 0 : errno;
 }
 
@@ -195,16 +217,21 @@ static int replace_with_signals_blocked(struct replacement *replacement)
     int error = replace_in_child(replacement);
     if (error && remove_or_keep_interim(replacement))
         report_interim_path(replacement);
+    if (!error)
+        permissions_warn(replacement->target->name, replacement->acl_refusal);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return error;
 }
 
-int replace_entry(const struct target *target)
+int replace_entry(const struct target *target, const struct stat *as_read)
 {
-    struct replacement replacement = {.target = target, .fds = {target->fd, target->old}};
-    int error = permissions_copy(target->old, target->fd);
-    if (!error && target->old >= 0 && fstat(target->old, &replacement.old) != 0)
-        error = errno;
+    struct replacement replacement = {
+        .target = target, .fds = {target->fd, target->old}, .as_read = as_read};
+    /* gocryptfs and SMB set permissions by name, and so only on a copy. Any other cause of failure
+     * will show there again. */
+    replacement.linkable = !target->is_elsewhere &&
+                           permissions_copy(target->old, target->fd, &replacement.acl_refusal) == 0;
+    int error = target->old >= 0 && fstat(target->old, &replacement.old) != 0 ? errno : 0;
     if (error || (target->old < 0 && link_as(&replacement, target->entry))) {
         close_files(&replacement);
         return error;

@@ -2,20 +2,38 @@
  * whole. docs/safety.md states what that promises. */
 #include "write/target.h"
 
+#include "base/message.h"
 #include "base/temporary.h"
+#include "read/file_type.h"
 #include "write/locate.h"
 #include "write/permissions.h"
 #include "write/replace.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+static bool open_new_file(struct job *job, struct target *target)
+{
+    target->fd = temporary_open_in(target->folder, permissions_first_mode(target->old));
+    if (target->fd != -EOPNOTSUPP)
+        return target->fd >= 0 ||
+               job_fail(job, target->name, "cannot create a file in its folder: %s",
+                        strerror(-target->fd));
+    target->is_elsewhere = true;
+    target->fd_name = job->options->temporary_folders[0];
+    target->fd = temporary_open(target->fd_name);
+    return target->fd >= 0 || job_fail(job, target->fd_name, "cannot create a temporary file: %s",
+                                       strerror(-target->fd));
+}
+
 bool target_open(struct job *job, struct target *target, const char *path)
 {
+    const char *name = path ? path : "standard output";
     *target = (struct target){
-        .fd = STDOUT_FILENO, .name = path ? path : "standard output", .folder = -1, .old = -1};
+        .fd = STDOUT_FILENO, .name = name, .fd_name = name, .folder = -1, .old = -1};
     if (!path)
         return true;
     int error = locate(target, path);
@@ -34,24 +52,52 @@ bool target_open(struct job *job, struct target *target, const char *path)
         return true;
     }
     target->old = fd;
-    target->fd = temporary_open_in(target->folder, permissions_first_mode(target->old));
-    return target->fd >= 0 ||
-           job_fail(job, path, "cannot create a file in its folder: %s", strerror(-target->fd));
+    return open_new_file(job, target);
+}
+
+/* Returns the packed type that the name of the output promises, if that is a regular file. */
+static const struct file_type *promised_type(const struct target *target)
+{
+    if (target->folder >= 0)
+        return file_type_of_name(target->entry);
+    struct stat status;
+    if (fstat(target->fd, &status) != 0 || !S_ISREG(status.st_mode))
+        return NULL;
+    char path[sizeof "/proc/self/fd/-2147483648"];
+    char name[PATH_MAX] = "";
+    snprintf(path, sizeof path, "/proc/self/fd/%d", target->fd);
+    return readlink(path, name, sizeof name - 1) > 0 ? file_type_of_name(name) : NULL;
+}
+
+bool target_fail_changed(struct job *job, const char *name)
+{
+    return job_fail(job, name, "not replaced, since it is an input that changed during the sort");
 }
 
 bool target_commit(struct job *job, struct target *target)
 {
+    /* Keys set `lines` too, but not `raw`. */
+    bool as_it_is = job->options->lines && job->options->raw;
+    const struct file_type *promised = as_it_is ? NULL : promised_type(target);
+    if (promised)
+        message_note(target->name, 0,
+                     "the output is plain text, though the file's name ends in %s; "
+                     "to pack it, pipe it to a program that does",
+                     promised->suffix);
+
     /* Some file systems report a failed write only on closing, which a duplicate can do for a file
      * that must stay open. */
     bool straight = target->folder < 0;
     int fd = straight ? target->fd : dup(target->fd);
     if (fd < 0 || close(fd) != 0)
-        return job_fail_errno(job, target->name, errno);
+        return job_fail_errno(job, target->fd_name, errno);
     if (straight)
         return true;
 
-    int error = replace_entry(target);
+    int error = replace_entry(target, job->in_place.path ? &job->in_place.status : NULL);
     close(target->folder);
+    if (error == ENTRY_CHANGED)
+        return target_fail_changed(job, target->name);
     return !error ||
            job_fail(job, target->name, "cannot put the new file in place: %s", strerror(error));
 }

@@ -8,11 +8,13 @@
 
 struct target {
     int fd;
-    const char *name; /* for messages */
+    const char *name;    /* for messages */
+    const char *fd_name; /* for those about writing: the same, or the folder that `fd` is in */
 
     /* For a regular file, `fd` has no name until it becomes `entry` in `folder`. */
-    int folder; /* -1 if `fd` is the destination itself */
-    int old;    /* the file to be replaced, or -1 */
+    int folder;        /* -1 if `fd` is the destination itself */
+    int old;           /* the file to be replaced, or -1 */
+    bool is_elsewhere; /* `fd` is in the temporary folder, since `folder` cannot hold it */
     char entry[NAME_MAX + 1];
     char folder_path[PATH_MAX]; /* for messages; empty, or ends in a slash */
 };
@@ -21,6 +23,9 @@ struct target {
  * arena exists. Descriptors 0 to 2 must be open, or a message could land in the file. The target
  * holds up to three more. */
 bool target_open(struct job *job, struct target *target, const char *path);
+
+/* Fails because the output is an input that was written to after its reading began. */
+bool target_fail_changed(struct job *job, const char *name);
 
 /* Puts the new file in place; without this call, the old file stays. Call it after the last write,
  * when all other threads have ended. It closes every descriptor of the old file, even a standard

@@ -56,4 +56,5 @@ equal "$(attributes out/listed out/plain out/new)" "$expected"
 run 2 inject 'setxattr * 1+ ENOSPC' -- wsort -o out/refused small
 same out/refused /dev/null
 run 0 inject 'setxattr * 1+ EPERM' -- wsort -o out/refused small
+said 'wsort: out/refused: cannot keep the access control list'
 equal "$(stat -c %a out/refused)" 600

@@ -45,7 +45,7 @@ done
 iconv -t UTF-16 <small >utf16
 cp utf16 out/list
 refused 'looks like UTF-16' --lines out/list
-gives /dev/null wsort -o out/list out/list
+run 0 wsort -o out/list out/list
 same out/list small.sorted
 cat medium utf16 >out/list
 refused 'seems to mix' out/list

@@ -2,10 +2,12 @@
  *
  * Runs the command under a seccomp filter that stops at each system call, and applies the rules.
  *   CALLS   names from the table below, parted by commas, or `any`
- *   FILES   a pattern for the path opened or the descriptor used, relative if in this folder
+ *   FILES   a pattern for the path opened or the descriptor used, relative if in this folder;
+ *           for an extended attribute, a colon and its name follow
  *   WHEN    N for the Nth such call, N+ from then on, %N for the first of every N
  *   ACTION  an errno's name; `short`, to move only part of the bytes; `kill`, for SIGKILL to the
- *           command's process group; or `run SCRIPT`, before the call, with its thread in $CALLER
+ *           command's process group; `run SCRIPT`, before the call, with its thread in $CALLER;
+ *           or `value FILE`, to get an attribute's value from that file, or set it there
  * Waits for all descendants, and exits as the command did, or with UNUSED if a rule never applied.
  * The first rule may end the command before the others can, so a failure excuses those.
  */
@@ -52,13 +54,13 @@ struct named {
 
 /* An open with O_TMPFILE is called `tmpfile` too. */
 static const struct named calls[] = {
-    {"open", SYS_openat},      {"close", SYS_close},       {"read", SYS_read},
-    {"read", SYS_pread64},     {"write", SYS_write},       {"write", SYS_pwrite64},
-    {"link", SYS_linkat},      {"chmod", SYS_fchmod},      {"setxattr", SYS_fsetxattr},
-    {"rename", SYS_renameat2}, {"poll", SYS_ppoll},        {"ring", SYS_io_uring_enter},
-    {"spawn", SYS_clone},      {"spawn", SYS_clone3},      {"random", SYS_getrandom},
-    {"remove", SYS_unlinkat},  {"socket", SYS_socketpair}, {"send", SYS_sendmsg},
-    {"receive", SYS_recvmsg},
+    {"open", SYS_openat},      {"close", SYS_close},        {"read", SYS_read},
+    {"read", SYS_pread64},     {"write", SYS_write},        {"write", SYS_pwrite64},
+    {"link", SYS_linkat},      {"chmod", SYS_fchmod},       {"setxattr", SYS_fsetxattr},
+    {"rename", SYS_renameat2}, {"poll", SYS_ppoll},         {"ring", SYS_io_uring_enter},
+    {"spawn", SYS_clone},      {"spawn", SYS_clone3},       {"random", SYS_getrandom},
+    {"remove", SYS_unlinkat},  {"socket", SYS_socketpair},  {"send", SYS_sendmsg},
+    {"receive", SYS_recvmsg},  {"getxattr", SYS_fgetxattr},
 #ifdef SYS_renameat
     {"rename", SYS_renameat},
 #endif
@@ -129,6 +131,12 @@ static bool concerns(const struct rule *rule, const struct seccomp_notif *stop)
         if (readlink(path, file, sizeof file - 1) < 0)
             file[0] = '\0';
     }
+    if (stop->data.nr == SYS_fgetxattr || stop->data.nr == SYS_fsetxattr) {
+        char name[64] = "";
+        struct iovec from = remote(stop->data.args[1], sizeof name - 1);
+        process_vm_readv((pid_t)stop->pid, &(struct iovec){name, from.iov_len}, 1, &from, 1, 0);
+        snprintf(file + strlen(file), sizeof file - strlen(file), ":%s", name);
+    }
     char here[PATH_MAX];
     require(getcwd(here, sizeof here), "getcwd");
     size_t length = strlen(here);
@@ -176,6 +184,26 @@ static ssize_t transfer_part(const struct seccomp_notif *stop)
     return moved;
 }
 
+/* Returns as fgetxattr or fsetxattr does. */
+static ssize_t transfer_value(const char *path, const struct seccomp_notif *stop)
+{
+    bool gets = stop->data.nr == SYS_fgetxattr;
+    int fd = open(path, gets ? O_RDONLY : O_WRONLY | O_TRUNC);
+    char value[256];
+    ssize_t size = gets ? read(fd, value, sizeof value) : (ssize_t)stop->data.args[3];
+    require(fd >= 0 && (size_t)size <= sizeof value, path);
+    struct iovec ours = {value, (size_t)size};
+    struct iovec theirs = remote(stop->data.args[2], ours.iov_len);
+    if (gets)
+        require(process_vm_writev((pid_t)stop->pid, &ours, 1, &theirs, 1, 0) == size, path);
+    else
+        require(process_vm_readv((pid_t)stop->pid, &ours, 1, &theirs, 1, 0) == size &&
+                    write(fd, value, ours.iov_len) == size,
+                path);
+    close(fd);
+    return gets ? size : 0;
+}
+
 static void run_script(const char *script, unsigned caller)
 {
     char number[16];
@@ -194,6 +222,10 @@ static bool act(const char *action, const struct seccomp_notif *stop, ssize_t *r
     if (strncmp(action, "run ", strlen("run ")) == 0) {
         run_script(action + strlen("run "), stop->pid);
         return false;
+    }
+    if (strncmp(action, "value ", strlen("value ")) == 0) {
+        *result = transfer_value(action + strlen("value "), stop);
+        return true;
     }
     if (strcmp(action, "short") == 0) {
         *result = transfer_part(stop);

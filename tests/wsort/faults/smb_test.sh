@@ -104,3 +104,48 @@ rm out/list
 run 2 inject 'write out/.wsort-???????????????? 2 run kill_caller' "$no_tmpfile" -- wsort -o out/list medium
 said_only "wsort: out/list: $cannot: Operation canceled"
 holds out
+
+# ---- The server's ACL, which listxattr does not show, and which a change of mode may rewrite
+
+acl=system.cifs_acl
+share=("getxattr out/list:$acl 1+ value old_acl" "getxattr *:$acl 1+ value new_acl" "$no_tmpfile")
+# with_acls OLD NEW
+with_acls() {
+    cp medium out/list
+    echo "$1" >old_acl
+    echo "$2" >new_acl
+}
+
+with_acls private inherited
+run 0 inject "setxattr *:$acl 1+ value new_acl" "${share[@]}" 'chmod *deleted* 1+ ENOENT' \
+    'write out/.wsort-???????????????? 1 run cp new_acl while_written' \
+    'chmod * 1+ run echo from the mode >new_acl' -- wsort -o out/list out/list
+said_only ''
+same out/list medium.sorted
+equal "$(<while_written) $(<new_acl)" 'private private'
+
+# One that cannot be set or read is reported, also under the name sort.
+ln -s "$(command -v wsort)" sort
+lost='out/list: cannot keep the access control list, so check who may read the file: Permission denied'
+for program in wsort ./sort; do
+    with_acls private inherited
+    run 0 inject "setxattr *:$acl 1+ EACCES" "${share[@]}" -- "$program" -o out/list small
+    said_only "${program#./}: $lost"
+    run 0 inject "getxattr *:$acl 1+ EACCES" -- "$program" -o out/list small
+    said_only "${program#./}: $lost"
+done
+
+# One that is right already is not set, which the user may have no right to do.
+with_acls inherited inherited
+run "$unused" inject "${share[@]}" "setxattr *:$acl 1+ EACCES" -- wsort -o out/list small
+said_only ''
+same out/list small.sorted
+
+# The dropped lines are as private as their list.
+with_acls private inherited
+rm while_written
+printf '%0101d\n' 0 >>out/list
+run 0 inject "setxattr out/list.dropped:$acl 1+ value new_acl" "${share[0]}" \
+    "setxattr *:$acl 1+ EACCES" \
+    'write out/list.dropped 1 run cp new_acl while_written' -- wsort -o out/list out/list
+equal "$(<while_written)" private
