@@ -1,10 +1,5 @@
-/*
- * A word as every stage between reading and writing sees it.
- *
- * No word holds its own line end, so one byte value is spare. Splitting moves the values below the
- * line end up by one and turns the line end into 0, which keeps the order; writing undoes it. In
- * between, a word is a C string whatever bytes it held.
- */
+/* A word is some bytes and their number. Past read/, it is all that is known of a line, a
+ * NUL-ended string or a CSV row. It may hold any byte, and has no line end. */
 #ifndef WSORT_WORD_H
 #define WSORT_WORD_H
 
@@ -13,19 +8,21 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/size.h"
+
 /* Every buffer of words has this many spare bytes behind it, so that loads and copies of a fixed
  * width may run past a word's end. It is the size of the widest vector. */
 enum { SLACK = 64 };
 
 struct word {
     const char *text;
-    size_t size; /* with the closing 0 */
+    size_t size;
 };
 
 static inline struct word word_empty(void)
 {
-    static const char text[1 + SLACK];
-    return (struct word){text, 1};
+    static const char text[SLACK];
+    return (struct word){text, 0};
 }
 
 static inline struct word word_from(struct word word, size_t offset)
@@ -41,11 +38,19 @@ static inline uint64_t load_little(const char *text)
     return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
 }
 
-/* Returns the next eight bytes of a word as a number that compares as they do. What follows the
- * word's end needs no masking: two different words differ at or before the first 0. */
-static inline uint64_t word_key(const char *text)
+/* Does the same, but bytes from `size` on count as 0. */
+static inline uint64_t load_padded(const char *text, size_t size)
 {
-    return __builtin_bswap64(load_little(text));
+    static const uint64_t masks[] = {0,          0xff,         0xffff,         0xffffff,
+                                     0xffffffff, 0xffffffffff, 0xffffffffffff, 0xffffffffffffff,
+                                     UINT64_MAX};
+    return load_little(text) & masks[size_min(size, 8)];
+}
+
+/* Returns a word's first eight bytes, padded with zeros, as a number that compares as they do. */
+static inline uint64_t word_head(struct word word)
+{
+    return __builtin_bswap64(load_padded(word.text, word.size));
 }
 
 /* Returns nonzero if any of the bytes is 0. The lowest bit that it sets is in the lowest such
@@ -60,35 +65,37 @@ static inline bool words_equal(struct word a, struct word b)
     return a.size == b.size && memcmp(a.text, b.text, a.size) == 0;
 }
 
-/* Returns the length of two words' common prefix, without the closing 0 and at most `limit`. */
-static inline size_t common_prefix(const char *a, const char *b, size_t limit)
+/* Compares as strcmp does. */
+static inline int words_compare(struct word a, struct word b)
 {
-    size_t shared = 0;
-    while (shared < limit) {
-        uint64_t bytes = load_little(a + shared);
-        uint64_t stops = zero_bytes(bytes) | (bytes ^ load_little(b + shared));
-        if (stops) {
-            shared += (size_t)__builtin_ctzll(stops) / 8;
-            break;
-        }
-        shared += 8;
+    int order = memcmp(a.text, b.text, size_min(a.size, b.size));
+    return order != 0 ? order : (a.size > b.size) - (a.size < b.size);
+}
+
+/* Returns the length of two words' common prefix, which is at most `limit`. */
+static inline size_t common_prefix(struct word a, struct word b, size_t limit)
+{
+    limit = size_min(limit, size_min(a.size, b.size));
+    for (size_t shared = 0; shared < limit; shared += 8) {
+        uint64_t differences = load_little(a.text + shared) ^ load_little(b.text + shared);
+        if (differences)
+            return size_min(shared + (size_t)__builtin_ctzll(differences) / 8, limit);
     }
-    return shared < limit ? shared : limit;
+    return limit;
 }
 
 /* Copies a word, and up to 32 bytes of whatever follows it: a fixed width needs no branch on the
- * length, which the processor could not predict. */
-static inline void word_copy(char *to, struct word word)
+ * length, which the processor could not predict. Returns the end of the copy. */
+static inline char *word_copy(char *to, struct word word)
 {
     memcpy(to, word.text, 32);
     if (__builtin_expect(word.size <= 32, 1))
-        return;
-    if (word.size > 128) {
-        memcpy(to, word.text, word.size);
-        return;
-    }
+        return to + word.size;
+    if (word.size > 128)
+        return mempcpy(to, word.text, word.size);
     for (size_t at = 32; at < word.size; at += 32)
         memcpy(to + at, word.text + at, 32);
+    return to + word.size;
 }
 
 #endif

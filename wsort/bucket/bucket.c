@@ -1,29 +1,30 @@
 #include "bucket/bucket.h"
 
-#include "base/size.h"
+#include "order/order.h"
 
-/* The sorter's entries have index bits for no more words than this. A bucket of more bytes would
- * outgrow the cache, and keep the other workers waiting for their turn to write. */
-#define MOST_WORDS ((size_t)1 << ENTRY_INDEX_BITS)
+/* A bucket of more bytes would outgrow the cache, and keep the other workers waiting for their turn
+ * to write. */
 #define MOST_BYTES (2 * MIB)
 
-bool bucket_is_oversized(const struct job *job, const struct bucket *bucket)
+bool bucket_is_oversized(const struct job *job, const struct order *order,
+                         const struct bucket *bucket)
 {
-    uint64_t words = bucket_words(bucket);
-    uint64_t bytes = bucket_bytes(bucket);
+    uint64_t words = bucket->chain.words;
+    uint64_t bytes = bucket->chain.bytes;
     /* Splitting very long lines gains no speed, and its sample and splitters would copy them. So
-     * they are split only to be read back in parts. */
-    bool stays_whole = !bucket_is_spilled(bucket) && bytes / MOST_BYTES >= words / 2;
-    return !bucket->uniform &&
-           (words > MOST_WORDS || (bytes > MOST_BYTES + job->longest && !stays_whole));
+     * they are split only to be read back in parts, or to make room for copies of their fields. */
+    bool stays_whole =
+        !bucket_is_spilled(bucket) && !order->copies_fields && bytes / MOST_BYTES >= words / 2;
+    return !bucket->uniform && !bucket_is_excluded(bucket) &&
+           (words > BUCKET_MOST_WORDS || (bytes > MOST_BYTES + job->longest && !stays_whole));
 }
 
-struct word_block *word_block_new(struct job *job, size_t capacity)
+void chain_count(struct chain *chain, const struct chain *more)
 {
-    struct word_block *block = job_malloc(job, WORD_BLOCK_OVERHEAD + capacity);
-    if (block)
-        *block = (struct word_block){0};
-    return block;
+    chain->words += more->words;
+    chain->bytes += more->bytes;
+    chain->has_copies |= more->has_copies;
+    chain->has_exclusions |= more->has_exclusions;
 }
 
 void chain_join(struct chain *chain, struct chain *more)
@@ -32,14 +33,13 @@ void chain_join(struct chain *chain, struct chain *more)
         return;
     *(chain->first ? &chain->last->next : &chain->first) = more->first;
     chain->last = more->last;
-    chain->words += more->words;
-    chain->bytes += more->bytes;
+    chain_count(chain, more);
     *more = (struct chain){0};
 }
 
-struct word_block *chain_take(struct chain *chain)
+struct block *chain_take(struct chain *chain)
 {
-    struct word_block *block = chain->first;
+    struct block *block = chain->first;
     if (block)
         chain->first = block->next;
     return block;
@@ -47,7 +47,6 @@ struct word_block *chain_take(struct chain *chain)
 
 void bucket_free(struct job *job, struct bucket *bucket)
 {
-    for (int form = 0; form < FORMS; form++)
-        while (bucket->chains[form].first)
-            job_free(job, chain_take(&bucket->chains[form]));
+    while (bucket->chain.first)
+        job_free(job, chain_take(&bucket->chain));
 }

@@ -2,7 +2,7 @@
 
 #include "base/size.h"
 #include "bucket/bucket.h"
-#include "order/list_form.h"
+#include "order/order.h"
 
 /* A worker's arrays and buffers may grow to about this size. */
 #define WORKER_BYTES (4 * MIB)
@@ -12,22 +12,23 @@
 enum { COPIES_OF_A_WORD = 4 };
 
 /* The sampler may take an eighth more than it is asked for, and the sorter must hold them all. */
-#define MOST_SAMPLES (((size_t)1 << ENTRY_INDEX_BITS) / 8 * 7)
+#define MOST_SAMPLES ((size_t)BUCKET_MOST_WORDS / 8 * 7)
 
 size_t plan_longest_line(const struct job *job)
 {
-    size_t longest = pass_budget(job) / COPIES_OF_A_WORD;
-    if (!has_keys(job->options))
-        return longest;
-    /* A line is copied to put a sort key before it. Collation copies both again, into their group
-     * and that group's runs. */
-    return longest / keys_growth(job->options) / (job->options->collate ? 4 : 2);
+    return pass_budget(job) / COPIES_OF_A_WORD / (1 + order_growth(job->order));
 }
 
 size_t plan_merge_memory(const struct job *job)
 {
     /* The rest is for the word that -u holds back, and for a buffer that moves as it grows. */
     return job->budget / 8 * 5 + 2 * MIB;
+}
+
+static size_t room_for_longest(const struct job *job)
+{
+    return size_clamp((uint64_t)job->longest * (COPIES_OF_A_WORD + order_growth(job->order)), 0,
+                      pass_budget(job));
 }
 
 /* A worker is worth starting for each 256 KiB of input, up to four. Each further worker needs far
@@ -37,7 +38,7 @@ static unsigned useful_workers(const struct job *job, uint64_t bytes)
     size_t useful = size_clamp(bytes / (256 * KIB), 1, 4);
     if (bytes != UNKNOWN_SIZE)
         useful += size_clamp(bytes / (8 * WORKER_BYTES), 0, UINT16_MAX);
-    size_t affordable = pass_budget(job) / (2 * WORKER_BYTES + COPIES_OF_A_WORD * job->longest);
+    size_t affordable = pass_budget(job) / (2 * WORKER_BYTES + room_for_longest(job));
     return (unsigned)size_max(size_min(size_min(useful, affordable), job->most_workers), 1);
 }
 
@@ -72,10 +73,6 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t room, 
     if (bytes != UNKNOWN_SIZE)
         plan.buckets = size_floor2(
             size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * 4 * KIB)));
-    /* The write stage must see whole sort keys and positions. */
-    plan.cuts_prefixes = !has_keys(job->options) && !has_numbered_words(job->options);
-    plan.stores_long_words =
-        bytes == UNKNOWN_SIZE || (bytes >= SMALL_INPUT && bytes < plan.spill_threshold);
     /* With this many buckets, each is near the size at which it must be split again. A larger
      * sample makes their sizes more even. */
     plan.samples = size_min((plan.buckets > 1024 ? 12 : 8) * plan.buckets, MOST_SAMPLES);
@@ -84,7 +81,7 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t room, 
      * input at most. */
     size_t share =
         size_clamp(bytes / 2, 0, plan.spill_threshold) / (4 * plan.buckets * plan.workers);
-    plan.block_size = word_block_size_within(size_clamp(share, KIB, 4 * KIB));
+    plan.block_size = block_size_within(size_clamp(share, KIB, 4 * KIB));
     return plan;
 }
 
@@ -94,14 +91,7 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
                                 job->options->lines ? pass_budget(job) / 2 : 0);
     if (bytes >= SMALL_INPUT)
         plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
-    /* A position cannot be derived again. */
-    plan.drops_keys = plan.buckets > 1 && has_keys(job->options) && !has_positions(job->options);
     return plan;
-}
-
-static size_t room_for_longest(const struct job *job)
-{
-    return size_min(job->longest, pass_budget(job) / COPIES_OF_A_WORD) * COPIES_OF_A_WORD;
 }
 
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
@@ -112,9 +102,7 @@ struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
 /* The buckets that are held count against the other half of the budget. */
 struct plan plan_for_relay(const struct job *job, uint64_t bytes)
 {
-    struct plan plan = plan_for(job, bytes, room_beside(job, 0), room_for_longest(job));
-    plan.cuts_prefixes = true;
-    return plan;
+    return plan_for(job, bytes, room_beside(job, 0), room_for_longest(job));
 }
 
 /* The plan that filled the buckets left room for the workers that their stored bytes call for. Any

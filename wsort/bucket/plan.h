@@ -12,9 +12,6 @@ struct plan {
     size_t samples;         /* words to choose their splitters from */
     size_t block_size;      /* of the first blocks of each bucket */
     size_t counter_slots;   /* for each worker; a power of two, or 0 for no repeat counter */
-    bool cuts_prefixes;     /* off the words, and keeps one for each bucket */
-    bool stores_long_words; /* and scatters references to them */
-    bool drops_keys;        /* of short words, once their bucket is known */
     size_t spill_threshold; /* the bytes of new blocks beyond which they spill */
 };
 
@@ -24,7 +21,7 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes);
 /* Plans a pass that splits buckets of so many bytes again. */
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes);
 
-/* Plans the scatter that the first of two passes fills with labelled words. */
+/* Plans the scatter that the first of two passes fills for the second. */
 struct plan plan_for_relay(const struct job *job, uint64_t bytes);
 
 /* Returns how many workers should sort and write buckets of `stored` bytes, which come to `written`

@@ -76,7 +76,7 @@ static void link_extent(struct spiller *spiller, struct chain *chain, struct ext
 }
 
 /* Writes a block that is too large for a spill buffer as an extent of its own. */
-static bool write_alone(struct spiller *spiller, struct chain *chain, struct word_block *block)
+static bool write_alone(struct spiller *spiller, struct chain *chain, struct block *block)
 {
     struct job *job = spiller->job;
     size_t size = block->size + sizeof(struct trailer);
@@ -89,7 +89,7 @@ static bool write_alone(struct spiller *spiller, struct chain *chain, struct wor
     return result >= 0 || spill_file_fail(job, file, "write", result);
 }
 
-static bool buffer_has_room(const struct spiller *spiller, const struct word_block *block)
+static bool buffer_has_room(const struct spiller *spiller, const struct block *block)
 {
     return spiller->used + block->size + sizeof(struct trailer) <= SPILL_BUFFER_SIZE;
 }
@@ -101,7 +101,7 @@ static void pack_extent(struct spiller *spiller, struct chain *chain, struct cha
         spiller->place = spill_files_reserve(spiller->job, SPILL_BUFFER_SIZE);
     size_t start = spiller->used;
     while (blocks->first && buffer_has_room(spiller, blocks->first)) {
-        struct word_block *block = chain_take(blocks);
+        struct block *block = chain_take(blocks);
         memcpy(spiller->buffers[0] + spiller->used, block->text, block->size);
         spiller->used += block->size;
         job_free(spiller->job, block);
@@ -128,8 +128,7 @@ bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blo
         }
     }
     pthread_mutex_lock(spiller->lock);
-    chain->words += blocks->words;
-    chain->bytes += blocks->bytes;
+    chain_count(chain, blocks);
     pthread_mutex_unlock(spiller->lock);
     *blocks = (struct chain){0};
     return true;
@@ -174,7 +173,7 @@ bool spill_skip(struct job *job, struct extent *extent)
 }
 
 /* Appends the extent's words to the block, and moves `extent` to the chain's previous one. */
-static bool append_extent(struct job *job, struct word_block *block, struct extent *extent)
+static bool append_extent(struct job *job, struct block *block, struct extent *extent)
 {
     char *words = block->text + block->size;
     size_t size = (size_t)extent->size;
@@ -189,30 +188,28 @@ static bool append_extent(struct job *job, struct word_block *block, struct exte
 }
 
 /* Small blocks all get one size, because the allocator keeps memory for each size class in use. */
-static struct word_block *block_for(struct job *job, uint64_t size)
+static struct block *block_for(struct job *job, uint64_t size)
 {
-    return word_block_new(job, size_clamp(size, SPILL_BUFFER_SIZE, SIZE_MAX));
+    return block_new(job, size_clamp(size, SPILL_BUFFER_SIZE, SIZE_MAX));
 }
 
-struct word_block *spill_load(struct job *job, struct extent *extent)
+struct block *spill_load(struct job *job, struct extent *extent)
 {
-    struct word_block *block = block_for(job, extent->size);
+    struct block *block = block_for(job, extent->size);
     return block && append_extent(job, block, extent) ? block : NULL;
 }
 
 bool spill_load_bucket(struct job *job, struct bucket *bucket)
 {
-    for (struct chain *chain = bucket->chains; chain < bucket->chains + FORMS; chain++) {
-        while (chain->spilled.size > 0) {
-            struct word_block *block = spill_load(job, &chain->spilled);
-            if (!block)
+    struct chain *chain = &bucket->chain;
+    while (chain->spilled.size > 0) {
+        struct block *block = spill_load(job, &chain->spilled);
+        if (!block)
+            return false;
+        chain_join(chain, &(struct chain){.first = block, .last = block});
+        while (chain->spilled.size > 0 && block->size + chain->spilled.size <= SPILL_BUFFER_SIZE)
+            if (!append_extent(job, block, &chain->spilled))
                 return false;
-            chain_join(chain, &(struct chain){.first = block, .last = block});
-            while (chain->spilled.size > 0 &&
-                   block->size + chain->spilled.size <= SPILL_BUFFER_SIZE)
-                if (!append_extent(job, block, &chain->spilled))
-                    return false;
-        }
     }
     stats_end_stage(&job->stats, STAGE_SPILL);
     return true;

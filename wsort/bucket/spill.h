@@ -40,7 +40,7 @@ bool spiller_close(struct spiller *spiller);
 bool spill_skip(struct job *job, struct extent *extent);
 
 /* Reads the extent into a new block, and moves `extent` to the previous one of its chain. */
-struct word_block *spill_load(struct job *job, struct extent *extent);
+struct block *spill_load(struct job *job, struct extent *extent);
 
 /* Reads a whole spilled bucket back into memory. Its blocks may be half empty. */
 bool spill_load_bucket(struct job *job, struct bucket *bucket);

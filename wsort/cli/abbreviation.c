@@ -22,6 +22,9 @@ static const char *const generations[] = {
     " zero-terminated ",
 
     " decompress ",
+
+    " batch-size by-count compress-program debug files0-from header keep-order random-source"
+    " repeated without ",
 };
 
 enum { GENERATIONS = sizeof generations / sizeof *generations };

@@ -26,7 +26,7 @@ void as_sort_prepare(struct options *options, const char *program)
         return;
     message_act_as_sort();
     options->as_sort = true;
-    options->lines = true;
+    options->verbatim = true;
     options->collate = locale_is_installed();
     options->progress = false;
 }

@@ -20,6 +20,9 @@ enum {
     LINES = 256,
     FILES0_FROM,
     HEADER,
+    COMMENTS,
+    CSV,
+    COLUMN,
     RAW,
     CRLF,
     DECOMPRESS,
@@ -50,6 +53,9 @@ static const struct option long_options[] = {
     {"lines", no_argument, NULL, LINES},
     {"files0-from", required_argument, NULL, FILES0_FROM},
     {"header", optional_argument, NULL, HEADER},
+    {"comments", optional_argument, NULL, COMMENTS},
+    {"csv", no_argument, NULL, CSV},
+    {"column", required_argument, NULL, COLUMN},
     {"raw", no_argument, NULL, RAW},
     {"crlf", no_argument, NULL, CRLF},
     {"decompress", no_argument, NULL, DECOMPRESS},
@@ -179,13 +185,21 @@ static bool *switch_for(struct options *options, int option)
         int option;
         bool *member;
     } switches[] = {
-        {LINES, &options->lines},       {RAW, &options->raw},
-        {CRLF, &options->crlf},         {'f', &options->fold},
-        {COLLATE, &options->collate},   {'r', &options->reverse},
-        {'s', &options->stable},        {'u', &options->unique},
-        {COUNT, &options->count},       {BY_COUNT, &options->by_count},
-        {REPEATED, &options->repeated}, {KEEP_ORDER, &options->keep_order},
-        {STATS, &options->stats},       {DECOMPRESS, &options->decompress},
+        {LINES, &options->verbatim},
+        {CSV, &options->csv},
+        {RAW, &options->raw},
+        {CRLF, &options->crlf},
+        {'f', &options->fold},
+        {COLLATE, &options->collate},
+        {'r', &options->reverse},
+        {'s', &options->stable},
+        {'u', &options->unique},
+        {COUNT, &options->count},
+        {BY_COUNT, &options->by_count},
+        {REPEATED, &options->repeated},
+        {KEEP_ORDER, &options->keep_order},
+        {STATS, &options->stats},
+        {DECOMPRESS, &options->decompress},
     };
     for (size_t i = 0; i < sizeof switches / sizeof *switches; i++)
         if (switches[i].option == option)
@@ -245,7 +259,14 @@ static bool apply(struct options *options, int option, const char *value, const 
     case FILES0_FROM:
         options->file_list = value;
         return true;
+    case COMMENTS:
+        options->comments = value ? value : "#";
+        return *options->comments || refuse_value(name, value, "the start of a comment, such as #");
+    case COLUMN:
+        options->csv = true;
+        return key_spec_add_column(options, value);
     case HEADER:
+        options->header_given = true;
         return count_parse(value ? value : "1", &options->header_lines) ||
                refuse_value(name, value, "a number of lines");
     case BATCH_SIZE:
@@ -275,6 +296,28 @@ static bool apply(struct options *options, int option, const char *value, const 
         options->key_flags |= key_spec_flags(option);
         return key_spec_flags(option) != 0 || refuse_option(option, name);
     }
+}
+
+static bool finish_table_options(struct options *options)
+{
+    if (!options->csv)
+        return !options->spelt_tab ||
+               refuse(NULL,
+                      "-t takes one byte, or \\0 for NUL, not '\\t'; in bash a tab is $'\\t'");
+    if (options->line_end == 0)
+        return refuse("--csv",
+                      "reads rows that end in line ends, so it cannot be combined with -z");
+    if (options->separator > 0 && strchr("\"\r\n", options->separator))
+        return refuse("-t", "cannot be a quote or a line end under --csv");
+    if (!options->header_given)
+        options->header_lines = 1;
+    for (size_t i = 0; i < options->key_count; i++)
+        if (options->keys[i].column && options->header_lines == 0)
+            return refuse("--column", "needs the names of a header, so with --header=0 use -k");
+    /* A table of counts has each value once. */
+    options->count |= options->by_count && options->key_count > 0;
+    options->unique |= options->count;
+    return true;
 }
 
 static bool is_coherent(const struct options *options)
@@ -373,9 +416,11 @@ bool options_parse(struct options *options, int argc, char **argv)
         options->paths = standard_input;
         options->path_count = 1;
     }
-    options->raw |= options->lines || options->line_end == 0;
+    options->raw |= (options->verbatim && !options->csv) || options->line_end == 0;
     if (!key_spec_finish(options))
         return false;
-    options->lines |= options->key_count > 0; /* Lines with keys are records, not words. */
-    return list_options_finish(options) && is_coherent(options);
+    /* With keys or comments, lines are records and not words. */
+    options->lines =
+        options->verbatim || options->key_count > 0 || options->csv || options->comments;
+    return list_options_finish(options) && finish_table_options(options) && is_coherent(options);
 }

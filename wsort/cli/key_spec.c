@@ -138,6 +138,22 @@ bool key_spec_add(struct options *options, const char *spec)
     return add_key(options, &parser, key);
 }
 
+/* ---- The syntax of --column: NAME[:LETTERS]. A colon before anything else is part of the name. */
+
+bool key_spec_add_column(struct options *options, const char *spec)
+{
+    const char *colon = strrchr(spec, ':');
+    struct parser parser = {spec, colon ? colon + 1 : "", 0};
+    parse_letters(&parser, 0);
+    if (*parser.at) {
+        parser = (struct parser){spec, "", 0};
+        colon = NULL;
+    }
+    struct sort_key key = {.column = spec,
+                           .column_size = colon ? (size_t)(colon - spec) : strlen(spec)};
+    return add_key(options, &parser, key);
+}
+
 /* ---- The obsolete syntax: +FIELDS[.CHARACTERS][LETTERS] [-FIELDS[.CHARACTERS][LETTERS]] */
 
 static bool has_digit_behind(const char *text, char sign)
@@ -183,12 +199,13 @@ int key_spec_add_obsolete(struct options *options, char *const *arguments)
 bool key_spec_set_separator(struct options *options, const char *value)
 {
     bool is_nul = strcmp(value, "\\0") == 0;
-    if (!is_nul && strlen(value) != 1) {
-        message(NULL, 0, "-t takes one byte, or \\0 for NUL, not '%s'%s", value,
-                strcmp(value, "\\t") == 0 ? "; in bash a tab is $'\\t'" : "");
+    bool is_tab = strcmp(value, "\\t") == 0;
+    if (!is_nul && !is_tab && strlen(value) != 1) {
+        message(NULL, 0, "-t takes one byte, or \\0 for NUL, not '%s'", value);
         return false;
     }
-    int separator = is_nul ? 0 : (unsigned char)*value;
+    options->spelt_tab |= is_tab;
+    int separator = is_tab ? '\t' : is_nul ? 0 : (unsigned char)*value;
     if (options->separator >= 0 && options->separator != separator) {
         message("-t", 0, "names two separators");
         return false;

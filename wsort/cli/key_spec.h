@@ -7,8 +7,9 @@
 /* Returns the flags that an ordering letter stands for, such as the n of -n, or else 0. */
 unsigned key_spec_flags(int letter);
 
-/* These take the values of -k, -t and --sort. */
+/* These take the values of -k, --column, -t and --sort. */
 bool key_spec_add(struct options *options, const char *spec);
+bool key_spec_add_column(struct options *options, const char *spec);
 bool key_spec_set_separator(struct options *options, const char *value);
 bool key_spec_set_order(struct options *options, const char *name);
 

@@ -5,7 +5,7 @@
 #include "cli/command_line.h"
 #include "cli/help.h"
 #include "cli/progress.h"
-#include "order/key.h"
+#include "order/order.h"
 #include "read/survey.h"
 #include "run/check.h"
 #include "run/merge.h"
@@ -45,7 +45,6 @@ static bool write_in_order(struct job *job, const struct target *target)
 {
     struct output output;
     output_open(&output, job, target->fd, target->fd_name);
-    output.header_due = job->options->header_lines > 0;
     bool merging = job->options->action == MERGE && merge_is_possible(job, target->fd);
     return (merging ? merge_run(job, &output) : pipeline_run(job, &output)) &&
            output_write_header(&output);
@@ -79,10 +78,11 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN); /* so that a size limit is a failed write, with a message */
 
     struct options options;
-    if (!options_parse(&options, argc, argv) || !keys_prepare(&options))
+    struct order order;
+    if (!options_parse(&options, argc, argv) || !order_prepare(&order, &options))
         return STATUS_TROUBLE;
 
-    struct job job = {.options = &options, .kernel = options.kernel};
+    struct job job = {.options = &options, .order = &order, .kernel = options.kernel};
     stats_start(&job.stats, options.stats);
     bool ordered = true;
     if (options.action == SHOW_HELP || options.action == SHOW_VERSION)
@@ -93,6 +93,6 @@ int main(int argc, char **argv)
     if (!job_failed(&job))
         return ordered ? STATUS_OK : STATUS_DISORDER;
     if (job.failure.cause[0])
-        message(job.failure.subject, 0, "%s", job.failure.cause);
+        message_quoting(job.failure.subject, 0, "", job.failure.cause, strlen(job.failure.cause));
     return STATUS_TROUBLE;
 }

@@ -33,7 +33,7 @@ static alloc_arena *make_arena(const struct job *job)
 
     static char tiny_room[TINY_ROOM];
     if (job->input_bytes <= TINY_INPUT && options->action == SORT && !per_thread &&
-        options->key_count == 0)
+        options->key_count == 0 && !options->csv)
         return alloc_arena_create_in(tiny_room, sizeof tiny_room, flags);
     return alloc_arena_create(budget_arena_limit(job->budget), flags);
 }

@@ -10,7 +10,7 @@ struct job;
  * anything, for the arena lasts as long as the process. */
 struct failure {
     const char *subject; /* the file concerned, or NULL */
-    char cause[200];     /* empty if there is nothing to say */
+    char cause[1024];    /* empty if there is nothing to say */
 };
 
 /* Any thread may call these; the first failure is kept. Both return false. */

@@ -29,21 +29,43 @@ struct in_place {
     struct stat status;
     const char *conversion; /* a note on how it was saved and the output is not; or NULL */
     bool is_direct;         /* it is written over through a descriptor, and not renamed over */
-    atomic_bool has_overlong, is_mixed; /* what reading has found in it */
+    atomic_bool has_overlong, is_mixed, is_torn; /* what reading has found in it */
 };
 
-/* The lines that --header has set aside, each with its line end. See read/header.h. */
-struct header_text {
-    char *text;
+struct text {
+    char *bytes;
     size_t size, capacity;
 };
 
+/* What is set aside from the top of the inputs, and written before all else. Each line has its line
+ * end. See read/header.h. */
+struct header {
+    struct text mark, comments, titles, records;
+    bool is_taken;      /* an input has given the records, or the layout of the table */
+    bool crlf, cr_ends; /* how that table's rows end */
+    struct text names;  /* its row of names */
+
+    /* Leading comments that no flag keeps on top, in case they move. */
+    struct text unflagged;
+    const char *unflagged_name;
+};
+
+/* A table whose rows end in CR goes through wsort with its CRs and LFs swapped. */
+static inline void swap_cr_and_lf(char *text, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        text[i] ^= text[i] == '\r' || text[i] == '\n' ? '\r' ^ '\n' : 0;
+}
+
+struct order;
+
 struct job {
-    const struct options *options; /* a second pass has options of its own */
+    const struct options *options;
+    struct order *order; /* constant once the first record has been read */
     const struct kernel *kernel;
     uint64_t input_bytes;
     struct in_place in_place;
-    struct header_text header;
+    struct header header;
     unsigned most_workers;
     size_t budget;
     uint64_t held; /* bytes of buckets that wait in memory; changed only between tasks */
@@ -71,19 +93,6 @@ static inline size_t pass_budget(const struct job *job)
 static inline bool job_failed(struct job *job)
 {
     return atomic_load_explicit(&job->failed, memory_order_relaxed);
-}
-
-/* These turn lines into words and back (see word.h). Lines that end in NUL are words already. */
-static inline void job_encode(const struct job *job, char *text, size_t size)
-{
-    if (job->options->line_end != 0)
-        job->kernel->encode(text, size);
-}
-
-static inline void job_decode(const struct job *job, char *text, size_t size)
-{
-    if (job->options->line_end != 0)
-        job->kernel->decode(text, size);
 }
 
 #endif

@@ -17,25 +17,26 @@ struct options {
 
     /* Reading */
     char line_end;
-    bool lines; /* keep empty and overlong lines */
-    bool raw;   /* recognise no encoding and no line ends */
+    bool lines;    /* keep empty and overlong lines */
+    bool raw;      /* recognise no encoding and no line ends */
+    bool verbatim; /* --lines itself: do not doubt that lines are what the user means */
+    bool csv;
+    const char *comments; /* the prefix of leading lines that stay on top, or NULL */
     bool crlf;
     uint64_t header_lines;
+    bool header_given;
     bool decompress; /* even if raw */
 
     /* Ordering and writing */
     bool fold, collate, stable, reverse, unique, count;
 
-    /* Keys. keys_prepare, in order/key.h, may add one, and sets the last four members. */
-    struct sort_key keys[SORT_KEYS_MOST + 1];
+    /* Keys, of which order/order.h makes an order */
+    struct sort_key keys[SORT_KEYS_MOST];
     size_t key_count;
     unsigned key_flags; /* of the global options other than -f and -r */
-    int separator;      /* -1: fields start at blanks */
+    int separator;      /* -1: none was given */
+    bool spelt_tab;     /* it was given as \t, which only CSV takes */
     const char *random_source;
-    unsigned char seed[16];
-    const struct alphabet *alphabet;
-    bool collates_last_resort; /* the last key only orders lines that the others find equal */
-    bool hints;                /* words carry hints; see order/key.h */
 
     /* Work on lists. The three switches imply `unique`. */
     bool by_count, repeated, keep_order;

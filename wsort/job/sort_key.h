@@ -2,6 +2,7 @@
 #ifndef WSORT_SORT_KEY_H
 #define WSORT_SORT_KEY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -21,10 +22,16 @@ enum {
     KEY_REVERSE = 1 << 10,     /* r */
     KEY_VERSION = 1 << 11,     /* V */
 
+    /* The keys that no letter asks for. See order/order.h. */
+    KEY_RECORD = 1 << 12,
+    KEY_POSITION = 1 << 13,
+    KEY_COPIES = 1 << 14,
+
     /* These change the field's bytes before it is compared. */
     KEY_FILTERS = KEY_DICTIONARY | KEY_FOLD | KEY_PRINTING,
     /* A key with none of these is compared as text. */
-    KEY_KINDS = KEY_GENERAL | KEY_HUMAN | KEY_MONTH | KEY_NUMERIC | KEY_RANDOM | KEY_VERSION,
+    KEY_KINDS = KEY_GENERAL | KEY_HUMAN | KEY_MONTH | KEY_NUMERIC | KEY_RANDOM | KEY_VERSION |
+                KEY_POSITION | KEY_COPIES,
 };
 
 /* An end field that stands for the end of the line. */
@@ -35,6 +42,12 @@ struct sort_key {
     size_t end_field;                 /* counted from 0 */
     size_t end_offset;                /* how many bytes of that field it takes; 0: all */
     unsigned flags;
+
+    /* In CSV */
+    const char *column; /* the name of --column, which the header turns into a field; or NULL */
+    size_t column_size;
+    char decimal_mark;  /* how n reads a cell such as 1,200, which could be read in two ways */
+    bool mark_is_shown; /* by other cells, and so is no guess */
 };
 
 static inline struct sort_key whole_line_key(unsigned flags)

@@ -17,10 +17,9 @@ static bool supported(void)
 
 enum { VECTOR_BYTES = 64 };
 
-INLINE uint64_t zero_bits(const char *text)
+INLINE uint64_t equal_bits(const char *text, char byte)
 {
-    __m512i v = _mm512_loadu_si512(text);
-    return _mm512_testn_epi8_mask(v, v);
+    return _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(text), _mm512_set1_epi8(byte));
 }
 
 INLINE unsigned count_bits(uint64_t bits)
@@ -30,10 +29,10 @@ INLINE unsigned count_bits(uint64_t bits)
 
 INLINE void list_bits(uint64_t bits, size_t base, uint16_t *ends)
 {
-    __m512i from_one = _mm512_setr_epi64(0x0807060504030201, 0x100f0e0d0c0b0a09, 0x1817161514131211,
-                                         0x201f1e1d1c1b1a19, 0x2827262524232221, 0x302f2e2d2c2b2a29,
-                                         0x3837363534333231, 0x403f3e3d3c3b3a39);
-    __m512i places = _mm512_mask_compress_epi8(from_one, bits, from_one);
+    __m512i all = _mm512_setr_epi64(0x0706050403020100, 0x0f0e0d0c0b0a0908, 0x1716151413121110,
+                                    0x1f1e1d1c1b1a1918, 0x2726252423222120, 0x2f2e2d2c2b2a2928,
+                                    0x3736353433323130, 0x3f3e3d3c3b3a3938);
+    __m512i places = _mm512_mask_compress_epi8(all, bits, all);
     __m512i bases = _mm512_set1_epi16((short)base);
     _mm512_storeu_si512(
         ends, _mm512_add_epi16(_mm512_cvtepu8_epi16(_mm512_castsi512_si256(places)), bases));
@@ -46,23 +45,7 @@ INLINE void list_bits(uint64_t bits, size_t base, uint16_t *ends)
 #include "kernel/bytes.inc"
 
 typedef __m512i vector;
-enum { LANES = 8, MOST_VECTORS = 16 };
-
-INLINE __mmask8 first_lanes(int count)
-{
-    return _mm256_cmpgt_epi32_mask(_mm256_set1_epi32(count),
-                                   _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-}
-
-INLINE vector load_first(const uint64_t *from, int count)
-{
-    return _mm512_mask_loadu_epi64(_mm512_set1_epi64(-1), first_lanes(count), from);
-}
-
-INLINE void store_first(uint64_t *to, int count, vector v)
-{
-    _mm512_mask_storeu_epi64(to, first_lanes(count), v);
-}
+#define LANES 8
 
 INLINE void exchange(vector *low, vector *high)
 {
@@ -71,45 +54,15 @@ INLINE void exchange(vector *low, vector *high)
     *low = smaller;
 }
 
-INLINE vector reverse(vector v)
-{
-    return _mm512_permutexvar_epi64(_mm512_setr_epi64(7, 6, 5, 4, 3, 2, 1, 0), v);
-}
+#include "kernel/network.inc"
 
-/* Compares each lane with its partner. The lanes of `upper` keep the larger, the rest the
- * smaller. */
-INLINE vector compare_exchange(vector v, vector partners, __mmask8 upper)
-{
-    return _mm512_mask_max_epu64(_mm512_min_epu64(v, partners), upper, v, partners);
-}
-
-INLINE vector compare_neighbours(vector v)
-{
-    return compare_exchange(v, _mm512_shuffle_epi32(v, _MM_PERM_BADC), 0xaa);
-}
-
-INLINE vector merge_fours(vector v)
-{
-    return compare_neighbours(compare_exchange(v, _mm512_permutex_epi64(v, 0x4e), 0xcc));
-}
-
-INLINE vector sort_lanes(vector v)
-{
-    v = compare_neighbours(v);
-    v = compare_neighbours(compare_exchange(v, _mm512_permutex_epi64(v, 0x1b), 0xcc));
-    return merge_fours(compare_exchange(v, reverse(v), 0xf0));
-}
-
-INLINE vector merge_lanes(vector v)
-{
-    return merge_fours(compare_exchange(v, _mm512_shuffle_i64x2(v, v, 0x4e), 0xf0));
-}
+enum { PARTITION_LANES = LANES };
 
 INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     vector v = _mm512_loadu_si512(from);
     __mmask8 lows = _mm512_cmple_epu64_mask(v, _mm512_set1_epi64((int64_t)pivot));
-    vector highs = reverse(_mm512_mask_compress_epi64(v, _knot_mask8(lows), v));
+    vector highs = mirror(_mm512_mask_compress_epi64(v, _knot_mask8(lows), v), LANES);
     v = _mm512_mask_compress_epi64(highs, lows, v);
     _mm512_storeu_si512(low, v);
     _mm512_storeu_si512(high - LANES, v);
@@ -118,30 +71,29 @@ INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *lo
 
 #include "kernel/quicksort.inc"
 
-static TARGET uint64_t still_tied(const uint64_t *entries, uint64_t tied)
+static TARGET struct masks find_ties(const uint64_t *entries, unsigned index_bits)
 {
-    uint64_t still = 0;
+    __m512i bytes = _mm512_set1_epi64((int64_t)(UINT64_MAX << index_bits));
+    __m512i last_byte = _mm512_set1_epi64((int64_t)0xff << index_bits);
+    struct masks ties = {0, 0};
 #pragma GCC unroll 8
     for (int i = 0; i < 64; i += LANES) {
         __m512i v = _mm512_loadu_si512(entries + i);
-        __m512i zeros = _mm512_subs_epu8(_mm512_set1_epi8(1), v);
-        __m512i settled = (v ^ _mm512_loadu_si512(entries + i + 1)) | zeros;
-        still |= (uint64_t)_mm512_testn_epi64_mask(settled,
-                                                   _mm512_set1_epi64((int64_t)~ENTRY_INDEX_MASK))
-                 << i;
+        __m512i differences = v ^ _mm512_loadu_si512(entries + i + 1);
+        ties.first |= (uint64_t)_mm512_testn_epi64_mask(differences, bytes) << i;
+        ties.second |= (uint64_t)_mm512_testn_epi64_mask(v, last_byte) << i;
     }
-    return still & tied;
+    return ties;
 }
 
 const struct kernel kernel_avx512 = {
     .name = "avx512",
     .supported = supported,
     .has_unusual = has_unusual,
-    .encode = encode,
-    .decode = decode,
+    .find_bytes = find_bytes,
     .find_ends = find_ends,
     .search = sse2_search,
-    .sort_runs = sort_runs,
-    .still_tied = still_tied,
+    .sort_groups = sort_groups,
+    .find_ties = find_ties,
 };
 #endif

@@ -1,11 +1,10 @@
 /*
- * The byte loops of a kernel: has_unusual, encode, decode and find_ends. The including file
- * supplies
+ * The byte loops of a kernel: has_unusual, find_bytes and find_ends. The including file supplies
  *
- *   VECTOR_BYTES                    the width of its vectors
- *   uint64_t zero_bits(text)        bit i set where text[i] is 0, for 64 bytes
+ *   VECTOR_BYTES                     the width of its vectors
+ *   uint64_t equal_bits(text, byte)  bit i set where text[i] is that byte, for 64 bytes
  *   unsigned count_bits(bits)
- *   void list_bits(bits, base, to)  stores base + i + 1 for each bit i; may write 64 in all
+ *   void list_bits(bits, base, to)   stores base + i for each bit i; may write 64 in all
  */
 
 typedef unsigned char bytes __attribute__((vector_size(VECTOR_BYTES), aligned(1), may_alias));
@@ -27,28 +26,16 @@ static TARGET bool has_unusual(const char *text, size_t size)
     return any != 0;
 }
 
-/* A vector comparison gives all ones, that is -1, where it holds. */
-static TARGET void encode(char *text, size_t size)
+static TARGET struct masks find_bytes(const char *text, char first, char second)
 {
-    for (size_t at = 0; at < size; at += VECTOR_BYTES) {
-        bytes in = *(bytes *)(text + at);
-        *(bytes *)(text + at) = (in - (bytes)(in < '\n')) & ~(bytes)(in == '\n');
-    }
+    return (struct masks){equal_bits(text, first), equal_bits(text, second)};
 }
 
-static TARGET void decode(char *text, size_t size)
-{
-    for (size_t at = 0; at < size; at += VECTOR_BYTES) {
-        bytes in = *(bytes *)(text + at);
-        *(bytes *)(text + at) = in + (bytes)(in <= '\n') + ((bytes)(in == 0) & ('\n' + 1));
-    }
-}
-
-static TARGET size_t find_ends(const char *text, size_t size, uint16_t *ends)
+static TARGET size_t find_ends(const char *text, size_t size, char end, uint16_t *ends)
 {
     size_t count = 0;
     for (size_t at = 0; at < size && count < ENOUGH_ENDS; at += 64) {
-        uint64_t bits = zero_bits(text + at);
+        uint64_t bits = equal_bits(text + at, end);
         if (size - at < 64)
             bits &= ((uint64_t)1 << (size - at)) - 1;
         list_bits(bits, at, ends + count);

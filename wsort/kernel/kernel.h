@@ -7,21 +7,31 @@
 #include <stdint.h>
 
 /*
- * An entry of a bucket's pointer array: the next six bytes of a word, then the word's index. So
- * entries sort as plain numbers, and no two are equal.
+ * An entry of a bucket's pointer array is ENTRY_BIAS plus a number of ENTRY_BITS bits: some bytes
+ * of a word, and below them the word's index. So no two are equal.
+ *
+ * Entries order alike as integers and as doubles, whose minimum and maximum take one instruction
+ * even on SSE2. The bias and the two spare bits make each a normal number, so no floating-point
+ * mode changes the result, and no exception is raised.
  */
-enum { ENTRY_INDEX_BITS = 16, ENTRY_KEY_BYTES = 6 };
-#define ENTRY_INDEX_MASK (((uint64_t)1 << ENTRY_INDEX_BITS) - 1)
+enum { ENTRY_BITS = 62 };
+#define ENTRY_BIAS ((uint64_t)1 << 52)
 
 /* Arrays of entries and of word ends need this many spare elements behind them. */
 enum { KERNEL_SPARE = 128 };
 
-/* A batch of this many words amortises the start of each loop, and still fits the L1 cache. */
-enum { ENOUGH_ENDS = 256 };
+/* A batch of this many words amortises the start of each loop, and still fits the L1 cache.
+ * find_ends may overshoot it by 64 in its last step. */
+enum { ENOUGH_ENDS = 256, BATCH_MOST = ENOUGH_ENDS + 64 };
 
 /* This many tree searches are interleaved: enough to hide the latency of a load, and few enough for
  * the registers. */
 enum { SEARCH_WIDTH = 8 };
+
+/* Two answers about each of 64 things. */
+struct masks {
+    uint64_t first, second;
+};
 
 struct kernel {
     const char *name;
@@ -31,25 +41,25 @@ struct kernel {
      * It reads up to the next multiple of 64 bytes, and those extra bytes may make it true. */
     bool (*has_unusual)(const char *text, size_t size);
 
-    /* Turns lines that end in newline into words (see word.h), and back. Both may change the
-     * bytes up to the next multiple of 64. */
-    void (*encode)(char *text, size_t size);
-    void (*decode)(char *text, size_t size);
+    /* Tells where 64 bytes have the first value, and where the second. */
+    struct masks (*find_bytes)(const char *text, char first, char second);
 
-    /* Lists the offset just past each 0 in the text, of less than 64 KiB. Returns how many. It
+    /* Lists the offset of each such byte in the text, of less than 64 KiB. Returns how many. It
      * stops at the first multiple of 64 bytes by which it has ENOUGH_ENDS. */
-    size_t (*find_ends)(const char *text, size_t size, uint16_t *ends);
+    size_t (*find_ends)(const char *text, size_t size, char end, uint16_t *ends);
 
     /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.
      * It rounds `count` up to a multiple of SEARCH_WIDTH. */
     void (*search)(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
                    uint16_t *ranks);
 
-    /* Sorts each run entries[edges[2i]] to entries[edges[2i + 1]], both included. */
-    void (*sort_runs)(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
+    /* Sorts each group, from bounds[i] up to bounds[i + 1], into the same places of `sorted`. It
+     * spoils the other two arrays. */
+    void (*sort_groups)(uint64_t *entries, uint64_t *scratch, uint64_t *sorted,
+                        const uint32_t *bounds, size_t groups);
 
-    /* Keeps each bit i of `tied` for which entries i and i + 1 have equal keys with no 0 byte. */
-    uint64_t (*still_tied)(const uint64_t *entries, uint64_t tied);
+    /* Tells which of 64 entries have the same bytes as the next, and whose last byte is 0. */
+    struct masks (*find_ties)(const uint64_t *entries, unsigned index_bits);
 };
 
 /* Every kernel of this build, fastest first, then NULL. */

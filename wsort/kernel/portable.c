@@ -6,12 +6,12 @@
 
 enum { VECTOR_BYTES = 16 };
 
-INLINE uint64_t zero_bits(const char *text)
+INLINE uint64_t equal_bits(const char *text, char byte)
 {
     const uint64_t low7 = 0x7f7f7f7f7f7f7f7f;
     uint64_t bits = 0;
     for (int at = 0; at < 64; at += 8) {
-        uint64_t eight = load_little(text + at);
+        uint64_t eight = load_little(text + at) ^ 0x0101010101010101 * (unsigned char)byte;
         uint64_t tops = ~(((eight & low7) + low7) | eight | low7);
         /* The product gathers the top bit of each byte in its own top byte. */
         bits |= (tops * 0x0002040810204081 >> 56) << at;
@@ -35,18 +35,7 @@ INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 #include "kernel/search.inc"
 
 typedef uint64_t vector;
-enum { LANES = 1, MOST_VECTORS = 16 };
-
-/* These two use masks, since a compiler would branch around a conditional load or store. */
-INLINE vector load_first(const uint64_t *from, int count)
-{
-    return *from | -(uint64_t)(count <= 0);
-}
-
-INLINE void store_first(uint64_t *to, int count, vector v)
-{
-    *to ^= (*to ^ v) & -(uint64_t)(count > 0);
-}
+#define LANES 1
 
 INLINE void exchange(vector *low, vector *high)
 {
@@ -56,38 +45,20 @@ INLINE void exchange(vector *low, vector *high)
     *high = a < b ? b : a;
 }
 
-INLINE vector reverse(vector v)
-{
-    return v;
-}
+#include "kernel/network.inc"
 
-#define sort_lanes reverse
-#define merge_lanes reverse
-
-INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
-{
-    uint64_t entry = *from;
-    *low = high[-1] = entry;
-    return entry <= pivot;
-}
-
+enum { PARTITION_LANES = 1 };
+#define partition_lanes partition_one
 #include "kernel/quicksort.inc"
 
-void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs)
+static struct masks find_ties(const uint64_t *entries, unsigned index_bits)
 {
-    sort_runs(entries, scratch, edges, runs);
-}
-
-static uint64_t still_tied(const uint64_t *entries, uint64_t tied)
-{
-    uint64_t still = 0;
-    for (; tied; tied &= tied - 1) {
-        const uint64_t *entry = entries + __builtin_ctzll(tied);
-        uint64_t settled =
-            (entry[0] ^ entry[1]) >> ENTRY_INDEX_BITS | zero_bytes(entry[0] | ENTRY_INDEX_MASK);
-        still |= tied & -tied & -(uint64_t)(settled == 0);
+    struct masks ties = {0, 0};
+    for (int i = 63; i >= 0; i--) {
+        ties.first = 2 * ties.first + ((entries[i] ^ entries[i + 1]) >> index_bits == 0);
+        ties.second = 2 * ties.second + ((entries[i] >> index_bits & 0xff) == 0);
     }
-    return still;
+    return ties;
 }
 
 bool portable_supported(void)
@@ -99,10 +70,9 @@ const struct kernel kernel_portable = {
     .name = "portable",
     .supported = portable_supported,
     .has_unusual = has_unusual,
-    .encode = encode,
-    .decode = decode,
+    .find_bytes = find_bytes,
     .find_ends = find_ends,
     .search = search_interleaved,
-    .sort_runs = portable_sort_runs,
-    .still_tied = still_tied,
+    .sort_groups = sort_groups,
+    .find_ties = find_ties,
 };

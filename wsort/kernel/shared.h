@@ -2,13 +2,13 @@
 #ifndef WSORT_KERNEL_SHARED_H
 #define WSORT_KERNEL_SHARED_H
 
+#include <string.h>
+
 #include "kernel/kernel.h"
 
 extern const struct kernel kernel_portable, kernel_sse2, kernel_avx2, kernel_avx512;
 
-/* SSE2 cannot compare 64-bit numbers, so its kernel borrows these. */
 bool portable_supported(void);
-void portable_sort_runs(uint64_t *entries, uint64_t *scratch, const uint16_t *edges, size_t runs);
 
 /* Gathers are slower than plain loads, so the wider kernels borrow this. */
 void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
@@ -27,7 +27,7 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
 /* Each kernel file defines TARGET as the attribute that names its instruction set. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
-/* Stores base + i + 1 for each set bit i, for the kernels that cannot compress a vector. It stores
+/* Stores base + i for each set bit i, for the kernels that cannot compress a vector. It stores
  * eight at a time even if there are fewer, since a loop over each bit would be mispredicted. */
 static inline __attribute__((always_inline)) void list_bits_by_eights(uint64_t bits, size_t base,
                                                                       uint16_t *ends)
@@ -35,10 +35,19 @@ static inline __attribute__((always_inline)) void list_bits_by_eights(uint64_t b
     do {
 #pragma GCC unroll 8
         for (int i = 0; i < 8; i++) {
-            *ends++ = (uint16_t)(base + 1 + (size_t)__builtin_ctzll(bits | (uint64_t)1 << 63));
+            *ends++ = (uint16_t)(base + (size_t)__builtin_ctzll(bits | (uint64_t)1 << 63));
             bits &= bits - 1;
         }
     } while (bits);
+}
+
+/* The partition_lanes of quicksort.inc for one entry at a time. */
+static inline __attribute__((always_inline)) size_t
+partition_one(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
+{
+    uint64_t entry = *from;
+    *low = high[-1] = entry;
+    return entry <= pivot;
 }
 
 #endif

@@ -8,14 +8,14 @@
 
 enum { VECTOR_BYTES = 16 };
 
-INLINE uint64_t zero_bits(const char *text)
+INLINE uint64_t equal_bits(const char *text, char byte)
 {
     uint64_t bits = 0;
 #pragma GCC unroll 4
     for (int at = 0; at < 64; at += 16) {
-        __m128i zeros =
-            _mm_cmpeq_epi8(_mm_loadu_si128((const void *)(text + at)), _mm_setzero_si128());
-        bits |= (uint64_t)_mm_movemask_epi8(zeros) << at;
+        __m128i equal =
+            _mm_cmpeq_epi8(_mm_loadu_si128((const void *)(text + at)), _mm_set1_epi8(byte));
+        bits |= (uint64_t)_mm_movemask_epi8(equal) << at;
     }
     return bits;
 }
@@ -46,41 +46,61 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
     search_interleaved(tree, height, keys, count, ranks);
 }
 
-/* Returns a lane for each of two entries, which is nonzero if the entry's key differs from the next
- * key or has a 0 byte. */
-INLINE __m128 settling_bits(const uint64_t *entries)
+typedef __m128d vector;
+#define LANES 2
+
+INLINE void exchange(vector *low, vector *high)
 {
-    __m128i v = _mm_loadu_si128((const void *)entries);
-    __m128i zeros = _mm_cmpeq_epi8(v, _mm_setzero_si128());
-    __m128i settled = (v ^ _mm_loadu_si128((const void *)(entries + 1))) | zeros;
-    return _mm_castsi128_ps(_mm_srli_epi64(settled, ENTRY_INDEX_BITS));
+    vector smaller = _mm_min_pd(*low, *high);
+    *high = _mm_max_pd(*low, *high);
+    *low = smaller;
+}
+
+#include "kernel/network.inc"
+
+/* SSE2 has no shuffle that a mask could choose. */
+enum { PARTITION_LANES = 1 };
+#define partition_lanes partition_one
+#include "kernel/quicksort.inc"
+
+INLINE __m128 load_shifted(const uint64_t *entries, __m128i shift)
+{
+    return _mm_castsi128_ps(_mm_srl_epi64(_mm_loadu_si128((const void *)entries), shift));
+}
+
+INLINE uint64_t zero_lanes(__m128 v)
+{
+    __m128i zeros = _mm_cmpeq_epi32(_mm_castps_si128(v), _mm_setzero_si128());
+    return (uint64_t)_mm_movemask_ps(_mm_castsi128_ps(zeros));
 }
 
 /* SSE2 compares 32 bits at most, so the halves of four entries are folded into one vector. */
-static uint64_t still_tied(const uint64_t *entries, uint64_t tied)
+static struct masks find_ties(const uint64_t *entries, unsigned index_bits)
 {
-    uint64_t still = 0;
+    __m128i shift = _mm_cvtsi32_si128((int)index_bits);
+    __m128 last_byte = _mm_castsi128_ps(_mm_set1_epi32(0xff));
+    struct masks ties = {0, 0};
 #pragma GCC unroll 16
     for (int i = 0; i < 64; i += 4) {
-        __m128 first = settling_bits(entries + i);
-        __m128 second = settling_bits(entries + i + 2);
-        __m128 folded =
-            _mm_or_ps(_mm_shuffle_ps(first, second, 0x88), _mm_shuffle_ps(first, second, 0xdd));
-        __m128i clear = _mm_cmpeq_epi32(_mm_castps_si128(folded), _mm_setzero_si128());
-        still |= (uint64_t)_mm_movemask_ps(_mm_castsi128_ps(clear)) << i;
+        __m128 a = load_shifted(entries + i, shift);
+        __m128 b = load_shifted(entries + i + 2, shift);
+        ties.second |= zero_lanes(_mm_and_ps(_mm_shuffle_ps(a, b, 0x88), last_byte)) << i;
+        a = _mm_xor_ps(a, load_shifted(entries + i + 1, shift));
+        b = _mm_xor_ps(b, load_shifted(entries + i + 3, shift));
+        ties.first |= zero_lanes(_mm_or_ps(_mm_shuffle_ps(a, b, 0x88), _mm_shuffle_ps(a, b, 0xdd)))
+                      << i;
     }
-    return still & tied;
+    return ties;
 }
 
 const struct kernel kernel_sse2 = {
     .name = "sse2",
     .supported = portable_supported,
     .has_unusual = has_unusual,
-    .encode = encode,
-    .decode = decode,
+    .find_bytes = find_bytes,
     .find_ends = find_ends,
     .search = sse2_search,
-    .sort_runs = portable_sort_runs,
-    .still_tied = still_tied,
+    .sort_groups = sort_groups,
+    .find_ties = find_ties,
 };
 #endif

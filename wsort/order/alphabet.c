@@ -78,31 +78,31 @@ static bool collates_by_bytes(void)
            strcmp(transformed, bytes) == 0;
 }
 
-static unsigned char shift(const struct options *options, int byte)
-{
-    return byte == options->line_end ? 0 : (unsigned char)(byte + (byte < options->line_end));
-}
-
-/* A newline, which only a line under -z can hold, counts as a blank. */
+/* A newline, which only -z and CSV let a record hold, counts as a blank. */
 static void classify_bytes(struct alphabet *alphabet, const struct options *options)
 {
+    size_t blanks = 0;
     alphabet->folds_only_ascii = true;
     for (int byte = 0; byte < 256; byte++) {
-        unsigned char shifted = shift(options, byte);
         bool blank = isblank(byte) || byte == '\n';
-        alphabet->classes[shifted] = (blank && shifted != 0 ? IS_BLANK : 0) |
-                                     (blank || isalnum(byte) ? IS_DICTIONARY : 0) |
-                                     (isprint(byte) ? IS_PRINTING : 0);
-        alphabet->upper[shifted] = shift(options, toupper(byte));
+        if (blank && byte != options->line_end)
+            alphabet->blanks[blanks++] = (char)byte;
+        alphabet->classes[byte] = (blank ? IS_BLANK : 0) |
+                                  (blank || isalnum(byte) ? IS_DICTIONARY : 0) |
+                                  (isprint(byte) ? IS_PRINTING : 0);
+        alphabet->upper[byte] = (unsigned char)toupper(byte);
         alphabet->folds_only_ascii &=
             toupper(byte) == (byte >= 'a' && byte <= 'z' ? byte - 'a' + 'A' : byte);
     }
+    if (blanks % 2 == 1)
+        alphabet->blanks[blanks++] = ' ';
+    alphabet->blanks[blanks] = 0;
 }
 
 /* As in GNU sort, a sign of several bytes is not recognised. */
-static char single_byte(const char *sign, char otherwise)
+static int single_byte(const char *sign, int otherwise)
 {
-    return (char)(strlen(sign) == 1 ? sign[0] : otherwise);
+    return strlen(sign) == 1 ? sign[0] : otherwise;
 }
 
 static int compare_months(const void *a, const void *b)
@@ -128,9 +128,9 @@ const struct alphabet *alphabet_load(const struct options *options)
     alphabet.has_locale = options->collate && load_locale();
     alphabet.collates = alphabet.has_locale && !collates_by_bytes();
     classify_bytes(&alphabet, options);
-    alphabet.separator = (char)(options->separator < 0 ? 0 : shift(options, options->separator));
-    alphabet.decimal_point = single_byte(nl_langinfo(RADIXCHAR), '.');
-    alphabet.thousands_separator = single_byte(nl_langinfo(THOUSEP), 0);
+    /* A table shows for itself how its numbers are written. See order/cell_number.h. */
+    alphabet.decimal_point = (char)single_byte(options->csv ? "" : nl_langinfo(RADIXCHAR), '.');
+    alphabet.thousands_separator = single_byte(options->csv ? "" : nl_langinfo(THOUSEP), NO_BYTE);
     name_months(alphabet.months);
     return &alphabet;
 }

@@ -1,11 +1,12 @@
-/* What the locale says about bytes, numbers and months. Every byte here is in the shifted encoding
- * of base/word.h, so that lines need not be decoded to be parsed. */
+/* What the locale says about bytes, numbers and months. */
 #ifndef WSORT_ALPHABET_H
 #define WSORT_ALPHABET_H
 
 #include "job/options.h"
 
 enum { IS_BLANK = 1, IS_DICTIONARY = 2, IS_PRINTING = 4 };
+
+enum { NO_BYTE = 256 };
 
 enum { MONTHS = 12, MONTH_NAME_BYTES = 64 };
 
@@ -21,8 +22,9 @@ struct alphabet {
     bool has_locale; /* LC_COLLATE is neither C nor POSIX */
     bool collates;   /* and its order is not that of the bytes */
 
-    /* 0, which no line holds, stands for a byte that there is none of. */
-    char separator, decimal_point, thousands_separator;
+    char blanks[256 + 2]; /* an even number of them, and then 0 */
+    char decimal_point;
+    int thousands_separator; /* the value of a char, or NO_BYTE */
 
     struct month months[MONTHS]; /* in the order of their names */
 };

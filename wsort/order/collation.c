@@ -1,15 +1,14 @@
 #include "order/collation.h"
 
-#include "base/size.h"
 #include "order/weight_table.h"
 
 /* Cutting a field within a character or a contraction, such as the Czech "ch", changes the last few
  * weights. This is many times their size. */
 enum { UNSETTLED_BYTES = 256 };
 
-const char *collation_transform(struct key_text *text, const char *string)
+char *collation_transform(struct key_text *text, const char *string)
 {
-    for (size_t size = 0;;) {
+    for (size_t size = TRANSFORM_GROWTH * size_min(strlen(string), LONGEST_WEIGHTS);;) {
         char *to = (char *)key_text_room(text, size + 1);
         if (!to)
             return NULL;
@@ -20,50 +19,46 @@ const char *collation_transform(struct key_text *text, const char *string)
     }
 }
 
-/* Writes the first level of strxfrm's result behind the used part of `text`. Its start is NULL if
- * memory has run out. */
-static struct field first_level(struct key_text *text, struct field string)
-{
-    char *to = (char *)key_text_room(text, MOST_WEIGHT_BYTES * field_size(string));
-    const char *end = to ? weight_table_transform(to, string.start) : NULL;
-    if (!to || end)
-        return (struct field){to, end};
-    const char *levels = collation_transform(text, string.start);
-    return (struct field){levels, levels ? strchrnul(levels, LEVEL_END) : NULL};
-}
-
 /* Of a long field it transforms only a prefix, which doubles until it settles all that is kept. */
-char *collation_weigh(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                      struct word line, char weights[LONGEST_WEIGHTS])
+unsigned char *collation_weigh(struct key_text *text, struct buffer *scratch,
+                               const struct order *order, const struct sort_key *key,
+                               struct field field, size_t limit)
 {
-    struct field field = field_find(scratch->job->options, key, line);
-    for (size_t limit = LONGEST_WEIGHTS + 2 * UNSETTLED_BYTES;; limit *= 2) {
-        struct field prefix = field_decode(scratch, key, field, limit);
-        struct field level = prefix.start ? first_level(text, prefix) : prefix;
-        if (!level.start)
+    limit = size_min(limit, LONGEST_WEIGHTS);
+    for (size_t most = limit + 2 * UNSETTLED_BYTES;; most *= 2) {
+        struct field prefix = field_value(scratch, order, key, field, most);
+        size_t enough = limit + UNSETTLED_BY_TABLE;
+        char *start = (char *)key_text_room(text, enough);
+        if (!prefix.start || !start)
             return NULL;
-        size_t size = field_size(level);
-        if (size >= LONGEST_WEIGHTS + UNSETTLED_BYTES || strlen(prefix.start) < limit)
-            return mempcpy(weights, level.start, size_min(size, LONGEST_WEIGHTS));
+        char *end = weight_table_transform(start, enough, field_word(prefix));
+        if (!end) {
+            prefix = field_terminate(scratch, prefix);
+            if (!prefix.start || !(start = collation_transform(text, prefix.start)))
+                return NULL;
+            end = strchrnul(start, LEVEL_END);
+            enough = limit + UNSETTLED_BYTES;
+        }
+        size_t size = (size_t)(end - start);
+        if (field_size(prefix) < most || size >= enough || memchr(prefix.start, 0, most))
+            return (unsigned char *)start + size_min(size, limit);
     }
 }
 
-int collation_compare(struct buffer scratch[2], const struct sort_key *key, struct word left,
-                      struct word right)
+int collation_compare(struct buffer scratch[2], const struct order *order,
+                      const struct sort_key *key, struct field a, struct field b)
 {
-    struct field a = field_find(scratch->job->options, key, left);
-    struct field b = field_find(scratch->job->options, key, right);
-    if (field_size(a) == field_size(b) && memcmp(a.start, b.start, field_size(a)) == 0)
+    if (words_equal(field_word(a), field_word(b)))
         return 0;
-    a = field_decode(&scratch[0], key, a, SIZE_MAX);
-    b = field_decode(&scratch[1], key, b, SIZE_MAX);
+    a = field_terminate(&scratch[0], field_value(&scratch[0], order, key, a, SIZE_MAX));
+    b = field_terminate(&scratch[1], field_value(&scratch[1], order, key, b, SIZE_MAX));
     if (!a.start || !b.start)
         return 0;
     for (; a.start <= a.end && b.start <= b.end;
          a.start += strlen(a.start) + 1, b.start += strlen(b.start) + 1) {
-        int order = strcoll(a.start, b.start);
-        if (order != 0)
-            return order;
+        int difference = strcoll(a.start, b.start);
+        if (difference != 0)
+            return difference;
     }
     return (a.start <= a.end) - (b.start <= b.end);
 }

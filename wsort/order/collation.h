@@ -1,7 +1,8 @@
 /*
- * Fields in the locale's order. A key holds only the start of the first level of strxfrm's result,
+ * Fields in the locale's order. A part holds only the start of the first level of strxfrm's result,
  * which has the weights of the letters without their accents and case. Where those are equal,
- * strcoll must decide.
+ * strcoll must decide. The later levels could not replace it: glibc's strxfrm and strcoll disagree
+ * about a few words, "9a" and "9-A" for one, and GNU sort and its users' files follow strcoll.
  */
 #ifndef WSORT_COLLATION_H
 #define WSORT_COLLATION_H
@@ -17,16 +18,17 @@ enum { TRANSFORM_GROWTH = 10 };
 
 /* Writes strxfrm's result behind the used part of `text`, and returns where it starts. Returns NULL
  * if memory has run out. */
-const char *collation_transform(struct key_text *text, const char *string);
+char *collation_transform(struct key_text *text, const char *string);
 
-/* Stores the weights for the key's field up to its first NUL, and returns their end, or NULL if
- * memory has run out. It works in `scratch` and behind the used part of `text`. */
-char *collation_weigh(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                      struct word line, char weights[LONGEST_WEIGHTS]);
+/* Writes at most `limit` bytes of weights for the field, up to its value's first NUL, behind the
+ * used part of `text`. Returns their end, or NULL if memory has run out. */
+unsigned char *collation_weigh(struct key_text *text, struct buffer *scratch,
+                               const struct order *order, const struct sort_key *key,
+                               struct field field, size_t limit);
 
-/* Compares the key's fields with strcoll, piece by piece between NULs. If memory runs out, it fails
- * the job and returns 0. */
-int collation_compare(struct buffer scratch[2], const struct sort_key *key, struct word left,
-                      struct word right);
+/* Compares the fields' values with strcoll, piece by piece between NULs. If memory runs out, it
+ * fails the job and returns 0. */
+int collation_compare(struct buffer scratch[2], const struct order *order,
+                      const struct sort_key *key, struct field a, struct field b);
 
 #endif

@@ -1,12 +1,12 @@
-/* Finds the bytes of a line that a key selects, and copies them as -d, -i and -f change them. */
+/* Finds the bytes of a record that a key selects: fields as GNU sort has them, or cells of CSV. */
 #ifndef WSORT_FIELD_H
 #define WSORT_FIELD_H
 
 #include "base/word.h"
 #include "job/buffer.h"
-#include "order/alphabet.h"
+#include "order/order.h"
 
-/* No 0 closes a field, but SLACK bytes behind it may be read. */
+/* SLACK bytes behind a field may be read. */
 struct field {
     const char *start, *end;
 };
@@ -14,6 +14,11 @@ struct field {
 static inline size_t field_size(struct field field)
 {
     return (size_t)(field.end - field.start);
+}
+
+static inline struct word field_word(struct field field)
+{
+    return (struct word){field.start, field_size(field)};
 }
 
 static inline const char *skip_blanks(const struct alphabet *alphabet, const char *at,
@@ -24,17 +29,25 @@ static inline const char *skip_blanks(const struct alphabet *alphabet, const cha
     return at;
 }
 
-struct field field_find(const struct options *options, const struct sort_key *key,
-                        struct word line);
+/* Returns the key's bytes as the record has them. In CSV those are whole cells, with any quotes. */
+struct field field_find(const struct order *order, const struct sort_key *key, struct word record);
 
-/* Copies the field through the key's filters until the copy has `limit` bytes. The copy's start is
- * NULL if memory has run out. */
-struct field field_filter(struct buffer *buffer, const struct sort_key *key, struct field field,
-                          size_t limit);
+/* Returns whether field_value can leave every field of the key as it is. */
+static inline bool field_is_value(const struct order *order, const struct sort_key *key)
+{
+    return key->flags & KEY_RECORD || !(order->csv || key->flags & KEY_FILTERS);
+}
 
-/* Like field_filter, but the copy has the line's original bytes, which may include NULs, and a NUL
- * follows it. */
-struct field field_decode(struct buffer *buffer, const struct sort_key *key, struct field field,
-                          size_t limit);
+/* Returns the first `limit` bytes of what is compared: the field without the quotes of CSV, and as
+ * -d, -i and -f change it. Several cells have a NUL between them. The result may lie in the buffer.
+ * Its start is NULL if memory has run out. */
+struct field field_value(struct buffer *buffer, const struct order *order,
+                         const struct sort_key *key, struct field field, size_t limit);
+
+/* Moves a value to the buffer, and puts a NUL behind it. */
+struct field field_terminate(struct buffer *buffer, struct field value);
+
+/* Copies cells without their quotes, and with a NUL in place of each separator. Returns the end. */
+char *cells_unquote(char *to, struct field cells, char separator);
 
 #endif

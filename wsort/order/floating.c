@@ -8,7 +8,7 @@
 
 /* The first byte of a part. A negative number is the inverse of the positive one, and so lies
  * between NOT_A_NUMBER and ZERO. */
-enum { NO_NUMBER = LOWEST, NOT_A_NUMBER, ZERO = 129, FINITE, INFINITE };
+enum { NO_NUMBER = LOWEST, NOT_A_NUMBER, ZERO = MIDDLE, FINITE, INFINITE };
 
 enum {
     EXPONENT_DIGITS = 3,

@@ -1,77 +1,57 @@
 /*
- * Every order but that of plain bytes. Each turns a word into a longer one whose plain byte order
- * is the order wanted, so the stages after it need no comparison function:
+ * Turns any order into that of bytes, so that no stage needs a comparison function in its loops.
+ * Keys are never stored: each stage derives as much of them as it needs.
  *
- *     key | MARK | [hint | MARK] | [position in the input] | the word
- *
- * The key has one part for each -k (see part.h), and MARK is below all of its bytes. The position
- * is there where words with equal keys keep their input order. Otherwise the word itself decides,
- * which is GNU sort's last resort.
- *
- * Under --collate the key ends with the first part that is collated, which is not exact (see
- * collation.h). Words with equal keys are then left for key_compare to order. The parts that
- * would have followed are their *hint*. It cannot decide, but it brings them nearly into order, and
- * words that compare equal have equal hints.
+ * The sorter asks for one part at a time (see part.h), and only of records that still tie. The
+ * scatter, -c and -m ask for a *prefix key*: the start of all parts, one after another. Records
+ * whose prefix keys differ are in that order. A prefix key ends with the weights of a collated
+ * field, unless ranks.h can tell that field's exact place.
  */
 #ifndef WSORT_KEY_H
 #define WSORT_KEY_H
 
 #include "order/part.h"
+#include "order/ranks.h"
 
-/* Loads what the keys need: the user's locale for --collate, and the seed for -R. It turns
- * --collate off if that leaves nothing to strcoll. If it returns false, it has said why. */
-bool keys_prepare(struct options *options);
-
-/* Returns how many times its own size a long line may take while its keys are derived. */
-size_t keys_growth(const struct options *options);
-
-static inline bool has_keys(const struct options *options)
-{
-    return options->key_count > 0 || options->fold || options->collate;
-}
-
-/* Returns whether the position in the input decides between words that compare equal. As in GNU
- * sort, words that collate as equal are not compared by their bytes as a last resort. */
-static inline bool has_positions(const struct options *options)
-{
-    return options->collate || (has_keys(options) && (options->stable || options->unique));
-}
-
-/* One worker's room for a batch of words with keys, and for comparing two. */
+/* One worker's room. What it derives lasts until its next call. */
 struct keys {
-    struct key_text batch, pair;
+    const struct order *order;
+    struct key_text text;
     struct buffer fields[2];
 };
 
-struct keys keys_start(struct job *job);
+/* How much of a prefix key to derive. */
+struct key_extent {
+    size_t depth; /* in keys of the order */
+    size_t limit; /* in bytes */
+    struct ranks ranks;
+};
 
-/* Call this before the first use. Of the workers that share the lock, only one at a time holds the
- * keys of a long line. */
-void keys_share_growth_lock(struct keys *keys, pthread_mutex_t *growth_lock);
+/* Of the workers that share a lock, only one at a time holds the keys of a long line. The lock may
+ * be NULL. */
+struct keys keys_start(struct job *job, const struct order *order, pthread_mutex_t *growth_lock);
 
-/* Replaces each word by its form with keys, which lasts until the next call. The words' positions
- * in the input count up from `position`. */
-bool keys_derive(struct keys *keys, struct word *words, size_t count, uint64_t position);
-
-/* Gives words with keys new positions, which count up from `position`. */
-void keys_set_positions(const struct options *options, struct word *words, size_t count,
-                        uint64_t position);
+/* Frees what a long line has taken, and with it the lock. */
+void keys_shrink(struct keys *keys);
 
 void keys_free(struct keys *keys);
 
-/* Returns the original word, without its keys and position. */
-struct word key_strip(const struct options *options, struct word word);
+/* Stores the prefix keys of the first `count` records. */
+bool keys_derive(struct keys *keys, const struct key_extent *extent, struct records records,
+                 size_t count, struct word *derived);
 
-bool keys_equal(struct word a, struct word b);
+/* Adds the collated field with which the record's prefix key ends to the extent's ranks, so that
+ * the key gets longer. Returns false if there is no such field, or for a failure. */
+bool keys_extend(struct keys *keys, struct key_extent *extent, struct record record);
 
-/* Compares as strcmp does, ignoring positions and -r. Between words with equal collation keys,
- * strcoll decides. */
-int key_compare(struct keys *keys, struct word a, struct word b);
+/* Stores the first `limit` bytes of the part of each listed record, at that record's index. Returns
+ * the size of the longest, or SIZE_MAX for a failure. Where fields compare as they are, it stores
+ * those whole, and returns 0. */
+size_t keys_derive_parts(struct keys *keys, const struct sort_key *key, struct records records,
+                         const uint16_t *indices, size_t count, size_t limit, struct word *parts);
 
-/* Compares words that have positions as -u would, without a last resort. */
-int key_compare_loosely(struct keys *keys, struct word a, struct word b);
-
-/* Compares as strcmp does, by the positions alone. Under -r, the later word is the lesser. */
-int key_compare_positions(const struct options *options, struct word a, struct word b);
+/* Compares as strcmp does, by the order's leading `depth` keys. If memory runs out, it fails the
+ * job and returns 0. It may spoil what the keys have derived. */
+int keys_compare(struct keys *keys, size_t depth, struct word a, struct word b);
 
 #endif

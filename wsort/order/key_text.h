@@ -4,8 +4,8 @@
 
 #include "job/buffer.h"
 
-/* A 0 closes a word and the MARK closes its key, so a key's bytes run from LOWEST to 255. */
-enum { MARK = 1, LOWEST = 2 };
+/* A part has no 0, which the sorter is faster without. Its bytes run from LOWEST to 255. */
+enum { LOWEST = 1, MIDDLE = 128 };
 
 struct key_text {
     struct buffer buffer;
@@ -29,31 +29,31 @@ static inline void key_text_advance(struct key_text *text, const unsigned char *
 
 typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
 
-/* Reverses the order of a key's bytes: b becomes 257 - b. It may change 15 bytes beyond `end`. */
+/* Points to a vector whose first `count` bytes are all ones. */
+static inline const sixteen *first_bytes(size_t count)
+{
+    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
+    return (const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
+}
+
+/* Reverses the order of a key's bytes: b becomes 256 - b. It may change 15 bytes beyond `end`. */
 static inline void invert_bytes(unsigned char *start, const unsigned char *end)
 {
     for (; start < end; start += sizeof(sixteen))
-        *(sixteen *)start = 1 - *(sixteen *)start;
+        *(sixteen *)start = -*(sixteen *)start;
 }
 
 enum { DIGIT_BITS = 7 };
 
-/* Writes the value as so many digits, the most significant first. Each has its top bit set, so none
- * is 0 or the MARK. Eight of them are spread over their bytes in one go. */
+/* Writes the value as so many digits, the most significant first. Each has its top bit set. */
 static inline unsigned char *put_digits(unsigned char *to, uint64_t value, int digits)
 {
-    for (; digits > 0 && digits != 8; digits--)
+    for (; digits > 0; digits--)
         *to++ = (unsigned char)(value >> DIGIT_BITS * (digits - 1) | 0x80);
-    if (digits == 0)
-        return to;
-    value = (value & 0x000000000fffffff) | (value << 4 & 0x0fffffff00000000);
-    value = (value & 0x00003fff00003fff) | (value << 2 & 0x3fff00003fff0000);
-    value = (value & 0x007f007f007f007f) | (value << 1 & 0x7f007f007f007f00) | 0x8080808080808080;
-    value = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_bswap64(value) : value;
-    return mempcpy(to, &value, sizeof value);
+    return to;
 }
 
-/* So many such digits hold any size or position. */
+/* So many such digits hold any size. */
 enum { SIZE_DIGITS = 9 };
 
 #endif

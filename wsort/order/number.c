@@ -12,9 +12,9 @@
 #include "order/key_text.h"
 
 enum {
-    ZERO = 129,
+    ZERO = MIDDLE,
     POSITIVE,
-    LONG_POSITIVE = 255, /* The count is too large for this byte, and follows it. */
+    LONG_POSITIVE = HIGHEST_NUMBER, /* The count is too large for this byte, and follows it. */
     LONGEST_HEAD = 1 + SIZE_DIGITS,
 };
 
@@ -24,32 +24,6 @@ struct digits {
     const char *start;
     size_t whole, fraction;
 };
-
-/* Returns a bit for each of the eight bytes at `text` that is no digit. Only the lowest is sure. */
-static inline unsigned find_non_digits(const char *text)
-{
-    uint64_t values = load_little(text) ^ 0x3030303030303030;
-    uint64_t high_bits = ((values + 0x7676767676767676) | values) & 0x8080808080808080;
-    return (unsigned)(high_bits * 0x0002040810204081 >> 56);
-}
-
-/* The steps here and in put_pairs are so wide that most numbers take one, since the processor could
- * not predict a branch on their length. */
-static inline size_t count_digits(const char *at, const char *end)
-{
-    size_t count = 0;
-    for (size_t step = 16; step == 16 && at + count <= end; count += step)
-        step = (size_t)__builtin_ctz(find_non_digits(at + count) |
-                                     find_non_digits(at + count + 8) << 8 | 1U << 16);
-    return size_min(count, (size_t)(end - at));
-}
-
-/* Points to a vector whose first `count` bytes are all ones. */
-static inline const sixteen *first_bytes(size_t count)
-{
-    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
-    return (const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
-}
 
 /* Writes the digits in pairs, each marked as if more followed. Returns how many pairs there are up
  * to the last that is not zero. */
@@ -99,7 +73,7 @@ unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, st
     while (field.start < field.end && *field.start == '0')
         field.start++;
     size_t whole = count_digits(field.start, field.end);
-    if (alphabet->thousands_separator && whole < field_size(field) &&
+    if (alphabet->thousands_separator != NO_BYTE && whole < field_size(field) &&
         field.start[whole] == alphabet->thousands_separator) {
         /* The copy lies in the room for the part, whose bytes never catch up with it. */
         field = drop_separators((char *)to + LONGEST_HEAD, alphabet, field);
@@ -142,7 +116,7 @@ static int rank_unit(const struct alphabet *alphabet, struct field field)
     if (at < end && *at == alphabet->decimal_point)
         for (at++; at < end && is_digit(*at); at++)
             nonzero |= *at != '0';
-    const char *unit = nonzero && at < end ? strchr(units, *at == 'k' ? 'K' : *at) : NULL;
+    const char *unit = nonzero && at < end && *at ? strchr(units, *at == 'k' ? 'K' : *at) : NULL;
     int rank = unit ? (int)(unit - units) + 1 : 0;
     return negative ? -rank : rank;
 }

@@ -1,5 +1,6 @@
 #include "order/part.h"
 
+#include "order/cell_number.h"
 #include "order/collation.h"
 #include "order/floating.h"
 #include "order/month.h"
@@ -11,7 +12,7 @@
 enum { PART_OVERHEAD = 64 };
 
 /* A text part is its bytes and TEXT_END. The bytes up to ESCAPE, which are rare, take two. */
-enum { TEXT_END = LOWEST, ESCAPE };
+enum { TEXT_END = LOWEST, ESCAPE = 3 };
 
 static unsigned char *put_escaped(unsigned char *to, struct field field)
 {
@@ -30,77 +31,98 @@ static unsigned char *put_escaped(unsigned char *to, struct field field)
 static unsigned char *put_text(unsigned char *to, struct field field)
 {
     size_t size = field_size(field);
-    for (size_t at = 0; at < size; at += 8) {
-        memcpy(to + at, field.start + at, 8);
-        uint64_t low = zero_bytes(load_little(field.start + at) & 0xfcfcfcfcfcfcfcfc);
-        if (low && at + (size_t)__builtin_ctzll(low) / 8 < size)
+    for (size_t at = 0; at < size; at += 16) {
+        sixteen bytes = *(const sixteen *)(field.start + at);
+        *(sixteen *)(to + at) = bytes;
+        sixteen low = (sixteen)(bytes <= ESCAPE) & *first_bytes(size - at);
+        if (load_little((const char *)&low) | load_little((const char *)&low + 8))
             return put_escaped(to, field);
     }
     to[size] = TEXT_END;
     return to + size + 1;
 }
 
-static unsigned char *put_collated(struct key_text *text, struct buffer *scratch,
-                                   const struct sort_key *key, struct word line)
+unsigned char *part_put_integer(unsigned char *to, uint64_t value)
 {
-    char weights[LONGEST_WEIGHTS + SLACK];
-    const char *end = collation_weigh(text, scratch, key, line, weights);
-    unsigned char *to = end ? key_text_room(text, 2 * (size_t)(end - weights) + 1) : NULL;
-    return to ? put_text(to, (struct field){weights, end}) : NULL;
+    int digits = (63 - __builtin_clzll(value | 1)) / DIGIT_BITS + 1;
+    *to = (unsigned char)digits;
+    return put_digits(to + 1, value, digits);
+}
+
+/* Text comes last in the key's own direction, and empty cells after it. Texts are equal to each
+ * other, so that later keys decide, except where that would have -u drop them. */
+static unsigned char *put_cell_number(struct key_text *text, const struct order *order,
+                                      const struct sort_key *key, struct field value)
+{
+    size_t longest = field_size(value) + CELL_NUMBER_GROWTH;
+    size_t room = 2 * longest + PART_OVERHEAD;
+    unsigned char *to = key_text_room(text, room + longest);
+    if (!to)
+        return NULL;
+    enum cell_kind kind = cell_number_read(&value, key->decimal_mark, (char *)to + room);
+    if (kind > CELL_TEXT)
+        return number_put(to, order->alphabet, value);
+    int last = HIGHEST_NUMBER + 1 + (order->unique && kind == CELL_EMPTY);
+    *to++ = (unsigned char)(key->flags & KEY_REVERSE ? 256 - last : last);
+    return order->unique && kind == CELL_TEXT ? put_text(to, value) : to;
 }
 
 /* Returns the end of the part, or NULL. */
-static unsigned char *put_part(struct key_text *text, struct buffer *scratch,
-                               const struct sort_key *key, struct word line)
+static unsigned char *put_field(struct key_text *text, struct buffer *scratch,
+                                const struct order *order, const struct sort_key *key,
+                                struct field field, size_t limit)
 {
-    const struct options *options = text->buffer.job->options;
-    if (is_collated(options, key))
-        return put_collated(text, scratch, key, line);
-    struct field field = field_find(options, key, line);
+    if (is_collated(order, key)) {
+        unsigned char *end = collation_weigh(text, scratch, order, key, field, limit);
+        if (end)
+            *end++ = TEXT_END; /* which is no weight, as it ends a level */
+        return end;
+    }
+    unsigned kind = key->flags & KEY_KINDS;
+    limit = kind == 0 ? size_min(limit, field_size(field)) : field_size(field);
     /* The room comes first, so that a long line waits for the growth lock before it is copied. */
-    unsigned char *to = key_text_room(text, 2 * field_size(field) + PART_OVERHEAD);
+    unsigned char *to = key_text_room(text, 2 * limit + PART_OVERHEAD);
     if (!to)
         return NULL;
-    if (key->flags & (KEY_GENERAL | KEY_RANDOM))
-        field = field_decode(scratch, key, field, SIZE_MAX);
-    else if (key->flags & KEY_FILTERS)
-        field = field_filter(scratch, key, field, SIZE_MAX);
+    field = field_is_value(order, key) ? (struct field){field.start, field.start + limit}
+                                       : field_value(scratch, order, key, field, limit);
+    if (kind & (KEY_GENERAL | KEY_RANDOM))
+        field = field_terminate(scratch, field);
     if (!field.start)
         return NULL;
 
-    switch (key->flags & KEY_KINDS) {
+    switch (kind) {
     case 0:
         return put_text(to, field);
     case KEY_NUMERIC:
-        return number_put(to, options->alphabet, field);
+        return order->csv ? put_cell_number(text, order, key, field)
+                          : number_put(to, order->alphabet, field);
     case KEY_HUMAN:
-        return number_put_human(to, options->alphabet, field);
+        return number_put_human(to, order->alphabet, field);
     case KEY_GENERAL:
         return floating_put(to, field.start);
     case KEY_MONTH:
-        return month_put(to, options->alphabet, field);
+        return month_put(to, order->alphabet, field);
     case KEY_VERSION:
         return version_put(to, field);
     default: /* -R, which overrides -V */
-        return random_put(text, field);
+        return random_put(text, order, field);
     }
 }
 
-bool part_append(struct key_text *text, struct buffer *scratch, const struct sort_key *key,
-                 struct word line)
+bool part_append(struct key_text *text, struct buffer *scratch, const struct order *order,
+                 const struct sort_key *key, const struct record *record, size_t limit)
 {
-    unsigned char *end = put_part(text, scratch, key, line);
+    unsigned char *end;
+    if (!(key->flags & (KEY_POSITION | KEY_COPIES)))
+        end = put_field(text, scratch, order, key, field_find(order, key, record->word), limit);
+    else if ((end = key_text_room(text, PART_OVERHEAD)))
+        end = part_put_integer(end, key->flags & KEY_COPIES ? record->copies : record->position);
     if (!end)
         return false;
-    if (is_inverted(text->buffer.job->options, key))
-        invert_bytes((unsigned char *)text->buffer.text + text->used, end);
-    key_text_advance(text, end);
+    unsigned char *start = (unsigned char *)text->buffer.text + text->used;
+    if (is_inverted(order, key))
+        invert_bytes(start, end);
+    text->used += size_min((size_t)(end - start), limit);
     return true;
-}
-
-size_t part_growth(const struct options *options, const struct sort_key *key)
-{
-    if (is_collated(options, key))
-        return 0;
-    return options->alphabet->collates && key->flags & KEY_RANDOM ? TRANSFORM_GROWTH : 2;
 }

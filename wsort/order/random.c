@@ -11,30 +11,29 @@
 /* Each half of the digest takes so many digits of 7 bits. */
 enum { HALF_DIGITS = 10, PART_BYTES = 2 * HALF_DIGITS };
 
-static bool read_seed(struct options *options)
+static bool read_seed(struct order *order, const char *path)
 {
-    const char *path = options->random_source;
     FILE *file = fopen(path, "rbe");
-    bool whole = file && fread(options->seed, sizeof options->seed, 1, file) == 1;
+    bool whole = file && fread(order->seed, sizeof order->seed, 1, file) == 1;
     if (!file || ferror(file))
         message(path, 0, "%s", strerror(errno));
     else if (!whole)
-        message(path, 0, "--random-source needs at least %zu bytes", sizeof options->seed);
+        message(path, 0, "--random-source needs at least %zu bytes", sizeof order->seed);
     if (file)
         fclose(file);
     return whole;
 }
 
-bool random_prepare(struct options *options)
+bool random_prepare(struct order *order, const char *source)
 {
     unsigned flags = 0;
-    for (size_t i = 0; i < options->key_count; i++)
-        flags |= options->keys[i].flags;
+    for (size_t i = 0; i < order->count; i++)
+        flags |= order->keys[i].flags;
     if (!(flags & KEY_RANDOM))
         return true;
-    if (options->random_source)
-        return read_seed(options);
-    if (getentropy(options->seed, sizeof options->seed) == 0)
+    if (source)
+        return read_seed(order, source);
+    if (getentropy(order->seed, sizeof order->seed) == 0)
         return true;
     message("-R", 0, "cannot get random bytes: %s; name a --random-source", strerror(errno));
     return false;
@@ -52,12 +51,11 @@ static bool add_transforms(struct md5 *md5, struct key_text *text, struct field 
     return true;
 }
 
-unsigned char *random_put(struct key_text *text, struct field field)
+unsigned char *random_put(struct key_text *text, const struct order *order, struct field field)
 {
-    const struct options *options = text->buffer.job->options;
     struct md5 md5 = md5_start();
-    md5_add(&md5, options->seed, sizeof options->seed);
-    if (!options->alphabet->has_locale)
+    md5_add(&md5, order->seed, sizeof order->seed);
+    if (!order->alphabet->has_locale)
         md5_add(&md5, field.start, field_size(field));
     else if (!add_transforms(&md5, text, field))
         return NULL;
@@ -66,6 +64,6 @@ unsigned char *random_put(struct key_text *text, struct field field)
 
     unsigned char *to = key_text_room(text, PART_BYTES);
     for (size_t half = 0; to && half < MD5_BYTES; half += 8)
-        to = put_digits(to, word_key((const char *)digest + half), HALF_DIGITS);
+        to = put_digits(to, word_head((struct word){(const char *)digest + half, 8}), HALF_DIGITS);
     return to;
 }

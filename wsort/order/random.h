@@ -7,10 +7,10 @@
 #include "order/key_text.h"
 
 /* Fetches the seed if any key needs it. If it returns false, it has said why. */
-bool random_prepare(struct options *options);
+bool random_prepare(struct order *order, const char *source);
 
-/* Takes a field from field_decode. Writes the part behind the used part of `text`, and returns its
- * end, or NULL if memory has run out. */
-unsigned char *random_put(struct key_text *text, struct field field);
+/* Takes a field from field_terminate. Writes the part behind the used part of `text`, and returns
+ * its end, or NULL if memory has run out. */
+unsigned char *random_put(struct key_text *text, const struct order *order, struct field field);
 
 #endif

@@ -1,21 +1,28 @@
 #include "order/weight_table.h"
 
+#include <pthread.h>
 #include <stdatomic.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <string.h>
 
-/* A window holds up to three characters of seven bits each, the latest in the lowest bits. */
-enum { ASCII_BITS = 7, ASCII = 1 << ASCII_BITS, PAIRS = ASCII * ASCII, WINDOWS = PAIRS * ASCII };
+/* Characters are numbered from 1 as they occur. A window holds the numbers of up to three, the
+ * latest in the lowest bits. */
+enum { UNTABLED = 255, PAIRS = 1 << 16, WINDOWS = 1 << 24 };
 
-static struct weights {
-    char bytes[MOST_WEIGHT_BYTES];
-    unsigned size;
-} table[ASCII];
+enum { CODE_POINTS = 0x10000, TIBETAN = 0x0f };
 
-/* A window's bit is set once its weights are known to be those that the table gives. Threads that
- * race to set one only repeat the question. */
-static atomic_uint additive[WINDOWS / 32];
+static struct character {
+    char weights[MOST_WEIGHT_BYTES];
+    unsigned char size;
+    char text[3];
+} characters[UNTABLED];
+
+/* A character is filled in under the lock, and before its number is published. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static unsigned numbered;
+static atomic_uchar numbers[CODE_POINTS];
+
+/* A bit is set once a window's weights are known to be those that the table gives, or a pair's not
+ * to be. Threads that race to set one only repeat the question. */
+static atomic_uint additive[WINDOWS / 32], contracted[PAIRS / 32];
 
 enum { PROBE_BYTES = 256 }; /* far more than all levels of three characters */
 
@@ -27,57 +34,104 @@ static size_t probe(char levels[PROBE_BYTES], const char *string)
     return (size_t)(strchrnul(levels, LEVEL_END) - levels);
 }
 
-/* A character whose weights do not fit gets none, so no window with it is additive. */
-void weight_table_load(void)
+static unsigned add_character(unsigned code_point, struct word text)
 {
-    for (int character = 1; character < ASCII; character++) {
-        char levels[PROBE_BYTES];
-        size_t size = probe(levels, (char[]){(char)character, 0});
-        table[character].size = size <= MOST_WEIGHT_BYTES ? (unsigned)size : 0;
-        memcpy(table[character].bytes, levels, table[character].size);
-    }
+    char string[sizeof characters->text + 1] = "";
+    char levels[PROBE_BYTES];
+    size_t size = probe(levels, memcpy(string, text.text, text.size));
+    if (size > MOST_WEIGHT_BYTES || code_point >> 8 == TIBETAN || numbered + 1 == UNTABLED)
+        return UNTABLED;
+    struct character *character = &characters[++numbered];
+    memcpy(character->weights, levels, size);
+    memcpy(character->text, string, sizeof character->text);
+    character->size = (unsigned char)size;
+    return numbered;
 }
 
-static char *put_weights(char *to, unsigned character)
+static __attribute__((noinline)) unsigned learn_character(unsigned code_point, struct word text)
 {
-    memcpy(to, table[character].bytes, MOST_WEIGHT_BYTES);
-    return to + table[character].size;
+    pthread_mutex_lock(&lock);
+    if (numbers[code_point] == 0)
+        numbers[code_point] = (unsigned char)add_character(code_point, text);
+    pthread_mutex_unlock(&lock);
+    return numbers[code_point];
 }
 
-static bool is_known(unsigned window)
+static bool has_bit(const atomic_uint *bits, unsigned index)
 {
-    return atomic_load_explicit(&additive[window / 32], memory_order_relaxed) >> window % 32 & 1;
+    return atomic_load_explicit(&bits[index / 32], memory_order_relaxed) >> index % 32 & 1;
 }
 
-/* Asks strxfrm whether the window is additive, and notes it if so. */
-static bool learn(unsigned window)
+static void set_bit(atomic_uint *bits, unsigned index)
 {
-    if (window >= PAIRS && !is_known(window % PAIRS) && !learn(window % PAIRS))
+    atomic_fetch_or_explicit(&bits[index / 32], 1U << index % 32, memory_order_relaxed);
+}
+
+static char *put_weights(char *to, unsigned number)
+{
+    memcpy(to, characters[number].weights, MOST_WEIGHT_BYTES);
+    return to + characters[number].size;
+}
+
+/* Asks strxfrm whether the window is additive, and notes the answer. */
+static __attribute__((noinline)) bool learn_window(unsigned window)
+{
+    unsigned pair = window % PAIRS;
+    if ((window & 0xff) == UNTABLED || has_bit(contracted, pair) ||
+        (window != pair && !has_bit(additive, pair) && !learn_window(pair)))
         return false;
-    char string[4] = "";
+    char string[3 * sizeof characters->text + 1] = "";
     char expected[3 * MOST_WEIGHT_BYTES];
     char *end = expected;
-    for (int shift = 2 * ASCII_BITS, length = 0; shift >= 0; shift -= ASCII_BITS) {
-        unsigned character = window >> shift & (ASCII - 1);
-        string[length] = (char)character;
-        length += character != 0;
-        end = put_weights(end, character);
+    for (int shift = 16; shift >= 0; shift -= 8) {
+        unsigned number = window >> shift & 0xff;
+        memcpy(string + strlen(string), characters[number].text, sizeof characters->text);
+        end = put_weights(end, number);
     }
     char levels[PROBE_BYTES];
     size_t size = (size_t)(end - expected);
-    if (probe(levels, string) != size || memcmp(levels, expected, size) != 0)
-        return false;
-    atomic_fetch_or_explicit(&additive[window / 32], 1U << window % 32, memory_order_relaxed);
-    return true;
+    bool adds_up = probe(levels, string) == size && memcmp(levels, expected, size) == 0;
+    if (adds_up || window == pair)
+        set_bit(adds_up ? additive : contracted, window);
+    return adds_up;
 }
 
-char *weight_table_transform(char *to, const char *string)
+/* Decodes two or three bytes of UTF-8. Returns their number, or 0 for anything else. */
+static inline size_t decode(const unsigned char *at, size_t left, unsigned *code_point)
 {
-    for (unsigned window = 0, character; (character = (unsigned char)*string++) != 0;) {
-        window = (window << ASCII_BITS | character) % WINDOWS;
-        if (character >= ASCII || !(is_known(window) || learn(window)))
+    if (left < 2 || (at[1] & 0xc0) != 0x80)
+        return 0;
+    *code_point = (at[0] & 0x1fU) << 6 | (at[1] & 0x3f);
+    if (at[0] >= 0xc2 && at[0] < 0xe0)
+        return 2;
+    if (left < 3 || (at[0] & 0xf0) != 0xe0 || (at[2] & 0xc0) != 0x80)
+        return 0;
+    *code_point = *code_point << 6 | (at[2] & 0x3f);
+    return *code_point >= 0x800 ? 3 : 0;
+}
+
+char *weight_table_transform(char *to, size_t enough, struct word text)
+{
+    const char *full = to + enough;
+    const char *end = text.text + text.size;
+    unsigned window = 0;
+    for (const char *at = text.text; at < end && to < full;) {
+        unsigned code_point = (unsigned char)*at;
+        size_t size = 1;
+        if (code_point >= 0x80 &&
+            !(size = decode((const unsigned char *)at, (size_t)(end - at), &code_point)))
             return NULL;
-        to = put_weights(to, character);
+        unsigned number = atomic_load_explicit(&numbers[code_point], memory_order_acquire);
+        if (number == 0) {
+            if (code_point == 0)
+                break;
+            number = learn_character(code_point, (struct word){at, size});
+        }
+        window = (window << 8 | number) % WINDOWS;
+        if (!has_bit(additive, window) && !learn_window(window))
+            return NULL;
+        to = put_weights(to, number);
+        at += size;
     }
     return to;
 }

@@ -4,21 +4,25 @@
 
 enum { STEP = 2 * HEAD_SIZE };
 
+/* Few neighbours agree in more of their keys than this. */
+enum { PREFIX_KEY_BYTES = 64 };
+
 struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t index)
 {
     struct cursor *cursor = job_malloc(job, sizeof *cursor);
     if (!cursor || !stream_open(&cursor->stream, job, job->options->paths[index]) ||
-        !header_take(&cursor->stream))
+        !header_take(&cursor->stream, false))
         return NULL;
     cursor->warnings = warnings;
-    cursor->buffer = (struct buffer){job, .usual = 2 * STEP + 1};
+    cursor->buffer = (struct buffer){job, .usual = 2 * STEP + 2};
     /* A cursor numbers its lines from the input's start, so for the warnings every chunk counts as
      * the input's first. */
-    cursor->chunk = stream_blank_chunk(&cursor->stream);
+    cursor->chunk = stream_first_chunk(&cursor->stream);
     cursor->chunk.number = cursor->chunk.first = index;
     split_open(&cursor->split, job);
-    cursor->split.line_numbers = cursor->line_numbers;
-    cursor->split.findings.lines = cursor->stream.header_lines;
+    cursor->split.chunk = &cursor->chunk;
+    cursor->keys = keys_start(job, job->order, NULL);
+    cursor->prefix_keys = job->order->plain ? cursor->words : cursor->derived;
     cursor->next = cursor->count = 0;
     return cursor;
 }
@@ -27,11 +31,14 @@ bool cursor_refill(struct cursor *cursor)
 {
     struct split *split = &cursor->split;
     cursor->next = 0;
-    while ((cursor->count = split_next(split, cursor->words)) == 0) {
+    while ((cursor->count = split_next(split, cursor->words, NULL)) == 0) {
         buffer_shrink(&cursor->buffer);
         if (job_failed(split->job) ||
-            !warnings_add(split->job, cursor->warnings, &cursor->chunk, &split->findings))
+            (cursor->chunk.text &&
+             !warnings_add(split->job, cursor->warnings, &cursor->chunk, &split->findings)))
             return false;
+        if (cursor->chunk.text)
+            chunk_follow(&cursor->chunk);
         if (stream_is_done(&cursor->stream)) {
             stats_add(&split->job->stats, LINES_READ, split->findings.lines);
             stream_close(&cursor->stream);
@@ -42,11 +49,16 @@ bool cursor_refill(struct cursor *cursor)
         split_start(split, &cursor->chunk, split->findings.lines);
     }
     stats_end_stage(&split->job->stats, STAGE_READ);
-    return true;
+    const struct order *order = split->job->order;
+    keys_shrink(&cursor->keys);
+    return order->plain ||
+           keys_derive(&cursor->keys, &(struct key_extent){order->compared, PREFIX_KEY_BYTES, {0}},
+                       (struct records){.words = cursor->words}, cursor->count, cursor->derived);
 }
 
 void cursor_close(struct cursor *cursor)
 {
+    keys_free(&cursor->keys);
     split_close(&cursor->split);
     buffer_free(&cursor->buffer);
     job_free(cursor->buffer.job, cursor);

@@ -83,7 +83,7 @@ bool decoder_open(struct decoder *decoder, struct job *job, const struct source 
 struct trimming decoder_trimming(const struct decoder *decoder)
 {
     bool crlf = decoder->job->options->crlf;
-    if (decoder_is_raw(decoder))
+    if (decoder_is_raw(decoder) || decoder->job->options->csv)
         return (struct trimming){.returns = crlf};
     /* CRLF that has been through a text-mode stream has become CR CR LF. */
     crlf |= decoder->format.line_ends == ENDS_CRLF;
@@ -211,7 +211,9 @@ ssize_t decoder_read(struct decoder *decoder, char *to, size_t size)
 {
     ssize_t got = decoder->format.encoding == PLAIN_BYTES ? read_bytes(decoder, to, size)
                                                           : read_utf16(decoder, to, size);
-    if (decoder->format.line_ends == ENDS_CR)
+    if (decoder->format.line_ends == ENDS_CR && decoder->job->options->csv && got > 0)
+        swap_cr_and_lf(to, (size_t)got);
+    else if (decoder->format.line_ends == ENDS_CR)
         for (ssize_t i = 0; i < got; i++)
             to[i] = (char)(to[i] == '\r' ? '\n' : to[i]);
     return got;

@@ -41,6 +41,14 @@ static inline bool decoder_is_raw(const struct decoder *decoder)
 /* Returns how many byte-order marks and carriage returns to trim from each line. */
 struct trimming decoder_trimming(const struct decoder *decoder);
 
+/* Returns the start of a source that has not been read yet, or nothing if that needs converting. */
+static inline struct word decoder_peek(const struct decoder *decoder)
+{
+    bool is_plain = decoder->format.encoding == PLAIN_BYTES && decoder->format.line_ends != ENDS_CR;
+    return (struct word){decoder->raw + decoder->next,
+                         is_plain ? decoder->size - decoder->next : 0};
+}
+
 static inline bool decoder_is_done(const struct decoder *decoder)
 {
     return decoder->ended && decoder->next == decoder->size;

@@ -2,101 +2,324 @@
 
 #include "base/message.h"
 #include "bucket/plan.h"
+#include "order/field.h"
+#include "read/inspect.h"
+#include "read/table.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-/* Reads into the stream's carry until that has a whole line from `*start` on, or more than `most`
- * bytes of one. Returns its size with the line end, or 0 at the input's end or for a failure. */
-static size_t await_line(struct stream *stream, size_t *start, size_t most)
+/* So much of a table shows its layout. It must not have more lines than a chunk may. */
+#define TABLE_START (192 * KIB)
+
+/* Half of the longest line, so that the header and its last line together take no more. */
+static size_t most_bytes(const struct job *job)
 {
-    struct buffer *carry = &stream->carry;
-    char line_end = carry->job->options->line_end;
-    for (size_t searched = 0;;) {
-        size_t size = stream->carried - *start;
-        const char *line = carry->text + *start;
-        const char *end = memchr(line + searched, line_end, size - searched);
-        if (end)
-            return (size_t)(end + 1 - line);
-        if (size > most || (size == 0 && decoder_is_done(&stream->decoder)))
-            return size;
-        memmove(carry->text, line, size);
-        *start = 0;
-        searched = stream->carried = size;
-        if (!buffer_reserve(carry, size + HEAD_SIZE))
-            return 0;
-        ssize_t got = 1;
-        if (decoder_is_done(&stream->decoder))
-            carry->text[size] = line_end;
-        else if ((got = decoder_read(&stream->decoder, carry->text + size, HEAD_SIZE)) < 0)
-            return 0;
-        stream->carried += (size_t)got;
-    }
+    return plan_longest_line(job) / 2;
 }
 
-/* The size of `line` counts its line end, here and in `repeats`. */
-static bool append(struct job *job, const char *name, struct word line, size_t most)
+static struct word text_word(struct text text)
 {
-    struct header_text *header = &job->header;
-    if (header->size + line.size > most)
-        return job_fail(job, name,
+    return text.size > 0 ? (struct word){text.bytes, text.size} : word_empty();
+}
+
+static bool append(const struct stream *stream, struct text *text, struct word more)
+{
+    struct job *job = stream->carry.job;
+    size_t size = text->size + more.size;
+    if (size > most_bytes(job))
+        return job_fail(job, stream->source.name,
                         "the header is longer than %zu bytes, the most that the memory budget "
                         "allows; raise -S",
-                        most);
-    if (header->size + line.size > header->capacity) {
-        header->capacity = size_min(2 * (header->size + line.size), most);
-        if (!(header->text = job_realloc(job, header->text, header->capacity)))
+                        most_bytes(job));
+    if (size >= text->capacity) {
+        text->capacity = size_min(2 * size, most_bytes(job)) + 1;
+        if (!(text->bytes = job_realloc(job, text->bytes, text->capacity + SLACK)))
             return false;
     }
-    memcpy(header->text + header->size, line.text, line.size - 1);
-    header->size += line.size;
-    header->text[header->size - 1] = job->options->line_end;
+    memcpy(text->bytes + text->size, more.text, more.size);
+    text->size = size;
     return true;
 }
 
-static bool repeats(const struct job *job, size_t at, struct word line)
+/* Returns a record as the output will have it, but without its line end. */
+static struct word trimmed(const struct stream *stream, struct word record)
 {
-    const struct header_text *header = &job->header;
-    return line.size <= header->size - at &&
-           header->text[at + line.size - 1] == job->options->line_end &&
-           memcmp(header->text + at, line.text, line.size - 1) == 0;
+    return line_trim((struct word){record.text, record.size - 1},
+                     decoder_trimming(&stream->decoder));
 }
 
-bool header_take(struct stream *stream)
+static bool append_record(const struct stream *stream, struct text *text, struct word record)
+{
+    return append(stream, text,
+                  record.size > most_bytes(stream->carry.job) ? record : trimmed(stream, record)) &&
+           append(stream, text, (struct word){&stream->carry.job->options->line_end, 1});
+}
+
+static struct word peek(struct stream *stream, bool is_row)
+{
+    return stream_peek_record(stream, is_row, most_bytes(stream->carry.job));
+}
+
+/* Moves up to `count` records to the text. */
+static bool take(struct stream *stream, struct text *text, uint64_t count, bool are_rows)
+{
+    for (struct word record; count > 0 && (record = peek(stream, are_rows)).size > 0; count--) {
+        if (!append_record(stream, text, record))
+            return false;
+        stream_skip(stream, record);
+    }
+    return !job_failed(stream->carry.job);
+}
+
+static bool starts_with(struct word text, const char *prefix)
+{
+    return text.size >= strlen(prefix) && memcmp(text.text, prefix, strlen(prefix)) == 0;
+}
+
+/* ---- Comments */
+
+static int compare_words(const void *a, const void *b)
+{
+    return words_compare(*(const struct word *)a, *(const struct word *)b);
+}
+
+/* Lists the lines of a text, each with its line end. The caller frees the list. */
+static struct word *list_lines(struct job *job, struct text text, size_t *count)
+{
+    *count = (size_t)count_bytes(text_word(text), job->options->line_end);
+    struct word *lines = job_malloc(job, *count * sizeof *lines + 1);
+    struct word rest = text_word(text);
+    for (size_t i = 0; lines && i < *count; rest = word_from(rest, lines[i++].size))
+        lines[i] = scan_first(scan_start(job, rest, false));
+    return lines;
+}
+
+/* Adds the comments that are new. A last one that both have stays last, as a VCF's #CHROM must. */
+static bool merge_comments(struct stream *stream, struct text own)
 {
     struct job *job = stream->carry.job;
-    const char *name = stream->source.name;
-    if (job->options->header_lines == 0)
-        return true;
-    if (!buffer_reserve(&stream->carry, 0))
+    struct text *comments = &job->header.comments;
+    size_t known_count;
+    size_t count;
+    struct word *known = list_lines(job, *comments, &known_count);
+    struct word *lines = list_lines(job, own, &count);
+    if (!known || !lines)
         return false;
-    bool is_first = job->header.size == 0;
-    /* Half of the longest line, so that the header and its last line together take no more. */
-    size_t most = plan_longest_line(job) / 2;
-    size_t start = 0;
-    for (size_t at = 0;
-         is_first ? stream->header_lines < job->options->header_lines : at < job->header.size;
-         stream->header_lines++) {
-        size_t size = await_line(stream, &start, most);
-        if (size == 0)
-            break;
-        struct word line = {stream->carry.text + start, size};
-        if (size <= most)
-            line = line_trim(line, decoder_trimming(&stream->decoder));
-        if (is_first && !append(job, name, line, most))
+    struct word last = known[known_count - 1];
+    last.size = words_equal(last, lines[count - 1]) ? last.size : 0;
+    qsort(known, known_count, sizeof *known, compare_words);
+    struct text merged = {0};
+    size_t added = 0;
+    append(stream, &merged, (struct word){comments->bytes, comments->size - last.size});
+    for (size_t i = 0; i < count && !job_failed(job); i++)
+        if (!bsearch(&lines[i], known, known_count, sizeof *known, compare_words))
+            added += append(stream, &merged, lines[i]);
+    if (job_failed(job) || !append(stream, &merged, last))
+        return false;
+    if (added > 0)
+        message_note(stream->source.name, 0,
+                     "%zu of its comments %s new, and %s those of the earlier inputs", added,
+                     added == 1 ? "is" : "are", added == 1 ? "joins" : "join");
+    job_free(job, known);
+    job_free(job, lines);
+    job_free(job, comments->bytes);
+    *comments = merged;
+    return true;
+}
+
+static bool take_comments(struct stream *stream, bool excluded)
+{
+    struct job *job = stream->carry.job;
+    const char *prefix = job->options->comments;
+    struct text own = {0};
+    while (starts_with(stream_peek(stream, strlen(prefix)), prefix))
+        if (!take(stream, &own, 1, false))
             return false;
-        if (!is_first && !repeats(job, at, line)) {
+    if (!excluded && job->header.comments.size == 0) {
+        job->header.comments = own;
+        return true;
+    }
+    bool merged = excluded || own.size == 0 || merge_comments(stream, own);
+    job_free(job, own.bytes);
+    return merged;
+}
+
+/* ---- Lines */
+
+static bool take_lines(struct stream *stream)
+{
+    struct job *job = stream->carry.job;
+    struct header *header = &job->header;
+    if (!header->is_taken) {
+        bool taken = take(stream, &header->records, job->options->header_lines, false);
+        header->is_taken = header->records.size > 0;
+        return taken;
+    }
+    struct word record;
+    for (struct word rest = text_word(header->records);
+         rest.size > 0 && (record = peek(stream, false)).size > 0; stream_skip(stream, record)) {
+        struct word line = scan_first(scan_start(job, rest, false));
+        if (!words_equal((struct word){line.text, line.size - 1}, trimmed(stream, record))) {
             message_note(
-                name, stream->header_lines + 1,
+                stream->source.name, stream->header_lines + 1,
                 "this line is not the first input's header, so it is sorted with the rest");
             break;
         }
-        at += line.size;
-        start += size;
-        stream->header_bytes += size;
+        rest = word_from(rest, line.size);
     }
-    stream->carried -= start;
-    memmove(stream->carry.text, stream->carry.text + start, stream->carried);
-    if (name == job->in_place.name)
-        job->in_place.header_lines = stream->header_lines;
     return !job_failed(job);
+}
+
+/* Keeps the leading comments of a VCF or SAM file, as far as `text` has them, to see if they move.
+ */
+static bool watch_comments(struct stream *stream, struct word text)
+{
+    struct job *job = stream->carry.job;
+    struct header *header = &job->header;
+    const char *first = text.text;
+    if (header->unflagged_name || !(starts_with(text, "##") || starts_with(text, "@HD\t")))
+        return true;
+    header->unflagged_name = stream->source.name;
+    for (struct word line;
+         (line = scan_first(scan_start(job, text, false))).size > 0 && *line.text == *first;
+         text = word_from(text, line.size))
+        if (!append_record(stream, &header->unflagged, line))
+            return false;
+    return true;
+}
+
+/* Prepares the notes on lines that may be more than lines. */
+static bool doubt_lines(struct stream *stream)
+{
+    struct job *job = stream->carry.job;
+    const struct options *options = job->options;
+    struct word start = options->header_lines > 0 || options->comments
+                            ? stream_peek(stream, 1)
+                            : decoder_peek(&stream->decoder);
+    if (options->verbatim || options->action == CHECK_QUIETLY)
+        return true;
+    stream->separator = options->separator;
+    if (stream->separator < 0 && options->line_end != 0)
+        stream->separator = table_guess_separator(start);
+    stream->header_is_torn =
+        stream->header_lines > 0 &&
+        inspect_leaves_quote_open(job, text_word(job->header.records), stream->separator);
+    return options->comments || watch_comments(stream, start);
+}
+
+/* ---- Tables */
+
+/* Excel reads and writes a first line such as sep=; */
+static bool take_separator_line(struct stream *stream, struct text *titles)
+{
+    struct job *job = stream->carry.job;
+    struct word start = stream_peek(stream, sizeof "sep=;\r\n");
+    if (!starts_with(start, "sep=") || start.size < 6 || strchr("\"\r\n", start.text[4]) ||
+        (start.text[5] != '\r' && start.text[5] != '\n'))
+        return true;
+    if (job->order->separator < 0)
+        job->order->separator = (unsigned char)start.text[4];
+    return take(stream, titles, 1, false);
+}
+
+/* The table of --count has the keys' columns, and then the counts. */
+static bool name_counts(struct stream *stream, struct word row)
+{
+    struct job *job = stream->carry.job;
+    const struct order *order = job->order;
+    struct text *names = &job->header.records;
+    char separator = (char)order->separator;
+    for (size_t i = 0; i < order->grouping; i++)
+        if (!append(stream, names,
+                    field_word(field_find(order, &order->keys[i], trimmed(stream, row)))) ||
+            !append(stream, names, (struct word){&separator, 1}))
+            return false;
+    const char *last = job->header.crlf ? "count\r\n" : "count\n";
+    return append(stream, names, (struct word){last, strlen(last)});
+}
+
+static bool take_first_table(struct stream *stream)
+{
+    struct job *job = stream->carry.job;
+    struct header *header = &job->header;
+    const char *name = stream->source.name;
+    size_t titles;
+    header->is_taken = true;
+    header->crlf = stream->decoder.format.line_ends == ENDS_CRLF && !job->options->crlf;
+    header->cr_ends = stream->decoder.format.line_ends == ENDS_CR;
+    if (!table_find_layout(job, name, stream_peek(stream, TABLE_START), &titles) ||
+        !take(stream, &header->titles, titles, true))
+        return false;
+    if (job->options->header_lines > 0) {
+        struct word row = peek(stream, true);
+        if (job_failed(job) || !table_take_names(job, name, row) ||
+            (row.size > 0 && !(job->options->count ? name_counts(stream, row)
+                                                   : append_record(stream, &header->records, row))))
+            return false;
+        stream_skip(stream, row);
+    }
+    return table_find_decimal_marks(job, stream_peek(stream, TABLE_START));
+}
+
+static bool take_later_table(struct stream *stream, bool excluded, struct text *own_titles)
+{
+    struct job *job = stream->carry.job;
+    const char *name = stream->source.name;
+    size_t titles;
+    if (job->options->header_lines == 0)
+        return true;
+    if (!table_find_names(job, name, stream_peek(stream, TABLE_START), excluded, &titles))
+        return false;
+    if (titles == SIZE_MAX) {
+        message_note(name, stream->header_lines + 1,
+                     "this row is not the first input's header, so it is sorted with the rest");
+        return true;
+    }
+    if (!take(stream, own_titles, titles, true))
+        return false;
+    stream_skip(stream, peek(stream, true));
+    return true;
+}
+
+static bool take_table(struct stream *stream, bool excluded)
+{
+    struct job *job = stream->carry.job;
+    struct header *header = &job->header;
+    struct text titles = {0};
+    if (!header->is_taken && excluded) /* There is no row to leave out. */
+        return true;
+    if (!take_separator_line(stream, header->is_taken ? &titles : &header->titles))
+        return false;
+    if (stream_peek(stream, 1).size == 0)
+        return !job_failed(job);
+    if (!header->is_taken)
+        return take_first_table(stream);
+    if (!take_later_table(stream, excluded, &titles))
+        return false;
+    struct word known = text_word(header->titles);
+    if (!excluded && titles.size > 0 &&
+        !memmem(known.text, known.size, titles.bytes, titles.size)) {
+        message_note(stream->source.name, 0, "its title is new, and joins that of the first input");
+        append(stream, &header->titles, text_word(titles));
+    }
+    job_free(job, titles.bytes);
+    return !job_failed(job);
+}
+
+bool header_take(struct stream *stream, bool excluded)
+{
+    struct job *job = stream->carry.job;
+    const struct options *options = job->options;
+    struct header *header = &job->header;
+    const struct format *format = &stream->decoder.format;
+    bool keeps_mark = options->csv && !excluded && !header->is_taken && header->mark.size == 0 &&
+                      format->mark_size == UTF8_MARK_SIZE;
+    if ((keeps_mark && !append(stream, &header->mark, (struct word){UTF8_MARK, UTF8_MARK_SIZE})) ||
+        (options->comments && !take_comments(stream, excluded)))
+        return false;
+    bool taken = options->csv ? take_table(stream, excluded)
+                              : excluded || (take_lines(stream) && doubt_lines(stream));
+    if (stream->source.name == job->in_place.name)
+        job->in_place.header_lines = stream->header_lines;
+    return taken && !job_failed(job);
 }

@@ -1,19 +1,20 @@
 #include "read/inspect.h"
 
+#include "order/cell_number.h"
 #include "read/line.h"
 #include "read/recognise.h"
-#include "read/separator.h"
+
+#include <stdio.h>
 
 static void report(const struct job *job, const struct chunk *chunk, struct findings *findings,
                    enum warning_kind kind, const char *where)
 {
-    if (!where)
-        return;
-    uint64_t line = findings->lines + 1;
-    for (const char *at = chunk->text; at < where; at++)
-        line += *at == job->options->line_end;
-    findings_add(findings, kind, line);
+    if (where && findings->counts[kind] == 0)
+        findings_add(findings, kind,
+                     findings_line_of(findings, chunk, where, job->options->line_end));
 }
+
+/* ---- Joined files */
 
 /* Finds a byte-order mark in the middle of a line, starting from `mark`, the chunk's first. Several
  * marks in a row at a line's start do not count. */
@@ -51,22 +52,155 @@ static const char *find_inner_return(const struct chunk *chunk)
     return NULL;
 }
 
-static void inspect_fields(const struct job *job, const struct chunk *chunk,
+/* ---- Quoted cells in what is read as lines */
+
+struct table {
+    const char *start, *end; /* whole lines */
+    char separator, line_end;
+};
+
+static bool is_boundary(const struct table *table, char byte)
+{
+    return byte == table->separator || byte == table->line_end;
+}
+
+/* Spaces may pad a cell. */
+static bool starts_cell(const struct table *table, const char *at)
+{
+    while (at > table->start && at[-1] == ' ' && table->separator != ' ')
+        at--;
+    return at == table->start || is_boundary(table, at[-1]);
+}
+
+static bool ends_cell(const struct table *table, const char *at)
+{
+    while (!is_boundary(table, *at) && (*at == ' ' || *at == '\r'))
+        at++;
+    return is_boundary(table, *at);
+}
+
+/* Returns the first quote from `at` on that is not one of a pair, or NULL. */
+static const char *find_single_quote(const struct table *table, const char *at)
+{
+    while ((at = memchr(at, '"', (size_t)(table->end - at))) && at[1] == '"')
+        at += 2;
+    return at;
+}
+
+/* Finds the next quoted cell from `at` on, quotes included. Quotes elsewhere, as in 3.5" disk, do
+ * not count. Its start is NULL if there is none, and its end if it does not close. */
+static struct field next_quoted(const struct table *table, const char *at)
+{
+    for (; (at = memchr(at, '"', (size_t)(table->end - at))); at++) {
+        if (!starts_cell(table, at))
+            continue;
+        const char *closing = find_single_quote(table, at + 1);
+        if (!closing || ends_cell(table, closing + 1))
+            return (struct field){at, closing ? closing + 1 : NULL};
+        at = closing - 1;
+    }
+    return (struct field){NULL, NULL};
+}
+
+bool inspect_leaves_quote_open(const struct job *job, struct word lines, int separator)
+{
+    const struct table table = {lines.text, lines.text + lines.size, (char)separator,
+                                job->options->line_end};
+    struct field cell = {lines.text, lines.text};
+    while (separator >= 0 && cell.end)
+        cell = next_quoted(&table, cell.end);
+    return cell.start && !cell.end;
+}
+
+static bool is_in_key(const struct options *options, const struct table *table, const char *cell)
+{
+    const char *before = memrchr(table->start, table->line_end, (size_t)(cell - table->start));
+    const char *line = before ? before + 1 : table->start;
+    uint64_t field = count_bytes((struct word){line, (size_t)(cell - line)}, table->separator);
+    for (size_t i = 0; i < options->key_count; i++)
+        if (options->keys[i].start_field <= field && field <= options->keys[i].end_field)
+            return true;
+    return false;
+}
+
+static void inspect_quotes(const struct job *job, const struct chunk *chunk,
                            struct findings *findings)
 {
     const struct options *options = job->options;
-    if (options->separator < 0 || options->as_sort || options->action == CHECK_QUIETLY ||
-        chunk->size == 0)
-        return;
-    findings->separator =
-        memchr(chunk->text, options->separator, chunk->size) ? SEPARATOR_SEEN : SEPARATOR_MISSING;
-    report(job, chunk, findings, QUOTED_SEPARATOR, separator_find_quoted(options, chunk));
+    const struct table table = {chunk->text, chunk->text + chunk->size, (char)chunk->separator,
+                                options->line_end};
+    bool has_fields = options->separator >= 0;
+    bool may_tear = options->line_end != 0;
+    if (has_fields)
+        findings->separator =
+            memchr(chunk->text, table.separator, chunk->size) ? SEPARATOR_SEEN : SEPARATOR_MISSING;
+    const char *first = table.separator == '"' ? NULL : find_single_quote(&table, table.start);
+    if (first && may_tear)
+        findings->quotes.first = ends_cell(&table, first + 1) ? FIRST_CLOSES : FIRST_IS_OTHER;
+    for (struct field cell = {.end = table.start};
+         first && (cell = next_quoted(&table, cell.end)).start;) {
+        if (!cell.end) {
+            if (may_tear)
+                findings->quotes.open_line =
+                    findings_line_of(findings, chunk, cell.start, table.line_end);
+            return;
+        }
+        if (memchr(cell.start, table.line_end, field_size(cell)))
+            report(job, chunk, findings, TORN_CELL, may_tear ? cell.start : NULL);
+        else if (has_fields && memchr(cell.start, table.separator, field_size(cell)))
+            report(job, chunk, findings, QUOTED_SEPARATOR, cell.start);
+        else if (has_fields && findings->counts[QUOTED_KEY] == 0 &&
+                 is_in_key(options, &table, cell.start))
+            report(job, chunk, findings, QUOTED_KEY, cell.start);
+    }
 }
+
+/* ---- Numbers in a table */
+
+static void report_cell(const struct job *job, const struct chunk *chunk, struct findings *findings,
+                        enum warning_kind kind, const struct sort_key *key, struct word row,
+                        struct field value)
+{
+    enum { MOST_SHOWN = 40 };
+    if (findings->counts[kind] > 0)
+        return;
+    report(job, chunk, findings, kind, field_find(job->order, key, row).start);
+    struct cell_finding *cell = &findings->cells[kind];
+    cell->key = key;
+    snprintf(cell->value, sizeof cell->value, "%.*s%s",
+             (int)size_min(field_size(value), MOST_SHOWN), value.start,
+             field_size(value) > MOST_SHOWN ? "..." : "");
+}
+
+void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const struct word *rows,
+                     size_t count, struct findings *findings)
+{
+    const struct job *job = scratch->job;
+    const struct order *order = job->order;
+    for (const struct word *row = rows; row < rows + count; row++) {
+        for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
+            if (!(key->flags & KEY_NUMERIC))
+                continue;
+            struct field value =
+                field_value(scratch, order, key, field_find(order, key, *row), SIZE_MAX);
+            enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
+            enum cell_kind other = key->decimal_mark == '.' ? CELL_SHOWS_COMMA : CELL_SHOWS_POINT;
+            if (kind == CELL_TEXT)
+                report_cell(job, chunk, findings, NO_NUMBER, key, *row, value);
+            else if (kind == (key->mark_is_shown ? other : CELL_AMBIGUOUS))
+                report_cell(job, chunk, findings, key->mark_is_shown ? OTHER_MARK : GUESSED_MARK,
+                            key, *row, value);
+        }
+    }
+}
+
+/* ---- A whole chunk */
 
 struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chunk,
                                   struct findings *findings)
 {
-    inspect_fields(job, chunk, findings);
+    if (chunk->separator >= 0 && chunk->size > 0)
+        inspect_quotes(job, chunk, findings);
     /* Bytes that are taken as they are need no note, but must not be destroyed by -o. */
     bool replaced = chunk->name && chunk->name == job->in_place.name && job->options->line_end != 0;
     if ((chunk->raw && !replaced) || !job->kernel->has_unusual(chunk->text, chunk->size))
@@ -81,7 +215,7 @@ struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chu
     if (mark)
         mark = memmem(chunk->text, chunk->size, UTF8_MARK, UTF8_MARK_SIZE);
     report(job, chunk, findings, MARK_WITHIN, find_inner_mark(chunk, mark));
-    bool has_returns = memchr(chunk->text, '\r', chunk->size);
+    bool has_returns = !chunk->rows && memchr(chunk->text, '\r', chunk->size);
     if (has_returns)
         report(job, chunk, findings, CR_WITHIN, find_inner_return(chunk));
     return (struct chunk_traits){mark != NULL, has_returns};

@@ -20,14 +20,13 @@ struct trimming {
 
 static inline bool line_ends_in_cr(struct word line)
 {
-    return line.size > 1 && line.text[line.size - 2] == '\r';
+    return line.size > 0 && line.text[line.size - 1] == '\r';
 }
 
-/* Returns the line without byte-order marks before it and carriage returns behind it. Its size
- * still counts a closing byte, which the caller must store. */
+/* Returns the line without byte-order marks before it and carriage returns behind it. */
 static inline struct word line_trim(struct word line, struct trimming most)
 {
-    for (; most.marks > 0 && line.size > UTF8_MARK_SIZE &&
+    for (; most.marks > 0 && line.size >= UTF8_MARK_SIZE &&
            memcmp(line.text, UTF8_MARK, UTF8_MARK_SIZE) == 0;
          most.marks--)
         line = word_from(line, UTF8_MARK_SIZE);
@@ -38,13 +37,13 @@ static inline struct word line_trim(struct word line, struct trimming most)
 
 static inline bool line_is_overlong(struct word line)
 {
-    return line.size > LONGEST_WORD + 1;
+    return line.size > LONGEST_WORD;
 }
 
 /* A word is neither empty nor overlong. Unsigned wrap-around tests both in one comparison. */
 static inline bool line_is_word(struct word line)
 {
-    return line.size - 2 < LONGEST_WORD;
+    return line.size - 1 < LONGEST_WORD;
 }
 
 #endif

@@ -9,16 +9,6 @@
 /* Two chunks stay in the L2 cache beside the ends of the buckets. */
 #define CHUNK_SIZE (128 * KIB)
 
-void input_open(struct input *input, struct job *job)
-{
-    memset(input, 0, offsetof(struct input, stream)); /* stream_open sets the rest */
-    input->job = job;
-    input->exhausted = true;
-    pthread_mutex_init(&input->growth_lock, NULL);
-    pthread_mutex_init(&input->lock, NULL);
-    pthread_cond_init(&input->idle, NULL);
-}
-
 /* The caller holds the lock, and no range is being read. Returns false if there is no next
  * input. */
 static bool open_next(struct input *input)
@@ -29,23 +19,38 @@ static bool open_next(struct input *input)
         return false;
     input->open = input->opened < input_count(options) &&
                   stream_open(stream, input->job, input_path(options, input->opened++));
-    if (!input->open || (input->opened <= options->path_count && !header_take(stream)))
+    if (!input->open || !header_take(stream, input->opened > options->path_count))
         return false;
     input->offset = stream->source.start + stream->decoder.format.mark_size + stream->header_bytes;
-    input->ranged = stream->source.ranged && decoder_is_passthrough(&stream->decoder) &&
-                    input->offset < stream->source.end;
+    /* A range of CSV would not know whether it starts inside quotes. */
+    input->ranged = stream->source.ranged && !options->csv &&
+                    decoder_is_passthrough(&stream->decoder) && input->offset < stream->source.end;
     input->exhausted = false;
     input->first = input->chunks;
     return true;
 }
 
+bool input_open(struct input *input, struct job *job)
+{
+    memset(input, 0, offsetof(struct input, stream)); /* stream_open sets the rest */
+    input->job = job;
+    input->exhausted = true;
+    pthread_mutex_init(&input->growth_lock, NULL);
+    pthread_mutex_init(&input->lock, NULL);
+    pthread_cond_init(&input->idle, NULL);
+    while (job->options->csv && !job->header.is_taken && open_next(input))
+        continue;
+    return !job_failed(job);
+}
+
 static struct chunk number_chunk(struct input *input)
 {
-    struct chunk chunk = stream_blank_chunk(&input->stream);
+    struct chunk chunk = stream_first_chunk(&input->stream);
     chunk.number = input->chunks++;
     chunk.first = input->first;
     chunk.excluded = input->opened > input->job->options->path_count;
-    chunk.header_lines = chunk.number == chunk.first ? input->stream.header_lines : 0;
+    if (chunk.number != chunk.first)
+        chunk_follow(&chunk);
     return chunk;
 }
 
@@ -148,10 +153,8 @@ static bool finish_range(struct reader *reader, struct chunk *chunk)
         trim_to_lines(reader, chunk);
     const struct buffer *buffer = &reader->buffers[reader->target];
     reader->paused = true;
-    if (buffer->capacity >
-        /* A grown buffer holds the growth lock, so reading ahead waits until its chunk is done
-         * with. */
-        buffer->usual)
+    /* A grown buffer holds the growth lock, so reading ahead waits until its chunk is done with. */
+    if (buffer->capacity > buffer->usual)
         reader->target = !reader->target;
     else
         resume(reader);

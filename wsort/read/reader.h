@@ -34,7 +34,8 @@ struct reader {
     struct ring ring;
 };
 
-void input_open(struct input *input, struct job *job);
+/* Reads as far as the header of a table, without which no key is known. */
+bool input_open(struct input *input, struct job *job);
 
 void reader_open(struct reader *reader, struct input *input);
 

@@ -36,8 +36,8 @@ static bool looks_like_utf32(const char *head, size_t size, size_t low)
 }
 
 /* The first line end decides. A lone CR counts only where no LF comes before the last word: an
- * editor may have added one behind it. */
-static void find_line_ends(struct format *format, const char *text, size_t size)
+ * editor may have added one behind it. In CSV, what stands in quotes does not count. */
+static void find_line_ends(struct format *format, const char *text, size_t size, bool csv)
 {
     size_t width = format->encoding == PLAIN_BYTES ? 1 : 2;
     size_t low = format->encoding == UTF16_BIG;
@@ -45,8 +45,15 @@ static void find_line_ends(struct format *format, const char *text, size_t size)
     bool lone_cr = false;
     bool after_cr = false;
     bool after_lf = false;
+    bool quoted = false;
+    int previous = '\n';
     for (const char *unit = text; unit + width <= text + size; unit += width) {
         int character = width == 1 || unit[1 - low] == 0 ? (unsigned char)unit[low] : -1;
+        if (csv && character == '"' &&
+            (quoted || (previous > 0 && strchr(",;\t|\"\r\n", previous))))
+            quoted = !quoted;
+        previous = character;
+        character = quoted ? '"' : character;
         if (character == '\n' && !after_lf) {
             format->line_ends = after_cr ? ENDS_CRLF : ENDS_LF;
             after_lf = true;
@@ -85,7 +92,7 @@ struct format recognise(const struct options *options, const char *head, size_t 
     if (options->raw)
         return (struct format){.foreign = format.encoding == PLAIN_BYTES ? format.foreign : &utf16};
     if (!format.foreign)
-        find_line_ends(&format, head + format.mark_size, size - format.mark_size);
+        find_line_ends(&format, head + format.mark_size, size - format.mark_size, options->csv);
     return format;
 }
 

@@ -3,36 +3,36 @@
 #include "read/inspect.h"
 
 /* This exceeds the number of lines in any chunk, so positions ascend from chunk to chunk. */
-enum { POSITIONS_PER_CHUNK = 1 << 20 };
+enum { POSITIONS_PER_CHUNK = 1 << 18 };
 
 void split_open(struct split *split, struct job *job)
 {
-    *split = (struct split){.job = job, .keys = keys_start(job)};
+    *split = (struct split){
+        .job = job, .scratch = {job, .usual = KIB}, .finds_empty = job->options->action == CHECK};
 }
 
 void split_close(struct split *split)
 {
-    keys_free(&split->keys);
+    buffer_free(&split->scratch);
 }
 
 void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_before)
 {
-    split->findings = (struct findings){.lines = lines_before + chunk->header_lines};
+    lines_before += chunk->header_lines;
+    split->chunk = chunk;
+    split->findings =
+        (struct findings){.lines_before = lines_before, .lines = lines_before + chunk->lines};
     struct chunk_traits traits = inspect_chunk(split->job, chunk, &split->findings);
     split->trimming =
         (struct trimming){traits.has_marks ? chunk->trimming.marks : 0, chunk->trimming.returns};
     split->keeps_returns = traits.has_returns && chunk->trimming.returns == 0;
-    job_encode(split->job, chunk->text, chunk->size);
-    split->scan = scan_start(chunk->text, chunk->size);
-    split->position = (uint64_t)chunk->number * POSITIONS_PER_CHUNK + 1; /* 0 is for exclusions */
+    split->scan = scan_start(split->job, (struct word){chunk->text, chunk->size}, chunk->rows);
+    split->position = (uint64_t)chunk->number * POSITIONS_PER_CHUNK;
 }
 
-static void trim_lines(struct word *lines, size_t count, struct trimming trimming)
+uint64_t split_line_of(const struct split *split, struct word word)
 {
-    for (struct word *line = lines; line < lines + count; line++) {
-        *line = line_trim(*line, trimming);
-        ((char *)line->text)[line->size - 1] = 0;
-    }
+    return findings_line_of(&split->findings, split->chunk, word.text, split->scan.line_end);
 }
 
 static void find_returns(struct split *split, const struct word *lines, size_t count)
@@ -58,39 +58,38 @@ static size_t keep_words(struct split *split, struct word *lines, size_t count)
 {
     struct findings *findings = &split->findings;
     size_t kept = split->job->options->lines ? count : count_leading_words(lines, count);
-    for (size_t i = 0; split->line_numbers && i < kept; i++)
-        split->line_numbers[i] = findings->lines + i + 1;
     for (size_t i = kept; i < count; i++) {
         struct word line = lines[i];
         uint64_t number = findings->lines + i + 1;
-        if (split->line_numbers) {
-            split->line_numbers[kept] = number;
-            if (line.size == 1)
-                findings_add(findings, EMPTY, number);
-        }
+        if (split->finds_empty && line.size == 0)
+            findings_add(findings, EMPTY, number);
         lines[kept] = line;
         kept += line_is_word(line);
         if (line_is_overlong(line))
             findings_add(findings, OVERLONG, number);
     }
-    findings->lines += count;
+    findings->lines += split->chunk->rows ? 0 : count;
     findings->words += kept;
     return kept;
 }
 
-size_t split_next(struct split *split, struct word *words)
+size_t split_next(struct split *split, struct word *words, uint64_t *positions)
 {
+    struct trimming trimming = split->trimming;
     size_t count = 0;
     while (count == 0 && !scan_done(&split->scan)) {
-        count = scan_next(&split->scan, split->job->kernel, words);
-        if (split->trimming.marks > 0 || split->trimming.returns > 0)
-            trim_lines(words, count, split->trimming);
+        count = scan_next(&split->scan, words);
+        for (size_t i = 0; (trimming.marks > 0 || trimming.returns > 0) && i < count; i++)
+            words[i] = line_trim(words[i], trimming);
         if (split->keeps_returns)
             find_returns(split, words, count);
         count = keep_words(split, words, count);
     }
-    if (has_keys(split->job->options) && !keys_derive(&split->keys, words, count, split->position))
-        return 0;
+    if (split->chunk->rows && !split->chunk->excluded &&
+        split->job->options->action != CHECK_QUIETLY)
+        inspect_numbers(&split->scratch, split->chunk, words, count, &split->findings);
+    for (size_t i = 0; positions && i < count; i++)
+        positions[i] = split->position + i;
     split->position += count;
     return count;
 }

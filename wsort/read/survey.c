@@ -6,11 +6,16 @@
 #include "read/source.h"
 
 /* A probe is made larger while it finds few lines. Of a long line, the start is enough for a
- * splitter. */
+ * splitter, unless a key may lie further on. */
 enum { FIRST_PROBE = 512, LARGEST_PROBE = 8192, LINES_WANTED = 8, KEPT_OF_A_LINE = 256 };
 
 /* What a probe may add to the sample. */
 enum { KEPT_OF_A_PROBE = LINES_WANTED * (KEPT_OF_A_LINE + 1) };
+
+static size_t kept_of_a_line(const struct job *job)
+{
+    return job->options->key_count > 0 ? KEPT_OF_A_PROBE - 2 : KEPT_OF_A_LINE;
+}
 
 /* Many probes see more of an ordered file; few cost less, above all on a cold disk. Only inputs
  * that get more than a thousand buckets need more than a few hundred. */
@@ -63,9 +68,11 @@ bool survey_size(struct job *job, uint64_t *bytes)
 
 /* Appends the lines that start within one probe. Returns the size for the next. A failed read is
  * for the reader to report. */
-static size_t probe(const struct source *source, uint64_t offset, size_t size, char line_end,
-                    struct chunk *chunk)
+static size_t probe(const struct job *job, const struct source *source, uint64_t offset,
+                    size_t size, struct chunk *chunk)
 {
+    char line_end = job->options->line_end;
+    size_t most = kept_of_a_line(job);
     char text[LARGEST_PROBE];
     ssize_t got = read_at(source->fd, text, size, offset);
     const char *end = text + (got > 0 ? got : 0);
@@ -76,8 +83,8 @@ static size_t probe(const struct source *source, uint64_t offset, size_t size, c
          line = next) {
         line++;
         next = memchr(line, line_end, (size_t)(end - line));
-        size_t kept = size_min((size_t)((next ? next : end) - line), KEPT_OF_A_LINE);
-        if ((!next && kept < KEPT_OF_A_LINE) || to + kept >= full)
+        size_t kept = size_min((size_t)((next ? next : end) - line), most);
+        if ((!next && kept < most) || to + kept >= full)
             break;
         to = mempcpy(to, line, kept);
         *to++ = line_end;
@@ -96,7 +103,8 @@ bool survey_probe(struct job *job, struct chunk *chunk)
     uint64_t stride = bytes / probes + 1;
     uint64_t offset = stride / 2;
     size_t size = FIRST_PROBE;
-    *chunk = (struct chunk){.text = job_malloc(job, probes * KEPT_OF_A_PROBE + SLACK), .raw = true};
+    *chunk = (struct chunk){
+        .text = job_malloc(job, probes * KEPT_OF_A_PROBE + SLACK), .raw = true, .separator = -1};
     if (!chunk->text)
         return false;
     for (size_t i = 0; i < input_count(job->options); i++) {
@@ -105,7 +113,7 @@ bool survey_probe(struct job *job, struct chunk *chunk)
             return false;
         for (; probes > 0 && offset < source.end; offset += stride, probes--)
             if (offset >= source.start)
-                size = probe(&source, offset, size, job->options->line_end, chunk);
+                size = probe(job, &source, offset, size, chunk);
         offset -= source.end;
         source_close(&source);
     }

@@ -5,16 +5,18 @@
 #include "read/line.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 static bool make_room(struct job *job, struct warnings *warnings, size_t number)
 {
     if (number < warnings->capacity)
         return true;
-    size_t capacity = 2 * number + 1024;
-    uint32_t *lines = job_realloc(job, warnings->lines, capacity * sizeof *lines);
-    if (!lines)
+    size_t capacity = 2 * number + 16;
+    struct chunk_summary *chunks = job_realloc(job, warnings->chunks, capacity * sizeof *chunks);
+    if (!chunks)
         return false;
-    warnings->lines = lines;
+    memset(chunks + warnings->capacity, 0, (capacity - warnings->capacity) * sizeof *chunks);
+    warnings->chunks = chunks;
     warnings->capacity = capacity;
     return true;
 }
@@ -27,13 +29,53 @@ static void insert_location(struct location *locations, size_t count, struct loc
     locations[at] = location;
 }
 
+static void add_torn_cell(struct job *job, struct warnings *warnings, struct location location)
+{
+    size_t known = size_clamp(warnings->counts[TORN_CELL]++, 0, MOST_NAMED);
+    insert_location(warnings->locations[TORN_CELL], known, location);
+    job->in_place.is_torn |= location.name == job->in_place.name;
+}
+
+/* Carries an open quote into the next chunk of its input. */
+static void follow_quote(struct job *job, struct warnings *warnings, struct location open,
+                         struct chunk_summary *next)
+{
+    if (open.line == 0 || open.first_chunk != next->open_quote.first_chunk)
+        return;
+    if (next->first_closes)
+        add_torn_cell(job, warnings, open);
+    else if (!next->has_quote)
+        next->open_quote = open;
+}
+
+/* All chunks of a cursor have the same number, and come in their order. */
+static void add_summary(struct job *job, struct warnings *warnings, const struct chunk *chunk,
+                        const struct findings *findings)
+{
+    struct chunk_summary *summary = &warnings->chunks[chunk->number];
+    struct location place = {chunk->name, chunk->number, chunk->first, chunk->header_lines};
+    struct location open = chunk->header_is_torn ? place : summary->open_quote;
+    place.line = findings->quotes.open_line;
+    *summary =
+        (struct chunk_summary){(uint32_t)findings->lines, findings->quotes.first == FIRST_CLOSES,
+                               findings->quotes.first != NO_QUOTE, place};
+    follow_quote(job, warnings, open, summary);
+}
+
+static bool has_earliest(const struct warnings *warnings, const struct chunk *chunk,
+                         const struct findings *findings, enum warning_kind kind)
+{
+    return findings->counts[kind] > 0 && warnings->locations[kind]->chunk == chunk->number &&
+           warnings->locations[kind]->line == findings->first_lines[kind][0];
+}
+
 bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk *chunk,
                   const struct findings *findings)
 {
     pthread_mutex_lock(&warnings->lock);
     bool room = make_room(job, warnings, chunk->number);
     if (room)
-        warnings->lines[chunk->number] = (uint32_t)findings->lines;
+        add_summary(job, warnings, chunk, findings);
     for (int kind = 0; kind < WARNING_KINDS; kind++) {
         size_t known = size_clamp(warnings->counts[kind], 0, MOST_NAMED);
         for (size_t i = 0; i < size_clamp(findings->counts[kind], 0, MOST_NAMED); i++)
@@ -42,15 +84,17 @@ bool warnings_add(struct job *job, struct warnings *warnings, const struct chunk
                                               findings->first_lines[kind][i]});
         warnings->counts[kind] += findings->counts[kind];
     }
-    if (findings->counts[FILE_WITHIN] > 0 &&
-        warnings->locations[FILE_WITHIN]->chunk == chunk->number &&
-        warnings->locations[FILE_WITHIN]->line == findings->first_lines[FILE_WITHIN][0])
+    for (int kind = 0; kind < CELL_KINDS; kind++)
+        if (has_earliest(warnings, chunk, findings, kind))
+            warnings->cells[kind] = findings->cells[kind];
+    if (has_earliest(warnings, chunk, findings, FILE_WITHIN))
         warnings->joined = findings->joined;
     if (findings->separator > warnings->separator)
         warnings->separator = findings->separator;
     if (chunk->name == job->in_place.name) {
         job->in_place.has_overlong |= findings->counts[OVERLONG] > 0;
         job->in_place.is_mixed |= findings->counts[FILE_WITHIN] > 0;
+        job->in_place.is_torn |= findings->counts[TORN_CELL] > 0;
     }
     pthread_mutex_unlock(&warnings->lock);
     stats_add(&job->stats, WORDS_KEPT, findings->words);
@@ -61,7 +105,7 @@ static uint64_t line_of(const struct warnings *warnings, const struct location *
 {
     uint64_t line = location->line;
     for (size_t chunk = location->first_chunk; chunk < location->chunk; chunk++)
-        line += warnings->lines[chunk];
+        line += warnings->chunks[chunk].lines;
     return line;
 }
 
@@ -78,13 +122,40 @@ static void print_overlong(const struct warnings *warnings)
                      LONGEST_WORD);
 }
 
+static void print_cell(const struct cell_finding *cell, enum warning_kind kind, const char *name,
+                       uint64_t line)
+{
+    const struct sort_key *key = cell->key;
+    char column[64];
+    if (key->column)
+        snprintf(column, sizeof column, "'%.*s'", (int)size_min(key->column_size, 60), key->column);
+    else
+        snprintf(column, sizeof column, "%zu", key->start_field + 1);
+    const char *mark = key->decimal_mark == '.' ? "point" : "comma";
+    if (kind == NO_NUMBER)
+        message_note(name, line, "'%s' in column %s is no number; such cells come last",
+                     cell->value, column);
+    else if (kind == GUESSED_MARK)
+        message_note(
+            name, line,
+            "'%s' in column %s could be read in two ways; the %s is taken for the decimal mark",
+            cell->value, column, mark);
+    else
+        message_note(name, line,
+                     "'%s' in column %s has no decimal %s as other cells do; "
+                     "one that could be read in two ways is read with that",
+                     cell->value, column, mark);
+}
+
 /* Prints one message for all the lines of a kind, with the location of the first. */
 static void print_kind(const struct warnings *warnings, enum warning_kind kind)
 {
     uint64_t count = warnings->counts[kind];
     const char *name = warnings->locations[kind]->name;
     uint64_t line = line_of(warnings, warnings->locations[kind]);
-    if (kind == FILE_WITHIN)
+    if (kind < CELL_KINDS)
+        print_cell(&warnings->cells[kind], kind, name, line);
+    else if (kind == FILE_WITHIN)
         message_note(name, line, "%s seems to begin here, and is taken as single bytes; %s",
                      warnings->joined->name,
                      warnings->joined->packed
@@ -101,7 +172,14 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
     else if (kind == QUOTED_SEPARATOR)
         message_note(name, line,
                      "the separator of -t stands inside quotes, and ends a field there too; "
-                     "save the table with a separator that no field holds, such as a tab");
+                     "--csv reads quoted cells whole");
+    else if (kind == TORN_CELL)
+        message_note(
+            name, line,
+            "a quoted cell spans lines, which are sorted apart; --csv keeps its row whole");
+    else if (kind == QUOTED_KEY)
+        message_note(name, line,
+                     "a key is in quotes, which are compared with it; --csv compares its value");
     else if (kind == ENDS_IN_CR)
         message_note(name, line, "%" PRIu64 " %s in a carriage return; --crlf strips it", count,
                      count == 1 ? "word ends" : "words end");
@@ -111,14 +189,24 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
                      count == 1 ? "line" : "lines", count == 1 ? "it" : "them");
 }
 
-void warnings_print(const struct job *job, const struct warnings *warnings)
+static bool is_explained(const struct warnings *warnings, enum warning_kind kind)
 {
+    /* Such a file, taken as bytes, has carriage returns within its lines. */
+    if (kind == CR_WITHIN)
+        return warnings->counts[FILE_WITHIN] > 0;
+    /* One note that names --csv is enough. */
+    return (kind > TORN_CELL && warnings->counts[TORN_CELL] > 0) ||
+           (kind > QUOTED_SEPARATOR && warnings->counts[QUOTED_SEPARATOR] > 0);
+}
+
+void warnings_finish(struct job *job, struct warnings *warnings)
+{
+    for (size_t i = 1; i < warnings->capacity; i++)
+        follow_quote(job, warnings, warnings->chunks[i - 1].open_quote, &warnings->chunks[i]);
     for (int kind = 0; kind < WARNING_KINDS; kind++) {
-        /* Such a file, taken as bytes, has carriage returns within its lines. */
-        bool explained = kind == CR_WITHIN && warnings->counts[FILE_WITHIN] > 0;
         if (kind == OVERLONG)
             print_overlong(warnings);
-        else if (warnings->counts[kind] > 0 && !explained &&
+        else if (warnings->counts[kind] > 0 && !is_explained(warnings, kind) &&
                  (kind != EMPTY || job->options->action == CHECK))
             print_kind(warnings, kind);
     }
@@ -126,4 +214,5 @@ void warnings_print(const struct job *job, const struct warnings *warnings)
         message_note(NULL, 0,
                      "the separator of -t, '%s', occurs in no line, so each line is one field",
                      job->options->separator ? (char[]){(char)job->options->separator, 0} : "\\0");
+    job_free(job, warnings->chunks);
 }

@@ -3,35 +3,29 @@
 #include "base/message.h"
 #include "read/cursor.h"
 
-static bool in_order(struct split *split, struct word first, struct word second)
+static void name_disorder(const struct job *job, const struct cursor *cursor)
 {
-    const struct options *options = split->job->options;
-    int order = options->reverse ? key_compare(&split->keys, second, first)
-                                 : key_compare(&split->keys, first, second);
-    return options->unique ? order < 0 : order <= 0;
-}
-
-static void name_disorder(struct job *job, const struct cursor *cursor)
-{
-    struct word word = key_strip(job->options, cursor->words[cursor->next]);
-    job_decode(job, (char *)word.text, word.size);
-    uint64_t line = cursor->line_numbers[cursor->next];
-    if (job->options->as_sort)
-        message_verbatim(cursor->chunk.name, line, "disorder: ", word.text, word.size);
+    struct word word = cursor->words[cursor->next];
+    uint64_t line = split_line_of(&cursor->split, word);
+    if (job->options->as_sort) /* with its line end, which still follows it */
+        message_verbatim(cursor->chunk.name, line, "disorder: ", word.text, word.size + 1);
     else
-        message_quoting(cursor->chunk.name, line, "disorder: ", word.text, word.size - 1);
+        message_quoting(cursor->chunk.name, line, "disorder: ", word.text, word.size);
 }
 
 bool check_run(struct job *job, bool *ordered)
 {
     struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     struct buffer last_of_batch = {job, .usual = LINE_KEPT};
-    struct word previous = {NULL, 0};
+    struct keys keys = keys_start(job, job->order, NULL);
+    struct keyed_word previous = {0};
     struct cursor *cursor = cursor_open(job, &warnings, 0);
+    int most = job->order->unique ? -1 : 0;
     *ordered = true;
-    while (cursor && buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
-        for (; !cursor_batch_is_done(cursor); previous = cursor->words[cursor->next++]) {
-            if (previous.text && !in_order(&cursor->split, previous, cursor->words[cursor->next])) {
+    while (cursor && keyed_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
+        for (; !cursor_batch_is_done(cursor); previous = cursor_word(cursor, cursor->next++)) {
+            if (previous.word.text &&
+                keyed_compare(&keys, previous, cursor_word(cursor, cursor->next)) > most) {
                 if (job->options->action == CHECK)
                     name_disorder(job, cursor);
                 *ordered = false;
@@ -42,6 +36,6 @@ bool check_run(struct job *job, bool *ordered)
     }
     if (job_failed(job))
         return false;
-    warnings_print(job, &warnings);
+    warnings_finish(job, &warnings);
     return true;
 }

@@ -2,8 +2,8 @@
 
 #include "base/size.h"
 #include "read/reader.h"
+#include "read/split.h"
 #include "read/survey.h"
-#include "run/loader.h"
 #include "scatter/resplit.h"
 
 /* A pipe that goes on past its start is planned as the least input that gets a thousand buckets. */
@@ -14,8 +14,7 @@ struct load {
     struct input input;
     struct warnings warnings;
     struct scatter *scatter;
-    uint64_t pause_at;               /* workers stop reading a stream once so many bytes are in */
-    pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, released first */
+    uint64_t pause_at; /* workers stop reading a stream once so many bytes are in */
 };
 
 /* Reading does not pause once a long line has been seen, because the budget has no room to sample
@@ -26,44 +25,63 @@ static bool should_pause(const struct load *load)
     return job->stats.counts[BYTES_READ] >= load->pause_at && job->longest <= LONG_WORD;
 }
 
+static bool load_chunk(struct split *split, struct scatterer *scatterer, const struct chunk *chunk)
+{
+    struct records batch = scatterer_batch(scatterer, chunk->excluded);
+    split_start(split, chunk, 0);
+    for (size_t count; (count = split_next(split, batch.words, batch.positions)) > 0;) {
+        for (size_t i = 0; batch.copies && i < count; i++)
+            batch.copies[i] = EXCLUDED;
+        stats_end_stage(&split->job->stats, STAGE_SPLIT);
+        if (!scatterer_scatter(scatterer, batch, count))
+            return false;
+    }
+    return true;
+}
+
 static void load_chunks(void *argument)
 {
     struct load *load = argument;
     struct job *job = load->input.job;
-    struct loader loader;
-    if (!loader_open(&loader, load->scatter, job->input_bytes))
+    struct scatterer *scatterer = scatterer_open(load->scatter);
+    if (!scatterer)
         return;
-    keys_share_growth_lock(&loader.split.keys, &load->key_growth_lock);
+    struct split split;
     struct reader reader;
+    split_open(&split, job);
     reader_open(&reader, &load->input);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         stats_end_stage(&job->stats, STAGE_READ);
-        const struct findings *findings = &loader.split.findings;
-        if (!loader_add(&loader, &chunk) || !warnings_add(job, &load->warnings, &chunk, findings))
+        if (!load_chunk(&split, scatterer, &chunk) ||
+            !warnings_add(job, &load->warnings, &chunk, &split.findings))
             break;
-        stats_add(&job->stats, LINES_READ, findings->lines);
+        stats_add(&job->stats, LINES_READ, split.findings.lines);
         if (!reader.reading && should_pause(load))
             break;
     }
     reader_close(&reader);
-    loader_close(&loader);
+    split_close(&split);
+    scatterer_close(scatterer);
 }
 
 /* Returns a bucket of lines from all over the inputs, to choose splitters from. They pass through
- * the same stages as the input will, so that they get the same sort keys, and so that a word which
- * the repeat counter or the seen set will absorb weighs as little in the sample as in the buckets.
- */
+ * the same stages as the input will, so that a word which the repeat counter will absorb weighs as
+ * little in the sample as in the buckets. A line may be only part of a row of CSV, which makes a
+ * worse splitter but no wrong one. */
 static struct bucket *probe_inputs(struct job *job)
 {
     const struct plan small = {
         .workers = 1, .block_size = 7 * KIB, .counter_slots = 2048, .spill_threshold = SIZE_MAX};
     struct scatter scatter;
+    struct scatterer *scatterer;
     struct chunk chunk;
-    struct loader loader;
-    if (!survey_probe(job, &chunk) || !scatter_open(&scatter, job, small, NULL) ||
-        !loader_open(&loader, &scatter, 4 * chunk.size) || !loader_add(&loader, &chunk) ||
-        !loader_close(&loader) || !scatter_close(&scatter))
+    struct split split;
+    split_open(&split, job);
+    if (!survey_probe(job, &chunk) || !scatter_open(&scatter, job, job->order, small, NULL) ||
+        !(scatterer = scatterer_open(&scatter)) || !load_chunk(&split, scatterer, &chunk) ||
+        !scatterer_close(scatterer) || !scatter_close(&scatter))
         return NULL;
+    split_close(&split);
     job->held = 0; /* The bucket is freed before any input is read. */
     job_free(job, chunk.text);
     return scatter.buckets;
@@ -77,10 +95,8 @@ static bool load_rest_of_pipe(struct thread_pool *pool, struct load *load)
     struct bucket *start = load->scatter->buckets;
     struct plan plan = plan_for_inputs(job, LIKELY_PIPE_BYTES);
     job->held = 0; /* The new scatter will count these words again. */
-    struct word_store store = load->scatter->store;
-    if (!scatter_open(load->scatter, job, plan, start))
+    if (!scatter_open(load->scatter, job, job->order, plan, start))
         return false;
-    load->scatter->store = store;
     resplit_scatter(pool, start, load->scatter);
     job_free(job, start);
     load->pause_at = UINT64_MAX;
@@ -90,27 +106,26 @@ static bool load_rest_of_pipe(struct thread_pool *pool, struct load *load)
 
 bool load_run(struct job *job, struct thread_pool *pool, struct scatter *scatter)
 {
+    struct load load; /* not cleared, which would touch every page of its stream */
+    if (!input_open(&load.input, job))
+        return false;
     struct plan plan = plan_for_inputs(job, job->input_bytes);
     struct bucket *probes = NULL;
     if (plan.buckets > 1 && !(probes = probe_inputs(job)))
         return false;
-    if (!scatter_open(scatter, job, plan, probes))
+    if (!scatter_open(scatter, job, job->order, plan, probes))
         return false;
     if (probes)
         bucket_free(job, probes);
     job_free(job, probes);
 
-    struct load load; /* not cleared, which would touch every page of its stream */
     load.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
     load.scatter = scatter;
     bool one_pipe = job->input_bytes == UNKNOWN_SIZE && input_count(job->options) == 1;
     load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, pass_budget(job) / 32) : UINT64_MAX;
-    pthread_mutex_init(&load.key_growth_lock, NULL);
-    input_open(&load.input, job);
     thread_pool_run(pool, plan.workers, load_chunks, &load);
     if (!scatter_close(scatter) || (load.input.open && !load_rest_of_pipe(pool, &load)))
         return false;
-    warnings_print(job, &load.warnings);
-    job_free(job, load.warnings.lines);
+    warnings_finish(job, &load.warnings);
     return true;
 }

@@ -4,12 +4,11 @@
 #include "base/message.h"
 #include "bucket/plan.h"
 #include "read/cursor.h"
-#include "scatter/scatterer.h"
 #include "write/emit.h"
 
 /* A binary heap of the inputs that have words left. The root has the next word to write. */
 struct heap {
-    const struct options *options;
+    struct keys keys;
     struct cursor **cursors;
     size_t count;
     size_t memory;  /* the memory that all the cursors take */
@@ -38,24 +37,19 @@ bool merge_is_possible(struct job *job, int output)
            machine_has_descriptors(inputs + unpacking) && !output_is_an_input(job, output);
 }
 
-/* Warns, and returns true, if the cursor's word of that index belongs before `previous`. */
-static bool warn_of_disorder(struct cursor *cursor, struct word previous, size_t index)
+static void warn_of_disorder(const struct cursor *cursor, size_t index)
 {
-    int order = key_compare(&cursor->split.keys, previous, cursor->words[index]);
-    if (cursor->split.job->options->reverse ? order >= 0 : order <= 0)
-        return false;
-    message_note(cursor->chunk.name, cursor->line_numbers[index],
+    message_note(cursor->chunk.name, split_line_of(&cursor->split, cursor->words[index]),
                  "input is not sorted, which -m expects; leave out -m to sort it");
-    return true;
 }
 
 /* ---- Merging */
 
 /* Between equal words, the earlier input comes first. */
-static bool precedes(const struct options *options, struct cursor *a, const struct cursor *b)
+static inline bool precedes(struct heap *heap, const struct cursor *a, const struct cursor *b)
 {
-    int order = key_compare(&a->split.keys, a->words[a->next], b->words[b->next]);
-    return order == 0 ? a->chunk.number < b->chunk.number : (order < 0) != options->reverse;
+    int order = keyed_compare(&heap->keys, cursor_word(a, a->next), cursor_word(b, b->next));
+    return order == 0 ? a->chunk.number < b->chunk.number : order < 0;
 }
 
 static void sift_down(struct heap *heap, size_t at)
@@ -63,9 +57,8 @@ static void sift_down(struct heap *heap, size_t at)
     struct cursor **cursors = heap->cursors;
     struct cursor *sinking = cursors[at];
     for (size_t child; (child = 2 * at + 1) < heap->count; at = child) {
-        child +=
-            child + 1 < heap->count && precedes(heap->options, cursors[child + 1], cursors[child]);
-        if (precedes(heap->options, sinking, cursors[child]))
+        child += child + 1 < heap->count && precedes(heap, cursors[child + 1], cursors[child]);
+        if (precedes(heap, sinking, cursors[child]))
             break;
         cursors[at] = cursors[child];
     }
@@ -88,7 +81,7 @@ static bool refill(struct job *job, struct heap *heap, struct cursor *cursor)
 static bool fill_heap(struct job *job, struct warnings *warnings, struct heap *heap)
 {
     const struct options *options = job->options;
-    *heap = (struct heap){options,
+    *heap = (struct heap){keys_start(job, job->order, NULL),
                           .cursors = job_calloc(job, options->path_count, sizeof(struct cursor *)),
                           .unsorted = job_calloc(job, options->path_count, sizeof(bool))};
     bool standard_taken = false;
@@ -107,38 +100,45 @@ static bool fill_heap(struct job *job, struct warnings *warnings, struct heap *h
 /* Copies the word just emitted out of its batch, which is about to be replaced. If the emitter
  * holds a word, that one compares equal and serves instead, which saves a second copy of what may
  * be a long line. */
-static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct word *word)
+static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct keyed_word *last)
 {
-    if (emitter->copies == 0)
-        return buffer_adopt(store, word);
+    if (emitter->held.copies == 0)
+        return keyed_adopt(store, last);
     bool detached = emitter_detach(emitter);
-    *word = emitter->held;
-    return detached;
+    last->word = emitter->held.word;
+    return detached && keyed_adopt(&emitter->store, last);
 }
 
 static bool drain_heap(struct job *job, struct heap *heap, struct writer *writer)
 {
-    struct emitter emitter = emitter_start(job);
+    struct emitter emitter = emitter_start(job, job->order);
     struct buffer last_of_batch = {job, .usual = LINE_KEPT};
-    while (heap->count > 0) {
+    struct keyed_word last = {0};
+    for (const struct cursor *source = NULL; heap->count > 0; sift_down(heap, 0)) {
         struct cursor *first = heap->cursors[0];
-        struct word word = first->words[first->next++];
-        if (!emit_word(&emitter, writer, word, 1))
-            return false;
-        if (cursor_batch_is_done(first)) {
-            stats_end_stage(&job->stats, STAGE_SORT);
-            if (!keep_emitted(&emitter, &last_of_batch, &word))
-                return false;
-            if (!refill(job, heap, first))
-                heap->cursors[0] = heap->cursors[--heap->count];
-            if (job_failed(job))
-                return false;
+        struct keyed_word next = cursor_word(first, first->next);
+        /* The last word preceded all other inputs. So if its input's next word is out of order,
+         * that comes next, and only then needs checking. */
+        bool checks = first == source && !heap->unsorted[first->chunk.number];
+        int order =
+            checks || (source && job->order->unique) ? keyed_compare(&heap->keys, last, next) : -1;
+        if (checks && order > 0) {
+            heap->unsorted[first->chunk.number] = true;
+            warn_of_disorder(first, first->next);
         }
-        sift_down(heap, 0);
-        /* The emitted word preceded all other inputs. So if this input's next word is out of order,
-         * it is at the root too, and only then needs checking. */
-        if (heap->count > 0 && heap->cursors[0] == first && !heap->unsorted[first->chunk.number])
-            heap->unsorted[first->chunk.number] = warn_of_disorder(first, word, first->next);
+        if (!emit_record(&emitter, writer, (struct record){next.word, .copies = 1}, order == 0))
+            return false;
+        last = next;
+        source = first;
+        if (++first->next < first->count)
+            continue;
+        stats_end_stage(&job->stats, STAGE_SORT);
+        if (!keep_emitted(&emitter, &last_of_batch, &last))
+            return false;
+        if (!refill(job, heap, first))
+            heap->cursors[0] = heap->cursors[--heap->count];
+        if (job_failed(job))
+            return false;
     }
     return emitter_flush(&emitter, writer);
 }
@@ -152,7 +152,7 @@ bool merge_run(struct job *job, struct output *output)
         !drain_heap(job, &heap, &writer) || !writer_end_turn(&writer))
         return false;
     writer_close(&writer);
-    warnings_print(job, &warnings);
+    warnings_finish(job, &warnings);
     return true;
 }
 
@@ -164,18 +164,23 @@ static bool scatter_input(struct job *job, struct cursor *cursor, struct scatter
                           uint64_t *position)
 {
     struct buffer last_of_batch = {job, .usual = LINE_KEPT};
-    struct word previous = {NULL, 0};
+    struct keys keys = keys_start(job, job->order, NULL);
+    struct records batch = scatterer_batch(scatterer, false);
+    struct keyed_word previous = {0};
     bool unsorted = false;
-    while (buffer_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
-        for (size_t i = 0; i < cursor->count; previous = cursor->words[i++])
-            unsorted = unsorted || (previous.text && warn_of_disorder(cursor, previous, i));
+    while (keyed_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
+        for (size_t i = 0; i < cursor->count; previous = cursor_word(cursor, i++)) {
+            if (!unsorted && previous.word.text &&
+                (unsorted = keyed_compare(&keys, previous, cursor_word(cursor, i)) > 0))
+                warn_of_disorder(cursor, i);
+            record_set(batch, i, (struct record){cursor->words[i], ++*position, 1});
+        }
         buffer_shrink(&last_of_batch);
-        keys_set_positions(job->options, cursor->words, cursor->count, *position);
-        *position += cursor->count;
-        memcpy(scatterer->batch, cursor->words, cursor->count * sizeof *cursor->words);
-        if (!scatterer_scatter(scatterer, PLAIN, cursor->count))
+        keys_shrink(&keys);
+        if (!scatterer_scatter(scatterer, batch, cursor->count))
             return false;
     }
+    keys_free(&keys);
     buffer_free(&last_of_batch);
     return !job_failed(job);
 }
@@ -186,7 +191,7 @@ bool merge_load(struct job *job, struct scatter *scatter)
     struct plan plan = plan_for_inputs(job, UNKNOWN_SIZE);
     plan.workers = 1;
     struct scatterer *scatterer =
-        scatter_open(scatter, job, plan, NULL) ? scatterer_open(scatter) : NULL;
+        scatter_open(scatter, job, job->order, plan, NULL) ? scatterer_open(scatter) : NULL;
     if (!scatterer)
         return false;
     uint64_t position = 0;
@@ -198,6 +203,6 @@ bool merge_load(struct job *job, struct scatter *scatter)
     }
     if (!scatterer_close(scatterer) || job_failed(job) || !scatter_close(scatter))
         return false;
-    warnings_print(job, &warnings);
+    warnings_finish(job, &warnings);
     return true;
 }

@@ -1,8 +1,7 @@
 #include "run/pass.h"
 
-#include "scatter/plain.h"
 #include "scatter/resplit.h"
-#include "write/emit_bucket.h"
+#include "write/emit.h"
 
 /* Neighbouring buckets, none of them oversized. */
 struct bucket_range {
@@ -14,26 +13,32 @@ struct bucket_range {
     atomic_size_t taken, workers;
 };
 
-static bool sort_bucket(struct job *job, struct sorter *sorter, struct bucket *bucket)
+static bool emit_bucket(struct emitter *emitter, struct writer *writer, const struct sorter *sorter,
+                        struct bucket *bucket)
 {
-    return (!bucket_is_spilled(bucket) || spill_load_bucket(job, bucket)) &&
-           plain_restore_keys(job, bucket) && sorter_sort_bucket(sorter, bucket);
+    return bucket->uniform ? emit_uniform(emitter, writer, bucket)
+                           : emit_sorted(emitter, writer, sorter);
 }
 
 static bool write_bucket(const struct bucket_range *range, struct sorter *sorter,
                          struct writer *writer, struct relay *relay, struct bucket *bucket)
 {
     struct job *job = range->pass->job;
-    if (!bucket->uniform && !sort_bucket(job, sorter, bucket))
+    const struct order *order = range->pass->order;
+    if (bucket_is_excluded(bucket))
+        return true;
+    if (!bucket->uniform && !((!bucket_is_spilled(bucket) || spill_load_bucket(job, bucket)) &&
+                              sorter_sort(sorter, bucket, order->count)))
         return false;
     stats_end_stage(&job->stats, STAGE_SORT);
+    if (range->shared)
+        return writer_await_turn(writer) && emit_bucket(range->shared, writer, sorter, bucket) &&
+               emitter_detach(range->shared);
 
-    struct emitter own = emitter_start(job);
+    struct emitter own = emitter_start(job, order);
     own.prefix = bucket->prefix;
     own.relay = relay;
-    own.label = range->pass->label;
-    bool written = range->shared ? emit_bucket_in_turn(range->shared, &own, writer, sorter, bucket)
-                                 : emit_bucket(&own, writer, sorter, bucket);
+    bool written = emit_bucket(&own, writer, sorter, bucket) && emitter_flush(&own, writer);
     emitter_free(&own);
     return written;
 }
@@ -42,7 +47,7 @@ static void write_range(void *argument)
 {
     struct bucket_range *range = argument;
     struct job *job = range->pass->job;
-    struct sorter sorter = {.job = job};
+    struct sorter sorter = sorter_start(job, range->pass->order);
     struct writer writer = {.output = range->pass->output};
     struct relay *relays = range->pass->relays;
     struct relay *relay = relays ? &relays[atomic_fetch_add(&range->workers, 1)] : NULL;
@@ -52,7 +57,7 @@ static void write_range(void *argument)
         if (!writer_begin_turn(&writer, turn) ||
             !write_bucket(range, &sorter, &writer, relay, bucket) || !writer_end_turn(&writer))
             break;
-        stats_add(&job->stats, WORDS_SORTED, bucket_words(bucket));
+        stats_add(&job->stats, WORDS_SORTED, bucket->chain.words);
         if (range->frees)
             bucket_free(job, bucket);
         stats_end_stage(&job->stats, STAGE_WRITE);
@@ -70,13 +75,14 @@ static size_t write_leading(const struct pass *pass, struct emitter *shared, str
     uint64_t stored = 0;
     uint64_t prefixes = 0;
     uint64_t held = 0;
-    for (; range.count < count && !bucket_is_oversized(job, &buckets[range.count]); range.count++) {
+    for (; range.count < count && !bucket_is_oversized(job, pass->order, &buckets[range.count]);
+         range.count++) {
         const struct bucket *bucket = &buckets[range.count];
-        stored += bucket_bytes(bucket);
-        prefixes += bucket_words(bucket) * bucket->prefix.size;
-        held += bucket_is_spilled(bucket) ? 0 : bucket_bytes(bucket);
+        stored += bucket->chain.bytes;
+        prefixes += bucket->chain.words * bucket->prefix.size;
+        held += bucket_is_spilled(bucket) ? 0 : bucket->chain.bytes;
     }
-    range.frees = !are_last || has_keys(job->options) || range.count < count || held < stored;
+    range.frees = !are_last || range.count < count || held < stored;
     pass->output->turn = 0;
     unsigned writers = plan_writers(job, stored, stored + prefixes);
     if (pass->relays && writers > pass->relay_count)
@@ -110,20 +116,17 @@ static bool write_buckets(const struct pass *pass, struct emitter *shared, struc
             return false;
         struct scatter smaller;
         if (at < scatter->count &&
-            !(resplit_run(job, pass->pool, &scatter->buckets[at], &smaller) &&
+            !(resplit_run(job, pass->pool, pass->order, &scatter->buckets[at], &smaller) &&
               write_buckets(pass, shared, &smaller, are_last && at + 1 == scatter->count)))
             return false;
     }
     job_free(job, scatter->buckets);
-    if (!are_last)
-        word_store_free(job, &scatter->store);
     return true;
 }
 
 static bool write_held_words(const struct pass *pass, struct emitter *shared)
 {
     struct writer writer = {.output = pass->output};
-    shared->relay = pass->relays;
     bool written = writer_begin_turn(&writer, pass->output->turn) &&
                    emitter_flush(shared, &writer) && writer_end_turn(&writer);
     writer_close(&writer);
@@ -134,11 +137,11 @@ bool pass_run(const struct pass *pass, struct scatter *scatter)
 {
     struct job *job = pass->job;
     bool is_last = !pass->relays;
-    if (!emitter_spans_buckets(job->options))
+    if (!emitter_spans_buckets(job->options, pass->order))
         return write_buckets(pass, NULL, scatter, is_last);
-    struct emitter shared = emitter_start(job);
-    bool written = emitter_open_group(&shared) && write_buckets(pass, &shared, scatter, is_last) &&
-                   write_held_words(pass, &shared);
+    struct emitter shared = emitter_start(job, pass->order);
+    bool written =
+        write_buckets(pass, &shared, scatter, is_last) && write_held_words(pass, &shared);
     emitter_free(&shared);
     return written;
 }

@@ -9,13 +9,13 @@
 
 struct pass {
     struct job *job;
+    const struct order *order;
     struct thread_pool *pool;
     struct output *output;
     /* The first of two passes writes nothing, and has a relay for each worker instead. The relays
      * outlast the pool's tasks, so that each knows how much memory it has filled. */
     struct relay *relays;
     unsigned relay_count;
-    struct label label; /* of the words of a second pass */
 };
 
 /* Takes ownership of the buckets of the scatter, which must be closed. */

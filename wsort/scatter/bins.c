@@ -6,12 +6,13 @@
  * overflowing. */
 #define LARGEST_BLOCK (32 * KIB)
 
-bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size)
+bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size, bool positions)
 {
     *bins = (struct bins){
         .job = job,
         .count = count,
         .block_size = block_size,
+        .positions = positions,
         .tails = job_calloc(job, count, sizeof *bins->tails),
         .chains = job_calloc(job, count, sizeof *bins->chains),
     };
@@ -48,14 +49,32 @@ static void note_longest(struct job *job, size_t size)
         continue;
 }
 
-void bins_adopt(struct bins *bins, size_t bin, struct word_block *block)
+static void note_copies(struct chain *chain, uint64_t copies)
+{
+    chain->has_copies |= copies != 1;
+    chain->has_exclusions |= copies == EXCLUDED;
+}
+
+static void add_whole_block(struct bins *bins, size_t bin, struct block *block)
 {
     note_longest(bins->job, block->size);
-    bins->held += WORD_BLOCK_OVERHEAD + block->size;
-    block->next = NULL;
-    struct chain longer = {block, block, .words = 1, .bytes = block->size};
-    chain_join(&longer, &bins->chains[bin]); /* the open block stays last */
-    bins->chains[bin] = longer;
+    bins->held += BLOCK_OVERHEAD + block->size;
+    struct chain *chain = &bins->chains[bin];
+    block->next = chain->first; /* the open block stays last */
+    chain->last = chain->first ? chain->last : block;
+    chain->first = block;
+    chain->words++;
+    chain->bytes += block->size;
+}
+
+void bins_adopt(struct bins *bins, size_t bin, struct record record, struct block *block)
+{
+    record.word = word_from(record.word, bins->tails[bin].cut);
+    char *text = block_put_head(block->text, record, bins->positions);
+    memmove(text, record.word.text, record.word.size);
+    block->size = (size_t)(text - block->text) + record.word.size;
+    note_copies(&bins->chains[bin], record.copies);
+    add_whole_block(bins, bin, block);
 }
 
 /* Blocks grow with their bin. That keeps the waste small, both at the end of each block, however
@@ -63,52 +82,87 @@ void bins_adopt(struct bins *bins, size_t bin, struct word_block *block)
 static size_t next_block_size(const struct bins *bins, size_t bin)
 {
     size_t share = size_clamp(bins->chains[bin].bytes / 16, 1, LARGEST_BLOCK);
-    return size_max(bins->block_size, word_block_size_within(share));
+    return size_max(bins->block_size, block_size_within(share));
+}
+
+static char *put_record(const struct bins *bins, char *to, struct record record)
+{
+    return word_copy(block_put_head(to, record, bins->positions), record.word);
 }
 
 /* A word that would waste much of a block gets one of its own size. */
-static __attribute__((noinline)) bool append_to_new_block(struct bins *bins, size_t bin,
-                                                          struct word word)
+static bool add_to_new_block(struct bins *bins, size_t bin, struct record record)
 {
     size_t block_size = next_block_size(bins, bin);
-    bool alone = word.size > block_size / 4;
-    size_t capacity = alone ? word.size : block_size - WORD_BLOCK_OVERHEAD;
-    struct word_block *block = word_block_new(bins->job, capacity);
+    bool alone = record.word.size > block_size / 4;
+    size_t capacity = alone ? LONGEST_HEAD + record.word.size : block_size - BLOCK_OVERHEAD;
+    struct block *block = block_new(bins->job, capacity);
     if (!block)
         return false;
-    block->size = word.size;
-    word_copy(block->text, word);
+    block->size = (size_t)(put_record(bins, block->text, record) - block->text);
     if (alone) {
-        bins_adopt(bins, bin, block);
+        add_whole_block(bins, bin, block);
         return true;
     }
-    bins->held += WORD_BLOCK_OVERHEAD + capacity;
+    bins->held += BLOCK_OVERHEAD + capacity;
     struct chain *chain = &bins->chains[bin];
     struct tail *tail = &bins->tails[bin];
     seal(tail, chain);
     chain_join(chain, &(struct chain){.first = block, .last = block});
-    *tail = (struct tail){block->text + word.size, (uint32_t)(capacity - word.size), 1, tail->cut};
+    *tail =
+        (struct tail){block->text + block->size, (uint32_t)(capacity - block->size), 1, tail->cut};
     return true;
 }
 
-bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets, size_t count)
+/* There are too many bins for the processor to see them as streams. */
+enum { PREFETCH_DISTANCE = 96 };
+
+bool bins_add(struct bins *bins, size_t bin, struct record record)
+{
+    struct tail *tail = &bins->tails[bin];
+    record.word = word_from(record.word, tail->cut);
+    if (record.copies != 1)
+        note_copies(&bins->chains[bin], record.copies);
+    if (LONGEST_HEAD + record.word.size > tail->room)
+        return add_to_new_block(bins, bin, record);
+    char *end = put_record(bins, tail->at, record);
+    __builtin_prefetch(end + PREFETCH_DISTANCE, 1);
+    tail->room -= (uint32_t)(end - tail->at);
+    tail->at = end;
+    tail->words++;
+    return true;
+}
+
+/* The same as bins_add, for words that have nothing before them but one byte for their size. */
+static bool append_words(struct bins *bins, const struct word *words, const uint16_t *numbers,
+                         size_t count)
 {
     struct tail *tails = bins->tails;
     for (size_t i = 0; i < count; i++) {
-        struct tail *tail = &tails[buckets[i]];
+        struct tail *tail = &tails[numbers[i]];
         struct word word = word_from(words[i], tail->cut);
-        if (__builtin_expect(word.size > tail->room, 0)) {
-            if (!append_to_new_block(bins, buckets[i], word))
+        if (__builtin_expect(word.size >= tail->room || word.size >= LONG_SIZE, 0)) {
+            if (!bins_add(bins, numbers[i], (struct record){words[i], .copies = 1}))
                 return false;
             continue;
         }
         char *at = tail->at;
-        tail->at = at + word.size;
-        tail->room -= (uint32_t)word.size;
+        tail->at = at + 1 + word.size;
+        tail->room -= (uint32_t)word.size + 1;
         tail->words++;
-        /* There are too many bins for the processor to see them as streams. */
-        __builtin_prefetch(at + 96, 1);
-        word_copy(at, word);
+        __builtin_prefetch(at + PREFETCH_DISTANCE, 1);
+        *at = (char)word.size;
+        word_copy(at + 1, word);
     }
+    return true;
+}
+
+bool bins_append(struct bins *bins, struct records records, const uint16_t *numbers, size_t count)
+{
+    if (!records.positions && !records.copies)
+        return append_words(bins, records.words, numbers, count);
+    for (size_t i = 0; i < count; i++)
+        if (!bins_add(bins, numbers[i], record_at(records, i)))
+            return false;
     return true;
 }

@@ -16,20 +16,23 @@ struct bins {
     struct job *job;
     size_t count;
     size_t block_size;
-    size_t held; /* bytes in its blocks since it was last sealed */
+    bool positions; /* are stored */
+    size_t held;    /* bytes in its blocks since it was last sealed */
     struct tail *tails;
     struct chain *chains;
 };
 
 /* `block_size` is that of a bin's first blocks, and at most 32 KiB. */
-bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size);
+bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size, bool positions);
 
-/* Copies each word, less its tail's `cut`, into the bin of its bucket. */
-bool bins_append(struct bins *bins, const struct word *words, const uint16_t *buckets,
-                 size_t count);
+/* Copies a record, less the tail's `cut` of its word, into the bin. */
+bool bins_add(struct bins *bins, size_t bin, struct record record);
 
-/* Takes ownership of a block that holds a single word. */
-void bins_adopt(struct bins *bins, size_t bin, struct word_block *block);
+/* Does the same for many records, each with the number of its bin. */
+bool bins_append(struct bins *bins, struct records records, const uint16_t *numbers, size_t count);
+
+/* Like bins_add, but takes ownership of a block that holds only this record. */
+void bins_adopt(struct bins *bins, size_t bin, struct record record, struct block *block);
 
 /* Closes each bin's last block and updates its chain's counts, so that the chains can be moved. */
 void bins_seal(struct bins *bins);

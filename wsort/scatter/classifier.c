@@ -1,7 +1,6 @@
 #include "scatter/classifier.h"
 
 #include "base/size.h"
-#include "order/scan.h"
 
 /* Marks the bucket of a word that the next level must look at. */
 enum { UNSETTLED = 0x8000 };
@@ -12,10 +11,19 @@ static size_t level_offset(size_t depth)
     return depth == 0 ? 0 : 2 + 6 * depth;
 }
 
-static uint64_t level_key(size_t depth, const char *text, uint16_t tied)
+static inline uint64_t level_key(size_t depth, struct word word, uint16_t tied)
 {
-    uint64_t key = word_key(text);
-    return depth == 0 ? key : (uint64_t)tied << 48 | key >> 16;
+    if (depth == 0)
+        return word_head(word);
+    return (uint64_t)tied << 48 |
+           word_head(word_from(word, size_min(level_offset(depth), word.size))) >> 16;
+}
+
+static struct word without_last_zeros(struct word word)
+{
+    while (word.size > 0 && word.text[word.size - 1] == 0)
+        word.size--;
+    return word;
 }
 
 /* A range holds the keys above the previous range, up to and including `last_key`. */
@@ -24,38 +32,25 @@ struct range {
     uint16_t leaf; /* see struct level */
 };
 
-/* Returns the splitter's key at this level, or 0 if the splitter ends before the level. */
-static uint64_t splitter_key(struct word splitter, size_t depth, uint16_t tied)
-{
-    if (splitter.size - 1 <= level_offset(depth))
-        return 0;
-    char padded[8] = {0};
-    memcpy(padded, splitter.text + level_offset(depth),
-           size_min(splitter.size - level_offset(depth), sizeof padded));
-    return level_key(depth, padded, tied);
-}
-
 /* Lists the ranges of the next level, and returns their number. A range ends just below each
  * splitter's key. If a splitter goes on past its key, that key is also a range of its own.
  * Splitters with equal keys form a tie, which is named by the index past its last splitter. `tied`
  * holds each splitter's tie at the previous level, and is updated to this one. */
-static size_t list_ranges(const struct classifier *classifier, uint16_t *tied, struct range *ranges)
+static size_t list_ranges(const struct classifier *classifier, const struct word *rests,
+                          uint16_t *tied, struct range *ranges)
 {
-    const struct splitters *splitters = &classifier->splitters;
     size_t depth = classifier->depth;
     size_t count = 0;
-    for (size_t first = 0, end; first < splitters->count; first = end) {
-        const struct word *words = splitters->words;
-        size_t shared = classifier->shared;
-        uint64_t key = splitter_key(word_from(words[first], shared), depth, tied[first]);
+    for (size_t first = 0, end; first < classifier->count; first = end) {
         end = first + 1;
-        if (key == 0)
+        if (rests[first].size <= level_offset(depth))
             continue;
-        while (end < splitters->count &&
-               splitter_key(word_from(words[end], shared), depth, tied[end]) == key)
+        uint64_t key = level_key(depth, rests[first], tied[first]);
+        while (end < classifier->count && level_key(depth, rests[end], tied[end]) == key)
             end++;
-        ranges[count++] = (struct range){key - 1, (uint16_t)first};
-        if (words[end - 1].size - 1 > shared + level_offset(depth + 1))
+        if (key > 0)
+            ranges[count++] = (struct range){key - 1, (uint16_t)first};
+        if (rests[end - 1].size > level_offset(depth + 1))
             ranges[count++] = (struct range){key, (uint16_t)(end | UNSETTLED)};
         for (size_t i = first; i < end; i++)
             tied[i] = (uint16_t)end;
@@ -85,31 +80,45 @@ static bool build_tree(struct job *job, struct level *level, const struct range 
 
 /* Returns the length of the splitters' common prefix, short enough to leave each splitter a byte.
  * It returns 0 for a prefix shorter than a key, which is not worth a pass of its own. */
-static size_t shared_by_all(const struct splitters *splitters)
+static size_t shared_by_all(const struct word *splitters, size_t count)
 {
-    if (splitters->count == 0)
-        return 0;
-    struct word first = splitters->words[0];
-    size_t shared =
-        common_prefix(first.text, splitters->words[splitters->count - 1].text, first.size - 2);
+    struct word first = count > 0 ? without_last_zeros(splitters[0]) : word_empty();
+    size_t shared = first.size > 0 ? common_prefix(first, splitters[count - 1], first.size - 1) : 0;
     return shared < sizeof(uint64_t) ? 0 : shared;
 }
 
-bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters)
+static bool note_padded_size(struct job *job, struct classifier *classifier, size_t splitter)
 {
-    *classifier = (struct classifier){
-        .kernel = job->kernel, .splitters = splitters, .shared = shared_by_all(&splitters)};
+    if (!classifier->padded_sizes &&
+        !(classifier->padded_sizes = job_calloc(job, classifier->count + 1, sizeof(size_t))))
+        return false;
+    classifier->padded_sizes[splitter + 1] = classifier->splitters[splitter].size;
+    return true;
+}
+
+bool classifier_open(struct job *job, struct classifier *classifier, const struct word *splitters,
+                     size_t count)
+{
+    *classifier = (struct classifier){job->kernel, splitters, count,
+                                      .shared = shared_by_all(splitters, count)};
     struct range *ranges =
-        job_calloc(job, splitters.count + 1, 2 * sizeof *ranges + sizeof(uint16_t));
+        job_calloc(job, count + 1, 2 * sizeof *ranges + sizeof(struct word) + sizeof(uint16_t));
     if (!ranges)
         return false;
-    uint16_t *tied = (uint16_t *)(ranges + 2 * splitters.count);
+    struct word *rests = (struct word *)(ranges + 2 * count);
+    uint16_t *tied = (uint16_t *)(rests + count);
+    for (size_t i = 0; i < count; i++) {
+        struct word trimmed = without_last_zeros(splitters[i]);
+        if (trimmed.size < splitters[i].size && !note_padded_size(job, classifier, i))
+            return false;
+        rests[i] = word_from(trimmed, classifier->shared);
+    }
     for (; classifier->depth < CLASSIFIER_LEVELS; classifier->depth++) {
-        size_t count = list_ranges(classifier, tied, ranges);
-        if (count == 0)
+        size_t range_count = list_ranges(classifier, rests, tied, ranges);
+        if (range_count == 0)
             break;
-        if (!build_tree(job, &classifier->levels[classifier->depth], ranges, count,
-                        (uint16_t)splitters.count))
+        if (!build_tree(job, &classifier->levels[classifier->depth], ranges, range_count,
+                        (uint16_t)count))
             return false;
     }
     job_free(job, ranges);
@@ -120,7 +129,7 @@ void classifier_close(struct job *job, struct classifier *classifier)
 {
     for (size_t depth = 0; depth < classifier->depth; depth++)
         job_free(job, classifier->levels[depth].tree);
-    job_free(job, classifier->splitters.words);
+    job_free(job, classifier->padded_sizes);
 }
 
 /* Searches one level's tree. `buckets` holds the last bucket that each word can be in. Past the
@@ -137,8 +146,7 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         size_t word = depth == 0 ? i : open[i];
-        keys[i] = level_key(depth, words[word].text + level_offset(depth),
-                            depth == 0 ? 0 : buckets[word]);
+        keys[i] = level_key(depth, words[word], depth == 0 ? 0 : buckets[word]);
     }
     memset(keys + count, 0, SEARCH_WIDTH * sizeof *keys);
     classifier->kernel->search(level.tree, level.height, keys, count, ranks);
@@ -159,12 +167,12 @@ static inline __attribute__((always_inline)) size_t narrow(const struct classifi
 
 /* Finds the bucket of a word that is still tied after the last level, by a binary search over whole
  * splitters. The bucket is `last` at most. */
-static uint16_t search_whole(const struct classifier *classifier, const char *text, uint16_t last)
+static uint16_t search_whole(const struct classifier *classifier, struct word word, uint16_t last)
 {
     uint16_t first = 0;
     while (first < last) {
         uint16_t middle = (uint16_t)((first + last) / 2);
-        if (strcmp(classifier->splitters.words[middle].text + classifier->shared, text) <= 0)
+        if (words_compare(word_from(classifier->splitters[middle], classifier->shared), word) <= 0)
             first = (uint16_t)(middle + 1);
         else
             last = middle;
@@ -180,7 +188,7 @@ static void descend_levels(const struct classifier *classifier, const struct wor
     for (size_t depth = 1; count > 0 && depth < classifier->depth; depth++)
         count = narrow(classifier, depth, words, buckets, open, count);
     for (size_t i = 0; i < count; i++)
-        buckets[open[i]] = search_whole(classifier, words[open[i]].text, buckets[open[i]]);
+        buckets[open[i]] = search_whole(classifier, words[open[i]], buckets[open[i]]);
 }
 
 /* Strips the splitters' common prefix from each word. A word that lacks the prefix is below or
@@ -189,18 +197,38 @@ static void skip_shared(const struct classifier *classifier, const struct word *
                         struct word *rests)
 {
     size_t shared = classifier->shared;
-    struct word last = classifier->splitters.words[classifier->splitters.count - 1];
+    struct word last = classifier->splitters[classifier->count - 1];
     for (size_t i = 0; i < count; i++) {
-        int order = strncmp(words[i].text, last.text, shared);
-        rests[i] = order < 0 ? word_empty() : word_from(order == 0 ? words[i] : last, shared);
+        struct word word = words[i];
+        size_t same = common_prefix(word, last, shared);
+        if (same == shared)
+            rests[i] = word_from(word, shared);
+        else if (same < word.size &&
+                 (unsigned char)word.text[same] > (unsigned char)last.text[same])
+            rests[i] = word_from(last, shared);
+        else
+            rests[i] = word_empty();
     }
+}
+
+/* Moves each word below the splitters that it only equals when it is padded. */
+static void undo_padding(const struct classifier *classifier, const struct word *words,
+                         size_t count, uint16_t *buckets)
+{
+    const size_t *padded_sizes = classifier->padded_sizes;
+    for (size_t i = 0; i < count; i++)
+        while (words[i].size < padded_sizes[buckets[i]] &&
+               common_prefix(words[i], classifier->splitters[buckets[i] - 1], SIZE_MAX) ==
+                   words[i].size)
+            buckets[i]--;
 }
 
 void classify(const struct classifier *classifier, const struct word *words, size_t count,
               uint16_t *buckets)
 {
     if (classifier->depth == 0) {
-        memset(buckets, 0, count * sizeof *buckets);
+        for (size_t i = 0; i < count; i++)
+            buckets[i] = (uint16_t)classifier->count;
     } else if (classifier->shared == 0) {
         descend_levels(classifier, words, count, buckets);
     } else {
@@ -208,4 +236,6 @@ void classify(const struct classifier *classifier, const struct word *words, siz
         skip_shared(classifier, words, count, rests);
         descend_levels(classifier, rests, count, buckets);
     }
+    if (classifier->padded_sizes)
+        undo_padding(classifier, words, count, buckets);
 }

@@ -23,14 +23,20 @@ struct level {
 
 struct classifier {
     const struct kernel *kernel;
-    struct splitters splitters;
+    const struct word *splitters;
+    size_t count;
+    /* The trees see strings as padded with zeros, so they cannot tell a splitter that ends in 0
+     * from a word that lacks those bytes. For each bucket, this is the size of such a splitter
+     * below it, or 0. It is NULL if there is none at all. */
+    size_t *padded_sizes;
     size_t shared; /* bytes that all splitters open with, and that the levels leave out */
     size_t depth;
     struct level levels[CLASSIFIER_LEVELS];
 };
 
-/* Takes ownership of the splitters. */
-bool classifier_open(struct job *job, struct classifier *classifier, struct splitters splitters);
+/* The splitters must last until it is closed. */
+bool classifier_open(struct job *job, struct classifier *classifier, const struct word *splitters,
+                     size_t count);
 
 /* Stores each word's bucket number in `buckets`. `count` is at most BATCH_MOST. */
 void classify(const struct classifier *classifier, const struct word *words, size_t count,

@@ -7,10 +7,17 @@
 #ifndef WSORT_REPEAT_COUNTER_H
 #define WSORT_REPEAT_COUNTER_H
 
-#include "bucket/bucket.h"
+#include "base/record.h"
+#include "job/job.h"
+
+struct counter_slot {
+    char text[11];      /* padded with zeros */
+    unsigned char size; /* plus 1, so that no word matches an empty slot */
+    uint32_t copies;
+};
 
 struct repeat_counter {
-    struct counted *slots;
+    struct counter_slot *slots;
     size_t size;       /* a power of two, or 0 */
     size_t seen, hits; /* in the current trial */
     uint64_t total;    /* hits in all earlier trials */
@@ -20,11 +27,13 @@ struct repeat_counter {
 
 bool repeat_counter_open(struct job *job, struct repeat_counter *counter, size_t size);
 
-/* Removes the words that it counts. Returns how many are left. */
-size_t repeat_counter_filter(struct repeat_counter *counter, struct word *words, size_t count);
+/* Removes the records that it counts, which are never the first of their word. Returns how many are
+ * left. */
+size_t repeat_counter_filter(struct repeat_counter *counter, struct records batch, size_t count);
 
-/* After the last word, lists the next counted words, at most `most`. Returns how many. */
-size_t repeat_counter_drain(struct repeat_counter *counter, struct word *words, size_t most);
+/* After the last word, lists the next counted ones, at most BATCH_MOST, with the last position that
+ * there is. Returns how many. */
+size_t repeat_counter_drain(struct repeat_counter *counter, struct records batch);
 
 void repeat_counter_close(struct job *job, struct repeat_counter *counter);
 

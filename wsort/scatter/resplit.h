@@ -9,7 +9,7 @@
 void resplit_scatter(struct thread_pool *pool, struct bucket *bucket, struct scatter *scatter);
 
 /* Empties the bucket, and leaves the new ones in `scatter`. */
-bool resplit_run(struct job *job, struct thread_pool *pool, struct bucket *bucket,
-                 struct scatter *scatter);
+bool resplit_run(struct job *job, struct thread_pool *pool, const struct order *order,
+                 struct bucket *bucket, struct scatter *scatter);
 
 #endif

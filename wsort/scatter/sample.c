@@ -1,14 +1,16 @@
 #include "scatter/sample.h"
 
-#include "base/size.h"
 #include "bucket/spill.h"
-#include "bucket/word_store.h"
 #include "scatter/bins.h"
 
 /* The sample is taken by one thread, so of a spilled bucket it reads only about this much. */
 #define MOST_LOADED (16 * MIB)
 
-/* Picks about one word in each `stride` bytes. */
+/* Records can be found only by passing those before them. So where picks lie further apart than
+ * this, a block gives its share from its start, at about this distance. */
+enum { LONGEST_WALK = 256 };
+
+/* Picks about one record in each `stride` bytes. */
 struct sampler {
     struct bins picks;
     size_t words_left, bytes_left;
@@ -23,67 +25,42 @@ static uint64_t draw(struct sampler *sampler, uint64_t bound)
     return (sampler->random >> 16) % bound;
 }
 
-/* Returns the word that holds the byte at `offset`. */
-static struct word word_around(const struct word_block *block, enum form form, size_t offset)
-{
-    const char *text = block->text + offset - offset % sizeof(struct counted);
-    if (form != COUNTED) {
-        const char *before = memrchr(block->text, 0, offset);
-        text = before ? before + 1 : block->text;
-    }
-    return (struct word){text, strlen(text) + 1};
-}
-
 static bool wants_more(const struct sampler *sampler)
 {
     return sampler->words_left > 0 && sampler->bytes_left > 0;
 }
 
-/* Copies the word, and sets the distance to the next pick. That varies, so that no period in the
- * input can match it. */
-static bool pick(struct sampler *sampler, struct word word)
+/* The distance to the next pick varies, so that no period in the input can match it. No record is
+ * picked twice. */
+static bool sample_block(struct sampler *sampler, const struct block *block)
 {
-    sampler->words_left--;
-    sampler->bytes_left -= size_min(word.size, sampler->bytes_left);
-    sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride);
-    return bins_append(&sampler->picks, &word, &(uint16_t){0}, 1);
-}
-
-static bool sample_references(struct sampler *sampler, const struct word_block *block)
-{
-    size_t count;
-    for (const struct word *word = block_references(block, &count); count-- > 0; word++) {
-        if (sampler->skip < word->size && wants_more(sampler) && !pick(sampler, *word))
+    uint64_t scale = sampler->stride / LONGEST_WALK + 1;
+    for (const char *at = block->text; sampler->skip < block->size && wants_more(sampler);
+         sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride)) {
+        if (at == block->text + block->size) {
+            sampler->skip = block->size;
+            break;
+        }
+        struct record record;
+        do {
+            record = block_get(at, sampler->picks.positions);
+            at = record.word.text + record.word.size;
+        } while (at <= block->text + sampler->skip / scale);
+        sampler->words_left--;
+        sampler->bytes_left -= size_min(record.word.size + 1, sampler->bytes_left);
+        if (!bins_add(&sampler->picks, 0, record))
             return false;
-        sampler->skip -= sampler->skip > word->size ? word->size : sampler->skip;
-    }
-    return true;
-}
-
-static bool sample_block(struct sampler *sampler, const struct word_block *block, enum form form)
-{
-    if (form == REFERENCED)
-        return sample_references(sampler, block);
-    while (sampler->skip < block->size && wants_more(sampler)) {
-        struct word word = word_around(block, form, (size_t)sampler->skip);
-        if (!pick(sampler, word))
-            return false;
-        /* No word is picked twice. */
-        size_t end = (size_t)(word.text - block->text) +
-                     (form == COUNTED ? sizeof(struct counted) : word.size);
-        sampler->skip = sampler->skip > end ? sampler->skip : end;
     }
     sampler->skip -= sampler->skip > block->size ? block->size : sampler->skip;
     return true;
 }
 
 /* Samples every block in memory, and a random one in `thinning` of the spilled extents. */
-static bool sample_chain(struct sampler *sampler, const struct chain *chain, enum form form,
-                         uint64_t thinning)
+static bool sample_chain(struct sampler *sampler, const struct chain *chain, uint64_t thinning)
 {
     struct job *job = sampler->picks.job;
-    for (const struct word_block *block = chain->first; block; block = block->next)
-        if (!sample_block(sampler, block, form))
+    for (const struct block *block = chain->first; block; block = block->next)
+        if (!sample_block(sampler, block))
             return false;
     for (struct extent extent = chain->spilled; extent.size > 0 && wants_more(sampler);) {
         bool taken = draw(sampler, thinning) == 0;
@@ -93,8 +70,8 @@ static bool sample_chain(struct sampler *sampler, const struct chain *chain, enu
                 return false;
             continue;
         }
-        struct word_block *block = spill_load(job, &extent);
-        if (!block || !sample_block(sampler, block, form))
+        struct block *block = spill_load(job, &extent);
+        if (!block || !sample_block(sampler, block))
             return false;
         job_free(job, block);
     }
@@ -109,17 +86,17 @@ static size_t sample_room(const struct job *job, uint64_t bytes)
                     size_clamp(bytes / 16, 4 * MIB, SIZE_MAX));
 }
 
-bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,
+bool sample_bucket(struct job *job, const struct bucket *bucket, bool positions, size_t wanted,
                    struct bucket *sample)
 {
-    uint64_t bytes = bucket_bytes(bucket);
+    uint64_t bytes = bucket->chain.bytes;
     if (bytes == 0)
         return true;
     /* The seed comes from the clock, so that no input can be made to mislead every sample. */
     struct sampler sampler = {.bytes_left = sample_room(job, bytes), .random = clock_nanoseconds()};
-    wanted = size_clamp(sampler.bytes_left / (2 * bytes / bucket_words(bucket)), 1, wanted);
+    wanted = size_clamp(sampler.bytes_left / (2 * bytes / bucket->chain.words), 1, wanted);
     sampler.words_left = wanted + wanted / 8;
-    if (!bins_open(job, &sampler.picks, 1, 7 * KIB))
+    if (!bins_open(job, &sampler.picks, 1, 7 * KIB, positions))
         return false;
 
     /* If the extents are few and large, a round may by chance pick none. The next round then picks
@@ -128,12 +105,12 @@ bool sample_bucket(struct job *job, const struct bucket *bucket, size_t wanted,
     for (; sampler.words_left == wanted + wanted / 8; thinning = (thinning + 1) / 2) {
         sampler.stride = (bytes / thinning - 1) / wanted + 1;
         sampler.skip = draw(&sampler, sampler.stride);
-        for (int form = 0; form < FORMS; form++)
-            if (!sample_chain(&sampler, &bucket->chains[form], form, thinning))
-                return false;
+        if (!sample_chain(&sampler, &bucket->chain, thinning))
+            return false;
     }
     bins_seal(&sampler.picks);
-    sample->chains[PLAIN] = sampler.picks.chains[0];
+    sample->chain = sampler.picks.chains[0];
+    sample->chain.has_exclusions = false; /* they fill buckets as other records do */
     sample->shared = bucket->shared;
     bins_close(&sampler.picks);
     return true;

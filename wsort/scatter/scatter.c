@@ -1,40 +1,27 @@
 #include "scatter/scatter.h"
 
-#include "scatter/plain.h"
-
-bool scatter_open(struct scatter *scatter, struct job *job, struct plan plan,
-                  const struct bucket *model)
+bool scatter_open(struct scatter *scatter, struct job *job, const struct order *order,
+                  struct plan plan, const struct bucket *model)
 {
     struct splitters splitters = {0};
-    if (model && !splitters_choose(job, &plan, model, &splitters))
+    if (model && !splitters_choose(job, &plan, order, model, &splitters))
         return false;
-    const struct prefix *prefix = model ? &model->prefix : &(struct prefix){0};
+    const struct bucket *parent = model ? model : &(struct bucket){0};
     *scatter = (struct scatter){
         .job = job,
+        .order = order,
         .plan = plan,
-        .prefix_size = prefix->size,
+        .splitters = splitters,
+        .prefix_size = parent->prefix.size,
         .count = splitters.count + 1,
-        .buckets = splitters_make_buckets(job, &plan, &splitters, prefix),
+        .buckets = splitters_make_buckets(job, order, &splitters, parent),
         .lock = PTHREAD_MUTEX_INITIALIZER,
+        .key_growth_lock = PTHREAD_MUTEX_INITIALIZER,
     };
-    bool opened = scatter->buckets && classifier_open(job, &scatter->classifier, splitters);
+    bool opened = scatter->buckets &&
+                  classifier_open(job, &scatter->classifier, splitters.words, splitters.count);
     stats_end_stage(&job->stats, STAGE_SAMPLE);
     return opened;
-}
-
-bool scatter_spill_chain(struct spiller *spiller, struct bucket *bucket, enum form form,
-                         struct chain *blocks)
-{
-    if (!spills_as_plain(form))
-        return spiller_add(spiller, &bucket->chains[form], blocks);
-    while (blocks->first) {
-        struct chain plain = {0};
-        if (!plain_restore(spiller->job, form, blocks, &plain, SPILL_BUFFER_SIZE) ||
-            !spiller_add(spiller, &bucket->chains[PLAIN], &plain))
-            return false;
-    }
-    *blocks = (struct chain){0};
-    return true;
 }
 
 /* Spills every block that the buckets still hold in memory, such as those of a worker that finished
@@ -44,17 +31,13 @@ static bool spill_buckets(struct scatter *scatter)
     struct spiller spiller;
     if (!spiller_open(&spiller, scatter->job, &scatter->lock))
         return false;
-    for (size_t i = 0; i < FORMS * scatter->count; i++) {
-        struct bucket *bucket = &scatter->buckets[i / FORMS];
-        struct chain *chain = &bucket->chains[i % FORMS];
+    for (size_t i = 0; i < scatter->count; i++) {
+        struct chain *chain = &scatter->buckets[i].chain;
         struct chain blocks = {.first = chain->first}; /* their words are counted already */
         chain->first = NULL;
-        if (!scatter_spill_chain(&spiller, bucket, i % FORMS, &blocks))
+        if (!spiller_add(&spiller, chain, &blocks))
             break;
-        if (spills_as_plain(i % FORMS))
-            *chain = (struct chain){0};
     }
-    word_store_free(scatter->job, &scatter->store);
     return spiller_close(&spiller);
 }
 
@@ -62,14 +45,15 @@ bool scatter_close(struct scatter *scatter)
 {
     struct job *job = scatter->job;
     classifier_close(job, &scatter->classifier);
+    splitters_free(job, &scatter->splitters);
     stats_end_stage(&job->stats, STAGE_IDLE);
     if (job_failed(job))
         return false;
     bool any_oversized = false;
     for (size_t i = 0; i < scatter->count; i++) {
-        scatter->words += bucket_words(&scatter->buckets[i]);
-        scatter->bytes += bucket_bytes(&scatter->buckets[i]);
-        any_oversized |= bucket_is_oversized(job, &scatter->buckets[i]);
+        scatter->words += scatter->buckets[i].chain.words;
+        scatter->bytes += scatter->buckets[i].chain.bytes;
+        any_oversized |= bucket_is_oversized(job, scatter->order, &scatter->buckets[i]);
     }
     /* Splitting a bucket again takes room beside the others. */
     size_t spill_threshold = plan_for_buckets(job, scatter->bytes).spill_threshold;
@@ -79,4 +63,105 @@ bool scatter_close(struct scatter *scatter)
     }
     stats_add(&job->stats, BYTES_SPILLED, scatter->bytes);
     return spill_buckets(scatter) && spill_files_flush(job);
+}
+
+/* ---- One worker's part */
+
+struct scatterer *scatterer_open(struct scatter *scatter)
+{
+    struct job *job = scatter->job;
+    const struct order *order = scatter->order;
+    stats_end_stage(&job->stats, STAGE_IDLE);
+    /* Counting loses the positions of repeats. Under -u only the first one matters. */
+    size_t slots = !order->positions || order->unique ? scatter->plan.counter_slots : 0;
+    struct scatterer *scatterer = job_malloc(job, sizeof *scatterer);
+    if (!scatterer || !repeat_counter_open(job, &scatterer->counter, slots) ||
+        !bins_open(job, &scatterer->bins, scatter->count, scatter->plan.block_size,
+                   order->positions))
+        return NULL;
+    for (size_t i = 0; i < scatter->count; i++)
+        scatterer->bins.tails[i].cut =
+            (uint16_t)(scatter->buckets[i].prefix.size - scatter->prefix_size);
+    scatterer->scatter = scatter;
+    scatterer->keys = keys_start(job, order, &scatter->key_growth_lock);
+    return scatterer;
+}
+
+static bool spill_bins(struct scatterer *scatterer)
+{
+    struct scatter *scatter = scatterer->scatter;
+    struct spiller spiller;
+    scatter->spilled = true;
+    if (!spiller_open(&spiller, scatter->job, &scatter->lock))
+        return false;
+    bins_seal(&scatterer->bins);
+    for (size_t i = 0; i < scatter->count && !job_failed(scatter->job); i++)
+        spiller_add(&spiller, &scatter->buckets[i].chain, &scatterer->bins.chains[i]);
+    return spiller_close(&spiller);
+}
+
+static bool spill_if_over_threshold(struct scatterer *scatterer)
+{
+    const struct scatter *scatter = scatterer->scatter;
+    stats_end_stage(&scatter->job->stats, STAGE_SCATTER);
+    return scatterer->bins.held <= scatter->plan.spill_threshold / scatter->plan.workers ||
+           spill_bins(scatterer);
+}
+
+static bool find_buckets(struct scatterer *scatterer, struct records batch, size_t count,
+                         uint16_t *buckets)
+{
+    const struct scatter *scatter = scatterer->scatter;
+    if (scatter->order->plain || scatter->count == 1) {
+        classify(&scatter->classifier, batch.words, count, buckets);
+        return true;
+    }
+    struct word keys[BATCH_MOST];
+    bool derived = keys_derive(&scatterer->keys, &scatter->splitters.extent, batch, count, keys);
+    if (derived)
+        classify(&scatter->classifier, keys, count, buckets);
+    keys_shrink(&scatterer->keys);
+    return derived;
+}
+
+bool scatterer_scatter(struct scatterer *scatterer, struct records batch, size_t count)
+{
+    uint16_t buckets[BATCH_MOST];
+    if (!batch.copies)
+        count = repeat_counter_filter(&scatterer->counter, batch, count);
+    return find_buckets(scatterer, batch, count, buckets) &&
+           bins_append(&scatterer->bins, batch, buckets, count) &&
+           spill_if_over_threshold(scatterer);
+}
+
+bool scatterer_adopt(struct scatterer *scatterer, struct block *block)
+{
+    struct record record = block_get(block->text, scatterer->bins.positions);
+    uint16_t bucket;
+    if (!find_buckets(scatterer, (struct records){&record.word, &record.position, &record.copies},
+                      1, &bucket))
+        return false;
+    bins_adopt(&scatterer->bins, bucket, record, block);
+    return spill_if_over_threshold(scatterer);
+}
+
+bool scatterer_close(struct scatterer *scatterer)
+{
+    struct scatter *scatter = scatterer->scatter;
+    struct records batch = scatterer_batch(scatterer, true);
+    for (size_t count; (count = repeat_counter_drain(&scatterer->counter, batch)) > 0;)
+        if (!scatterer_scatter(scatterer, batch, count))
+            return false;
+    repeat_counter_close(scatter->job, &scatterer->counter);
+    if (job_failed(scatter->job) || (scatter->spilled && !spill_bins(scatterer)))
+        return false;
+    bins_seal(&scatterer->bins);
+    pthread_mutex_lock(&scatter->lock);
+    for (size_t i = 0; i < scatter->count; i++)
+        chain_join(&scatter->buckets[i].chain, &scatterer->bins.chains[i]);
+    pthread_mutex_unlock(&scatter->lock);
+    bins_close(&scatterer->bins);
+    keys_free(&scatterer->keys);
+    job_free(scatter->job, scatterer);
+    return true;
 }

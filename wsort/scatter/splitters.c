@@ -1,36 +1,39 @@
 #include "scatter/splitters.h"
 
-#include "base/size.h"
 #include "scatter/sample.h"
 #include "sort/sorter.h"
 
 /* Long lines get fewer splitters rather than more memory. */
 #define MOST_SPLITTER_BYTES (256 * KIB)
 
-/* A cut is a splitter that has not been copied yet: a prefix of a sampled word. A cut that includes
- * the word's closing 0 stands for the least word above it, which has a 1 there. */
-struct cuts {
-    struct word *list;
-    size_t count, bytes;
+/* A place in the sorted sample. A record that fills a part gets a bucket of its own, and so two
+ * splitters. Any other gets the shortest one that is above its lower neighbour, which makes records
+ * quick to classify. */
+struct cut {
+    size_t rank;
+    bool own_bucket;
 };
 
-static void add_cut(struct cuts *cuts, const char *text, size_t size)
-{
-    if (size == 0) /* nothing lies below the empty word */
-        return;
-    cuts->list[cuts->count++] = (struct word){text, size};
-    cuts->bytes += size + 1;
-}
+struct chooser {
+    struct job *job;
+    struct sorter sample;
+    struct keys keys;
+    struct cut *cuts;
+    size_t cut_count;
+    struct key_text text; /* of the splitters so far, which have only their sizes */
+    struct splitters *splitters;
+};
 
-/* Cuts the sample into about `parts` parts. A word that fills a part gets a bucket of its own.
- * Other cuts are as short as they can be, which makes words quick to classify. */
-static void cut_sample(const struct sorter *sample, size_t parts, struct cuts *cuts)
+/* Cuts the sample into about `parts` parts. */
+static void find_cuts(struct chooser *chooser, size_t parts)
 {
-    cuts->count = cuts->bytes = 0;
+    const struct sorter *sample = &chooser->sample;
+    size_t count = sorter_count(sample);
     size_t passed = 0;
+    chooser->cut_count = 0;
     for (size_t part = 1; part < parts; part++) {
-        size_t first = part * sample->count / parts;
-        if (first < passed || first == sample->count)
+        size_t first = part * count / parts;
+        if (first < passed || first == count)
             continue;
         size_t last = first;
         while (first > 0 && sorter_repeats(sample, first - 1))
@@ -38,90 +41,172 @@ static void cut_sample(const struct sorter *sample, size_t parts, struct cuts *c
         while (sorter_repeats(sample, last))
             last++;
         passed = last + 1;
-        struct word word = sorter_word(sample, first);
-        if (first == 0 || (passed - first) * parts > sample->count + parts) {
-            add_cut(cuts, word.text, word.size - 1);
-            add_cut(cuts, word.text, word.size);
-        } else {
-            const char *below = sorter_word(sample, first - 1).text;
-            add_cut(cuts, word.text, common_prefix(below, word.text, SIZE_MAX) + 1);
-        }
+        chooser->cuts[chooser->cut_count++] =
+            (struct cut){first, first == 0 || (passed - first) * parts > count + parts};
     }
 }
 
-static bool copy_cuts(struct job *job, const struct cuts *cuts, struct splitters *splitters)
+/* Gives the keys of the cut's record and of the one below it, as far as it takes to tell them
+ * apart. For a bucket of its own, it gives the record's whole key twice. */
+static bool derive_pair(struct chooser *chooser, struct cut cut, struct word pair[2])
 {
-    struct word *words = job_malloc(job, cuts->count * sizeof *words + cuts->bytes + SLACK);
-    if (!words)
-        return false;
-    char *text = (char *)(words + cuts->count);
-    for (size_t i = 0; i < cuts->count; i++) {
-        struct word cut = cuts->list[i];
-        memcpy(text, cut.text, cut.size);
-        if (text[cut.size - 1] == 0)
-            text[cut.size - 1] = 1;
-        text[cut.size] = 0;
-        words[i] = (struct word){text, cut.size + 1};
-        text += cut.size + 1;
+    uint64_t positions[2];
+    uint64_t copies[2];
+    struct word words[2];
+    struct records records = {words, positions, copies};
+    record_set(records, 0, sorter_record(&chooser->sample, cut.rank));
+    record_set(records, 1, sorter_record(&chooser->sample, cut.rank - !cut.own_bucket));
+    memcpy(pair, words, sizeof words);
+    if (chooser->keys.order->plain)
+        return true;
+    struct key_extent *extent = &chooser->splitters->extent;
+    for (extent->limit = 64;;) {
+        if (!keys_derive(&chooser->keys, extent, records, 2 - cut.own_bucket, pair))
+            return false;
+        if (cut.own_bucket)
+            pair[1] = pair[0];
+        else if (!words_equal(pair[0], pair[1]))
+            return true;
+        if (pair[0].size == extent->limit)
+            extent->limit *= 4;
+        else if (!keys_extend(&chooser->keys, extent, record_at(records, 0)))
+            return !job_failed(chooser->job); /* It has written the same key once more. */
     }
-    *splitters = (struct splitters){cuts->count, words};
+}
+
+/* A size of one more than the key's stands for the least string above the key. */
+static bool add_splitter(struct chooser *chooser, struct word key, size_t size)
+{
+    struct splitters *splitters = chooser->splitters;
+    if (size == 0) /* nothing lies below the empty word */
+        return true;
+    unsigned char *to = key_text_room(&chooser->text, size);
+    if (!to)
+        return false;
+    to[size - 1] = 0;
+    memcpy(to, key.text, size_min(size, key.size));
+    chooser->text.used += size;
+    splitters->words[splitters->count++].size = size;
     return true;
 }
 
-bool splitters_choose(struct job *job, const struct plan *plan, const struct bucket *bucket,
-                      struct splitters *splitters)
+static bool make_splitters(struct chooser *chooser)
 {
-    struct sorter sorter = {.job = job};
+    struct word pair[2];
+    ranks_free(chooser->job, &chooser->splitters->extent.ranks);
+    /* Ranks change as fields are added, so all must be there before a key is kept. */
+    for (size_t i = 0; chooser->keys.order->alphabet->collates && i < chooser->cut_count; i++)
+        if (!derive_pair(chooser, chooser->cuts[i], pair))
+            return false;
+    chooser->text.used = chooser->splitters->count = 0;
+    for (size_t i = 0; i < chooser->cut_count; i++) {
+        struct cut cut = chooser->cuts[i];
+        if (!derive_pair(chooser, cut, pair) ||
+            (cut.own_bucket && !add_splitter(chooser, pair[0], pair[0].size)) ||
+            !add_splitter(chooser, pair[0], common_prefix(pair[0], pair[1], SIZE_MAX) + 1))
+            return false;
+    }
+    return true;
+}
+
+static bool attach_texts(struct chooser *chooser)
+{
+    struct splitters *splitters = chooser->splitters;
+    struct word *words = job_realloc(chooser->job, splitters->words,
+                                     splitters->count * sizeof *words + chooser->text.used + SLACK);
+    if (!words)
+        return false;
+    splitters->words = words;
+    splitters->extent.limit = 1;
+    char *text = (char *)(words + splitters->count);
+    if (chooser->text.used > 0)
+        memcpy(text, chooser->text.buffer.text, chooser->text.used);
+    for (size_t i = 0; i < splitters->count; text += words[i++].size) {
+        words[i].text = text;
+        splitters->extent.limit = size_max(splitters->extent.limit, words[i].size);
+    }
+    return true;
+}
+
+bool splitters_choose(struct job *job, const struct plan *plan, const struct order *order,
+                      const struct bucket *bucket, struct splitters *splitters)
+{
     /* Some splitters take two places in the classifier's tree, which should not grow a level. */
     size_t parts = size_max(plan->buckets - plan->buckets / 16, 2);
-    struct cuts cuts = {.list = job_malloc(job, 2 * parts * sizeof *cuts.list)};
+    bool keeps_groups = job->options->without_count > 0 && !bucket->one_group;
+    *splitters = (struct splitters){.words = job_malloc(job, 2 * parts * sizeof(struct word)),
+                                    .extent.depth = keeps_groups ? order->grouping : order->count};
+    struct chooser chooser = {
+        .job = job,
+        .sample = sorter_start(job, order),
+        .keys = keys_start(job, order, NULL),
+        .cuts = job_malloc(job, parts * sizeof(struct cut)),
+        .text.buffer = {job, .usual = 16 * KIB},
+        .splitters = splitters,
+    };
     struct bucket sample = {0};
-    if (!cuts.list || !sample_bucket(job, bucket, plan->samples, &sample) ||
-        !sorter_sort_bucket(&sorter, &sample))
+    if (!splitters->words || !chooser.cuts ||
+        !sample_bucket(job, bucket, order->positions, plan->samples, &sample) ||
+        !sorter_sort(&chooser.sample, &sample, splitters->extent.depth))
         return false;
     do {
-        cut_sample(&sorter, parts, &cuts);
+        find_cuts(&chooser, parts);
+        if (!make_splitters(&chooser))
+            return false;
         parts /= 2;
-    } while (cuts.bytes > MOST_SPLITTER_BYTES && parts >= 2);
-    bool copied = copy_cuts(job, &cuts, splitters);
-    job_free(job, cuts.list);
-    sorter_free(&sorter);
+    } while (chooser.text.used > MOST_SPLITTER_BYTES && parts >= 2);
+    job_free(job, chooser.cuts);
+    keys_free(&chooser.keys);
+    sorter_free(&chooser.sample);
     bucket_free(job, &sample);
-    return copied;
+    bool attached = attach_texts(&chooser);
+    buffer_free(&chooser.text.buffer);
+    return attached;
 }
 
-/* Sets `shared` and `uniform` from the fact that every word is at least `low` and below `high`. */
-static void learn_bounds(struct bucket *bucket, struct word low, struct word high)
+void splitters_free(struct job *job, struct splitters *splitters)
 {
-    size_t shared = common_prefix(low.text, high.text, SIZE_MAX);
-    /* From "ab..." up to "ac" there are only words that start with "ab". */
-    bool adjacent = high.size == shared + 2 &&
-                    (unsigned char)high.text[shared] == (unsigned char)low.text[shared] + 1;
-    bucket->uniform = adjacent && low.text[shared] == 0;
-    bucket->shared = shared + (adjacent && !bucket->uniform);
+    job_free(job, splitters->words);
+    ranks_free(job, &splitters->extent.ranks);
 }
 
-static void grow_prefix(struct bucket *bucket, struct word low)
+/* Returns how many bytes all strings share that are at least `low` and below `high`. */
+static size_t shared_between(struct word low, struct word high, bool *uniform)
+{
+    size_t shared = common_prefix(low, high, SIZE_MAX);
+    if (high.size > shared + 1)
+        return shared;
+    unsigned char last = (unsigned char)high.text[shared];
+    *uniform = low.size == shared && last == 0;
+    /* From "ab..." up to "ac" there are only strings that start with "ab". */
+    return shared + (low.size > shared && last == (unsigned char)low.text[shared] + 1);
+}
+
+static void grow_prefix(struct bucket *bucket, struct word low, size_t shared)
 {
     struct prefix *prefix = &bucket->prefix;
-    size_t more = size_min(bucket->shared, sizeof prefix->text - prefix->size);
+    size_t more = size_min(shared, sizeof prefix->text - prefix->size);
     memcpy(prefix->text + prefix->size, low.text, more);
     prefix->size += more;
-    bucket->shared -= more;
+    bucket->shared = shared - more;
 }
 
-struct bucket *splitters_make_buckets(struct job *job, const struct plan *plan,
+struct bucket *splitters_make_buckets(struct job *job, const struct order *order,
                                       const struct splitters *splitters,
-                                      const struct prefix *prefix)
+                                      const struct bucket *parent)
 {
     struct bucket *buckets = job_malloc(job, (splitters->count + 1) * sizeof *buckets);
     for (size_t i = 0; buckets && i <= splitters->count; i++) {
+        buckets[i] = (struct bucket){.one_group = parent->one_group, .prefix = parent->prefix};
+        if (i == splitters->count)
+            break;
         struct word low = i > 0 ? splitters->words[i - 1] : word_empty();
-        buckets[i] = (struct bucket){.prefix = *prefix};
-        if (i < splitters->count)
-            learn_bounds(&buckets[i], low, splitters->words[i]);
-        if (plan->cuts_prefixes)
-            grow_prefix(&buckets[i], low);
+        bool uniform = false;
+        size_t shared = shared_between(low, splitters->words[i], &uniform);
+        buckets[i].one_group |= uniform && splitters->extent.depth < order->count;
+        buckets[i].uniform = uniform && splitters->extent.depth == order->count;
+        if (order->plain)
+            grow_prefix(&buckets[i], low, shared);
     }
     return buckets;
 }

@@ -1,142 +1,206 @@
 #include "sort/sorter.h"
 
-#include "base/size.h"
-#include "bucket/word_store.h"
-#include "order/scan.h"
+#include "order/collation.h"
 
-/* Makes room for `count` words. Forgets those that it held. */
-static bool reserve(struct sorter *sorter, size_t count)
+/* Neighbouring ranks whose collated fields have the very same bytes. */
+struct value {
+    uint16_t first, last;
+};
+
+struct sorter sorter_start(struct job *job, const struct order *order)
 {
-    if (sorter->words && count <= sorter->capacity)
-        return true;
-    sorter_free(sorter);
-    size_t capacity = size_min(count + count / 4, ENTRY_INDEX_MASK + 1);
-    size_t length = capacity + KERNEL_SPARE;
-    size_t bitmap = length / 64;
-    sorter->words = job_malloc(
-        sorter->job, length * (sizeof(struct word) + 2 * sizeof(uint64_t) + sizeof(uint16_t)) +
-                         bitmap * sizeof(uint64_t));
-    if (!sorter->words)
-        return false;
-    sorter->capacity = capacity;
-    sorter->entries = (uint64_t *)(sorter->words + length);
-    sorter->scratch = sorter->entries + length;
-    sorter->tied = sorter->scratch + length;
-    sorter->edges = (uint16_t *)(sorter->tied + bitmap);
-    return true;
+    return (struct sorter){.job = job, .keys = keys_start(job, order, NULL)};
+}
+
+static void free_arrays(struct sorter *sorter)
+{
+    job_free(sorter->job, sorter->records.words);
+    job_free(sorter->job, sorter->copies);
+    sorter->records.words = NULL;
+    sorter->copies = NULL;
 }
 
 void sorter_free(struct sorter *sorter)
 {
-    job_free(sorter->job, sorter->words);
-    *sorter = (struct sorter){.job = sorter->job};
+    free_arrays(sorter);
+    keys_free(&sorter->keys);
 }
 
-static uint64_t make_entry(const struct word *words, size_t index, size_t depth)
+/* Makes room for the chain's records, in one block but for their copies. */
+static bool reserve(struct sorter *sorter, const struct chain *chain)
 {
-    return (word_key(words[index].text + depth) & ~ENTRY_INDEX_MASK) | index;
+    const struct order *order = sorter->keys.order;
+    size_t count = (size_t)chain->words;
+    if (!sorter->records.words || count > sorter->capacity) {
+        free_arrays(sorter);
+        size_t capacity = size_min((count + count / 4 + 4) / 4 * 4, BUCKET_MOST_WORDS);
+        size_t keyed = order->plain ? 0 : capacity;
+        size_t positions = order->positions ? capacity : 0;
+        size_t values = order->alphabet->collates ? capacity + capacity / 2 : 0;
+        struct word *words =
+            job_malloc(sorter->job, (capacity + keyed) * sizeof *words + ranking_memory(capacity) +
+                                        (positions + bitmap_length(capacity)) * sizeof(uint64_t) +
+                                        values * sizeof(struct value) + keyed * sizeof(uint16_t));
+        if (!words)
+            return false;
+        sorter->capacity = capacity;
+        sorter->parts = words + capacity;
+        uint64_t *numbers = (uint64_t *)(sorter->parts + keyed);
+        sorter->records = (struct records){words, positions ? numbers : NULL, NULL};
+        sorter->ties_by_weights = numbers + positions;
+        char *rest = (char *)(sorter->ties_by_weights + bitmap_length(capacity));
+        ranking_open(&sorter->ranking, order->kernel, rest, capacity);
+        sorter->values = (struct value *)(rest + ranking_memory(capacity));
+        sorter->listed = (uint16_t *)(sorter->values + values);
+    }
+    if (chain->has_copies && !sorter->copies)
+        sorter->copies = job_malloc(sorter->job, sorter->capacity * sizeof *sorter->copies);
+    sorter->records.copies = chain->has_copies ? sorter->copies : NULL;
+    return !chain->has_copies || sorter->copies;
 }
 
-/* The range of the bitmap's elements that may have a bit set, plus one more element. */
-struct span {
-    size_t first, end;
+/* ---- What the weights of collated fields leave open */
+
+struct collator {
+    struct sorter *sorter;
+    const struct sort_key *key;
+    bool found_equal;
 };
 
-/* Gives each tied entry the key at `depth`, and lists the first and last entry of each run of ties.
- * Returns the number of runs. */
-static size_t reload_keys(struct sorter *sorter, struct span span, size_t depth)
+static int collate(struct collator *collator, struct value a, struct value b)
 {
-    const struct word *words = sorter->words;
-    uint16_t *edge = sorter->edges;
-    uint64_t carry = 0;
-    for (size_t at = span.first; at < span.end; at++) {
-        uint64_t *entries = sorter->entries + 64 * at;
-        uint64_t with_next = sorter->tied[at];
-        uint64_t with_previous = with_next << 1 | carry;
-        carry = with_next >> 63;
-        for (uint64_t bits = with_next | with_previous; bits; bits &= bits - 1) {
-            uint64_t *entry = entries + (unsigned)__builtin_ctzll(bits);
-            *entry = make_entry(words, *entry & ENTRY_INDEX_MASK, depth);
-        }
-        for (uint64_t bits = with_next ^ with_previous; bits; bits &= bits - 1)
-            *edge++ = (uint16_t)(64 * at + (size_t)__builtin_ctzll(bits));
-    }
-    return (size_t)(edge - sorter->edges) / 2;
+    struct sorter *sorter = collator->sorter;
+    struct word left = sorter->parts[sorter->ranking.indices[a.first]];
+    struct word right = sorter->parts[sorter->ranking.indices[b.first]];
+    int difference = collation_compare(sorter->keys.fields, sorter->keys.order, collator->key,
+                                       (struct field){left.text, left.text + left.size},
+                                       (struct field){right.text, right.text + right.size});
+    collator->found_equal |= difference == 0;
+    return is_inverted(sorter->keys.order, collator->key) ? (difference < 0) - (difference > 0)
+                                                          : difference;
 }
 
-/* Clears the ties that the new keys have settled, and narrows the span to those that remain.
- * Returns whether any tie was settled. */
-static bool settle_ties(struct sorter *sorter, struct span *span)
+/* `spare` has room for half of the values. */
+static void merge_sort(struct collator *collator, struct value *values, size_t count,
+                       struct value *spare)
 {
-    struct span left = {0, 0};
-    bool settled = false;
-    for (size_t at = span->first; at < span->end; at++) {
-        uint64_t tied = sorter->tied[at];
-        if (!tied)
-            continue;
-        sorter->tied[at] = sorter->job->kernel->still_tied(sorter->entries + 64 * at, tied);
-        settled |= sorter->tied[at] != tied;
-        if (sorter->tied[at])
-            left = (struct span){left.end ? left.first : at, at + 2};
-    }
-    *span = left;
-    return settled;
+    if (count < 2)
+        return;
+    size_t half = count / 2;
+    struct value *right = values + half;
+    merge_sort(collator, values, half, spare);
+    merge_sort(collator, right, count - half, spare);
+    memcpy(spare, values, half * sizeof *spare);
+    for (struct value *left = spare, *to = values; left < spare + half; to++)
+        *to = right < values + count && collate(collator, *right, *left) < 0 ? *right++ : *left++;
 }
 
-/* The search for a common prefix of tied words first looks this far, which covers a word of 100
- * bytes. It doubles its reach only after skipping all that it saw, so it reads no word many
- * times. */
-enum { FIRST_REACH = 128 };
-
-/* Returns how many bytes from `depth` on every tied pair has in common, up to `reach`. */
-static size_t tied_prefix_size(const struct sorter *sorter, struct span span, size_t depth,
-                               size_t reach)
+/* Orders the different values among the ranks from `first` to `last`. */
+static void collate_group(struct sorter *sorter, const struct sort_key *key, size_t first,
+                          size_t last)
 {
-    size_t skipped = reach;
-    for (size_t at = span.first; at < span.end && skipped > 0; at++) {
-        for (uint64_t bits = sorter->tied[at]; bits; bits &= bits - 1) {
-            size_t rank = 64 * at + (size_t)__builtin_ctzll(bits);
-            skipped = common_prefix(sorter_word(sorter, rank).text + depth,
-                                    sorter_word(sorter, rank + 1).text + depth, skipped);
+    struct ranking *ranking = &sorter->ranking;
+    struct value *values = sorter->values;
+    size_t count = 0;
+    for (size_t start = first, rank = first; rank <= last; rank++) {
+        if (!bitmap_has(ranking->tied, rank)) {
+            values[count++] = (struct value){(uint16_t)start, (uint16_t)rank};
+            start = rank + 1;
         }
     }
-    return skipped;
+    struct collator collator = {sorter, key, false};
+    merge_sort(&collator, values, count, values + count);
+
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++) {
+        bool equals_next = collator.found_equal && i + 1 < count &&
+                           collate(&collator, values[i], values[i + 1]) == 0;
+        for (size_t rank = values[i].first; rank <= values[i].last; rank++) {
+            bitmap_put(ranking->tied, first + size, rank < values[i].last || equals_next);
+            sorter->listed[size++] = ranking->indices[rank];
+        }
+    }
+    memcpy(ranking->indices + first, sorter->listed, size * sizeof *sorter->listed);
 }
 
-/* Sorts the first `count` words, which agree in their first `shared` bytes. */
-static void sort_words(struct sorter *sorter, size_t count, size_t shared)
+/* Fields with the same bytes are brought together first, so that strcoll sees each only once. */
+static void collate_ties(struct sorter *sorter, const struct sort_key *key)
 {
-    sorter->count = count;
+    struct ranking *ranking = &sorter->ranking;
+    size_t count = ranking_list_tied(ranking, sorter->listed);
     if (count == 0)
         return;
-    uint64_t *entries = sorter->entries;
-    const struct word *words = sorter->words;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++)
-        entries[i] = make_entry(words, i, shared);
+    for (size_t i = 0; i < count; i++) {
+        size_t index = sorter->listed[i];
+        sorter->parts[index] =
+            field_word(field_find(sorter->keys.order, key, sorter->records.words[index]));
+    }
+    size_t length = bitmap_length(ranking->count);
+    uint64_t *groups = memcpy(sorter->ties_by_weights, ranking->tied, length * sizeof *groups);
+    ranking_refine(ranking, sorter->parts, 0);
 
-    /* All begin as one run of ties. */
-    size_t last = count - 1;
-    struct span span = {0, last / 64 + 2};
-    memset(sorter->tied, 0xff, last / 64 * sizeof(uint64_t));
-    sorter->tied[last / 64] = ((uint64_t)1 << last % 64) - 1;
-    sorter->tied[last / 64 + 1] = 0;
-    sorter->edges[0] = 0;
-    sorter->edges[1] = (uint16_t)last;
-
-    size_t reach = FIRST_REACH;
-    for (size_t runs = 1, depth = shared; runs > 0; runs = reload_keys(sorter, span, depth)) {
-        sorter->job->kernel->sort_runs(entries, sorter->scratch, sorter->edges, runs);
-        depth += ENTRY_KEY_BYTES;
-        size_t skipped =
-            settle_ties(sorter, &span) ? 0 : tied_prefix_size(sorter, span, depth, reach);
-        depth += skipped;
-        reach = skipped == reach ? 2 * reach : FIRST_REACH;
+    for (size_t rank = 0; rank < ranking->count;) {
+        uint64_t parted = (groups[rank / 64] & ~ranking->tied[rank / 64]) >> rank % 64;
+        if (!parted) {
+            rank += 64 - rank % 64;
+            continue;
+        }
+        size_t first = rank += (size_t)__builtin_ctzll(parted);
+        while (first > 0 && bitmap_has(groups, first - 1))
+            first--;
+        while (bitmap_has(groups, rank))
+            rank++;
+        collate_group(sorter, key, first, rank++);
     }
 }
 
-/* Past this much of a word, the processor sees the stream by itself. */
-enum { PREFETCHED_OF_A_WORD = 512 };
+/* ---- One key after another */
+
+/* Most records differ within so many bytes of a part. Only those that do not get more of it. */
+enum { FIRST_LIMIT = 40, LIMIT_GROWTH = 8 };
+
+static bool sort_by_key(struct sorter *sorter, const struct sort_key *key)
+{
+    const struct order *order = sorter->keys.order;
+    if (key->flags & KEY_RECORD && !is_collated(order, key)) {
+        ranking_refine(&sorter->ranking, sorter->records.words, 0);
+        return true;
+    }
+    for (size_t limit = FIRST_LIMIT;; limit *= LIMIT_GROWTH) {
+        size_t count = ranking_list_tied(&sorter->ranking, sorter->listed);
+        if (count == 0)
+            return true;
+        size_t longest = keys_derive_parts(&sorter->keys, key, sorter->records, sorter->listed,
+                                           count, limit, sorter->parts);
+        if (longest == SIZE_MAX)
+            return false;
+        ranking_refine(&sorter->ranking, sorter->parts, 0);
+        if (longest < limit)
+            break;
+    }
+    if (is_collated(order, key))
+        collate_ties(sorter, key);
+    return !job_failed(sorter->job);
+}
+
+static void drop_excluded(struct sorter *sorter)
+{
+    struct ranking *ranking = &sorter->ranking;
+    size_t kept = 0;
+    size_t kept_before_group = 0;
+    bool excluded = false;
+    for (size_t rank = 0; rank < ranking->count; rank++) {
+        bool tied = sorter_repeats(sorter, rank);
+        excluded |= sorter_record(sorter, rank).copies == EXCLUDED;
+        bitmap_put(ranking->tied, kept, tied);
+        ranking->indices[kept++] = ranking->indices[rank];
+        if (!tied) {
+            kept = kept_before_group = excluded ? kept_before_group : kept;
+            excluded = false;
+        }
+    }
+    ranking_truncate(ranking, kept);
+}
 
 static void prefetch(const void *start, size_t size)
 {
@@ -144,38 +208,35 @@ static void prefetch(const void *start, size_t size)
         __builtin_prefetch((const char *)start + at);
 }
 
-/* Lists the words of a chain's text from `word` on, and returns the end of the list. */
-static struct word *list_words(const struct kernel *kernel, const struct chain *chain,
-                               struct word *word)
+static size_t list_records(const struct chain *chain, struct records records)
 {
-    for (const struct word_block *block = chain->first; block; block = block->next) {
+    size_t count = 0;
+    for (const struct block *block = chain->first; block; block = block->next) {
         prefetch(block->next, size_min(block->size, 4 * KIB));
-        for (struct scan scan = scan_start(block->text, block->size); !scan_done(&scan);)
-            word += scan_next(&scan, kernel, word);
+        const char *at = block->text;
+        count += block_list(&at, at + block->size, records, count, BUCKET_MOST_WORDS);
     }
-    return word;
+    return count;
 }
 
-bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket)
+/* Keys of more than this are those of long lines, which the next bucket may not have. */
+#define KEPT_TEXT (2 * MIB)
+
+bool sorter_sort(struct sorter *sorter, const struct bucket *bucket, size_t depth)
 {
-    if (!reserve(sorter, (size_t)bucket_words(bucket)))
+    const struct order *order = sorter->keys.order;
+    if (!reserve(sorter, &bucket->chain))
         return false;
-    struct word *word = list_words(sorter->job->kernel, &bucket->chains[PLAIN], sorter->words);
-    for (const struct word_block *block = bucket->chains[REFERENCED].first; block;
-         block = block->next) {
-        size_t count;
-        for (const struct word *reference = block_references(block, &count); count-- > 0;) {
-            *word = *reference++;
-            prefetch(word->text, size_min(word->size, PREFETCHED_OF_A_WORD));
-            word++;
-        }
+    ranking_start(&sorter->ranking, list_records(&bucket->chain, sorter->records));
+    for (size_t i = 0; i < depth; i++) {
+        if (order->plain)
+            ranking_refine(&sorter->ranking, sorter->records.words, bucket->shared);
+        else if (!sort_by_key(sorter, &order->keys[i]))
+            return false;
+        if (bucket->chain.has_exclusions && i + 1 == order->grouping)
+            drop_excluded(sorter);
     }
-    sorter->plain = (size_t)(word - sorter->words);
-    for (const struct word_block *block = bucket->chains[COUNTED].first; block; block = block->next)
-        for (size_t at = 0; at < block->size; at += sizeof(struct counted))
-            *word++ = (struct word){block->text + at, strlen(block->text + at) + 1};
-    sorter->included = (size_t)(word - sorter->words);
-    word = list_words(sorter->job->kernel, &bucket->chains[EXCLUDED], word);
-    sort_words(sorter, (size_t)(word - sorter->words), bucket->shared);
+    if (sorter->keys.text.buffer.capacity + sorter->keys.fields[0].capacity > KEPT_TEXT)
+        keys_shrink(&sorter->keys);
     return true;
 }

@@ -1,56 +1,50 @@
-/*
- * The sort stage: sorts the words of a bucket without moving them.
- *
- * It sorts an array of entries, each six bytes of a word and the word's index, as plain numbers.
- * Entries that tie get the next six bytes and are sorted again, until no tie is left. A bitmap
- * tracks the ties, so each round is three tight loops over the whole bucket and not a recursion
- * through thousands of tiny groups.
- */
+/* The sort stage: puts the records of a bucket in order, without moving them. It takes one key of
+ * the order after another, and derives each only for the records that still tie. */
 #ifndef WSORT_SORTER_H
 #define WSORT_SORTER_H
 
 #include "bucket/bucket.h"
+#include "order/key.h"
+#include "sort/ranking.h"
 
-/* One worker's arrays, which it reuses for each bucket. To start, set `job` and zero the rest. */
+/* One worker's arrays, which it reuses for each bucket. */
 struct sorter {
+    struct records records; /* in no order */
+    struct ranking ranking;
+
+    /* The rest is private. */
     struct job *job;
-    size_t capacity, count;
-    size_t plain;       /* the words from this index on are counted words, */
-    size_t included;    /* and those from this one on are excluded words */
-    struct word *words; /* one block with the arrays below */
-    uint64_t *entries, *scratch;
-    uint64_t *tied;  /* bit i: entries i and i + 1 are still to be told apart */
-    uint16_t *edges; /* the first and the last entry of each run of ties */
+    struct keys keys;
+    size_t capacity;
+    uint64_t *copies; /* for `records`, when a bucket has any */
+    struct word *parts;
+    uint16_t *listed;
+    uint64_t *ties_by_weights;
+    struct value *values;
 };
 
-/* Lists the words of a bucket that is in memory and not oversized, and sorts them. */
-bool sorter_sort_bucket(struct sorter *sorter, const struct bucket *bucket);
+struct sorter sorter_start(struct job *job, const struct order *order);
+
+/* Sorts a bucket that is in memory and not oversized, by the order's leading `depth` keys. It drops
+ * each group that has an exclusion. */
+bool sorter_sort(struct sorter *sorter, const struct bucket *bucket, size_t depth);
 
 void sorter_free(struct sorter *sorter);
 
-static inline size_t sorter_index(const struct sorter *sorter, size_t rank)
+static inline size_t sorter_count(const struct sorter *sorter)
 {
-    return (size_t)(sorter->entries[rank] & ENTRY_INDEX_MASK);
+    return sorter->ranking.count;
 }
 
-static inline struct word sorter_word(const struct sorter *sorter, size_t rank)
+static inline struct record sorter_record(const struct sorter *sorter, size_t rank)
 {
-    return sorter->words[sorter_index(sorter, rank)];
+    return record_at(sorter->records, sorter->ranking.indices[rank]);
 }
 
-static inline uint64_t sorter_copies(const struct sorter *sorter, size_t rank)
-{
-    size_t index = sorter_index(sorter, rank);
-    if (index < sorter->plain)
-        return 1;
-    return index < sorter->included ? counted_copies(sorter->words[index].text) : EXCLUDED_COPIES;
-}
-
-/* Returns whether the word of the next rank is equal to this one. */
+/* Returns whether the record of the next rank is equal to this one in all those keys. */
 static inline bool sorter_repeats(const struct sorter *sorter, size_t rank)
 {
-    return rank + 1 < sorter->count &&
-           words_equal(sorter_word(sorter, rank), sorter_word(sorter, rank + 1));
+    return bitmap_has(sorter->ranking.tied, rank);
 }
 
 #endif

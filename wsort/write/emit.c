@@ -1,134 +1,146 @@
 #include "write/emit.h"
 
+#include "bucket/spill.h"
 #include "write/put.h"
 
-bool emitter_spans_buckets(const struct options *options)
+struct emitter emitter_start(struct job *job, const struct order *order)
 {
-    return options->collate || options->keep_order ||
-           (has_positions(options) && (options->unique || options->count)) ||
-           (has_keys(options) && options->without_count > 0);
-}
-
-struct emitter emitter_start(struct job *job)
-{
-    return (struct emitter){
-        .options = job->options, .store = {job, .usual = KIB}, .keys = keys_start(job)};
-}
-
-bool emitter_open_group(struct emitter *emitter)
-{
-    struct job *job = emitter->store.job;
-    if (emitter->options->collate)
-        emitter->group = collation_group_new(job);
-    return !job_failed(job);
-}
-
-static bool detach_held(struct emitter *emitter)
-{
-    return emitter->copies == 0 || buffer_adopt(&emitter->store, &emitter->held);
+    return (struct emitter){.options = job->options, .order = order, .store = {job, .usual = KIB}};
 }
 
 void emitter_free(struct emitter *emitter)
 {
     buffer_free(&emitter->store);
-    keys_free(&emitter->keys);
-    if (emitter->group)
-        collation_group_free(emitter->group);
 }
 
 bool emitter_detach(struct emitter *emitter)
 {
-    return detach_held(emitter) && (!emitter->group || collation_group_detach(emitter->group));
+    return emitter->held.copies == 0 || buffer_adopt(&emitter->store, &emitter->held.word);
 }
 
-static bool put_held(struct emitter *emitter, struct writer *writer)
+/* Writes a row of the table of counts: the cells of the keys as the record has them, and the count.
+ */
+static bool put_row(const struct emitter *emitter, struct writer *writer, struct record record)
 {
-    const struct options *options = emitter->options;
-    uint64_t copies = emitter->copies;
-    emitter->copies = 0;
-    if (copies <= options->repeated || copies == EXCLUDED_COPIES)
-        return true;
-    if (emitter->relay)
-        return relay_add(emitter->relay, prefix_word(&emitter->prefix), emitter->held, copies,
-                         emitter->relayed++);
-    if (options->count && !put_count(writer, options->unique && !options->repeated ? 1 : copies))
-        return false;
-    return put_copies(writer, prefix_word(&emitter->prefix), key_strip(options, emitter->held),
-                      options->unique || options->count ? 1 : copies);
-}
-
-/* -u compares keys; --count, like uniq, compares bytes. */
-static inline bool are_equal(struct emitter *emitter, struct word a, struct word b)
-{
-    const struct options *options = emitter->options;
-    if (has_numbered_words(options))
-        return numbered_equal(a, b);
-    if (!has_positions(options))
-        return words_equal(a, b);
-    if (options->unique)
-        return key_compare(&emitter->keys, a, b) == 0;
-    return words_equal(key_strip(options, a), key_strip(options, b));
-}
-
-bool emitter_finds_equal(struct emitter *emitter, struct word a, struct word b)
-{
-    return are_equal(emitter, a, b);
-}
-
-static bool repeats_held(struct emitter *emitter, struct word word)
-{
-    if (emitter->copies == EXCLUDED_COPIES && has_keys(emitter->options))
-        return exclusion_covers(&emitter->keys, emitter->held, word);
-    return emitter->copies > 0 && are_equal(emitter, emitter->held, word);
-}
-
-static bool put_labelled(struct emitter *emitter, struct writer *writer, struct word rest)
-{
-    struct word prefix = prefix_word(&emitter->prefix);
-    if (emitter->options->count && !put_count(writer, label_count(emitter->label, prefix, rest)))
-        return false;
-    rest = word_from(rest, label_cut(emitter->label, &prefix));
-    return put_copies(writer, prefix, rest, 1);
-}
-
-static bool put_in_order(struct emitter *emitter, struct writer *writer, struct word word,
-                         uint64_t copies)
-{
-    const struct options *options = emitter->options;
-    if (label_size(emitter->label) > 0)
-        return put_labelled(emitter, writer, word);
-    if (!emitter_holds_words(options))
-        return put_copies(writer, prefix_word(&emitter->prefix), key_strip(options, word), copies);
-    if (!repeats_held(emitter, word)) {
-        if (!put_held(emitter, writer))
+    const struct order *order = emitter->order;
+    char separator = (char)order->separator;
+    for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++)
+        if (!(key->flags & (KEY_COPIES | KEY_POSITION)) &&
+            !(put_bytes(writer, field_word(field_find(order, key, record.word))) &&
+              put_bytes(writer, (struct word){&separator, 1})))
             return false;
-        emitter->held = word;
-    }
-    emitter->copies = copies_add(emitter->copies, copies);
-    return true;
-}
-
-static bool put_group(struct emitter *emitter, struct writer *writer)
-{
-    struct word word;
-    uint64_t copies;
-    if (!collation_group_sort(emitter->group))
-        return false;
-    while (collation_group_take(emitter->group, &word, &copies))
-        if (!put_in_order(emitter, writer, word, copies) || !detach_held(emitter))
-            return false;
-    return !job_failed(emitter->store.job);
-}
-
-bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies)
-{
-    if (!emitter->group)
-        return put_in_order(emitter, writer, word, copies);
-    return (collation_group_admits(emitter->group, word) || put_group(emitter, writer)) &&
-           collation_group_add(emitter->group, word, copies);
+    if (!emitter->store.job->header.crlf)
+        return put_count(writer, record.copies, 0, '\n');
+    return put_count(writer, record.copies, 0, '\r') && put_bytes(writer, (struct word){"\n", 1});
 }
 
 bool emitter_flush(struct emitter *emitter, struct writer *writer)
 {
-    return (!emitter->group || put_group(emitter, writer)) && put_held(emitter, writer);
+    const struct options *options = emitter->options;
+    struct record held = emitter->held;
+    struct word prefix = prefix_word(&emitter->prefix);
+    emitter->held.copies = 0;
+    if (held.copies <= options->repeated)
+        return true;
+    if (emitter->relay)
+        return relay_add(emitter->relay, prefix, held);
+    if (options->count && options->csv)
+        return put_row(emitter, writer, held);
+    /* sort -u | uniq -c finds each line once. */
+    bool shows_copies = !options->unique || options->repeated || has_two_passes(options);
+    return (!options->count || put_count(writer, shows_copies ? held.copies : 1, 7, ' ')) &&
+           put_lines(writer, prefix, held.word, 1);
+}
+
+static bool holds_records(const struct emitter *emitter)
+{
+    return emitter->order->unique || emitter->options->count;
+}
+
+bool emit_record(struct emitter *emitter, struct writer *writer, struct record record, bool repeats)
+{
+    struct record *held = &emitter->held;
+    if (!holds_records(emitter))
+        return put_lines(writer, prefix_word(&emitter->prefix), record.word, record.copies);
+    /* -u compares keys; --count, like uniq, compares bytes. */
+    if (held->copies > 0 &&
+        (emitter->order->unique ? repeats : words_equal(held->word, record.word))) {
+        record.copies = held->copies += record.copies;
+        if (record.position >= held->position)
+            return true;
+    } else if (!emitter_flush(emitter, writer)) {
+        return false;
+    }
+    *held = record;
+    return true;
+}
+
+/* This fast path copies words until it meets one with copies, or one that does not fit the output
+ * buffer. It counts in the order of output, and returns where it stopped. */
+static size_t put_single_words(const struct emitter *emitter, struct writer *writer,
+                               const struct sorter *sorter, size_t done)
+{
+    size_t count = sorter_count(sorter);
+    ptrdiff_t step = emitter->order->reverse ? -1 : 1;
+    const uint16_t *index = sorter->ranking.indices + (step < 0 ? count - 1 - done : done);
+    const struct records records = sorter->records;
+    struct word prefix = prefix_word(&emitter->prefix);
+    char line_end = writer->output->line_end;
+    char *at = writer->at;
+    const char *full = writer->end;
+    for (; done < count; done++, index += step) {
+        struct word word = records.words[*index];
+        if (prefix.size + word.size >= (size_t)(full - at) ||
+            (records.copies && records.copies[*index] != 1))
+            break;
+        at = copy_line(at, prefix, word, line_end);
+    }
+    writer->at = at;
+    return done;
+}
+
+bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter)
+{
+    size_t count = sorter_count(sorter);
+    bool reverse = emitter->order->reverse;
+    for (size_t done = 0; done < count; done++) {
+        if (!holds_records(emitter) &&
+            (done = put_single_words(emitter, writer, sorter, done)) == count)
+            break;
+        size_t rank = reverse ? count - 1 - done : done;
+        bool repeats = done > 0 && sorter_repeats(sorter, reverse ? rank : rank - 1);
+        if (!emit_record(emitter, writer, sorter_record(sorter, rank), repeats))
+            return false;
+    }
+    return true;
+}
+
+/* Returns the earliest record of the block, with the copies of all. */
+static struct record sum_up(const struct block *block, bool positions)
+{
+    struct record first = block_get(block->text, positions);
+    for (const char *at = first.word.text + first.word.size; at < block->text + block->size;) {
+        struct record record = block_get(at, positions);
+        at = record.word.text + record.word.size;
+        record.copies = first.copies += record.copies;
+        if (record.position < first.position)
+            first = record;
+    }
+    return first;
+}
+
+/* Such a bucket may be of any size, so it is taken a block at a time. */
+bool emit_uniform(struct emitter *emitter, struct writer *writer, struct bucket *bucket)
+{
+    struct job *job = emitter->store.job;
+    struct chain *chain = &bucket->chain;
+    for (bool repeats = false; chain->first || chain->spilled.size > 0; repeats = true) {
+        struct block *block = chain->first ? chain_take(chain) : spill_load(job, &chain->spilled);
+        if (!block ||
+            !emit_record(emitter, writer, sum_up(block, emitter->order->positions), repeats) ||
+            !emitter_detach(emitter))
+            return false;
+        job_free(job, block);
+    }
+    return true;
 }

@@ -1,50 +1,43 @@
-/* Copies sorted words to the output. It restores their bucket's common prefix, strips their sort
- * keys, and writes equal words only once under -u and --count. It leaves out the words that
- * --repeated and --without reject. In the first of two passes it hands the words to a relay. */
+/* Turns sorted records into output. It restores their bucket's common prefix, and writes equal ones
+ * only once under -u and --count. In the first of two passes it hands them to a relay instead. */
 #ifndef WSORT_EMIT_H
 #define WSORT_EMIT_H
 
-#include "write/collation_group.h"
+#include "sort/sorter.h"
 #include "write/output.h"
 #include "write/relay.h"
 
 struct emitter {
     const struct options *options;
+    const struct order *order;
     struct prefix prefix; /* goes before each word */
-    struct word held;
-    uint64_t copies; /* 0 if nothing is held */
+    struct record held;   /* the first of its equals, with all their copies; none if those are 0 */
     struct buffer store;
-    struct keys keys;
-    struct collation_group *group; /* NULL unless the words come in the order of collation keys */
-    struct relay *relay;           /* if not NULL, it gets the words in the writer's place */
-    uint64_t relayed;              /* how many it has got */
-    struct label label;            /* what a relay has put before each word */
+    struct relay *relay; /* if not NULL, it gets the records in the writer's place */
 };
 
-/* Returns whether an emitter holds each word back until a different one comes. */
-static inline bool emitter_holds_words(const struct options *options)
+/* Returns whether records that must be seen together can lie in different buckets. That is so where
+ * --count looks for equal neighbours among records that are in the order of their positions. One
+ * emitter must then serve all buckets, each in its turn. */
+static inline bool emitter_spans_buckets(const struct options *options, const struct order *order)
 {
-    return options->unique || options->count || options->without_count > 0;
+    return options->count && order->positions && !order->unique;
 }
 
-/* Returns whether words that must be seen together can lie in different buckets. One emitter must
- * then serve all buckets, each in its turn. */
-bool emitter_spans_buckets(const struct options *options);
+struct emitter emitter_start(struct job *job, const struct order *order);
 
-struct emitter emitter_start(struct job *job);
+/* `repeats` tells whether the order finds the record equal to the last one. Only -u asks. */
+bool emit_record(struct emitter *emitter, struct writer *writer, struct record record,
+                 bool repeats);
 
-/* Prepares the emitter that serves all buckets to reorder words under --collate. */
-bool emitter_open_group(struct emitter *emitter);
+/* Emits all records of a sorter, or of a uniform bucket, which it empties. */
+bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter);
+bool emit_uniform(struct emitter *emitter, struct writer *writer, struct bucket *bucket);
 
-bool emit_word(struct emitter *emitter, struct writer *writer, struct word word, uint64_t copies);
-
-/* Returns whether the two words count as copies of one. */
-bool emitter_finds_equal(struct emitter *emitter, struct word a, struct word b);
-
-/* Copies the words held back, so that the text that they came from may be freed. */
+/* Copies the word held back, so that the text that it came from may be freed. */
 bool emitter_detach(struct emitter *emitter);
 
-/* Writes every word that the emitter still holds. */
+/* Writes the record held back. */
 bool emitter_flush(struct emitter *emitter, struct writer *writer);
 
 void emitter_free(struct emitter *emitter);

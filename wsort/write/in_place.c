@@ -16,6 +16,10 @@
 /* Returns a note on what the output will not keep of the way a file was saved, or NULL. */
 static const char *describe_conversion(const struct options *options, struct format format)
 {
+    if (options->csv)
+        return format.encoding == PLAIN_BYTES
+                   ? NULL
+                   : "turns its UTF-16 into UTF-8, without a byte-order mark";
     /* Whoever gives --crlf has asked for it. */
     bool returns = format.line_ends == ENDS_CR || (format.line_ends == ENDS_CRLF && !options->crlf);
     if (format.encoding != PLAIN_BYTES)
@@ -79,8 +83,13 @@ bool in_place_prepare(struct job *job, const struct target *target)
     return true;
 }
 
-static bool check_unmixed(struct job *job, const char *output)
+/* Refuses an input in which reading has found what the output would destroy. */
+static bool check_content(struct job *job, const char *output)
 {
+    if (job->in_place.is_torn)
+        return job_fail(job, output,
+                        "not replaced, since it is an input with a quoted cell that spans lines; "
+                        "give --csv to keep its row whole, or --lines to sort the lines apart");
     return !job->in_place.is_mixed || job->options->as_sort ||
            job_fail(job, output,
                     "not replaced, since it is an input that seems to mix files saved in different "
@@ -98,7 +107,7 @@ bool in_place_allow_writing(struct job *job, const char *output)
     if (file_has_changed(&job->in_place.status, &now))
         return target_fail_changed(job, output);
     /* A descriptor has no name beside which the dropped lines could be saved. */
-    return check_unmixed(job, output) &&
+    return check_content(job, output) &&
            (!job->in_place.has_overlong ||
             job_fail(job, output,
                      "not replaced, since it is an input that would lose its dropped lines; "
@@ -155,8 +164,8 @@ static bool save_text(struct line_saver *saver)
             break;
         /* Enough of an unfinished line stays behind for its carriage returns to be trimmed
          * later. */
-        struct word line = {at, (size_t)((stop ? stop : end - MOST_TRIMMED) - at) + 1};
-        at += line.size - !stop;
+        struct word line = {at, (size_t)((stop ? stop : end - MOST_TRIMMED) - at)};
+        at += line.size + (stop != NULL);
         line = line_trim(line, (struct trimming){saver->within_line ? 0 : saver->trimming.marks,
                                                  stop ? saver->trimming.returns : 0});
         if (saver->header_lines > 0) {
@@ -164,7 +173,7 @@ static bool save_text(struct line_saver *saver)
             continue;
         }
         if (saver->within_line || line_is_overlong(line)) {
-            saved = (char *)memmove(saved, line.text, line.size - 1) + line.size - 1;
+            saved = (char *)memmove(saved, line.text, line.size) + line.size;
             saver->lines += !saver->within_line;
             if (stop)
                 *saved++ = line_end;
@@ -225,7 +234,7 @@ static bool save_dropped(struct job *job, const struct target *target)
 
 bool in_place_finish(struct job *job, const struct target *target)
 {
-    if (!check_unmixed(job, target->name) ||
+    if (!check_content(job, target->name) ||
         (job->in_place.has_overlong && !save_dropped(job, target)))
         return false;
     if (job->in_place.conversion)

@@ -13,8 +13,9 @@ bool in_place_prepare(struct job *job, const struct target *target);
 bool in_place_allow_writing(struct job *job, const char *output);
 
 /* Call this between the last write and the replacement. It refuses an input that turned out to be
- * joined from unlike files, and saves the lines that were dropped from the input in a file beside
- * it. It notes if the input's encoding, mark or line ends will not be kept. */
+ * joined from unlike files or to have a torn cell, and saves the lines that were dropped from the
+ * input in a file beside it. It notes if the input's encoding, mark or line ends will not be kept.
+ */
 bool in_place_finish(struct job *job, const struct target *target);
 
 #endif

@@ -1,6 +1,7 @@
 #include "write/output.h"
 
 #include "base/io.h"
+#include "base/message.h"
 #include "base/size.h"
 #include "base/word.h"
 
@@ -24,16 +25,20 @@ void output_open(struct output *output, struct job *job, int fd, const char *nam
         .job = job,
         .fd = fd,
         .name = name,
+        .line_end = job->options->line_end,
+        .header_due = true,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .buffer_written = PTHREAD_COND_INITIALIZER,
     };
     enlarge_pipe(fd);
 }
 
-static bool write_text(struct output *output, const char *text, size_t size)
+static bool write_text(struct output *output, char *text, size_t size)
 {
     if (job_failed(output->job))
         return false;
+    if (output->job->header.cr_ends)
+        swap_cr_and_lf(text, size);
     ssize_t result = write_on(output->fd, text, size);
     stats_add(&output->job->stats, BYTES_WRITTEN, size);
     return result >= 0 || job_fail_errno(output->job, output->name, (int)-result);
@@ -44,7 +49,27 @@ bool output_write_header(struct output *output)
     if (!output->header_due)
         return true;
     output->header_due = false;
-    return write_text(output, output->job->header.text, output->job->header.size);
+    struct header *header = &output->job->header;
+    const struct text parts[] = {header->mark, header->comments, header->titles, header->records};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        if (parts[i].size > 0 && !write_text(output, parts[i].bytes, parts[i].size))
+            return false;
+    return true;
+}
+
+static void watch_comments(struct output *output, const struct output_buffer *buffer)
+{
+    const struct header *header = &output->job->header;
+    size_t size = size_min(buffer->size, header->unflagged.size - output->unmoved);
+    if (size == 0)
+        return;
+    bool stay = memcmp(buffer->text, header->unflagged.bytes + output->unmoved, size) == 0;
+    output->unmoved = stay ? output->unmoved + size : header->unflagged.size;
+    if (!stay)
+        message_note(
+            header->unflagged_name, 0,
+            "its leading %c lines are sorted with the rest; --comments%s keeps them on top",
+            *header->unflagged.bytes, *header->unflagged.bytes == '@' ? "=@" : "");
 }
 
 /* Writes the queued buffers whose turn has come. The caller holds the lock, which is released for
@@ -59,6 +84,7 @@ static void write_ready_buffers(struct output *output)
         struct output_buffer *buffer = output->queue;
         output->queue = buffer->next;
         pthread_mutex_unlock(&output->lock);
+        watch_comments(output, buffer);
         if (output_write_header(output))
             write_text(output, buffer->text, buffer->size);
         pthread_mutex_lock(&output->lock);
@@ -79,7 +105,6 @@ static bool submit_buffer(struct writer *writer, bool ends_turn)
     buffer->turn = writer->turn;
     buffer->ends_turn = ends_turn;
     buffer->size = (size_t)(writer->at - buffer->text);
-    job_decode(output->job, buffer->text, buffer->size);
 
     pthread_mutex_lock(&output->lock);
     struct output_buffer **link = &output->queue;

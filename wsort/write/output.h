@@ -19,15 +19,18 @@ struct output {
     struct job *job;
     int fd;
     const char *name;
+    char line_end;
     pthread_mutex_t lock;          /* guards all below, and each writer's `spare` and `queued` */
     pthread_cond_t buffer_written; /* a buffer was written, or the job failed */
     size_t turn;
     bool writing;
-    bool header_due; /* the job's header has yet to be written; only a writing thread changes it */
+    /* Only a writing thread changes these two. */
+    bool header_due; /* the job's header has yet to be written */
+    size_t unmoved;  /* how much of the header's `unflagged` text has come out as it went in */
     struct output_buffer *queue; /* in the order of writing */
 };
 
-/* One worker's handle on the output. The worker stores encoded words (see base/word.h) from `at` up
+/* One worker's handle on the output. The worker stores its text from `at` up
  * to `end`, and may overrun that by SLACK bytes. */
 struct writer {
     char *at, *end;

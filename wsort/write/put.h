@@ -6,17 +6,20 @@
 #include "base/word.h"
 #include "write/output.h"
 
-/* Returns the end of the copy, which must fit. */
-static inline char *copy_whole(char *to, struct word prefix, struct word rest)
+/* Returns the end of the line, which must fit. */
+static inline char *copy_line(char *to, struct word prefix, struct word rest, char line_end)
 {
-    word_copy(to, prefix);
-    word_copy(to + prefix.size, rest);
-    return to + prefix.size + rest.size;
+    to = word_copy(word_copy(to, prefix), rest);
+    *to = line_end;
+    return to + 1;
 }
 
-bool put_copies(struct writer *writer, struct word prefix, struct word rest, uint64_t copies);
+/* Writes any number of bytes, which need no SLACK. */
+bool put_bytes(struct writer *writer, struct word bytes);
 
-/* Writes the count as uniq -c does: in at least seven columns, followed by a space. */
-bool put_count(struct writer *writer, uint64_t count);
+bool put_lines(struct writer *writer, struct word prefix, struct word rest, uint64_t copies);
+
+/* Writes the number in at least so many columns, and then the byte `behind`. */
+bool put_count(struct writer *writer, uint64_t count, int width, char behind);
 
 #endif

@@ -1,0 +1,33 @@
+/*
+ * Reads a cell as a number, in the ways that spreadsheets write one: -1.5, +2, 1e3, 1,200.25,
+ * 1.200,25, 1 200 or 12,34,567. Most such cells tell by themselves which mark is the decimal one.
+ * Only those like 1,200 and 1.200 depend on their column.
+ */
+#ifndef WSORT_CELL_NUMBER_H
+#define WSORT_CELL_NUMBER_H
+
+#include "order/field.h"
+
+enum cell_kind {
+    CELL_EMPTY,
+    CELL_TEXT,
+    /* The rest are numbers. */
+    CELL_WHOLE,
+    CELL_SHOWS_POINT,
+    CELL_SHOWS_COMMA,
+    CELL_AMBIGUOUS,
+};
+
+/* This is beyond what a spreadsheet can hold. A cell with a larger exponent is text. */
+enum { LARGEST_EXPONENT = 400 };
+
+/* Written out, a number is at most so much longer than its cell. */
+enum { CELL_NUMBER_GROWTH = LARGEST_EXPONENT + 2 };
+
+enum cell_kind cell_number_kind(struct field value);
+
+/* Does the same, and turns a number into the form that -n reads in the C locale, for which it may
+ * use `room`. An ambiguous one gets that decimal mark. */
+enum cell_kind cell_number_read(struct field *value, char decimal_mark, char *room);
+
+#endif

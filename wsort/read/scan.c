@@ -1,0 +1,124 @@
+#include "read/scan.h"
+
+#include "order/order.h"
+
+/* A slice is a quarter of the L1 cache, where a batch of long words must stay until it is
+ * copied. */
+#define SLICE_MOST (8 * KIB)
+
+struct scan scan_start(const struct job *job, struct word text, bool rows)
+{
+    return (struct scan){
+        job->kernel,       job->options->line_end, rows ? job->order->separator : -1,
+        .word = text.text, .slice = text.text,     .end = text.text + text.size};
+}
+
+/* Passes up to 64 bytes of CSV, and returns a bit for each that ends a row. */
+static inline uint64_t pass_block(struct scan *scan)
+{
+    const char *block = scan->slice;
+    size_t size = size_min((size_t)(scan->end - block), 64);
+    char separator = (char)scan->separator;
+    scan->slice += size;
+    struct masks found = scan->kernel->find_bytes(block, '"', '\n');
+    uint64_t line_ends = found.second & first_bits(size);
+    if (!found.first && !scan->quotes.inside) {
+        scan->quotes.within_cell = (block[size - 1] != separator) & (block[size - 1] != '\n');
+        return line_ends;
+    }
+    uint64_t separators = scan->kernel->find_bytes(block, separator, separator).first;
+    return line_ends & ~quotes_advance(&scan->quotes, found.first, separators | line_ends, size);
+}
+
+static size_t next_rows(struct scan *scan, struct word *words)
+{
+    size_t count = 0;
+    const char *stop = scan->slice + size_min((size_t)(scan->end - scan->slice), SLICE_MOST);
+    while (scan->slice < stop && count < ENOUGH_ENDS) {
+        const char *block = scan->slice;
+        for (uint64_t ends = pass_block(scan); ends; ends &= ends - 1) {
+            const char *end = block + __builtin_ctzll(ends);
+            words[count++] = (struct word){scan->word, (size_t)(end - scan->word)};
+            scan->word = end + 1;
+        }
+    }
+    return count;
+}
+
+size_t scan_next(struct scan *scan, struct word *words)
+{
+    if (scan->separator >= 0)
+        return next_rows(scan, words);
+    uint16_t ends[BATCH_MOST + KERNEL_SPARE];
+    const char *slice = scan->slice;
+    const char *word = scan->word;
+    size_t size = size_min((size_t)(scan->end - slice), SLICE_MOST);
+    size_t count = scan->kernel->find_ends(slice, size, scan->line_end, ends);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        const char *end = slice + ends[i];
+        words[i] = (struct word){word, (size_t)(end - word)};
+        word = end + 1;
+    }
+    scan->word = word;
+    scan->slice = count >= ENOUGH_ENDS ? word : slice + size;
+    return count;
+}
+
+void scan_all(struct scan *scan)
+{
+    if (scan->separator < 0) {
+        const char *last = memrchr(scan->slice, scan->line_end, (size_t)(scan->end - scan->slice));
+        scan->word = last ? last + 1 : scan->word;
+        scan->slice = scan->end;
+    }
+    while (!scan_done(scan)) {
+        const char *block = scan->slice;
+        uint64_t ends = pass_block(scan);
+        scan->word = ends ? block + 64 - __builtin_clzll(ends) : scan->word;
+    }
+}
+
+struct word scan_first(struct scan scan)
+{
+    const char *end = NULL;
+    if (scan.separator < 0)
+        end = memchr(scan.slice, scan.line_end, (size_t)(scan.end - scan.slice));
+    while (scan.separator >= 0 && !end && !scan_done(&scan)) {
+        const char *block = scan.slice;
+        uint64_t ends = pass_block(&scan);
+        end = ends ? block + __builtin_ctzll(ends) : NULL;
+    }
+    return (struct word){scan.word, end ? (size_t)(end + 1 - scan.word) : 0};
+}
+
+const char *scan_open_quote(const struct scan *scan)
+{
+    struct quote_state state = {0};
+    const char *cell = scan->word;
+    for (const char *at = cell; at < scan->end; at++) {
+        bool separates = *at == (char)scan->separator;
+        if (!(quotes_advance(&state, *at == '"', separates, 1) & 1) && separates)
+            cell = at + 1;
+    }
+    return cell;
+}
+
+/* A vector comparison gives -1 where it holds, and a lane can count to 255. */
+uint64_t count_bytes(struct word text, char byte)
+{
+    typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
+    uint64_t count = 0;
+    while (text.size >= sizeof(sixteen)) {
+        sixteen counts = {0};
+        size_t size = size_min(text.size / sizeof counts, 255) * sizeof counts;
+        for (size_t at = 0; at < size; at += sizeof counts)
+            counts -= (sixteen)(*(const sixteen *)(text.text + at) == (unsigned char)byte);
+        for (size_t i = 0; i < sizeof counts; i++)
+            count += counts[i];
+        text = word_from(text, size);
+    }
+    for (size_t at = 0; at < text.size; at++)
+        count += text.text[at] == byte;
+    return count;
+}

@@ -1,0 +1,459 @@
+#include "read/table.h"
+
+#include "base/message.h"
+#include "order/cell_number.h"
+#include "read/scan.h"
+
+#include <locale.h>
+#include <stdio.h>
+#include <wchar.h>
+#include <wctype.h>
+
+static const char separators[] = ",;\t|";
+
+/* So many rows show a layout, and the names are among the first few. */
+enum { MOST_ROWS = 128, MOST_TITLES = 32 };
+
+/* ---- Rows, as one separator would divide them */
+
+struct row {
+    struct word text; /* without its line end */
+    size_t cells, filled;
+};
+
+struct reading {
+    char separator;
+    size_t count;
+    struct row rows[MOST_ROWS];
+    size_t nonblank, divided; /* rows; the latter have several cells */
+    size_t width, regular;    /* the most common number of cells, and the rows that have it */
+    size_t strays;            /* quotes that are no part of the syntax */
+};
+
+static bool is_padding(char byte)
+{
+    return byte == ' ' || byte == '\t' || byte == '\r';
+}
+
+/* Returns the end of the row, or NULL if the text ends first. */
+static const char *read_row(struct reading *reading, const char *start, const char *end)
+{
+    struct row row = {.cells = 1};
+    struct quote_state state = {0};
+    bool filled = false;
+    for (const char *at = start; at < end; at++) {
+        bool delimits = *at == reading->separator || *at == '\n';
+        bool was_inside = state.inside;
+        if (*at == '"' || delimits)
+            quotes_advance(&state, !delimits, delimits, 1);
+        else
+            state.within_cell = true;
+        reading->strays += *at == '"' && state.inside == was_inside;
+        if (!delimits || state.inside) {
+            filled |= *at != '"' && !is_padding(*at);
+            continue;
+        }
+        row.filled += filled;
+        filled = false;
+        if (*at == '\n') {
+            for (row.text = (struct word){start, (size_t)(at - start)};
+                 row.text.size > 0 && start[row.text.size - 1] == '\r';)
+                row.text.size--;
+            reading->rows[reading->count++] = row;
+            return at + 1;
+        }
+        row.cells++;
+    }
+    return NULL;
+}
+
+static void read_rows(struct reading *reading, struct word text, char separator)
+{
+    reading->separator = separator;
+    reading->count = reading->nonblank = reading->divided = 0;
+    reading->width = reading->regular = reading->strays = 0;
+    for (const char *at = text.text; at && reading->count < MOST_ROWS;)
+        at = read_row(reading, at, text.text + text.size);
+    for (const struct row *row = reading->rows; row < reading->rows + reading->count; row++) {
+        if (row->text.size == 0)
+            continue;
+        reading->nonblank++;
+        reading->divided += row->cells > 1;
+        size_t alike = 0;
+        for (size_t i = 0; row->cells != reading->width && i < reading->count; i++)
+            alike += reading->rows[i].cells == row->cells && reading->rows[i].text.size > 0;
+        if (alike > reading->regular) {
+            reading->regular = alike;
+            reading->width = row->cells;
+        }
+    }
+}
+
+/* Titles are parted from the names by a blank row, or have fewer cells filled. */
+static bool may_follow_titles(const struct reading *reading, size_t index)
+{
+    size_t filled = reading->rows[index].filled;
+    while (index-- > 0 && reading->rows[index].filled > 0)
+        if (reading->rows[index].filled >= filled)
+            return false;
+    return filled > 0;
+}
+
+/* Returns the first row that looks like the names by its shape alone. */
+static size_t likeliest_header(const struct reading *reading)
+{
+    for (size_t i = 0; i < size_min(reading->count, MOST_TITLES); i++) {
+        const struct row *row = &reading->rows[i];
+        bool before_blank = i + 2 < reading->count && row[1].filled == 0;
+        if (row->cells >= reading->width && 2 * row->filled >= row->cells + (row->cells > 2) &&
+            !before_blank && may_follow_titles(reading, i))
+            return i;
+    }
+    return 0;
+}
+
+int table_guess_separator(struct word text)
+{
+    struct reading reading;
+    for (const char *separator = separators; *separator; separator++) {
+        if (!memchr(text.text, *separator, size_min(text.size, KIB)))
+            continue;
+        read_rows(&reading, text, *separator);
+        if (reading.width > 1 && reading.strays <= reading.count / 4 &&
+            4 * reading.regular >= 3 * reading.nonblank)
+            return *separator;
+    }
+    return -1;
+}
+
+/* ---- Names */
+
+/* Returns the values of the row's cells, each with a NUL behind it, which the caller frees. */
+static struct text list_values(struct job *job, struct word row, char separator)
+{
+    struct text values = {.bytes = job_malloc(job, row.size + 1 + SLACK)};
+    if (values.bytes) {
+        char *end =
+            cells_unquote(values.bytes, (struct field){row.text, row.text + row.size}, separator);
+        *end = 0;
+        values.size = (size_t)(end + 1 - values.bytes);
+    }
+    return values;
+}
+
+/* Start with an empty word whose text is NULL. */
+static bool next_value(struct text values, struct word *value)
+{
+    const char *next = value->text ? value->text + value->size + 1 : values.bytes;
+    if (!next || next == values.bytes + values.size)
+        return false;
+    *value = (struct word){next, strlen(next)};
+    return true;
+}
+
+static struct word trim(struct word word)
+{
+    while (word.size > 0 && is_padding(*word.text))
+        word = word_from(word, 1);
+    while (word.size > 0 && is_padding(word.text[word.size - 1]))
+        word.size--;
+    return word;
+}
+
+/* A byte that is no UTF-8 stands for itself. */
+static wint_t take_lower_case(struct word *word)
+{
+    wchar_t character;
+    size_t size = mbrtowc(&character, word->text, word->size, &(mbstate_t){0});
+    bool valid = size > 0 && size <= word->size;
+    wint_t lower = valid ? towlower((wint_t)character) : (unsigned char)*word->text;
+    *word = word_from(*word, valid ? size : 1);
+    return lower;
+}
+
+static bool are_alike(struct word a, struct word b)
+{
+    static locale_t utf8; /* lasts as long as the process; only the reader of a header comes here */
+    if (!utf8)
+        utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    locale_t before = uselocale(utf8);
+    bool alike = true;
+    for (a = trim(a), b = trim(b); alike && a.size > 0 && b.size > 0;)
+        alike = take_lower_case(&a) == take_lower_case(&b);
+    uselocale(before);
+    return alike && a.size == b.size;
+}
+
+/* Returns how many columns have the name, exactly if any does, and stores the last of them. */
+static size_t find_column(struct text names, struct word wanted, size_t *column)
+{
+    size_t found = 0;
+    for (int exactly = 1; exactly >= 0 && found == 0; exactly--) {
+        struct word name = {0};
+        for (size_t index = 0; next_value(names, &name); index++) {
+            if (exactly ? words_equal(name, wanted) : are_alike(name, wanted)) {
+                *column = index;
+                found++;
+            }
+        }
+    }
+    return found;
+}
+
+static struct word column_of(const struct sort_key *key)
+{
+    return (struct word){key->column, key->column_size};
+}
+
+static bool has_named_keys(const struct order *order)
+{
+    for (size_t i = 0; i < order->count; i++)
+        if (order->keys[i].column)
+            return true;
+    return false;
+}
+
+static bool has_all_names(struct job *job, struct word row, char separator)
+{
+    struct text names = list_values(job, row, separator);
+    bool has_all = true;
+    for (const struct sort_key *key = job->order->keys; key < job->order->keys + job->order->count;
+         key++)
+        has_all &= !key->column || find_column(names, column_of(key), &(size_t){0}) > 0;
+    job_free(job, names.bytes);
+    return has_all;
+}
+
+/* Returns the row that has all names of --column, or SIZE_MAX. A title may have them by chance, so
+ * a row of the table's width is preferred. */
+static size_t find_named_row(struct job *job, const struct reading *reading)
+{
+    const struct options *options = job->options;
+    size_t found = SIZE_MAX;
+    for (size_t i = 0; has_named_keys(job->order) && i < reading->count; i++) {
+        const struct row *row = &reading->rows[i];
+        bool fits = options->header_given ? i + 1 == options->header_lines
+                                          : i < MOST_TITLES && may_follow_titles(reading, i);
+        if (!fits || !has_all_names(job, row->text, reading->separator))
+            continue;
+        if (row->cells >= reading->width)
+            return i;
+        found = size_min(found, i);
+    }
+    return found;
+}
+
+static bool fail_column(struct job *job, const char *input, const struct sort_key *key,
+                        size_t found)
+{
+    char list[sizeof job->failure.cause - 200] = "";
+    size_t size = 0;
+    for (struct word name = {0}; size < sizeof list && next_value(job->header.names, &name);)
+        size += (size_t)snprintf(list + size, sizeof list - size, "%s'%s'", size ? ", " : "",
+                                 name.text);
+    return job_fail(job, input, "%s named '%.*s'%s; the names are %s%s",
+                    found ? "several columns are" : "no column is",
+                    (int)size_min(key->column_size, 100), key->column,
+                    found ? ", so pick one with -k" : "", list, size < sizeof list ? "" : "...");
+}
+
+bool table_take_names(struct job *job, const char *name, struct word row)
+{
+    struct order *order = job->order;
+    while (row.size > 0 && (row.text[row.size - 1] == '\n' || row.text[row.size - 1] == '\r'))
+        row.size--;
+    job->header.names = list_values(job, row, (char)order->separator);
+    for (struct sort_key *key = order->keys; key < order->keys + order->count; key++) {
+        if (!key->column)
+            continue;
+        size_t found = find_column(job->header.names, column_of(key), &key->start_field);
+        if (found != 1)
+            return fail_column(job, name, key, found);
+        key->end_field = key->start_field;
+    }
+    return !job_failed(job);
+}
+
+/* ---- The layout of the first input */
+
+/* Returns how well the separator explains the text, or 0 if it does not. What counts is, in this
+ * order: the names of --column, the rows that it divides, their quotes, and their regularity. */
+static uint64_t score(struct job *job, const struct reading *reading)
+{
+    size_t named = find_named_row(job, reading);
+    if (named == SIZE_MAX ? 2 * reading->divided < reading->nonblank + (reading->divided == 0)
+                          : reading->rows[named].cells == 1)
+        return 0;
+    uint64_t share = 100 * reading->divided / reading->nonblank;
+    uint64_t regular = reading->width > 1 ? 100 * reading->regular / reading->nonblank : 0;
+    return (uint64_t)(named != SIZE_MAX) << 32 | share << 24 |
+           (0xffff - size_min(reading->strays, 0xffff)) << 8 | regular;
+}
+
+static const char *spell(char separator)
+{
+    return separator == ','   ? "comma"
+           : separator == ';' ? "semicolon"
+           : separator == '|' ? "bar"
+                              : "tab";
+}
+
+static bool find_separator(struct job *job, const char *name, struct word text)
+{
+    struct reading reading;
+    uint64_t best = 0;
+    char chosen = 0;
+    char rival = 0;
+    for (const char *separator = separators; *separator; separator++) {
+        read_rows(&reading, text, *separator);
+        uint64_t own = score(job, &reading);
+        if (own > 0 && own == best)
+            rival = *separator;
+        /* A table of one column gets a separator that divides none of its rows. */
+        if (own > best || (!chosen && reading.divided == 0)) {
+            best = own;
+            chosen = *separator;
+            rival = 0;
+        }
+    }
+    job->order->separator = chosen ? chosen : *separators;
+    return !rival || job_fail(job, name, "its separator could be the %s or the %s; name it with -t",
+                              spell(chosen), spell(rival));
+}
+
+bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles)
+{
+    const struct options *options = job->options;
+    if (job->order->separator < 0 && !find_separator(job, name, text))
+        return false;
+    struct reading reading;
+    read_rows(&reading, text, (char)job->order->separator);
+    if (options->separator >= 0 && reading.divided == 0 && table_guess_separator(text) >= 0)
+        message_note(name, 0, "its rows lack the separator of -t, and seem to have the %s",
+                     spell((char)table_guess_separator(text)));
+    size_t likeliest = likeliest_header(&reading);
+    *titles = 0;
+    if (options->header_given) {
+        *titles = size_clamp(options->header_lines, 1, SIZE_MAX) - 1;
+    } else if (has_named_keys(job->order)) {
+        size_t named = find_named_row(job, &reading);
+        *titles = named == SIZE_MAX ? likeliest : named;
+    } else if (likeliest > 0) {
+        message_note(name, 0,
+                     "its first row is taken for the header, but looks like a title; "
+                     "--header=%zu keeps the rows up to the likely names on top",
+                     likeliest + 1);
+    }
+    return !job_failed(job);
+}
+
+/* ---- Later inputs */
+
+/* Counts the row's cells that have a name of the first input, and those that have it in its place.
+ */
+static void match_names(struct job *job, struct word row, char separator, size_t *known,
+                        size_t *in_place)
+{
+    struct text values = list_values(job, row, separator);
+    struct word own = {0};
+    bool has_own = true;
+    *known = *in_place = 0;
+    for (struct word value = {0}; next_value(values, &value);) {
+        has_own = has_own && next_value(job->header.names, &own);
+        *in_place += has_own && are_alike(own, value);
+        *known += value.size > 0 && *known == 0 &&
+                  find_column(job->header.names, value, &(size_t){0}) > 0;
+    }
+    job_free(job, values.bytes);
+}
+
+bool table_find_names(struct job *job, const char *name, struct word text, bool must,
+                      size_t *titles)
+{
+    size_t columns =
+        (size_t)count_bytes((struct word){job->header.names.bytes, job->header.names.size}, 0);
+    struct reading reading;
+    size_t known;
+    size_t in_place;
+    read_rows(&reading, text, (char)job->order->separator);
+    for (*titles = 0; *titles < reading.count; ++*titles) {
+        const struct row *row = &reading.rows[*titles];
+        if (*titles >= job->options->header_lines &&
+            (*titles >= MOST_TITLES || !may_follow_titles(&reading, *titles)))
+            continue;
+        match_names(job, row->text, reading.separator, &known, &in_place);
+        if (in_place == columns && row->cells == columns)
+            return true;
+    }
+    *titles = SIZE_MAX;
+    bool has_other = must;
+    for (const char *separator = separators; *separator && !has_other; separator++) {
+        read_rows(&reading, text, *separator);
+        if (reading.count > 0)
+            match_names(job, reading.rows[likeliest_header(&reading)].text, *separator, &known,
+                        &in_place);
+        has_other = reading.count > 0 && known > 0;
+    }
+    return !has_other || job_fail(job, name,
+                                  "its header does not have the first input's columns, in the same "
+                                  "order and with the same separator");
+}
+
+/* ---- Numbers */
+
+struct marks_seen {
+    size_t points, commas;
+};
+
+static void see_value(struct marks_seen *seen, struct field value)
+{
+    enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
+    seen->points += kind == CELL_SHOWS_POINT;
+    seen->commas += kind == CELL_SHOWS_COMMA;
+}
+
+static struct marks_seen look_at_column(struct job *job, const struct sort_key *key,
+                                        struct word text)
+{
+    struct marks_seen seen = {0};
+    struct buffer scratch = {job, .usual = KIB};
+    struct word rows[BATCH_MOST];
+    for (struct scan scan = scan_start(job, text, true); !scan_done(&scan);)
+        for (size_t i = scan_next(&scan, rows); i-- > 0;)
+            see_value(&seen, field_value(&scratch, job->order, key,
+                                         field_find(job->order, key, rows[i]), SIZE_MAX));
+    buffer_free(&scratch);
+    return seen;
+}
+
+static struct marks_seen look_at_all_columns(struct job *job, struct word text)
+{
+    struct marks_seen seen = {0};
+    struct reading reading;
+    read_rows(&reading, text, (char)job->order->separator);
+    for (size_t i = 0; i < reading.count; i++) {
+        struct text values = list_values(job, reading.rows[i].text, reading.separator);
+        for (struct word value = {0}; next_value(values, &value);)
+            see_value(&seen, (struct field){value.text, value.text + value.size});
+        job_free(job, values.bytes);
+    }
+    return seen.points > 0 && seen.commas > 0 ? (struct marks_seen){0} : seen;
+}
+
+/* Spreadsheets turn to semicolons where the comma is the decimal mark. */
+bool table_find_decimal_marks(struct job *job, struct word text)
+{
+    struct order *order = job->order;
+    for (struct sort_key *key = order->keys; key < order->keys + order->count; key++) {
+        if (!(key->flags & KEY_NUMERIC))
+            continue;
+        struct marks_seen seen = look_at_column(job, key, text);
+        if (seen.points + seen.commas == 0)
+            seen = look_at_all_columns(job, text);
+        key->mark_is_shown = seen.points + seen.commas > 0;
+        bool comma =
+            seen.points == seen.commas ? order->separator == ';' : seen.commas > seen.points;
+        key->decimal_mark = comma ? ',' : '.';
+    }
+    return !job_failed(job);
+}

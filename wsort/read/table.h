@@ -1,0 +1,28 @@
+/* Works out from its start how a table is laid out: its separator, its row of names, the columns
+ * that the keys mean, and how it writes numbers. */
+#ifndef WSORT_TABLE_H
+#define WSORT_TABLE_H
+
+#include "base/word.h"
+#include "job/job.h"
+
+/* Each `text` starts with a row, and may end within one. `name` is that of its input. */
+
+/* Returns the separator if the text is plainly a table, or else -1. */
+int table_guess_separator(struct word text);
+
+/* Sets the order's separator, unless it has one. Finds how many rows stand above the names. */
+bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles);
+
+/* Keeps the row as the header's names, and turns the keys of --column into fields. */
+bool table_take_names(struct job *job, const char *name, struct word row);
+
+/* Finds how many rows stand above the same names in a later input, or SIZE_MAX if it has no header.
+ * Fails if it has another, or if it `must` have that one. */
+bool table_find_names(struct job *job, const char *name, struct word text, bool must,
+                      size_t *titles);
+
+/* Sets the decimal mark of each numeric key from the rows below the header. */
+bool table_find_decimal_marks(struct job *job, struct word text);
+
+#endif

@@ -1,0 +1,271 @@
+#include "sort/ranking.h"
+
+/* Six bytes leave an entry so many bits for the index. More things get five bytes. */
+enum { MOST_BYTES = 6, FEWEST_INDEX_BITS = ENTRY_BITS - 8 * MOST_BYTES };
+
+static size_t array_length(size_t capacity)
+{
+    return (capacity + KERNEL_SPARE + 7) / 8 * 8;
+}
+
+size_t ranking_memory(size_t capacity)
+{
+    size_t length = array_length(capacity);
+    return 3 * (length + bitmap_length(length)) * sizeof(uint64_t) +
+           length * (2 * sizeof(uint16_t) + sizeof(uint32_t) / 2);
+}
+
+void ranking_open(struct ranking *ranking, const struct kernel *kernel, void *memory,
+                  size_t capacity)
+{
+    size_t length = array_length(capacity);
+    *ranking = (struct ranking){.kernel = kernel, .entries = memory};
+    ranking->scratch = ranking->entries + length;
+    ranking->sorted = ranking->scratch + length;
+    ranking->tied = ranking->sorted + length;
+    ranking->open = ranking->tied + bitmap_length(length);
+    ranking->equal = ranking->open + bitmap_length(length);
+    ranking->bounds = (uint32_t *)(ranking->equal + bitmap_length(length));
+    ranking->indices = (uint16_t *)(ranking->bounds + length / 2);
+    ranking->ranks = ranking->indices + length;
+}
+
+void ranking_start(struct ranking *ranking, size_t count)
+{
+    ranking->count = count;
+    ranking->index_bits = FEWEST_INDEX_BITS + (count > 1 << FEWEST_INDEX_BITS ? 8 : 0);
+    ranking->all_tied = count > 1;
+    ranking->indices[0] = 0;
+    memset(ranking->tied, 0, bitmap_length(count) * sizeof *ranking->tied);
+}
+
+void ranking_truncate(struct ranking *ranking, size_t count)
+{
+    ranking->count = count;
+    ranking->tied[count / 64] &= ((uint64_t)1 << count % 64) - 1;
+}
+
+size_t ranking_list_tied(const struct ranking *ranking, uint16_t *indices)
+{
+    size_t count = 0;
+    if (ranking->all_tied) {
+        for (; count < ranking->count; count++)
+            indices[count] = (uint16_t)count;
+        return count;
+    }
+    uint64_t carry = 0;
+    for (size_t at = 0; at < bitmap_length(ranking->count); at++) {
+        uint64_t with_next = ranking->tied[at];
+        for (uint64_t bits = with_next | with_next << 1 | carry; bits; bits &= bits - 1)
+            indices[count++] = ranking->indices[64 * at + (size_t)__builtin_ctzll(bits)];
+        carry = with_next >> 63;
+    }
+    return count;
+}
+
+/* The state of one refinement. */
+struct round {
+    const struct word *strings;
+    size_t depth;
+    unsigned index_bits;
+    bool has_zeros;
+    bool packed;         /* or else entry i stands for rank i */
+    size_t size, groups; /* of the entries */
+};
+
+static size_t entry_bytes(const struct round *round)
+{
+    return (ENTRY_BITS - round->index_bits) / 8;
+}
+
+/* A string that has ended is padded with zeros, so an entry whose last byte is 0 needs no further
+ * round. Where strings hold zeros themselves, that byte tells instead how many bytes are left. */
+static inline uint64_t make_entry(const struct round *round, size_t index, const bool has_zeros)
+{
+    struct word string = round->strings[index];
+    uint64_t bytes;
+    if (has_zeros) {
+        string = word_from(string, size_min(round->depth, string.size));
+        size_t left = size_min(string.size, entry_bytes(round));
+        string.size = size_min(left, entry_bytes(round) - 1);
+        bytes = word_head(string) >> (64 - ENTRY_BITS) | (uint64_t)left << round->index_bits;
+    } else {
+        bytes = word_head(word_from(string, round->depth)) >> (64 - ENTRY_BITS) &
+                UINT64_MAX << round->index_bits;
+    }
+    return bytes + ENTRY_BIAS + index;
+}
+
+static void enter_all(struct ranking *ranking, struct round *shared)
+{
+    const struct round round = *shared; /* a copy stays in registers across the stores */
+    uint64_t *entries = ranking->entries;
+    size_t count = ranking->count;
+    if (round.has_zeros) {
+        for (size_t i = 0; i < count; i++)
+            entries[i] = make_entry(&round, i, true);
+    } else {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++)
+            entries[i] = make_entry(&round, i, false);
+    }
+    ranking->bounds[0] = 0;
+    ranking->bounds[1] = (uint32_t)count;
+    shared->size = count;
+    shared->groups = 1;
+}
+
+static inline __attribute__((always_inline)) void pack(struct ranking *ranking,
+                                                       struct round *shared, const uint64_t *ties,
+                                                       const bool packed, const bool has_zeros)
+{
+    const struct round round = *shared;
+    const uint16_t *indices = ranking->indices;
+    uint16_t *ranks = ranking->ranks;
+    uint64_t *entries = ranking->entries;
+    uint32_t *bound = ranking->bounds;
+    size_t size = 0;
+    uint64_t carry = 0;
+    *bound++ = 0;
+    for (size_t at = 0; at < round.size; at += 64) {
+        uint64_t with_next = ties[at / 64];
+        for (uint64_t bits = with_next | with_next << 1 | carry; bits; bits &= bits - 1) {
+            size_t bit = (unsigned)__builtin_ctzll(bits);
+            size_t rank = packed ? ranks[at + bit] : at + bit;
+            ranks[size] = (uint16_t)rank;
+            entries[size++] = make_entry(&round, indices[rank], has_zeros);
+            *bound = (uint32_t)size;
+            bound += ~with_next >> bit & 1;
+        }
+        carry = with_next >> 63;
+    }
+    shared->packed = true;
+    shared->size = size;
+    shared->groups = (size_t)(bound - ranking->bounds) - 1;
+}
+
+/* Makes new entries, side by side, for those that have a tie with a neighbour. */
+static void enter_tied(struct ranking *ranking, struct round *round, const uint64_t *ties)
+{
+    if (round->has_zeros)
+        pack(ranking, round, ties, round->packed, true);
+    else if (round->packed)
+        pack(ranking, round, ties, true, false);
+    else
+        pack(ranking, round, ties, false, false);
+}
+
+static void take_order(struct ranking *ranking, const struct round *round)
+{
+    const uint64_t *sorted = ranking->sorted;
+    const uint16_t *ranks = ranking->ranks;
+    uint16_t *indices = ranking->indices;
+    uint16_t mask = (uint16_t)(((uint64_t)1 << round->index_bits) - 1);
+    size_t size = round->size;
+    if (round->packed) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < size; i++)
+            indices[ranks[i]] = (uint16_t)sorted[i] & mask;
+    } else {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < size; i++)
+            indices[i] = (uint16_t)sorted[i] & mask;
+    }
+}
+
+/* Notes which sorted entries need another round, and which strings are equal. Returns false if two
+ * only seemed to have ended. */
+static bool find_ties(struct ranking *ranking, const struct round *round)
+{
+    uint64_t *open = ranking->open;
+    memset(open, 0xff, bitmap_length(round->size) * sizeof *open);
+    open[round->size / 64] = ((uint64_t)1 << round->size % 64) - 1;
+    for (size_t group = 1; group <= round->groups; group++)
+        bitmap_put(open, ranking->bounds[group] - 1, false);
+
+    size_t reach = round->depth + entry_bytes(round);
+    for (size_t at = 0; at < round->size; at += 64) {
+        struct masks ties = ranking->kernel->find_ties(ranking->sorted + at, round->index_bits);
+        uint64_t same = open[at / 64] & ties.first;
+        open[at / 64] = same & ~ties.second;
+        for (uint64_t ended = same & ties.second; ended; ended &= ended - 1) {
+            size_t entry = at + (size_t)__builtin_ctzll(ended);
+            size_t rank = round->packed ? ranking->ranks[entry] : entry;
+            size_t size = round->strings[ranking->indices[rank]].size;
+            if (size >= reach || size != round->strings[ranking->indices[rank + 1]].size)
+                return false;
+            ranking->equal[rank / 64] |= (uint64_t)1 << rank % 64;
+        }
+    }
+    return true;
+}
+
+/* Returns how many bytes from the round's depth on each open pair has in common, up to `reach`. */
+static size_t measure_prefix(const struct ranking *ranking, const struct round *round, size_t reach)
+{
+    for (size_t at = 0; at < round->size && reach > 0; at += 64) {
+        for (uint64_t bits = ranking->open[at / 64]; bits; bits &= bits - 1) {
+            size_t entry = at + (size_t)__builtin_ctzll(bits);
+            const uint16_t *pair =
+                ranking->indices + (round->packed ? ranking->ranks[entry] : entry);
+            struct word a = round->strings[pair[0]];
+            struct word b = round->strings[pair[1]];
+            size_t depth = size_min(round->depth, size_min(a.size, b.size));
+            reach = common_prefix(word_from(a, depth), word_from(b, depth), reach);
+        }
+    }
+    return reach;
+}
+
+/* Whether the first and last entry of each group are still tied. */
+static bool is_stalled(const struct ranking *ranking, const struct round *round)
+{
+    for (size_t group = 0; group < round->groups; group++)
+        if ((ranking->sorted[ranking->bounds[group]] ^
+             ranking->sorted[ranking->bounds[group + 1] - 1]) >>
+            round->index_bits)
+            return false;
+    return true;
+}
+
+/* The search for a common prefix first looks this far, which covers a word of 100 bytes. It doubles
+ * its reach only after skipping all that it saw, so it reads no word many times. */
+enum { FIRST_REACH = 128 };
+
+static bool refine(struct ranking *ranking, struct round round)
+{
+    memset(ranking->equal, 0, bitmap_length(ranking->count) * sizeof *ranking->equal);
+    if (ranking->all_tied)
+        enter_all(ranking, &round);
+    else
+        enter_tied(ranking, &round, ranking->tied);
+    for (size_t reach = FIRST_REACH; round.size > 0; enter_tied(ranking, &round, ranking->open)) {
+        ranking->kernel->sort_groups(ranking->entries, ranking->scratch, ranking->sorted,
+                                     ranking->bounds, round.groups);
+        take_order(ranking, &round);
+        if (!find_ties(ranking, &round))
+            return false;
+        round.depth += entry_bytes(&round) - round.has_zeros;
+        size_t skipped = is_stalled(ranking, &round) ? measure_prefix(ranking, &round, reach) : 0;
+        round.depth += skipped;
+        reach = skipped == reach ? 2 * reach : FIRST_REACH;
+    }
+    return true;
+}
+
+void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared)
+{
+    struct round round = {
+        .strings = strings,
+        .depth = shared,
+        .index_bits = ranking->index_bits,
+        .has_zeros = ranking->has_zeros,
+        .size = ranking->count,
+    };
+    while (!refine(ranking, round))
+        round.has_zeros = ranking->has_zeros = true;
+    uint64_t *spare = ranking->tied;
+    ranking->tied = ranking->equal;
+    ranking->equal = spare;
+    ranking->all_tied = false;
+}
