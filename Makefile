@@ -122,12 +122,13 @@ $(BUILD)/liballoc-malloc.a: $(BUILD)/liballoc-malloc-$(ABI).a
 
 WSORT_OBJECTS := $(call objects,wsort/*/*.c)
 WSORT_FLAGS    = -Iinclude -Iwsort -DWSORT_VERSION='"$(VERSION)"' $(call library,liburing,cflags)
+WSORT_LIBS     = $(call library,liburing,libs) -ldl
 
 $(OBJ)/wsort/%: PART_FLAGS = $(WSORT_FLAGS)
 $(WSORT_OBJECTS): $(CONFIG)/liburing
 
 $(BUILD)/wsort: $(WSORT_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources
-	$(link) $(call library,liburing,libs) $(LDLIBS)
+	$(link) $(WSORT_LIBS) $(LDLIBS)
 
 wsort: $(BUILD)/wsort ## build wsort alone
 
@@ -170,7 +171,7 @@ WSORT_TESTS := $(filter-out $(INJECT),$(call objects,tests/wsort/*.c tests/wsort
 
 $(OBJ)/tests/wsort/%: PART_FLAGS = $(TEST_FLAGS) -Itests/wsort $(WSORT_FLAGS)
 $(WSORT_TESTS) $(INJECT): $(CONFIG)/liburing
-$(BUILD)/tests/wsort: SUITE_LIBS = $(call library,liburing,libs)
+$(BUILD)/tests/wsort: SUITE_LIBS = $(WSORT_LIBS)
 $(BUILD)/tests/wsort: $(WSORT_TESTS) $(ALLOC_OBJECTS) \
                       $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
 

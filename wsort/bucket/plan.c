@@ -14,15 +14,20 @@ enum { COPIES_OF_A_WORD = 4 };
 /* The sampler may take an eighth more than it is asked for, and the sorter must hold them all. */
 #define MOST_SAMPLES ((size_t)BUCKET_MOST_WORDS / 8 * 7)
 
+/* GNU sort takes its budget for a hint, and goes past it for a long line. */
+#define ANY_LINE (SIZE_MAX / 4)
+
 size_t plan_longest_line(const struct job *job)
 {
+    if (job->options->as_sort)
+        return ANY_LINE;
     return pass_budget(job) / COPIES_OF_A_WORD / (1 + order_growth(job->order));
 }
 
 size_t plan_merge_memory(const struct job *job)
 {
     /* The rest is for the word that -u holds back, and for a buffer that moves as it grows. */
-    return job->budget / 8 * 5 + 2 * MIB;
+    return job->options->as_sort ? ANY_LINE : job->budget / 8 * 5 + 2 * MIB;
 }
 
 static size_t room_for_longest(const struct job *job)
@@ -69,10 +74,11 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t room, 
 
     /* An input of unknown size cannot be sampled, so its words gather in one bucket, to be split
      * later. Otherwise the buckets must be few enough that each has a few KiB from each worker when
-     * it spills. */
+     * it spills, or enough to compress well. */
+    size_t extent = job->options->compress ? 64 * KIB : 4 * KIB;
     if (bytes != UNKNOWN_SIZE)
         plan.buckets = size_floor2(
-            size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * 4 * KIB)));
+            size_min(useful_buckets(bytes), plan.spill_threshold / (plan.workers * extent)));
     /* With this many buckets, each is near the size at which it must be split again. A larger
      * sample makes their sizes more even. */
     plan.samples = size_min((plan.buckets > 1024 ? 12 : 8) * plan.buckets, MOST_SAMPLES);

@@ -1,8 +1,12 @@
 #include "bucket/spill.h"
 
 #include "base/checksum.h"
+#include "base/compression.h"
 #include "base/io.h"
 #include "base/size.h"
+
+#include <errno.h>
+#include <fcntl.h>
 
 /* A trailer follows each extent's words in the file. It has a checksum of its own, so that a link
  * can be followed without reading them. */
@@ -30,12 +34,36 @@ static const struct spill_file *file_of(const struct job *job, struct extent ext
 
 /* ---- Writing */
 
+/* What stands in a trailer's place until its buffer is full, and so has a place in a file. */
+struct pending {
+    struct chain *chain;
+    size_t size, stored;
+};
+
+_Static_assert(sizeof(struct pending) <= sizeof(struct trailer), "it takes a trailer's place");
+
+/* A third buffer takes what is compressed. */
 bool spiller_open(struct spiller *spiller, struct job *job, pthread_mutex_t *lock)
 {
-    char *room = spill_files_open(job) ? job_malloc(job, 2 * SPILL_BUFFER_SIZE) : NULL;
-    if (room)
-        *spiller = (struct spiller){job, lock, room, .buffers = {room, room + SPILL_BUFFER_SIZE}};
-    return room != NULL;
+    bool compress = job->options->compress;
+    char *room = spill_files_open(job) ? job_malloc(job, (2 + compress) * SPILL_BUFFER_SIZE) : NULL;
+    if (!room)
+        return false;
+    *spiller = (struct spiller){job, lock, room, .buffers = {room, room + SPILL_BUFFER_SIZE}};
+    return !compress || (spiller->compressor = compressor_new()) ||
+           job_fail_errno(job, NULL, ENOMEM);
+}
+
+/* Compresses the text where it is, if that is asked for and makes it smaller. Returns its size. */
+static size_t shrink(struct spiller *spiller, char *text, size_t size, char *scratch)
+{
+    size_t stored = spiller->compressor
+                        ? compress_bytes(spiller->compressor, scratch, size - 1, text, size)
+                        : 0;
+    if (stored == 0)
+        return size;
+    memcpy(text, scratch, stored);
+    return stored;
 }
 
 static bool finish_write(struct spiller *spiller)
@@ -46,42 +74,57 @@ static bool finish_write(struct spiller *spiller)
     return result >= 0 || spill_file_fail(spiller->job, file, "write", result);
 }
 
+/* Makes the extent the chain's last, and puts its trailer after its words. */
+static void link_extent(struct spiller *spiller, struct chain *chain, struct extent extent,
+                        char *words)
+{
+    struct trailer trailer = {.words_sum = checksum(words, (size_t)extent.stored)};
+    pthread_mutex_lock(spiller->lock);
+    trailer.previous = chain->spilled;
+    chain->spilled = extent;
+    pthread_mutex_unlock(spiller->lock);
+    trailer.own_sum = trailer_sum(&trailer, extent);
+    memcpy(words + extent.stored, &trailer, sizeof trailer);
+}
+
 static bool write_buffer(struct spiller *spiller)
 {
     if (!finish_write(spiller))
         return false;
+    if (spiller->used == 0)
+        return true;
     char *buffer = spiller->buffers[0];
-    if (spiller->used > 0) {
-        spiller->writing = file_of(spiller->job, spiller->place);
-        ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->writing->fd, buffer,
-                                                     spiller->used, spiller->place.offset});
+    struct extent place = spill_files_reserve(spiller->job, spiller->used);
+    for (size_t at = spiller->used; at > 0;) {
+        struct pending pending;
+        memcpy(&pending, buffer + at - sizeof(struct trailer), sizeof pending);
+        at -= sizeof(struct trailer) + pending.stored;
+        link_extent(spiller, pending.chain,
+                    (struct extent){place.file, place.offset + at, pending.size, pending.stored},
+                    buffer + at);
     }
+    spiller->writing = file_of(spiller->job, place);
+    ring_begin(&spiller->ring, (struct transfer){RING_WRITE, spiller->writing->fd, buffer,
+                                                 spiller->used, place.offset});
     spiller->buffers[0] = spiller->buffers[1];
     spiller->buffers[1] = buffer;
     spiller->used = 0;
     return true;
 }
 
-/* Makes the extent the chain's last, and puts its trailer after its words. */
-static void link_extent(struct spiller *spiller, struct chain *chain, struct extent extent,
-                        char *words)
-{
-    struct trailer trailer = {.words_sum = checksum(words, (size_t)extent.size)};
-    pthread_mutex_lock(spiller->lock);
-    trailer.previous = chain->spilled;
-    chain->spilled = extent;
-    pthread_mutex_unlock(spiller->lock);
-    trailer.own_sum = trailer_sum(&trailer, extent);
-    memcpy(words + extent.size, &trailer, sizeof trailer);
-}
-
 /* Writes a block that is too large for a spill buffer as an extent of its own. */
 static bool write_alone(struct spiller *spiller, struct chain *chain, struct block *block)
 {
     struct job *job = spiller->job;
-    size_t size = block->size + sizeof(struct trailer);
+    char *scratch = spiller->compressor ? job_malloc(job, block->size) : NULL;
+    if (spiller->compressor && !scratch)
+        return false;
+    size_t stored = shrink(spiller, block->text, block->size, scratch);
+    job_free(job, scratch);
+    size_t size = stored + sizeof(struct trailer);
     struct extent extent = spill_files_reserve(job, size);
     extent.size = block->size;
+    extent.stored = stored;
     link_extent(spiller, chain, extent, block->text);
     const struct spill_file *file = file_of(job, extent);
     ssize_t result = write_at(file->fd, block->text, size, extent.offset);
@@ -97,8 +140,6 @@ static bool buffer_has_room(const struct spiller *spiller, const struct block *b
 /* Packs as many of the blocks as the buffer has room for, at least one, into an extent. */
 static void pack_extent(struct spiller *spiller, struct chain *chain, struct chain *blocks)
 {
-    if (spiller->used == 0)
-        spiller->place = spill_files_reserve(spiller->job, SPILL_BUFFER_SIZE);
     size_t start = spiller->used;
     while (blocks->first && buffer_has_room(spiller, blocks->first)) {
         struct block *block = chain_take(blocks);
@@ -106,11 +147,11 @@ static void pack_extent(struct spiller *spiller, struct chain *chain, struct cha
         spiller->used += block->size;
         job_free(spiller->job, block);
     }
-    struct extent extent = spiller->place;
-    extent.offset += start;
-    extent.size = spiller->used - start;
-    link_extent(spiller, chain, extent, spiller->buffers[0] + start);
-    spiller->used += sizeof(struct trailer);
+    struct pending pending = {chain, spiller->used - start, 0};
+    pending.stored = shrink(spiller, spiller->buffers[0] + start, pending.size,
+                            spiller->room + 2 * SPILL_BUFFER_SIZE);
+    memcpy(spiller->buffers[0] + start + pending.stored, &pending, sizeof pending);
+    spiller->used = start + pending.stored + sizeof(struct trailer);
 }
 
 bool spiller_add(struct spiller *spiller, struct chain *chain, struct chain *blocks)
@@ -139,6 +180,7 @@ bool spiller_close(struct spiller *spiller)
     if (write_buffer(spiller))
         finish_write(spiller);
     ring_close(&spiller->ring);
+    compressor_free(spiller->compressor);
     job_free(spiller->job, spiller->room);
     stats_end_stage(&spiller->job->stats, STAGE_SPILL);
     return !job_failed(spiller->job);
@@ -152,7 +194,7 @@ static bool read_tail(struct job *job, struct extent extent, char *to, size_t si
                       struct trailer *trailer)
 {
     const struct spill_file *file = file_of(job, extent);
-    uint64_t end = extent.offset + extent.size;
+    uint64_t end = extent.offset + extent.stored;
     ssize_t got = read_at(file->fd, to, size + sizeof *trailer, end - size);
     if (got < 0)
         return spill_file_fail(job, file, "read", got);
@@ -177,11 +219,19 @@ static bool append_extent(struct job *job, struct block *block, struct extent *e
 {
     char *words = block->text + block->size;
     size_t size = (size_t)extent->size;
+    size_t stored = (size_t)extent->stored;
+    char *bytes = stored < size ? job_malloc(job, stored + sizeof(struct trailer)) : words;
     struct trailer trailer = {0};
-    if (!read_tail(job, *extent, words, size, &trailer))
+    if (!bytes || !read_tail(job, *extent, bytes, stored, &trailer))
         return false;
-    if (trailer.words_sum != checksum(words, size))
+    if (trailer.words_sum != checksum(bytes, stored))
         return spill_file_fail_damaged(job, file_of(job, *extent));
+    if (bytes != words) {
+        /* The bytes are sound, so only memory can be lacking. */
+        if (!decompress_bytes(words, size, bytes, stored))
+            return job_fail_errno(job, NULL, ENOMEM);
+        job_free(job, bytes);
+    }
     block->size += size;
     *extent = trailer.previous;
     return true;
@@ -197,6 +247,16 @@ struct block *spill_load(struct job *job, struct extent *extent)
 {
     struct block *block = block_for(job, extent->size);
     return block && append_extent(job, block, extent) ? block : NULL;
+}
+
+/* A smaller extent shares too many of its pages with its neighbours. */
+#define LEAST_DISCARDED (64 * KIB)
+
+void spill_discard(const struct job *job, struct extent extent)
+{
+    if (extent.stored >= LEAST_DISCARDED)
+        fallocate(file_of(job, extent)->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+                  (off_t)extent.offset, (off_t)extent.stored);
 }
 
 bool spill_load_bucket(struct job *job, struct bucket *bucket)

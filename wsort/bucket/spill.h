@@ -3,7 +3,8 @@
  *
  * The files hold extents, each some words of one chain, followed by a trailer that links to that
  * chain's previous extent. So memory holds one link for each chain, however much has spilled.
- * Nothing that is read back is used until it has matched the trailer's checksums.
+ * Nothing that is read back is used until it has matched the trailer's checksums. Under
+ * --compress-program each extent is compressed by itself.
  */
 #ifndef WSORT_SPILL_H
 #define WSORT_SPILL_H
@@ -23,7 +24,7 @@ struct spiller {
     char *room;
     char *buffers[2]; /* the one being filled, and the one being written */
     size_t used;
-    struct extent place;              /* where buffers[0] will go, once it holds data */
+    struct compressor *compressor;    /* NULL unless extents are compressed */
     const struct spill_file *writing; /* where buffers[1] is going, or NULL */
     struct ring ring;
 };
@@ -41,6 +42,9 @@ bool spill_skip(struct job *job, struct extent *extent);
 
 /* Reads the extent into a new block, and moves `extent` to the previous one of its chain. */
 struct block *spill_load(struct job *job, struct extent *extent);
+
+/* Gives the disk space of an extent that has been read back, where the file system can. */
+void spill_discard(const struct job *job, struct extent extent);
 
 /* Reads a whole spilled bucket back into memory. Its blocks may be half empty. */
 bool spill_load_bucket(struct job *job, struct bucket *bucket);

@@ -1,5 +1,6 @@
 #include "cli/command_line.h"
 
+#include "base/compression.h"
 #include "base/machine.h"
 #include "base/message.h"
 #include "base/thread_pool.h"
@@ -130,13 +131,14 @@ static bool parse_parallel(struct options *options, const char *value)
     return true;
 }
 
-/* As in GNU sort, a bare number is in KiB, and the largest of several sizes counts. */
+/* As in GNU sort, a bare number is in KiB, a bare unit is one of it, and the largest of several
+ * sizes counts. */
 static bool parse_budget(struct options *options, const char *value)
 {
     static const char units[] = "BKMGTPE";
     const char *suffix = value;
-    uint64_t number;
-    bool has_number = count_read(&suffix, &number);
+    uint64_t number = 1;
+    bool has_number = count_read(&suffix, &number) || (*value && strchr("kKmMgGtTPE", *value));
     const char *unit = strchr(units, *suffix ? toupper((unsigned char)*suffix) : 'K');
     if (!has_number || strlen(suffix) > 1 || !(unit || *suffix == '%'))
         return refuse_value("-S", value, "a size such as 500M, 2G or 25%");
@@ -187,6 +189,8 @@ static bool *switch_for(struct options *options, int option)
     } switches[] = {
         {LINES, &options->verbatim},
         {CSV, &options->csv},
+        {DEBUG, &options->debug},
+        {COMPRESS_PROGRAM, &options->compress},
         {RAW, &options->raw},
         {CRLF, &options->crlf},
         {'f', &options->fold},
@@ -271,12 +275,8 @@ static bool apply(struct options *options, int option, const char *value, const 
                refuse_value(name, value, "a number of lines");
     case BATCH_SIZE:
         return parse_batch_size(value);
-    case COMPRESS_PROGRAM:
-        return true;
     case 'y': /* an obsolete amount of memory */
         return options->as_sort || refuse_option(option, name);
-    case DEBUG:
-        return refuse(name, "only GNU sort has this option");
     case ALLOCATOR:
         options->allocator = strcmp(value, "mutex") == 0 ? MUTEX : PER_THREAD;
         return options->allocator == MUTEX || strcmp(value, "per-thread") == 0 ||
@@ -322,6 +322,9 @@ static bool finish_table_options(struct options *options)
 
 static bool is_coherent(const struct options *options)
 {
+    if (options->debug && (is_checking(options) || options->output || options->count))
+        return refuse("--debug",
+                      "is for reading, so it cannot be combined with -c, -C, -o or --count");
     if (!is_checking(options))
         return true;
     const char *name = options->action == CHECK ? "-c" : "-C";
@@ -415,6 +418,11 @@ bool options_parse(struct options *options, int argc, char **argv)
     if (options->path_count == 0) {
         options->paths = standard_input;
         options->path_count = 1;
+    }
+    const char *missing = options->compress ? compression_load() : NULL;
+    if (missing) {
+        message("--compress-program", 0, "temporary files are not compressed: %s", missing);
+        options->compress = false;
     }
     options->raw |= (options->verbatim && !options->csv) || options->line_end == 0;
     if (!key_spec_finish(options))

@@ -234,7 +234,8 @@ bool key_spec_finish(struct options *options)
 {
     unsigned global =
         options->key_flags | (options->fold ? KEY_FOLD : 0) | (options->reverse ? KEY_REVERSE : 0);
-    if (options->key_count == 0 && options->key_flags != 0)
+    options->key_is_implied = options->key_count == 0 && options->key_flags != 0;
+    if (options->key_is_implied)
         options->keys[options->key_count++] = whole_line_key(0);
     bool inherited = false;
     for (struct sort_key *key = options->keys; key < options->keys + options->key_count; key++) {

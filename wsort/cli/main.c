@@ -10,6 +10,7 @@
 #include "run/check.h"
 #include "run/merge.h"
 #include "run/pipeline.h"
+#include "write/debug.h"
 #include "write/in_place.h"
 
 #include <errno.h>
@@ -58,8 +59,10 @@ static bool work(struct job *job, bool *ordered)
     uint64_t bytes;
     if (!occupy_standard_descriptors(job) || !survey_size(job, &bytes) ||
         !(checking || target_open(job, &target, options->output)) ||
-        !in_place_prepare(job, &target) || !job_open(job, bytes))
+        !in_place_prepare(job, &target) || !survey_pipe(job, &bytes) || !job_open(job, bytes))
         return false;
+    if (options->debug)
+        debug_describe(options, job->order);
 
     struct progress progress;
     progress_start(&progress, job, target.fd);

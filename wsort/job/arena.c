@@ -6,7 +6,7 @@
 /* For an input up to this size, mapping an arena would take longer than the sort, so a static array
  * serves. TINY_ROOM suffices even if every byte is a line. */
 #define TINY_INPUT (8 * KIB)
-#define TINY_ROOM MIB
+#define TINY_ROOM (4 * MIB)
 
 static void *checked(struct job *job, void *block)
 {
@@ -32,10 +32,9 @@ static alloc_arena *make_arena(const struct job *job)
     unsigned flags = (per_thread ? ALLOC_PER_THREAD : 0) | (dense ? ALLOC_HUGE_PAGES : 0);
 
     static char tiny_room[TINY_ROOM];
-    if (job->input_bytes <= TINY_INPUT && options->action == SORT && !per_thread &&
-        options->key_count == 0 && !options->csv)
+    if (job->input_bytes <= TINY_INPUT && options->action == SORT && !per_thread)
         return alloc_arena_create_in(tiny_room, sizeof tiny_room, flags);
-    return alloc_arena_create(budget_arena_limit(job->budget), flags);
+    return alloc_arena_create(options->as_sort ? 0 : budget_arena_limit(job->budget), flags);
 }
 
 bool job_open_arena(struct job *job)

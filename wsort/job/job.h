@@ -4,6 +4,7 @@
 
 #include "base/size.h"
 #include "base/stats.h"
+#include "base/word.h"
 #include "job/arena.h"
 #include "job/failure.h"
 #include "job/options.h"
@@ -64,6 +65,7 @@ struct job {
     struct order *order; /* constant once the first record has been read */
     const struct kernel *kernel;
     uint64_t input_bytes;
+    struct word pipe_start; /* what survey_pipe has read; its text is NULL if that has not */
     struct in_place in_place;
     struct header header;
     unsigned most_workers;

@@ -28,14 +28,15 @@ struct options {
     bool decompress; /* even if raw */
 
     /* Ordering and writing */
-    bool fold, collate, stable, reverse, unique, count;
+    bool fold, collate, stable, reverse, unique, count, debug;
 
     /* Keys, of which order/order.h makes an order */
     struct sort_key keys[SORT_KEYS_MOST];
     size_t key_count;
-    unsigned key_flags; /* of the global options other than -f and -r */
-    int separator;      /* -1: none was given */
-    bool spelt_tab;     /* it was given as \t, which only CSV takes */
+    bool key_is_implied; /* by global options, without any -k */
+    unsigned key_flags;  /* of the global options other than -f and -r */
+    int separator;       /* -1: none was given */
+    bool spelt_tab;      /* it was given as \t, which only CSV takes */
     const char *random_source;
 
     /* Work on lists. The three switches imply `unique`. */
@@ -48,6 +49,7 @@ struct options {
     unsigned parallel;                                     /* 0: as many as there are CPUs */
     const char *temporary_folders[TEMPORARY_FOLDERS_MOST]; /* to spill to; at least one */
     size_t temporary_count;
+    bool compress; /* what is spilled */
     enum { ANY_ALLOCATOR, MUTEX, PER_THREAD } allocator;
     const struct kernel *kernel;
     bool progress, stats;

@@ -95,7 +95,7 @@ struct extent spill_files_reserve(struct job *job, uint64_t size)
     pthread_mutex_lock(&spill->lock);
     size_t index = choose_file(spill, size);
     struct spill_file *file = &spill->files[index];
-    struct extent extent = {index, file->size, size};
+    struct extent extent = {index, file->size, size, size};
     file->size += size;
     if (file->in_memory && !spill->noted_memory) {
         spill->noted_memory = true;
@@ -105,6 +105,24 @@ struct extent spill_files_reserve(struct job *job, uint64_t size)
     }
     pthread_mutex_unlock(&spill->lock);
     return extent;
+}
+
+struct spill_mark spill_files_mark(const struct job *job)
+{
+    struct spill_mark mark = {{0}};
+    for (size_t i = 0; i < job->spill.count; i++)
+        mark.sizes[i] = job->spill.files[i].size;
+    return mark;
+}
+
+/* A file that cannot be cut keeps its size, or a lost write could show what was there before. */
+void spill_files_rewind(struct job *job, const struct spill_mark *mark)
+{
+    for (size_t i = 0; i < job->spill.count; i++) {
+        struct spill_file *file = &job->spill.files[i];
+        if (file->size > mark->sizes[i] && ftruncate(file->fd, (off_t)mark->sizes[i]) == 0)
+            file->size = mark->sizes[i];
+    }
 }
 
 /* Closing any descriptor of a file makes a network file system send its pages and report on them.

@@ -13,6 +13,7 @@ struct job;
 struct extent {
     uint64_t file : 8, offset : 56;
     uint64_t size;
+    uint64_t stored; /* in the file, which is less than `size` if it is compressed */
 };
 
 struct spill_file {
@@ -37,6 +38,15 @@ bool spill_files_open(struct job *job);
 
 /* Reserves a range that nobody else will write. */
 struct extent spill_files_reserve(struct job *job, uint64_t size);
+
+/* The files' sizes at some time. */
+struct spill_mark {
+    uint64_t sizes[TEMPORARY_FOLDERS_MOST];
+};
+
+/* Call these between tasks. The second gives up all that was reserved since the first. */
+struct spill_mark spill_files_mark(const struct job *job);
+void spill_files_rewind(struct job *job, const struct spill_mark *mark);
 
 /* Fails the job for any write error that a file system has deferred, as NFS does. */
 bool spill_files_flush(struct job *job);

@@ -7,28 +7,15 @@
 #include <stdlib.h>
 
 /* The first byte of a part. A negative number is the inverse of the positive one, and so lies
- * between NOT_A_NUMBER and ZERO. */
-enum { NO_NUMBER = LOWEST, NOT_A_NUMBER, ZERO = MIDDLE, FINITE, INFINITE };
+ * between POSITIVE_NAN and ZERO. */
+enum { NO_NUMBER = LOWEST, NEGATIVE_NAN, POSITIVE_NAN, ZERO = MIDDLE, FINITE, INFINITE };
 
 enum {
     EXPONENT_DIGITS = 3,
     EXPONENT_BIAS = 1 << 20,
     MANTISSA_DIGITS = (LDBL_MANT_DIG + DIGIT_BITS - 1) / DIGIT_BITS,
     DIGITS_AT_ONCE = 5,
-    /* The x87's format is padded with bytes that hold nothing. */
-    VALUE_BYTES = LDBL_MANT_DIG == 64 ? 10 : sizeof(long double),
 };
-
-/* GNU sort orders NaNs by their bytes in memory. */
-static unsigned char *put_nan(unsigned char *to, long double value)
-{
-    unsigned char bytes[VALUE_BYTES];
-    memcpy(bytes, &value, sizeof bytes);
-    *to++ = NOT_A_NUMBER;
-    for (size_t i = 0; i < sizeof bytes; i++)
-        to = put_digits(to, bytes[i], 2);
-    return to;
-}
 
 static unsigned char *put_positive(unsigned char *to, long double value)
 {
@@ -57,8 +44,10 @@ unsigned char *floating_put(unsigned char *to, const char *string)
         *to = parsed == string ? NO_NUMBER : ZERO;
         return to + 1;
     }
-    if (isnan(value))
-        return put_nan(to, value);
+    if (isnan(value)) { /* GNU sort orders these as it would print them. */
+        *to = signbit(value) ? NEGATIVE_NAN : POSITIVE_NAN;
+        return to + 1;
+    }
     unsigned char *end = put_positive(to, value < 0 ? -value : value);
     if (value < 0)
         invert_bytes(to, end);

@@ -2,7 +2,7 @@
 #ifndef WSORT_FLOATING_H
 #define WSORT_FLOATING_H
 
-/* Writes at most 33 bytes, and returns their end. */
+/* Writes at most 24 bytes, and returns their end. */
 unsigned char *floating_put(unsigned char *to, const char *string);
 
 #endif

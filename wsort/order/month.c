@@ -14,24 +14,31 @@ static int compare_start(const struct alphabet *alphabet, struct field field, co
     return 0;
 }
 
-static int find_month(const struct alphabet *alphabet, struct field field)
+static const struct month *find_month(const struct alphabet *alphabet, struct field field)
 {
     for (size_t low = 0, high = MONTHS; low < high;) {
         size_t middle = (low + high) / 2;
         int order = compare_start(alphabet, field, alphabet->months[middle].name);
         if (order == 0)
-            return alphabet->months[middle].number;
+            return &alphabet->months[middle];
         if (order < 0)
             high = middle;
         else
             low = middle + 1;
     }
-    return 0;
+    return NULL;
 }
 
 unsigned char *month_put(unsigned char *to, const struct alphabet *alphabet, struct field field)
 {
     field.start = skip_blanks(alphabet, field.start, field.end);
-    *to = (unsigned char)(LOWEST + find_month(alphabet, field));
+    const struct month *month = find_month(alphabet, field);
+    *to = (unsigned char)(LOWEST + (month ? month->number : 0));
     return to + 1;
+}
+
+const char *month_end(const struct alphabet *alphabet, struct field field)
+{
+    const struct month *month = find_month(alphabet, field);
+    return field.start + (month ? strlen(month->name) : 0);
 }

@@ -99,26 +99,46 @@ unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, st
     return end;
 }
 
-/* Returns the rank of the unit behind the number: 0 for none, 1 for K, and so on. It is negative
- * for a negative number. As in GNU sort, a unit counts only if the number is not zero, and if each
- * of its thousands separators stands between two digits. */
-static int rank_unit(const struct alphabet *alphabet, struct field field)
+/* Returns the end of the number at the field's start. As in GNU sort, here a thousands separator
+ * must stand between two digits. Stores its highest digit, or 0 if it has none. */
+static const char *pass_number(const struct alphabet *alphabet, struct field field, int *highest)
 {
-    static const char units[] = "KMGTPEZY";
     const char *end = field.end;
-    const char *at = skip_blanks(alphabet, field.start, end);
-    bool negative = at < end && *at == '-';
-    bool nonzero = false;
-    for (at += negative; at < end && is_digit(*at);) {
-        nonzero |= *at++ != '0';
+    const char *at = field.start + (field.start < end && *field.start == '-');
+    for (*highest = 0; at < end && is_digit(*at);) {
+        *highest = *at > *highest ? *at : *highest;
+        at++;
         at += end - at >= 2 && *at == alphabet->thousands_separator && is_digit(at[1]);
     }
     if (at < end && *at == alphabet->decimal_point)
         for (at++; at < end && is_digit(*at); at++)
-            nonzero |= *at != '0';
-    const char *unit = nonzero && at < end && *at ? strchr(units, *at == 'k' ? 'K' : *at) : NULL;
-    int rank = unit ? (int)(unit - units) + 1 : 0;
-    return negative ? -rank : rank;
+            *highest = *at > *highest ? *at : *highest;
+    return at;
+}
+
+/* Returns 1 for K, 2 for M and so on, or 0 if there is no unit at `at`. */
+static int unit_at(const char *at, const char *end)
+{
+    static const char units[] = "KMGTPEZYRQ";
+    const char *unit = at < end && *at ? strchr(units, *at == 'k' ? 'K' : *at) : NULL;
+    return unit ? (int)(unit - units) + 1 : 0;
+}
+
+/* The rank is negative for a negative number, and 0 for zero with any unit. */
+static int rank_unit(const struct alphabet *alphabet, struct field field)
+{
+    int highest;
+    field.start = skip_blanks(alphabet, field.start, field.end);
+    const char *end = pass_number(alphabet, field, &highest);
+    int rank = highest > '0' ? unit_at(end, field.end) : 0;
+    return rank > 0 && *field.start == '-' ? -rank : rank;
+}
+
+const char *number_end(const struct alphabet *alphabet, struct field field, bool with_unit)
+{
+    int highest;
+    const char *end = pass_number(alphabet, field, &highest);
+    return highest == 0 ? field.start : end + (with_unit && unit_at(end, field.end) > 0);
 }
 
 unsigned char *number_put_human(unsigned char *to, const struct alphabet *alphabet,

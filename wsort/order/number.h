@@ -33,4 +33,7 @@ unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, st
 unsigned char *number_put_human(unsigned char *to, const struct alphabet *alphabet,
                                 struct field field);
 
+/* Returns the end of the number with which the field starts, or its start if there is none. */
+const char *number_end(const struct alphabet *alphabet, struct field field, bool with_unit);
+
 #endif

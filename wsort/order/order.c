@@ -33,7 +33,8 @@ bool order_prepare(struct order *order, const struct options *options)
     if (has_last_resort)
         add_key(order, direction | KEY_RECORD);
     order->compared = order->count;
-    order->plain = !has_keys && !order->alphabet->collates;
+    /* --debug must see each word whole, which a bucket's common prefix would not let it. */
+    order->plain = !has_keys && !order->alphabet->collates && !options->debug;
 
     /* As in GNU sort, records that collate as equal are not compared by their bytes. Under -u, the
      * position only picks the first of a group, which needs no key. */

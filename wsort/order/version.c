@@ -56,11 +56,12 @@ static bool starts_suffix(char byte)
     return IS_LOWER(byte | ('a' - 'A')) || byte == '~';
 }
 
-/* Returns the start of the longest tail that matches (\.[A-Za-z~][A-Za-z0-9~]*)*. */
+/* Returns the start of the longest tail that matches (\.[A-Za-z~][A-Za-z0-9~]*)*. The first
+ * byte is no part of it, so a name such as .zshrc is a stem. */
 static const char *find_suffixes(struct field field)
 {
     const char *suffixes = field.end;
-    for (const char *at = field.end; at > field.start;) {
+    for (const char *at = field.end; at > field.start + 1;) {
         at--;
         if (*at == '.' && at + 1 < suffixes && starts_suffix(at[1]))
             suffixes = at;
@@ -128,7 +129,7 @@ unsigned char *version_put(unsigned char *to, struct field field)
     const char *suffixes = find_suffixes(field);
     to = put_pairs(to, field.start, suffixes);
     if (suffixes < field.end) {
-        bool after_number = suffixes > field.start && is_digit(suffixes[-1]);
+        bool after_number = is_digit(suffixes[-1]);
         *to++ = after_number ? END_BEFORE_SUFFIX : END_WITHOUT_NUMBER_BEFORE_SUFFIX;
         to = put_pairs(to, suffixes + 1, field.end);
     }

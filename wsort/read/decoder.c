@@ -69,6 +69,11 @@ bool decoder_open(struct decoder *decoder, struct job *job, const struct source 
     memset(decoder, 0, offsetof(struct decoder, raw));
     decoder->job = job;
     decoder->source = source;
+    if (job->pipe_start.text) {
+        decoder->size = job->pipe_start.size;
+        decoder->ended = decoder->size < sizeof decoder->raw;
+        memcpy(decoder->raw, job->pipe_start.text, decoder->size);
+    }
     if (!read_head(decoder) ||
         (is_unpacked(job->options, decoder->format.foreign) && !start_unpacking(decoder)))
         return false;

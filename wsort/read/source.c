@@ -66,7 +66,8 @@ bool source_open(struct job *job, struct source *source, const char *path)
     if (source->fd < 0 || fstat(source->fd, &source->status) != 0)
         return job_fail_errno(job, source->name, errno);
     if (!S_ISREG(source->status.st_mode)) {
-        enlarge_pipe(source->fd);
+        if (job->input_bytes >= SMALL_INPUT)
+            enlarge_pipe(source->fd);
         return true;
     }
     off_t position = lseek(source->fd, 0, SEEK_CUR);

@@ -5,6 +5,8 @@
 #include "base/word.h"
 #include "read/source.h"
 
+#include <unistd.h>
+
 /* A probe is made larger while it finds few lines. Of a long line, the start is enough for a
  * splitter, unless a key may lie further on. */
 enum { FIRST_PROBE = 512, LARGEST_PROBE = 8192, LINES_WANTED = 8, KEPT_OF_A_LINE = 256 };
@@ -66,6 +68,23 @@ bool survey_size(struct job *job, uint64_t *bytes)
     return true;
 }
 
+bool survey_pipe(struct job *job, uint64_t *bytes)
+{
+    static char start[HEAD_SIZE];
+    const struct options *options = job->options;
+    struct stat status;
+    if (input_count(options) > 1 || !path_is_standard(options->paths[0]) ||
+        *bytes != UNKNOWN_SIZE || fstat(STDIN_FILENO, &status) != 0 || S_ISREG(status.st_mode))
+        return true;
+    ssize_t got = read_on(STDIN_FILENO, start, sizeof start);
+    if (got < 0)
+        return job_fail_errno(job, path_name(options, options->paths[0]), (int)-got);
+    job->pipe_start = (struct word){start, (size_t)got};
+    if ((size_t)got < sizeof start && !is_unpacked(options, file_type_of(start, (size_t)got)))
+        *bytes = (size_t)got;
+    return true;
+}
+
 /* Appends the lines that start within one probe. Returns the size for the next. A failed read is
  * for the reader to report. */
 static size_t probe(const struct job *job, const struct source *source, uint64_t offset,
@@ -96,6 +115,33 @@ static size_t probe(const struct job *job, const struct source *source, uint64_t
     return lines > 2 * LINES_WANTED ? size_max(size / 2, FIRST_PROBE) : size;
 }
 
+/* Moves the offset to the next line end, but not beyond `limit`. */
+static uint64_t pass_long_line(const struct job *job, const struct source *source, uint64_t offset,
+                               uint64_t limit)
+{
+    char text[8 * LARGEST_PROBE];
+    for (ssize_t got; offset < limit && (got = read_at(source->fd, text, sizeof text, offset)) > 0;
+         offset += (size_t)got) {
+        const char *end = memchr(text, job->options->line_end, (size_t)got);
+        if (end)
+            return offset + (size_t)(end - text);
+    }
+    return limit;
+}
+
+/* Probes miss the starts of very long lines. That costs little in memory, but a spill with too few
+ * buckets must be written again. So an input that may spill is read on until a line starts. */
+static size_t probe_near(const struct job *job, const struct source *source, uint64_t offset,
+                         uint64_t stride, size_t size, struct chunk *chunk)
+{
+    size_t before = chunk->size;
+    size_t next_size = probe(job, source, offset, size, chunk);
+    if (chunk->size == before && job->options->lines && job->input_bytes > job->budget / 4)
+        probe(job, source, pass_long_line(job, source, offset, offset + stride), LARGEST_PROBE,
+              chunk);
+    return next_size;
+}
+
 bool survey_probe(struct job *job, struct chunk *chunk)
 {
     uint64_t bytes = job->input_bytes;
@@ -113,7 +159,7 @@ bool survey_probe(struct job *job, struct chunk *chunk)
             return false;
         for (; probes > 0 && offset < source.end; offset += stride, probes--)
             if (offset >= source.start)
-                size = probe(job, &source, offset, size, chunk);
+                size = probe_near(job, &source, offset, stride, size, chunk);
         offset -= source.end;
         source_close(&source);
     }

@@ -8,6 +8,10 @@
  * that is missing or unreadable. */
 bool survey_size(struct job *job, uint64_t *bytes);
 
+/* If the only input is a pipe on standard input, reads its start into the job. If that is all of
+ * it, sets `bytes` to its size, which spares a few lines all that a large input needs. */
+bool survey_pipe(struct job *job, uint64_t *bytes);
+
 /* Reads lines from evenly spaced offsets into a chunk, whose text the caller frees. The inputs'
  * file positions do not move. */
 bool survey_probe(struct job *job, struct chunk *chunk);

@@ -105,6 +105,23 @@ static void reverse_buckets(struct bucket *buckets, size_t count)
 
 /* `are_last` says that the job has no work left after these buckets. */
 static bool write_buckets(const struct pass *pass, struct emitter *shared, struct scatter *scatter,
+                          bool are_last);
+
+/* What the smaller buckets spill is given up again, unless relays have spilled in between. */
+static bool write_oversized(const struct pass *pass, struct emitter *shared, struct bucket *bucket,
+                            bool is_last)
+{
+    struct spill_mark mark = spill_files_mark(pass->job);
+    struct scatter smaller;
+    if (!resplit_run(pass->job, pass->pool, pass->order, bucket, &smaller) ||
+        !write_buckets(pass, shared, &smaller, is_last))
+        return false;
+    if (!pass->relays)
+        spill_files_rewind(pass->job, &mark);
+    return true;
+}
+
+static bool write_buckets(const struct pass *pass, struct emitter *shared, struct scatter *scatter,
                           bool are_last)
 {
     struct job *job = pass->job;
@@ -114,10 +131,8 @@ static bool write_buckets(const struct pass *pass, struct emitter *shared, struc
         at += write_leading(pass, shared, scatter->buckets + at, scatter->count - at, are_last);
         if (job_failed(job))
             return false;
-        struct scatter smaller;
-        if (at < scatter->count &&
-            !(resplit_run(job, pass->pool, pass->order, &scatter->buckets[at], &smaller) &&
-              write_buckets(pass, shared, &smaller, are_last && at + 1 == scatter->count)))
+        if (at < scatter->count && !write_oversized(pass, shared, &scatter->buckets[at],
+                                                    are_last && at + 1 == scatter->count))
             return false;
     }
     job_free(job, scatter->buckets);

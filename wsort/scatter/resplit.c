@@ -20,7 +20,9 @@ static struct block *take_block(struct resplit *resplit)
     pthread_mutex_unlock(&resplit->lock);
     if (!spilled)
         return block;
+    struct extent own = extent;
     block = spill_load(job, &extent);
+    spill_discard(job, own);
     stats_end_stage(&job->stats, STAGE_SPILL);
     return block;
 }

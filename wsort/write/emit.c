@@ -1,6 +1,7 @@
 #include "write/emit.h"
 
 #include "bucket/spill.h"
+#include "write/debug.h"
 #include "write/put.h"
 
 struct emitter emitter_start(struct job *job, const struct order *order)
@@ -34,6 +35,16 @@ static bool put_row(const struct emitter *emitter, struct writer *writer, struct
     return put_count(writer, record.copies, 0, '\r') && put_bytes(writer, (struct word){"\n", 1});
 }
 
+static bool put_record(const struct emitter *emitter, struct writer *writer, struct word word,
+                       uint64_t copies)
+{
+    if (!emitter->options->debug)
+        return put_lines(writer, prefix_word(&emitter->prefix), word, copies);
+    while (copies > 0 && debug_put(writer, emitter->order, word))
+        copies--;
+    return copies == 0;
+}
+
 bool emitter_flush(struct emitter *emitter, struct writer *writer)
 {
     const struct options *options = emitter->options;
@@ -49,7 +60,7 @@ bool emitter_flush(struct emitter *emitter, struct writer *writer)
     /* sort -u | uniq -c finds each line once. */
     bool shows_copies = !options->unique || options->repeated || has_two_passes(options);
     return (!options->count || put_count(writer, shows_copies ? held.copies : 1, 7, ' ')) &&
-           put_lines(writer, prefix, held.word, 1);
+           put_record(emitter, writer, held.word, 1);
 }
 
 static bool holds_records(const struct emitter *emitter)
@@ -61,7 +72,7 @@ bool emit_record(struct emitter *emitter, struct writer *writer, struct record r
 {
     struct record *held = &emitter->held;
     if (!holds_records(emitter))
-        return put_lines(writer, prefix_word(&emitter->prefix), record.word, record.copies);
+        return put_record(emitter, writer, record.word, record.copies);
     /* -u compares keys; --count, like uniq, compares bytes. */
     if (held->copies > 0 &&
         (emitter->order->unique ? repeats : words_equal(held->word, record.word))) {
@@ -103,9 +114,9 @@ bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct so
 {
     size_t count = sorter_count(sorter);
     bool reverse = emitter->order->reverse;
+    bool copies_all = !holds_records(emitter) && !emitter->options->debug;
     for (size_t done = 0; done < count; done++) {
-        if (!holds_records(emitter) &&
-            (done = put_single_words(emitter, writer, sorter, done)) == count)
+        if (copies_all && (done = put_single_words(emitter, writer, sorter, done)) == count)
             break;
         size_t rank = reverse ? count - 1 - done : done;
         bool repeats = done > 0 && sorter_repeats(sorter, reverse ? rank : rank - 1);

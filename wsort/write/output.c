@@ -30,7 +30,8 @@ void output_open(struct output *output, struct job *job, int fd, const char *nam
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .buffer_written = PTHREAD_COND_INITIALIZER,
     };
-    enlarge_pipe(fd);
+    if (job->input_bytes >= SMALL_INPUT)
+        enlarge_pipe(fd);
 }
 
 static bool write_text(struct output *output, char *text, size_t size)

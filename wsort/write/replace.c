@@ -2,7 +2,10 @@
  *
  * An SMB server refuses a rename while either file is open. Linux then deletes the destination and
  * tries again, which can fail too. So nothing here holds either file at the rename, and a failed
- * rename is not trusted to have changed nothing. Helpers return 0 or an errno. */
+ * rename is not trusted to have changed nothing.
+ *
+ * Where the target allows it and a rename will not do, the interim file is copied into the old one.
+ * Helpers return 0 or an errno. */
 #include "write/replace.h"
 
 #include "base/io.h"
@@ -31,8 +34,10 @@ struct replacement {
     struct stat old;
     const struct stat *as_read;
     struct temporary_name interim;
-    bool linkable; /* NEW is in the folder, and has its permissions */
-    bool renaming; /* the interim name has all of the new content, and the entry may be gone */
+    int interim_folder;
+    bool overwrites; /* the old file is, or will be, written into */
+    bool linkable;   /* NEW is in the folder, and has its permissions */
+    bool renaming;   /* the interim name has all of the new content, and the old may be gone */
     int acl_refusal;
     int error;
 };
@@ -55,7 +60,7 @@ static void close_files(const struct replacement *replacement)
 static bool link_as(const struct replacement *replacement, const char *entry)
 {
     int fd = replacement->fds[NEW];
-    int folder = replacement->target->folder;
+    int folder = replacement->interim_folder;
     char path[sizeof "/proc/self/fd/-2147483648"];
     snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
     return replacement->linkable && (linkat(fd, "", folder, entry, AT_EMPTY_PATH) == 0 ||
@@ -78,13 +83,13 @@ static int copy_content(int from, int to)
 static int copy_as(struct replacement *replacement, const char *entry)
 {
     int old = replacement->fds[OLD];
-    int copy = openat(replacement->target->folder, entry, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+    int copy = openat(replacement->interim_folder, entry, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
                       permissions_first_mode(old));
     if (copy < 0)
         return errno;
     permissions_protect(old, copy);
     int error = copy_content(replacement->fds[NEW], copy);
-    if (!error)
+    if (!error && !replacement->overwrites)
         error = permissions_copy(old, copy, &replacement->acl_refusal);
     return close(copy) == 0 || error ? error : errno;
 }
@@ -106,9 +111,9 @@ static bool old_remains(const struct replacement *replacement)
 /* Removes the interim file, unless it may be the only copy. Returns whether it is kept. */
 static bool remove_or_keep_interim(const struct replacement *replacement)
 {
-    int folder = replacement->target->folder;
+    int folder = replacement->interim_folder;
     const char *interim = replacement->interim.text;
-    if (replacement->renaming && !old_remains(replacement))
+    if (replacement->renaming && (replacement->overwrites || !old_remains(replacement)))
         return faccessat(folder, interim, F_OK, 0) == 0 || errno != ENOENT;
     unlinkat(folder, interim, 0);
     return false;
@@ -117,8 +122,10 @@ static bool remove_or_keep_interim(const struct replacement *replacement)
 static void report_interim_path(const struct replacement *replacement)
 {
     const struct target *target = replacement->target;
-    char path[sizeof target->folder_path + sizeof replacement->interim.text];
-    snprintf(path, sizeof path, "%s%s", target->folder_path, replacement->interim.text);
+    char path[sizeof target->folder_path + 1 + sizeof replacement->interim.text];
+    bool spare = target->spare_folder >= 0;
+    snprintf(path, sizeof path, "%s%s%s", spare ? target->fd_name : target->folder_path,
+             spare ? "/" : "", replacement->interim.text);
     message_quoting(target->name, 0, "the whole new content is kept in ", path, strlen(path));
 }
 
@@ -139,6 +146,25 @@ static int check_unchanged(const struct replacement *replacement)
     return file_has_changed(replacement->as_read, &now) ? ENTRY_CHANGED : 0;
 }
 
+/* The old file is cut last, so that the new content can have its blocks on a full disk. */
+static int overwrite(struct replacement *replacement)
+{
+    const char *interim = replacement->interim.text;
+    replacement->overwrites = true;
+    int from = openat(replacement->interim_folder, interim, O_RDONLY | O_NOFOLLOW | O_CLOEXEC);
+    int to = from < 0 ? -1 : open_entry(replacement->target, false);
+    int error = to < 0 ? errno : copy_content(from, to);
+    if (!error && ftruncate(to, lseek(to, 0, SEEK_CUR)) != 0)
+        error = errno;
+    if (to >= 0 && close(to) != 0 && !error)
+        error = errno;
+    if (from >= 0)
+        close(from);
+    if (!error)
+        unlinkat(replacement->interim_folder, interim, 0);
+    return error;
+}
+
 static int name_and_rename(struct replacement *replacement)
 {
     const struct target *target = replacement->target;
@@ -150,7 +176,12 @@ static int name_and_rename(struct replacement *replacement)
     if (error)
         return error;
     replacement->renaming = true;
-    return renameat(target->folder, interim, target->folder, target->entry) == 0 ? 0 : errno;
+    if (replacement->overwrites)
+        return overwrite(replacement);
+    error = renameat(target->folder, interim, target->folder, target->entry) == 0 ? 0 : errno;
+    /* The first is what a mount point gives. */
+    bool refused = error == EBUSY || error == EPERM || error == EACCES;
+    return refused && target->may_overwrite ? overwrite(replacement) : error;
 }
 
 static int receive_and_rename(struct replacement *replacement, int socket)
@@ -217,25 +248,42 @@ static int replace_with_signals_blocked(struct replacement *replacement)
     int error = replace_in_child(replacement);
     if (error && remove_or_keep_interim(replacement))
         report_interim_path(replacement);
-    if (!error)
+    if (!error && !replacement->overwrites)
         permissions_warn(replacement->target->name, replacement->acl_refusal);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return error;
 }
 
+static bool would_change_file(const struct replacement *replacement)
+{
+    const struct stat *old = &replacement->old;
+    struct stat new;
+    return old->st_nlink > 1 || replacement->acl_refusal ||
+           fstat(replacement->fds[NEW], &new) != 0 || new.st_uid != old->st_uid ||
+           new.st_gid != old->st_gid;
+}
+
 int replace_entry(const struct target *target, const struct stat *as_read)
 {
-    struct replacement replacement = {
-        .target = target, .fds = {target->fd, target->old}, .as_read = as_read};
+    bool spare = target->spare_folder >= 0;
+    struct replacement replacement = {.target = target,
+                                      .fds = {target->fd, target->old},
+                                      .as_read = as_read,
+                                      .interim_folder =
+                                          spare ? target->spare_folder : target->folder};
     /* gocryptfs and SMB set permissions by name, and so only on a copy. Any other cause of failure
      * will show there again. */
-    replacement.linkable = !target->is_elsewhere &&
-                           permissions_copy(target->old, target->fd, &replacement.acl_refusal) == 0;
+    replacement.linkable =
+        spare || (!target->is_elsewhere &&
+                  permissions_copy(target->old, target->fd, &replacement.acl_refusal) == 0);
     int error = target->old >= 0 && fstat(target->old, &replacement.old) != 0 ? errno : 0;
     if (error || (target->old < 0 && link_as(&replacement, target->entry))) {
         close_files(&replacement);
         return error;
     }
+    replacement.overwrites = spare || (target->may_overwrite && would_change_file(&replacement));
+    if (replacement.overwrites && !spare)
+        fchmod(target->fd, permissions_first_mode(target->old)); /* so that it can be read back */
     if (target->old >= 0)
         descriptors_close_others(&replacement.old, target->old, target->folder);
     replacement.interim = temporary_name();

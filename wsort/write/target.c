@@ -10,6 +10,7 @@
 #include "write/replace.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -18,13 +19,18 @@
 static bool open_new_file(struct job *job, struct target *target)
 {
     target->fd = temporary_open_in(target->folder, permissions_first_mode(target->old));
-    if (target->fd != -EOPNOTSUPP)
+    bool shut_out = target->fd < 0 && target->fd != -EOPNOTSUPP && target->may_overwrite;
+    if (target->fd != -EOPNOTSUPP && !shut_out)
         return target->fd >= 0 ||
                job_fail(job, target->name, "cannot create a file in its folder: %s",
                         strerror(-target->fd));
     target->is_elsewhere = true;
     target->fd_name = job->options->temporary_folders[0];
-    target->fd = temporary_open(target->fd_name);
+    if (shut_out &&
+        (target->spare_folder = open(target->fd_name, O_PATH | O_DIRECTORY | O_CLOEXEC)) < 0)
+        target->fd = -errno;
+    else
+        target->fd = temporary_open(target->fd_name);
     return target->fd >= 0 || job_fail(job, target->fd_name, "cannot create a temporary file: %s",
                                        strerror(-target->fd));
 }
@@ -32,8 +38,12 @@ static bool open_new_file(struct job *job, struct target *target)
 bool target_open(struct job *job, struct target *target, const char *path)
 {
     const char *name = path ? path : "standard output";
-    *target = (struct target){
-        .fd = STDOUT_FILENO, .name = name, .fd_name = name, .folder = -1, .old = -1};
+    *target = (struct target){.fd = STDOUT_FILENO,
+                              .name = name,
+                              .fd_name = name,
+                              .folder = -1,
+                              .old = -1,
+                              .spare_folder = -1};
     if (!path)
         return true;
     int error = locate(target, path);
@@ -52,6 +62,7 @@ bool target_open(struct job *job, struct target *target, const char *path)
         return true;
     }
     target->old = fd;
+    target->may_overwrite = fd >= 0 && job->options->as_sort;
     return open_new_file(job, target);
 }
 
@@ -76,9 +87,7 @@ bool target_fail_changed(struct job *job, const char *name)
 
 bool target_commit(struct job *job, struct target *target)
 {
-    /* Keys set `lines` too, but not `raw`. */
-    bool as_it_is = job->options->lines && job->options->raw;
-    const struct file_type *promised = as_it_is ? NULL : promised_type(target);
+    const struct file_type *promised = job->options->verbatim ? NULL : promised_type(target);
     if (promised)
         message_note(target->name, 0,
                      "the output is plain text, though the file's name ends in %s; "

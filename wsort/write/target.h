@@ -15,13 +15,17 @@ struct target {
     int folder;        /* -1 if `fd` is the destination itself */
     int old;           /* the file to be replaced, or -1 */
     bool is_elsewhere; /* `fd` is in the temporary folder, since `folder` cannot hold it */
+    /* Under the name sort, a file that cannot be replaced as it is gets the output copied into it.
+     * Meanwhile that has a name in `folder`, or else in this one. */
+    bool may_overwrite;
+    int spare_folder; /* -1, unless `folder` cannot be written */
     char entry[NAME_MAX + 1];
     char folder_path[PATH_MAX]; /* for messages; empty, or ends in a slash */
 };
 
 /* A NULL path means standard output. Call this before any input is read and before any thread or
  * arena exists. Descriptors 0 to 2 must be open, or a message could land in the file. The target
- * holds up to three more. */
+ * holds up to four more. */
 bool target_open(struct job *job, struct target *target, const char *path);
 
 /* Fails because the output is an input that was written to after its reading began. */
