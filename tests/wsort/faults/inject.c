@@ -73,9 +73,9 @@ static const struct named calls[] = {
 };
 
 static const struct named errors[] = {
-    {"EACCES", EACCES}, {"EAGAIN", EAGAIN}, {"EDQUOT", EDQUOT}, {"EINTR", EINTR},
-    {"EIO", EIO},       {"ENOENT", ENOENT}, {"ENOSPC", ENOSPC}, {"EOPNOTSUPP", EOPNOTSUPP},
-    {"EPERM", EPERM},
+    {"EACCES", EACCES},         {"EAGAIN", EAGAIN}, {"EDQUOT", EDQUOT}, {"EINTR", EINTR},
+    {"EBUSY", EBUSY},           {"EIO", EIO},       {"ENOENT", ENOENT}, {"ENOSPC", ENOSPC},
+    {"EOPNOTSUPP", EOPNOTSUPP}, {"EPERM", EPERM},
 };
 
 struct rule {
