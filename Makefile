@@ -170,6 +170,9 @@ INJECT      := $(call objects,tests/wsort/faults/inject.c)
 WSORT_TESTS := $(filter-out $(INJECT),$(call objects,tests/wsort/*.c tests/wsort/*/*.c))
 
 $(OBJ)/tests/wsort/%: PART_FLAGS = $(TEST_FLAGS) -Itests/wsort $(WSORT_FLAGS)
+# Its wide vectors pass only between inlined functions, so no calling convention applies.
+$(addprefix $(OBJ)/tests/wsort/kernel/eight_lanes,.o .tidy): \
+    PART_FLAGS = $(TEST_FLAGS) -Itests/wsort $(WSORT_FLAGS) -Wno-psabi
 $(WSORT_TESTS) $(INJECT): $(CONFIG)/liburing
 $(BUILD)/tests/wsort: SUITE_LIBS = $(WSORT_LIBS)
 $(BUILD)/tests/wsort: $(WSORT_TESTS) $(ALLOC_OBJECTS) \

@@ -1,5 +1,6 @@
 /* What a plan allows, for sizes that a run would take too long to reach. */
 #include "bucket/plan.h"
+#include "order/order.h"
 
 #include <criterion/criterion.h>
 
@@ -17,6 +18,7 @@ Test(plan, prefixes_call_for_no_more_writers_than_the_budget_has_room_for)
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
         struct job job = {.options = &(struct options){0},
+                          .order = &(struct order){.plain = true},
                           .most_workers = 64,
                           .budget = rows[i].budget,
                           .held = rows[i].held};

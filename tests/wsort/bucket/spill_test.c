@@ -26,7 +26,7 @@ static void spill_some(void)
     struct rng rng = rng_start(0);
     cr_assert(spiller_open(&spiller, &job, &lock));
     for (int i = 0; i < EXTENTS; i++) {
-        struct word_block *block = word_block_new(&job, WORDS_SIZE);
+        struct block *block = block_new(&job, WORDS_SIZE);
         while (block->size < WORDS_SIZE)
             block->text[block->size++] = (char)rng_next(&rng);
         cr_assert(spiller_add(&spiller, &chain, &(struct chain){.first = block, .last = block}));
@@ -47,7 +47,7 @@ static void replace_file(const char *bytes, size_t size)
 static bool loads(const char *bytes, size_t size)
 {
     replace_file(bytes, size);
-    struct bucket bucket = {.chains = {chain}};
+    struct bucket bucket = {.chain = chain};
     bool loaded = spill_load_bucket(&job, &bucket);
     cr_assert(loaded || strstr(job.failure.cause, "damaged"), "%s", job.failure.cause);
     bucket_free(&job, &bucket);

@@ -64,17 +64,11 @@ static const struct kernel *pick_kernel(unsigned steps)
     return picked;
 }
 
-static void compare_word(struct job *job, struct model *model, struct word word)
+static void compare_word(struct model *model, struct word word)
 {
     struct bytes wanted;
-    if (!model_next(model, &wanted) || word.size != wanted.size + 1)
-        REQUIRE(!"the model has a word of this size");
-    /* See word.h. */
-    for (size_t i = 0; i < wanted.size; i++) {
-        unsigned char byte = (unsigned char)wanted.data[i];
-        REQUIRE((unsigned char)word.text[i] == byte + (byte < job->options->line_end));
-    }
-    REQUIRE(word.text[wanted.size] == 0);
+    REQUIRE(model_next(model, &wanted));
+    REQUIRE(words_equal(word, (struct word){wanted.data, wanted.size}));
 }
 
 static void read_by_cursor(struct job *job, struct warnings *warnings, struct model *model)
@@ -83,8 +77,8 @@ static void read_by_cursor(struct job *job, struct warnings *warnings, struct mo
     REQUIRE(cursor);
     while (cursor_refill(cursor)) {
         for (; !cursor_batch_is_done(cursor); cursor->next++) {
-            compare_word(job, model, cursor->words[cursor->next]);
-            REQUIRE(cursor->line_numbers[cursor->next] == model->line);
+            compare_word(model, cursor->words[cursor->next]);
+            REQUIRE(split_line_of(&cursor->split, cursor->words[cursor->next]) == model->line);
         }
     }
     source_close(&cursor->stream.source);
@@ -101,9 +95,9 @@ static void read_by_chunks(struct job *job, struct warnings *warnings, struct mo
     split_open(&split, job);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         split_start(&split, &chunk, 0);
-        for (size_t count; (count = split_next(&split, words)) > 0;)
+        for (size_t count; (count = split_next(&split, words, NULL)) > 0;)
             for (size_t i = 0; i < count; i++)
-                compare_word(job, model, words[i]);
+                compare_word(model, words[i]);
         REQUIRE(warnings_add(job, warnings, &chunk, &split.findings));
     }
     split_close(&split);
@@ -114,7 +108,9 @@ static void read_by_chunks(struct job *job, struct warnings *warnings, struct mo
 static void compare(const struct options *options, struct model model,
                     void (*read)(struct job *, struct warnings *, struct model *))
 {
-    struct job job = {.options = options, .kernel = options->kernel};
+    struct order order;
+    REQUIRE(order_prepare(&order, options));
+    struct job job = {.options = options, .order = &order, .kernel = options->kernel};
     struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
     REQUIRE(job_open(&job, SMALL_INPUT - 1));
     read(&job, &warnings, &model);

@@ -35,38 +35,45 @@ static int sign(int number)
 
 static void check_lines(struct job *job, struct bytes text)
 {
-    static char shifted[MOST_BYTES + 1 + SLACK];
-    memcpy(shifted, text.data, text.size);
-    job_encode(job, shifted, text.size);
     struct bytes lines[MOST_LINES];
     struct word words[MOST_LINES];
     size_t count = 0;
-    for (size_t at = 0; at < text.size && count < MOST_LINES; at += words[count++].size) {
-        words[count] = (struct word){shifted + at, strlen(shifted + at) + 1};
-        lines[count] = (struct bytes){text.data + at, words[count].size - 1};
+    for (size_t at = 0; at < text.size && count < MOST_LINES; at += words[count++].size + 1) {
+        char *start = text.data + at;
+        lines[count] = (struct bytes){start, (size_t)((char *)rawmemchr(start, '\n') - start)};
+        words[count] = (struct word){start, lines[count].size};
     }
 
     const struct options *options = job->options;
-    struct keys keys = keys_start(job);
-    struct word derived[MOST_LINES];
-    memcpy(derived, words, count * sizeof *words);
-    REQUIRE(keys_derive(&keys, derived, count, 0));
+    size_t depth = job->order->compared;
+    size_t limit = 1 + text.size % 32;
+    struct keys keys[3];
+    for (size_t i = 0; i < 3; i++)
+        keys[i] = keys_start(job, job->order, NULL);
+    struct records records = {.words = words};
+    struct word whole[MOST_LINES];
+    struct word cut[MOST_LINES];
+    REQUIRE(
+        keys_derive(&keys[0], &(struct key_extent){depth, SIZE_MAX, {0}}, records, count, whole));
+    REQUIRE(keys_derive(&keys[1], &(struct key_extent){depth, limit, {0}}, records, count, cut));
     for (size_t i = 0; i < count; i++) {
-        REQUIRE(strlen(derived[i].text) + 1 == derived[i].size);
-        REQUIRE(words_equal(key_strip(options, derived[i]), words[i]));
+        REQUIRE(!memchr(whole[i].text, 0, whole[i].size));
+        REQUIRE(words_equal(cut[i], (struct word){whole[i].text, size_min(whole[i].size, limit)}));
         for (size_t j = 0; j < i; j++) {
-            int order = sign(key_compare(&keys, derived[i], derived[j]));
+            int order = sign(words_compare(whole[i], whole[j]));
+            REQUIRE(order == sign(keys_compare(&keys[2], depth, words[i], words[j])));
             int expected;
             if (key_model_compare(options, lines[i], lines[j], &expected))
                 REQUIRE((options->reverse ? -order : order) == sign(expected));
         }
     }
-    keys_free(&keys);
+    for (size_t i = 0; i < 3; i++)
+        keys_free(&keys[i]);
 }
 
 int fuzz_keys(const uint8_t *data, size_t size)
 {
-    static char text[MOST_BYTES + 1];
+    static char text[MOST_BYTES + 1 + SLACK];
     if (size > MOST_BYTES)
         return 0;
     memcpy(text, data, size);
@@ -78,8 +85,9 @@ int fuzz_keys(const uint8_t *data, size_t size)
         .line_end = '\n', .separator = -1, .stable = true, .kernel = kernel_choose(NULL)};
     if (!parse(&options, text))
         return 0;
-    struct job job = {.options = &options, .kernel = options.kernel};
-    REQUIRE(keys_prepare(&options) && job_open(&job, SMALL_INPUT - 1));
+    struct order order;
+    struct job job = {.options = &options, .order = &order, .kernel = options.kernel};
+    REQUIRE(order_prepare(&order, &options) && job_open(&job, SMALL_INPUT - 1));
     check_lines(&job, (struct bytes){lines, (size_t)(text + size - lines)});
     alloc_arena_destroy(job.arena);
     return 0;

@@ -241,7 +241,7 @@ Test(budget, many_long_lines_keep_to_it)
                    runs[i].budget + MIB(8));
 }
 
-Test(budget, many_long_lines_keep_to_it_in_one_collation_group)
+Test(budget, many_long_lines_keep_to_it_when_their_weights_tie)
 {
     locale_make("en_US.UTF-8");
     check_peak(&(struct example){"40 lines",

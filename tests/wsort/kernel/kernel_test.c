@@ -1,12 +1,17 @@
-/* Every kernel that this processor has, against the portable one and against plain loops. */
+/* Every kernel that this processor has, against plain loops. */
+#include "kernel/eight_lanes.h"
 #include "kernel/shared.h"
 #include "support/rng.h"
 
 #include <criterion/criterion.h>
+#include <fenv.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __x86_64__
+#include <pmmintrin.h>
+#endif
 
-enum { MOST_TEXT = 700, MOST_ENTRIES = 1 << ENTRY_INDEX_BITS };
+enum { MOST_TEXT = 700, MOST_ENTRIES = 1 << 16 };
 
 static void for_each_kernel(void (*check)(const struct kernel *, struct rng *))
 {
@@ -17,26 +22,29 @@ static void for_each_kernel(void (*check)(const struct kernel *, struct rng *))
     }
 }
 
-static void check_coding(const struct kernel *kernel, struct rng *rng)
+static void check_bytes(const struct kernel *kernel, struct rng *rng)
 {
-    for (size_t size = 0; size < MOST_TEXT; size++) {
-        unsigned char lines[MOST_TEXT + 64];
-        unsigned char text[sizeof lines];
-        unsigned char expected[sizeof lines];
-        for (size_t i = 0; i < sizeof lines; i++) {
-            lines[i] = text[i] = (unsigned char)rng_below(rng, size % 2 ? 256 : 13);
-            expected[i] = lines[i] == '\n' ? 0 : lines[i] + (lines[i] < '\n');
+    for (int round = 0; round < 4 * 256; round++) {
+        char first = (char)round;
+        char second = (char)(round % 7 ? rng_next(rng) : (uint64_t)round);
+        const char near[] = {first, second, (char)(first ^ 0x80), (char)(first ^ 1), (char)~second};
+        char room[128];
+        char *text = room + rng_below(rng, 64);
+        struct masks wanted = {0, 0};
+        for (int i = 0; i < 64; i++) {
+            text[i] = near[rng_below(rng, sizeof near)];
+            wanted.first |= (uint64_t)(text[i] == first) << i;
+            wanted.second |= (uint64_t)(text[i] == second) << i;
         }
-        kernel->encode((char *)text, size);
-        cr_assert(memcmp(text, expected, size) == 0, "%s: encode %zu", kernel->name, size);
-        kernel->decode((char *)text, size);
-        cr_assert(memcmp(text, lines, size) == 0, "%s: decode %zu", kernel->name, size);
+        struct masks got = kernel->find_bytes(text, first, second);
+        cr_assert(got.first == wanted.first && got.second == wanted.second, "%s: bytes %d and %d",
+                  kernel->name, first, second);
     }
 }
 
-Test(kernel, encodes_and_decodes_every_byte)
+Test(kernel, finds_any_two_bytes)
 {
-    for_each_kernel(check_coding);
+    for_each_kernel(check_bytes);
 }
 
 static void check_unusual(const struct kernel *kernel, struct rng *rng)
@@ -63,14 +71,15 @@ static void check_ends(const struct kernel *kernel, struct rng *rng)
         uint16_t expected[MOST_TEXT];
         size_t count = 0;
         bool enough = false;
+        char end = (char)rng_next(rng);
         for (size_t i = 0; i < sizeof text; i++) {
-            text[i] = (char)(rng_below(rng, size % 20 + 1) * (size % 3 ? 1 : 0x80));
+            text[i] = (char)(end ^ rng_below(rng, size % 20 + 1) * (size % 3 ? 1 : 0x80));
             enough |= i % 64 == 0 && count >= ENOUGH_ENDS;
-            if (i < size && !enough && text[i] == 0)
-                expected[count++] = (uint16_t)(i + 1);
+            if (i < size && !enough && text[i] == end)
+                expected[count++] = (uint16_t)i;
         }
         uint16_t ends[MOST_TEXT + KERNEL_SPARE];
-        cr_assert(kernel->find_ends(text, size, ends) == count &&
+        cr_assert(kernel->find_ends(text, size, end, ends) == count &&
                       memcmp(ends, expected, count * sizeof *ends) == 0,
                   "%s: %zu bytes", kernel->name, size);
     }
@@ -89,50 +98,126 @@ static int compare_entries(const void *a, const void *b)
 }
 
 static uint64_t entries[MOST_ENTRIES + KERNEL_SPARE], expected[MOST_ENTRIES + KERNEL_SPARE],
-    scratch[MOST_ENTRIES + KERNEL_SPARE];
+    scratch[MOST_ENTRIES + KERNEL_SPARE], sorted[MOST_ENTRIES + KERNEL_SPARE];
 
-static void expect_sorted(const struct kernel *kernel, size_t first, size_t size)
+/* The bytes take in the least and the greatest, which lie next to subnormals and infinities. */
+static void fill_group(struct rng *rng, size_t first, size_t end)
 {
-    size_t watched = (first + size + KERNEL_SPARE) * sizeof *entries;
-    memcpy(expected, entries, watched);
-    qsort(expected + first, size, sizeof *expected, compare_entries);
-    uint16_t edges[] = {(uint16_t)first, (uint16_t)(first + size - 1)};
-    kernel->sort_runs(entries, scratch, edges, 1);
-    cr_assert(memcmp(entries, expected, watched) == 0, "%s: %zu entries", kernel->name, size);
+    uint64_t varying = rng_below(rng, 2) ? UINT64_MAX : rng_next(rng) & 0x8100000000030000;
+    uint64_t fixed = rng_below(rng, 2) ? ~varying : 0;
+    for (size_t i = first; i < end; i++) {
+        uint64_t bytes = ((rng_next(rng) & varying) | fixed) >> (64 - ENTRY_BITS);
+        entries[i] = ENTRY_BIAS + (bytes | (MOST_ENTRIES - 1)) - i;
+    }
+    memcpy(expected + first, entries + first, (end - first) * sizeof *entries);
+    qsort(expected + first, end - first, sizeof *expected, compare_entries);
+    if (rng_below(rng, 8) == 0)
+        memcpy(entries + first, expected + first, (end - first) * sizeof *entries);
+}
+
+static void expect_sorted(const struct kernel *kernel, struct rng *rng, const uint32_t *bounds,
+                          size_t groups)
+{
+    size_t end = bounds[groups];
+    memset(sorted, 0, end * sizeof *sorted);
+    memset(expected, 0, bounds[0] * sizeof *expected);
+    for (size_t i = 0; i < groups; i++)
+        fill_group(rng, bounds[i], bounds[i + 1]);
+    /* As doubles, what lies behind the entries may be anything: here, signalling NaNs. */
+    for (size_t i = end; i < end + KERNEL_SPARE; i++)
+        entries[i] = scratch[i] = 0x7ff0000000000001;
+    kernel->sort_groups(entries, scratch, sorted, bounds, groups);
+    cr_assert(memcmp(sorted, expected, end * sizeof *sorted) == 0, "%s: %zu groups, %zu entries",
+              kernel->name, groups, end - bounds[0]);
 }
 
 static void check_sort(const struct kernel *kernel, struct rng *rng)
 {
-    for (size_t size = 1; size <= MOST_ENTRIES; size = size < 512 ? size + 1 : size * 2) {
-        size_t first = size < MOST_ENTRIES ? rng_below(rng, 9) : 0;
-        uint64_t varying = rng_below(rng, 2) ? UINT64_MAX : rng_next(rng) & 0x8100000000030000;
-        for (size_t i = 0; i < first + size; i++)
-            entries[i] = ((rng_next(rng) | ~varying) & ~ENTRY_INDEX_MASK) | (ENTRY_INDEX_MASK - i);
-        expect_sorted(kernel, first, size);
+    for (uint32_t size = 1; size <= MOST_ENTRIES; size = size < 512 ? size + 1 : size * 2) {
+        uint32_t first = size < MOST_ENTRIES ? (uint32_t)rng_below(rng, 9) : 0;
+        expect_sorted(kernel, rng, (const uint32_t[]){first, first + size}, 1);
+    }
+    enum { GROUPS = 100 };
+    for (size_t most = 2; most <= 512; most *= 2) {
+        uint32_t bounds[GROUPS + 1] = {0};
+        for (size_t i = 0; i < GROUPS; i++)
+            bounds[i + 1] = bounds[i] + 1 + (uint32_t)rng_below(rng, most);
+        expect_sorted(kernel, rng, bounds, GROUPS);
     }
 }
 
-Test(kernel, sorts_a_run_of_any_size_and_spares_its_neighbours)
+Test(kernel, sorts_groups_of_any_size_and_spares_their_neighbours)
 {
     for_each_kernel(check_sort);
 }
 
+Test(kernel, the_networks_sort_with_eight_lanes)
+{
+    struct rng rng = rng_start(0);
+    check_sort(&kernel_eight_lanes, &rng);
+}
+
 static void check_ties(const struct kernel *kernel, struct rng *rng)
 {
-    for (int round = 0; round < 200; round++) {
-        for (size_t i = 0; i <= 64; i++)
-            entries[i] = (0x0101010101010000 ^
-                          (rng_below(rng, 4) == 0 ? (uint64_t)1 << 8 * (i / 2 % 8) : 0)) +
-                         rng_below(rng, 3);
-        uint64_t tied = rng_next(rng);
-        cr_assert_eq(kernel->still_tied(entries, tied), kernel_portable.still_tied(entries, tied),
-                     "%s", kernel->name);
+    for (int round = 0; round < 400; round++) {
+        unsigned index_bits = round % 2 ? 14 : 22;
+        uint64_t bytes[65];
+        for (size_t i = 0; i <= 64; i++) {
+            bytes[i] = i > 0 ? bytes[i - 1] : rng_next(rng) >> (64 - ENTRY_BITS + index_bits);
+            bytes[i] ^= (uint64_t)(rng_below(rng, 2)) << rng_below(rng, ENTRY_BITS - index_bits);
+            bytes[i] &= rng_below(rng, 8) ? UINT64_MAX : ~(uint64_t)0xff;
+            entries[i] = ENTRY_BIAS + (bytes[i] << index_bits) + rng_below(rng, 1U << index_bits);
+        }
+        struct masks wanted = {0, 0};
+        for (int i = 0; i < 64; i++) {
+            wanted.first |= (uint64_t)(bytes[i] == bytes[i + 1]) << i;
+            wanted.second |= (uint64_t)(bytes[i] % 256 == 0) << i;
+        }
+        struct masks got = kernel->find_ties(entries, index_bits);
+        cr_assert(got.first == wanted.first && got.second == wanted.second, "%s: %u index bits",
+                  kernel->name, index_bits);
     }
 }
 
-Test(kernel, finds_the_ties_that_the_portable_one_finds)
+Test(kernel, finds_ties_and_ended_strings)
 {
     for_each_kernel(check_ties);
+}
+
+/* A library built with -ffast-math sets these modes for the whole process. */
+Test(kernel, flushing_subnormals_to_zero_changes_nothing)
+{
+#ifdef __x86_64__
+    _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+    for_each_kernel(check_sort);
+    for_each_kernel(check_ties);
+#else
+    cr_skip_test("only the kernels for x86-64 compare entries as doubles");
+#endif
+}
+
+/* Only the kernel runs with the traps, because Criterion's own arithmetic would spring them. */
+static const struct kernel *trapped;
+
+static void sort_with_traps(uint64_t *from, uint64_t *other, uint64_t *to, const uint32_t *bounds,
+                            size_t groups)
+{
+    feclearexcept(FE_ALL_EXCEPT);
+    feenableexcept(FE_ALL_EXCEPT);
+    trapped->sort_groups(from, other, to, bounds, groups);
+    fedisableexcept(FE_ALL_EXCEPT);
+    cr_assert_eq(fetestexcept(FE_ALL_EXCEPT), 0, "%s", trapped->name);
+}
+
+static void check_sort_with_traps(const struct kernel *kernel, struct rng *rng)
+{
+    trapped = kernel;
+    check_sort(&(struct kernel){kernel->name, .sort_groups = sort_with_traps}, rng);
+}
+
+Test(kernel, raises_no_floating_point_exception)
+{
+    for_each_kernel(check_sort_with_traps);
 }
 
 static void check_search(const struct kernel *kernel, struct rng *rng)

@@ -9,20 +9,9 @@
 #define TARGET
 
 typedef uint64_t vector;
-enum { LANES = 1, MOST_VECTORS = 16 };
+#define LANES 1
 
 static size_t comparisons;
-
-INLINE vector load_first(const uint64_t *from, int count)
-{
-    return count > 0 ? *from : UINT64_MAX;
-}
-
-INLINE void store_first(uint64_t *to, int count, vector v)
-{
-    if (count > 0)
-        *to = v;
-}
 
 INLINE void exchange(vector *low, vector *high)
 {
@@ -31,15 +20,14 @@ INLINE void exchange(vector *low, vector *high)
     *low = smaller;
 }
 
-#define reverse(v) (v)
-#define sort_lanes(v) (v)
-#define merge_lanes(v) (v)
+#include "kernel/network.inc"
+
+enum { PARTITION_LANES = 1 };
 
 INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     comparisons++;
-    *low = high[-1] = *from;
-    return *from <= pivot;
+    return partition_one(from, pivot, low, high);
 }
 
 #include "kernel/quicksort.inc"
@@ -47,10 +35,10 @@ INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *lo
 /* ---- The arrangement */
 
 enum { SIZE = 4096 };
-#define UNDECIDED (~ENTRY_INDEX_MASK)
+#define UNDECIDED (((uint64_t)1 << ENTRY_BITS) - SIZE + ENTRY_BIAS)
 
 static uint64_t arranged[SIZE + KERNEL_SPARE], entries[SIZE + KERNEL_SPARE],
-    scratch[SIZE + KERNEL_SPARE];
+    scratch[SIZE + KERNEL_SPARE], sorted[SIZE + KERNEL_SPARE];
 
 /* Plays the sort through. Every entry starts out high, and gets the lowest key that is left as soon
  * as it would be the pivot. So each partition takes only a few entries off. */
@@ -62,11 +50,11 @@ static void arrange(void)
     for (size_t size = SIZE; size > NETWORK_MOST;) {
         uint64_t pivot = sampled_pivot(entries, size);
         if (pivot >= UNDECIDED) {
-            size_t index = pivot & ENTRY_INDEX_MASK;
+            size_t index = pivot % SIZE;
             uint64_t *entry = entries;
             while (*entry != pivot)
                 entry++;
-            *entry = arranged[index] = key++ << ENTRY_INDEX_BITS | index;
+            *entry = arranged[index] = ENTRY_BIAS + key++ * SIZE + index;
         } else {
             size_t low = partition(entries, scratch, size, pivot);
             size -= low;
@@ -75,13 +63,13 @@ static void arrange(void)
     }
 }
 
-static void expect_sorted_by(void (*sort)(uint64_t *, uint64_t *, const uint16_t *, size_t))
+static void expect_sorted_by(const struct kernel *kernel)
 {
     memcpy(entries, arranged, sizeof entries);
-    sort(entries, scratch, (const uint16_t[]){0, SIZE - 1}, 1);
+    memset(sorted, 0, sizeof sorted);
+    kernel->sort_groups(entries, scratch, sorted, (const uint32_t[]){0, SIZE}, 1);
     for (size_t i = 0; i < SIZE; i++)
-        cr_assert(entries[i] == arranged[entries[i] & ENTRY_INDEX_MASK] &&
-                      (i == 0 || entries[i - 1] < entries[i]),
+        cr_assert(sorted[i] == arranged[sorted[i] % SIZE] && (i == 0 || sorted[i - 1] < sorted[i]),
                   "entry %zu", i);
 }
 
@@ -91,7 +79,9 @@ Test(pivot, bad_samples_do_not_make_the_sort_quadratic)
     arrange();
     cr_assert_gt(comparisons, 2 * most, "sampled pivots alone would do");
     comparisons = 0;
-    expect_sorted_by(sort_runs);
+    expect_sorted_by(&(struct kernel){.sort_groups = sort_groups});
     cr_expect_leq(comparisons, most);
-    expect_sorted_by(portable_sort_runs);
+    for (const struct kernel *const *kernel = kernels; *kernel; kernel++)
+        if ((*kernel)->supported())
+            expect_sorted_by(*kernel);
 }

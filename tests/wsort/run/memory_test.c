@@ -1,5 +1,6 @@
 /* The pipeline in ever larger arenas: wherever memory runs out, all workers stop and say so. */
 #include "lists.h"
+#include "order/order.h"
 #include "run/pipeline.h"
 #include "support/run.h"
 #include "support/scratch.h"
@@ -11,10 +12,13 @@
 
 static bool sorts_within(size_t room, const struct options *options, uint64_t input_bytes)
 {
+    struct order order;
+    cr_assert(order_prepare(&order, options));
     void *buffer = malloc(room);
     struct job job = {
         .options = options,
-        .kernel = kernel_choose(NULL),
+        .order = &order,
+        .kernel = options->kernel,
         .input_bytes = input_bytes,
         .most_workers = 3,
         .budget = 64 * MIB,
@@ -46,6 +50,7 @@ static void sweep(const struct shape *shape, size_t size, bool size_known, struc
     char *path = strdup(scratch_write("list", list));
     options.paths = (const char *[]){path};
     options.path_count = 1;
+    options.kernel = kernel_choose(NULL);
     options.separator = -1;
     options.line_end = '\n';
     options.lines = options.raw = true;

@@ -1,5 +1,5 @@
 /* The repeat counter at a count that only an input of many gigabytes reaches. */
-#include "order/scan.h"
+#include "kernel/kernel.h"
 #include "scatter/repeat_counter.h"
 
 #include <criterion/criterion.h>
@@ -10,8 +10,8 @@ static size_t offer(struct repeat_counter *counter)
     static const char text[SLACK] = "a";
     struct word words[BATCH_MOST];
     for (size_t i = 0; i < BATCH_MOST; i++)
-        words[i] = (struct word){text, 2};
-    return repeat_counter_filter(counter, words, BATCH_MOST);
+        words[i] = (struct word){text, 1};
+    return repeat_counter_filter(counter, (struct records){.words = words}, BATCH_MOST);
 }
 
 Test(repeat_counter, retires_before_a_count_wraps)
@@ -29,9 +29,9 @@ Test(repeat_counter, retires_before_a_count_wraps)
     uint64_t passed = 0;
     for (size_t i = 0; i < BATCHES; i++)
         passed += offer(&counter);
-    struct word counted[SLOTS];
-    cr_assert_eq(repeat_counter_drain(&counter, counted, SLOTS), 1);
-    cr_expect_eq(counted_copies(counted[0].text) + passed,
-                 earlier + (uint64_t)BATCHES * BATCH_MOST);
+    struct word counted[BATCH_MOST];
+    uint64_t copies[BATCH_MOST];
+    cr_assert_eq(repeat_counter_drain(&counter, (struct records){counted, NULL, copies}), 1);
+    cr_expect_eq(copies[0] + passed, earlier + (uint64_t)BATCHES * BATCH_MOST);
     alloc_arena_destroy(job.arena);
 }

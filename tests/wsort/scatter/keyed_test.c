@@ -1,4 +1,4 @@
-/* Keys that the scatter has dropped come back by every way that a bucket can take. */
+/* Records keep to the order of their keys on every way that a bucket can take. */
 #include "example.h"
 
 #include <criterion/criterion.h>
@@ -16,7 +16,7 @@
 /* The start of a sorted pipe misleads, so the rest floods one bucket. */
 #define SORTED_PIPE "sort -V list |"
 
-Test(plain, dropped_keys_come_back)
+Test(keyed, versions_are_in_order_on_every_way)
 {
     static const struct example examples[] = {
         {"in memory", {AS("<list", "sort -V", "sorted")}, .status = 0},

@@ -1,10 +1,10 @@
-/* Long lines go by reference, and come back whole by every way that a bucket can take. */
+/* Long lines come back whole by every way that a bucket can take. */
 #include "example.h"
 
 #include <criterion/criterion.h>
 
-/* Lines of 100 to 20,000 bytes, around both limits of the store, in no order and with repeats;
- * short ones among them; and copies of one line, which get a bucket of their own. */
+/* Lines of 100 to 20,000 bytes, on both sides of LONG_SIZE, in no order and with
+ * repeats; short ones among them; and copies of one line, which get a bucket of their own. */
 #define MAKE_LIST                                                                                  \
     "awk 'BEGIN { for (x = \"xY\"; length(x) < 20000; ) x = x x;"                                  \
     "  for (i = 0; i < 30000; i++) {"                                                              \
@@ -18,10 +18,10 @@
                              MAKE_LIST feed " \"$@\" --lines --stats >out 2>stats && <list " peer  \
                                             " | cmp - out && grep -q '" counter "  *[1-9]' stats"
 
-/* The start of a sorted pipe misleads, so its references are scattered a second time. */
+/* The start of a sorted pipe misleads, so its lines are scattered a second time. */
 #define SORTED_PIPE "sort list |"
 
-Test(word_store, lines_come_back_whole)
+Test(long_lines, come_back_whole)
 {
     static const struct example examples[] = {
         {"in memory", {AS("<list", "sort", "sorted")}, .status = 0},

@@ -1,0 +1,154 @@
+/* The ranking, refined by one set of strings after another, against qsort. */
+#include "sort/ranking.h"
+#include "support/rng.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+enum { KEYS = 3, MOST = 1 << 16 };
+
+/* A string is `shared` bytes of a stem, up to `stem` more of it, and up to `tail` random ones. */
+struct mix {
+    char alphabet[4];
+    size_t shared, stem, tail;
+};
+
+static struct word strings[KEYS][MOST];
+
+static int compare_strings(size_t keys, uint16_t a, uint16_t b)
+{
+    int order = 0;
+    for (size_t key = 0; key < keys && order == 0; key++)
+        order = words_compare(strings[key][a], strings[key][b]);
+    return order;
+}
+
+static int compare_indices(const void *a, const void *b, void *keys)
+{
+    uint16_t left = *(const uint16_t *)a;
+    uint16_t right = *(const uint16_t *)b;
+    int order = compare_strings(*(size_t *)keys, left, right);
+    return order != 0 ? order : left - right;
+}
+
+static void fill(struct rng *rng, const struct mix *mix, char *text, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        text[i] = mix->alphabet[rng_below(rng, sizeof mix->alphabet)];
+}
+
+/* The strings lie back to back, as in a block. Returns their text, which the caller frees. */
+static char *make_strings(struct rng *rng, const struct mix *mix, struct word *words, size_t count)
+{
+    char *text = calloc((count + 1) * (mix->shared + mix->stem + mix->tail) + SLACK, 1);
+    cr_assert(text);
+    fill(rng, mix, text, mix->shared + mix->stem);
+    char *at = text + mix->shared + mix->stem;
+    for (size_t i = 0; i < count; at += words[i++].size) {
+        size_t taken =
+            mix->shared + (rng_below(rng, 2) ? mix->stem : rng_below(rng, mix->stem + 1));
+        words[i] = (struct word){memcpy(at, text, taken), taken + rng_below(rng, mix->tail + 1)};
+        fill(rng, mix, at + taken, words[i].size - taken);
+    }
+    return text;
+}
+
+static void expect_ranked(const struct ranking *ranking, size_t keys)
+{
+    static uint16_t expected[MOST];
+    static uint16_t listed[MOST];
+    size_t count = ranking->count;
+    for (size_t i = 0; i < count; i++)
+        expected[i] = (uint16_t)i;
+    qsort_r(expected, count, sizeof *expected, compare_indices, &keys);
+    size_t tied = ranking_list_tied(ranking, listed);
+    size_t seen = 0;
+    bool with_previous = false;
+    for (size_t rank = 0; rank < count; rank++) {
+        bool with_next =
+            rank + 1 < count && compare_strings(keys, expected[rank], expected[rank + 1]) == 0;
+        if (ranking->indices[rank] != expected[rank] ||
+            bitmap_has(ranking->tied, rank) != with_next ||
+            ((with_previous || with_next) && listed[seen++] != expected[rank]))
+            cr_assert_fail("rank %zu of %zu, after %zu keys", rank, count, keys);
+        with_previous = with_next;
+    }
+    cr_assert_eq(tied, seen);
+}
+
+static const struct kernel *any_kernel(struct rng *rng)
+{
+    const struct kernel *chosen = NULL;
+    size_t seen = 0;
+    for (const struct kernel *const *kernel = kernels; *kernel; kernel++)
+        if ((*kernel)->supported() && rng_below(rng, ++seen) == 0)
+            chosen = *kernel;
+    return chosen;
+}
+
+static void check(struct rng *rng, const struct mix *mixes, size_t mix_count, size_t count)
+{
+    /* The memory is exact, for AddressSanitizer, and dirty, as after another bucket. */
+    void *memory = malloc(ranking_memory(count));
+    cr_assert(memory);
+    memset(memory, 0xff, ranking_memory(count));
+    struct ranking ranking;
+    ranking_open(&ranking, any_kernel(rng), memory, count);
+    ranking_start(&ranking, count);
+    char *texts[KEYS];
+    for (size_t key = 0; key < KEYS; key++) {
+        const struct mix *mix = &mixes[rng_below(rng, mix_count)];
+        texts[key] = make_strings(rng, mix, strings[key], count);
+        ranking_refine(&ranking, strings[key], rng_below(rng, mix->shared + 1));
+        expect_ranked(&ranking, key + 1);
+    }
+    for (size_t key = 0; key < KEYS; key++)
+        free(texts[key]);
+    free(memory);
+}
+
+static void check_sizes(const struct mix *mixes, size_t mix_count)
+{
+    struct rng rng = rng_start(0);
+    for (size_t round = 0; round < 600; round++)
+        check(&rng, mixes, mix_count, round < 400 ? round % 10 : round - 400);
+    for (size_t round = 0; round < 5; round++)
+        check(&rng, mixes, mix_count, 200 + rng_below(&rng, 2000));
+}
+
+Test(ranking, orders_strings_without_nuls)
+{
+    static const struct mix mixes[] = {{"\1ab\xff", 0, 0, 2},
+                                       {"\1ab\xff", 0, 20, 3},
+                                       {"\xff\xff\xff\xfe", 3, 0, 14},
+                                       {"a", 0, 0, 0}};
+    check_sizes(mixes, sizeof mixes / sizeof *mixes);
+}
+
+Test(ranking, tells_nuls_from_padding)
+{
+    static const struct mix mixes[] = {{"\0\0\0\0", 0, 0, 20}, {"\0\0\0\1", 0, 14, 3},
+                                       {"\0\1a\xff", 5, 9, 2}, {"\0abc", 0, 0, 8},
+                                       {"abcd", 0, 0, 1},      {"\0\0\0a", 30, 0, 7}};
+    check_sizes(mixes, sizeof mixes / sizeof *mixes);
+}
+
+Test(ranking, skips_long_common_prefixes)
+{
+    static const struct mix mixes[] = {{"abcd", 700, 0, 2},
+                                       {"abcd", 120, 300, 1},
+                                       {"\0\0ab", 400, 20, 2},
+                                       {"\0\0\0\0", 130, 300, 0}};
+    check_sizes(mixes, sizeof mixes / sizeof *mixes);
+}
+
+/* Beyond 16,384 strings, the index takes a byte from the entry. */
+Test(ranking, orders_as_many_strings_as_it_can_index)
+{
+    static const struct mix mixes[] = {{"\1ab\xff", 0, 12, 5}, {"\0\0a\xff", 2, 12, 5}};
+    static const size_t counts[] = {16384, 16385, MOST};
+    struct rng rng = rng_start(0);
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
+        for (size_t mix = 0; mix < 2; mix++)
+            check(&rng, &mixes[mix], 1, counts[i]);
+}
