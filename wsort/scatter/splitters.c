@@ -12,6 +12,7 @@
 struct cut {
     size_t rank;
     bool own_bucket;
+    size_t size; /* of its last splitter */
 };
 
 struct chooser {
@@ -20,7 +21,6 @@ struct chooser {
     struct keys keys;
     struct cut *cuts;
     size_t cut_count;
-    struct key_text text; /* of the splitters so far, which have only their sizes */
     struct splitters *splitters;
 };
 
@@ -42,7 +42,7 @@ static void find_cuts(struct chooser *chooser, size_t parts)
             last++;
         passed = last + 1;
         chooser->cuts[chooser->cut_count++] =
-            (struct cut){first, first == 0 || (passed - first) * parts > count + parts};
+            (struct cut){first, first == 0 || (passed - first) * parts > count + parts, 0};
     }
 }
 
@@ -75,22 +75,18 @@ static bool derive_pair(struct chooser *chooser, struct cut cut, struct word pai
 }
 
 /* A size of one more than the key's stands for the least string above the key. */
-static bool add_splitter(struct chooser *chooser, struct word key, size_t size)
+static bool add_text(struct key_text *text, struct word key, size_t size)
 {
-    struct splitters *splitters = chooser->splitters;
-    if (size == 0) /* nothing lies below the empty word */
-        return true;
-    unsigned char *to = key_text_room(&chooser->text, size);
+    unsigned char *to = key_text_room(text, size);
     if (!to)
         return false;
     to[size - 1] = 0;
     memcpy(to, key.text, size_min(size, key.size));
-    chooser->text.used += size;
-    splitters->words[splitters->count++].size = size;
+    text->used += size;
     return true;
 }
 
-static bool make_splitters(struct chooser *chooser)
+static bool make_texts(struct chooser *chooser)
 {
     struct word pair[2];
     ranks_free(chooser->job, &chooser->splitters->extent.ranks);
@@ -98,34 +94,30 @@ static bool make_splitters(struct chooser *chooser)
     for (size_t i = 0; chooser->keys.order->alphabet->collates && i < chooser->cut_count; i++)
         if (!derive_pair(chooser, chooser->cuts[i], pair))
             return false;
-    chooser->text.used = chooser->splitters->count = 0;
-    for (size_t i = 0; i < chooser->cut_count; i++) {
-        struct cut cut = chooser->cuts[i];
-        if (!derive_pair(chooser, cut, pair) ||
-            (cut.own_bucket && !add_splitter(chooser, pair[0], pair[0].size)) ||
-            !add_splitter(chooser, pair[0], common_prefix(pair[0], pair[1], SIZE_MAX) + 1))
+    chooser->splitters->text.used = 0;
+    for (struct cut *cut = chooser->cuts; cut < chooser->cuts + chooser->cut_count; cut++) {
+        if (!derive_pair(chooser, *cut, pair))
+            return false;
+        cut->size = common_prefix(pair[0], pair[1], SIZE_MAX) + 1;
+        if (!add_text(&chooser->splitters->text, pair[0], cut->size))
             return false;
     }
     return true;
 }
 
-static bool attach_texts(struct chooser *chooser)
+/* The two splitters around a bucket of its own share their text, which may be a long line's. */
+static void list_words(const struct chooser *chooser)
 {
     struct splitters *splitters = chooser->splitters;
-    struct word *words = job_realloc(chooser->job, splitters->words,
-                                     splitters->count * sizeof *words + chooser->text.used + SLACK);
-    if (!words)
-        return false;
-    splitters->words = words;
+    const char *text = splitters->text.buffer.text;
     splitters->extent.limit = 1;
-    char *text = (char *)(words + splitters->count);
-    if (chooser->text.used > 0)
-        memcpy(text, chooser->text.buffer.text, chooser->text.used);
-    for (size_t i = 0; i < splitters->count; text += words[i++].size) {
-        words[i].text = text;
-        splitters->extent.limit = size_max(splitters->extent.limit, words[i].size);
+    for (const struct cut *cut = chooser->cuts; cut < chooser->cuts + chooser->cut_count; cut++) {
+        if (cut->own_bucket && cut->size > 1) /* nothing lies below the empty word */
+            splitters->words[splitters->count++] = (struct word){text, cut->size - 1};
+        splitters->words[splitters->count++] = (struct word){text, cut->size};
+        splitters->extent.limit = size_max(splitters->extent.limit, cut->size);
+        text += cut->size;
     }
-    return true;
 }
 
 bool splitters_choose(struct job *job, const struct plan *plan, const struct order *order,
@@ -135,13 +127,13 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct ord
     size_t parts = size_max(plan->buckets - plan->buckets / 16, 2);
     bool keeps_groups = job->options->without_count > 0 && !bucket->one_group;
     *splitters = (struct splitters){.words = job_malloc(job, 2 * parts * sizeof(struct word)),
+                                    .text.buffer = {job, .usual = 16 * KIB},
                                     .extent.depth = keeps_groups ? order->grouping : order->count};
     struct chooser chooser = {
         .job = job,
         .sample = sorter_start(job, order),
         .keys = keys_start(job, order, NULL),
         .cuts = job_malloc(job, parts * sizeof(struct cut)),
-        .text.buffer = {job, .usual = 16 * KIB},
         .splitters = splitters,
     };
     struct bucket sample = {0};
@@ -151,22 +143,23 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct ord
         return false;
     do {
         find_cuts(&chooser, parts);
-        if (!make_splitters(&chooser))
+        if (!make_texts(&chooser))
             return false;
         parts /= 2;
-    } while (chooser.text.used > MOST_SPLITTER_BYTES && parts >= 2);
+    } while (splitters->text.used > MOST_SPLITTER_BYTES && parts >= 2);
+    list_words(&chooser);
     job_free(job, chooser.cuts);
     keys_free(&chooser.keys);
     sorter_free(&chooser.sample);
     bucket_free(job, &sample);
-    bool attached = attach_texts(&chooser);
-    buffer_free(&chooser.text.buffer);
-    return attached;
+    return true;
 }
 
 void splitters_free(struct job *job, struct splitters *splitters)
 {
     job_free(job, splitters->words);
+    if (splitters->text.buffer.text)
+        buffer_free(&splitters->text.buffer);
     ranks_free(job, &splitters->extent.ranks);
 }
 
@@ -174,7 +167,7 @@ void splitters_free(struct job *job, struct splitters *splitters)
 static size_t shared_between(struct word low, struct word high, bool *uniform)
 {
     size_t shared = common_prefix(low, high, SIZE_MAX);
-    if (high.size > shared + 1)
+    if (high.size != shared + 1)
         return shared;
     unsigned char last = (unsigned char)high.text[shared];
     *uniform = low.size == shared && last == 0;

@@ -11,7 +11,8 @@
  * splitter i. */
 struct splitters {
     size_t count;
-    struct word *words;       /* one block with their texts */
+    struct word *words;
+    struct key_text text;     /* of the words */
     struct key_extent extent; /* of the keys that can tell the buckets apart */
 };
 

@@ -44,9 +44,9 @@ static struct splitters make_splitters(struct job *job, struct rng *rng, const c
     for (size_t i = 0; i < drawn; i++)
         words[i] = branch(rng, prefix, shared, most, texts[i]);
     qsort(words, drawn, sizeof *words, compare_words);
-    size_t count = 1;
+    size_t count = 1; /* Some stay twice, as where a word and that word with a NUL are cut off. */
     for (size_t i = 1; i < drawn; i++)
-        if (!words_equal(words[count - 1], words[i]))
+        if (!words_equal(words[count - 1], words[i]) || (words[i].size > 0 && rng_below(rng, 2)))
             words[count++] = words[i];
     size_t empty = words[0].size == 0; /* which is never a splitter */
     return (struct splitters){.count = count - empty, .words = words + empty};
