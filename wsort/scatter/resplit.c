@@ -45,7 +45,9 @@ static void scatter_again(void *argument)
     struct scatterer *scatterer = scatterer_open(resplit->scatter);
     if (!scatterer)
         return;
-    struct records batch = scatterer_batch(scatterer, resplit->bucket->chain.has_copies);
+    /* A batch with copies passes the repeat counter by, which needs positions that ascend. */
+    bool with_copies = resplit->bucket->chain.has_copies || resplit->scatter->order->positions;
+    struct records batch = scatterer_batch(scatterer, with_copies);
     for (struct block *block; (block = take_block(resplit));)
         if (!scatter_block(scatterer, batch, block))
             return;
