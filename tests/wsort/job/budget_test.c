@@ -241,6 +241,23 @@ Test(budget, many_long_lines_keep_to_it)
                    runs[i].budget + MIB(8));
 }
 
+/* A splitter holds all the keys of its line, where a NUL takes two bytes. */
+Test(budget, the_longest_lines_keep_to_it_under_many_keys)
+{
+    static const char *const keys[] = {"KEYS=-f", "KEYS=-k1r -k1f -k1.2",
+                                       "KEYS=-k1.1 -k1.2 -k1.3 -k1.4 -k1.5 -k1.6 -k1.7 -k1.8"};
+    static const char script[] =
+        "most=$(\"$@\" $KEYS </dev/zero 2>&1 | sed 's/.*longer than //; s/ .*//'); "
+        "for end in 3 1 4 1 5 9 2 6 1 1 7 8 2 2 3 3 4 4 5 5; do "
+        "head -c $((most - 9)) /dev/zero; echo $end; done >list; "
+        "\"$@\" $KEYS list >out && sort -S16M $KEYS -c out && [ $(wc -c <out) = $(wc -c <list) ]";
+    for (size_t i = 0; i < COUNT(keys); i++) {
+        struct run run = {
+            .args = {"--lines", "-S64M"}, .env = {"LC_ALL=C", keys[i]}, .script = script};
+        check_peak(&(struct example){keys[i], run, .status = 0}, MIB(64 + 8));
+    }
+}
+
 Test(budget, many_long_lines_keep_to_it_when_their_weights_tie)
 {
     locale_make("en_US.UTF-8");

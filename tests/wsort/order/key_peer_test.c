@@ -229,7 +229,7 @@ Test(key_peer, german)
     run_series((struct series){"de_DE.UTF-8", .trials = 60, .bytes = 3000});
 }
 
-/* Few values in the first key make groups that are larger than their share of 8 MiB. The hints of
+/* Few values in the first key make groups that are larger than a bucket. The hints of
  * "oslo" and "Oslo" mislead, and those of the long field are cut before they differ. */
 static void sort_large_groups(const char *setting)
 {

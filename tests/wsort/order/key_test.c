@@ -109,18 +109,18 @@ Test(key, a_small_file_may_be_one_line_under_many_keys)
         .status = 0});
 }
 
-/* A NUL takes two bytes in a key, and 250 KB is just below the longest line for this budget. */
+/* A NUL takes two bytes in a key, and 500 KB is just below the longest line for this budget. */
 Test(key, the_longest_line_leaves_room_for_its_keys)
 {
     check_example(&(struct example){
         "long lines under three keys",
         {.args = {"-S16M"},
          .env = {"LC_ALL=C"},
-         .script = "keys='-k1r -k1f -k1.2'; for size in 250000 500000; do "
+         .script = "keys='-k1r -k1f -k1.2'; for size in 250000 500000 1000000; do "
                    "for end in 3 1 4 1 5 9 2 6; do head -c $size /dev/zero; echo $end; done >list; "
                    "\"$@\" --lines $keys list >sorted || exit; "
                    "sort $keys list | cmp - sorted && echo $size; done"},
-        .output = BYTES("250000\n"),
+        .output = BYTES("250000\n500000\n"),
         .errors = "wsort: list: a line is longer than *\n",
         .status = 2});
 }

@@ -337,7 +337,7 @@ Test(peer, spilling)
 }
 
 /* Lines that all read "9a" but for case and punctuation, among which strxfrm and strcoll often
- * disagree. With -S8M they are several times what a group may hold in memory. */
+ * disagree. Sixteen copies of them outgrow -S8M, so splitters must stand between equal weights. */
 static void collate_one_group(const char *setting)
 {
     enum { LINES_IN_GROUP = 40000, MARKS = 3 };
@@ -367,10 +367,13 @@ static void collate_one_group(const char *setting)
                    "\"$@\" -rfs -S8M --count | cmp - <(uniq -c sorted)"},
         .status = 0});
     check_example(&(struct example){
-        "a large group with nowhere to spill",
-        {.args = {"--collate", "-S16M", "-Tabsent", "group"}, .env = {setting, "LOCPATH=."}},
-        .errors = "wsort: absent: cannot create a temporary file: *\n",
-        .status = 2});
+        "a group that spills",
+        {.args = {"--collate", "-S8M", "--stats"},
+         .env = {setting, "LOCPATH=."},
+         .script = "for i in {1..16}; do cat group; done | \"$@\" >out 2>stats && "
+                   "sort group | sed 'p;p;p' | sed 'p;p;p' | cmp - out && "
+                   "grep -q 'bytes spilled  *[1-9]' stats"},
+        .status = 0});
 }
 
 /* Lines that first differ around the end of the key, around the end of the prefix that is
