@@ -18,13 +18,13 @@ enum { FEWEST_ROWS = LANES > 2 ? 2 : 4, MOST_ROWS = 16, NETWORK_MOST = MOST_ROWS
 
 typedef uint64_t integers;
 
-INLINE void merge_columns(vector *v, const int rows)
+INLINE void merge_columns(const vector *v, const int rows)
 {
     (void)v;
     (void)rows;
 }
 
-INLINE void store_columns(uint64_t *to, vector *v, const int rows)
+INLINE void store_columns(uint64_t *to, const vector *v, const int rows)
 {
 #pragma GCC unroll 16
     for (int row = 0; row < rows; row++)
