@@ -1,5 +1,6 @@
 /* The pipeline in ever larger arenas: wherever memory runs out, all workers stop and say so. */
 #include "lists.h"
+#include "locales.h"
 #include "order/order.h"
 #include "run/pipeline.h"
 #include "support/run.h"
@@ -91,4 +92,14 @@ Test(memory, runs_out_anywhere_in_two_passes, .timeout = 120)
           "awk '!seen[$0]++'");
     sweep(&shape, 600 * KIB, true, (struct options){.unique = true, .by_count = true},
           "sort | uniq -c | sort -srn | cut -c9-");
+}
+
+/* So few values have so many copies that the splitters need their ranks. */
+Test(memory, runs_out_anywhere_among_words_of_equal_weights, .timeout = 120)
+{
+    locale_make("en_US.UTF-8");
+    cr_assert(setenv("LOCPATH", scratch_folder(), 1) == 0 &&
+              setenv("LC_ALL", "en_US.UTF-8", 1) == 0);
+    sweep(&(struct shape){"ties", BYTES("aA"), 2, 3, 1, 20}, 200 * KIB, true,
+          (struct options){.collate = true, .fold = true}, "LC_ALL=en_US.UTF-8 sort -f");
 }
