@@ -23,8 +23,8 @@ static const char *const generations[] = {
 
     " decompress ",
 
-    " batch-size by-count compress-program debug files0-from header keep-order random-source"
-    " repeated without ",
+    (" batch-size by-count compress-program debug files0-from header keep-order random-source"
+     " repeated without "),
 };
 
 enum { GENERATIONS = sizeof generations / sizeof *generations };

@@ -243,6 +243,11 @@ bool key_spec_finish(struct options *options)
             key->flags = global;
             inherited = true;
         }
+        /* A number fills one cell, so -k2n means that cell and not the rest of the row. */
+        if (options->csv && key->flags & KEY_NUMERIC && key->end_field > key->start_field) {
+            key->end_field = key->start_field;
+            key->end_offset = 0;
+        }
     }
     return !inherited || check_compatible(global, NULL);
 }

@@ -171,13 +171,14 @@ static bool take_lines(struct stream *stream)
 }
 
 /* Keeps the leading comments of a VCF or SAM file, as far as `text` has them, to see if they move.
- */
+ * A row of # is only a banner. */
 static bool watch_comments(struct stream *stream, struct word text)
 {
     struct job *job = stream->carry.job;
     struct header *header = &job->header;
     const char *first = text.text;
-    if (header->unflagged_name || !(starts_with(text, "##") || starts_with(text, "@HD\t")))
+    if (header->unflagged_name || starts_with(text, "###") ||
+        !(starts_with(text, "##") || starts_with(text, "@HD\t")))
         return true;
     header->unflagged_name = stream->source.name;
     for (struct word line;
@@ -188,23 +189,35 @@ static bool watch_comments(struct stream *stream, struct word text)
     return true;
 }
 
-/* Prepares the notes on lines that may be more than lines. */
-static bool doubt_lines(struct stream *stream)
+/* Returns what comes next, and reads no further where the decoder has that ready. */
+static struct word upcoming(struct stream *stream)
+{
+    struct word ready = decoder_peek(&stream->decoder);
+    return stream->carried > 0 || ready.size == 0 ? stream_peek(stream, 1) : ready;
+}
+
+static int guess_separator(struct word start)
+{
+    int separator = table_guess_separator(start);
+    return separator < 0 && table_is_quoted_column(start) ? ',' : separator;
+}
+
+/* Also prepares the notes on lines that may be more than lines. */
+static bool take_plain_top(struct stream *stream)
 {
     struct job *job = stream->carry.job;
     const struct options *options = job->options;
-    struct word start = options->header_lines > 0 || options->comments
-                            ? stream_peek(stream, 1)
-                            : decoder_peek(&stream->decoder);
     if (options->verbatim || options->action == CHECK_QUIETLY)
-        return true;
+        return take_lines(stream);
     stream->separator = options->separator;
     if (stream->separator < 0 && options->line_end != 0)
-        stream->separator = table_guess_separator(start);
+        stream->separator = guess_separator(upcoming(stream));
+    if (!take_lines(stream))
+        return false;
     stream->header_is_torn =
         stream->header_lines > 0 &&
         inspect_leaves_quote_open(job, text_word(job->header.records), stream->separator);
-    return options->comments || watch_comments(stream, start);
+    return options->comments || watch_comments(stream, upcoming(stream));
 }
 
 /* ---- Tables */
@@ -290,7 +303,7 @@ static bool take_table(struct stream *stream, bool excluded)
         return true;
     if (!take_separator_line(stream, header->is_taken ? &titles : &header->titles))
         return false;
-    if (stream_peek(stream, 1).size == 0)
+    if (peek(stream, false).size == 0) /* The layout is found from one whole line at least. */
         return !job_failed(job);
     if (!header->is_taken)
         return take_first_table(stream);
@@ -317,8 +330,7 @@ bool header_take(struct stream *stream, bool excluded)
     if ((keeps_mark && !append(stream, &header->mark, (struct word){UTF8_MARK, UTF8_MARK_SIZE})) ||
         (options->comments && !take_comments(stream, excluded)))
         return false;
-    bool taken = options->csv ? take_table(stream, excluded)
-                              : excluded || (take_lines(stream) && doubt_lines(stream));
+    bool taken = options->csv ? take_table(stream, excluded) : excluded || take_plain_top(stream);
     if (stream->source.name == job->in_place.name)
         job->in_place.header_lines = stream->header_lines;
     return taken && !job_failed(job);

@@ -149,7 +149,7 @@ static void inspect_quotes(const struct job *job, const struct chunk *chunk,
             report(job, chunk, findings, TORN_CELL, may_tear ? cell.start : NULL);
         else if (has_fields && memchr(cell.start, table.separator, field_size(cell)))
             report(job, chunk, findings, QUOTED_SEPARATOR, cell.start);
-        else if (has_fields && findings->counts[QUOTED_KEY] == 0 &&
+        else if (options->key_count > 0 && findings->counts[QUOTED_KEY] == 0 &&
                  is_in_key(options, &table, cell.start))
             report(job, chunk, findings, QUOTED_KEY, cell.start);
     }

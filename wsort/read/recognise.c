@@ -35,9 +35,28 @@ static bool looks_like_utf32(const char *head, size_t size, size_t low)
     return has_line_end && size >= 8 && size % 4 == 0;
 }
 
+static bool may_separate(const struct options *options, int character)
+{
+    if (options->separator >= 0)
+        return character == options->separator;
+    return character > 0 && strchr(",;\t|", character);
+}
+
+/* Returns whether a quote of CSV may open behind that character. */
+static bool may_open_quote(const struct options *options, int previous)
+{
+    return previous == '"' || previous == '\r' || previous == '\n' ||
+           may_separate(options, previous);
+}
+
 /* The first line end decides. A lone CR counts only where no LF comes before the last word: an
- * editor may have added one behind it. In CSV, what stands in quotes does not count. */
-static void find_line_ends(struct format *format, const char *text, size_t size, bool csv)
+ * editor may have added one behind it.
+ *
+ * In CSV, what stands in quotes does not count. But a stray quote can mislead while the separator
+ * is unknown, so two rows that end in CR settle it. A CR before a separator is no such end: it is
+ * what `paste` leaves of CRLF. */
+static void find_line_ends(struct format *format, const struct options *options, const char *text,
+                           size_t size)
 {
     size_t width = format->encoding == PLAIN_BYTES ? 1 : 2;
     size_t low = format->encoding == UTF16_BIG;
@@ -47,10 +66,10 @@ static void find_line_ends(struct format *format, const char *text, size_t size,
     bool after_lf = false;
     bool quoted = false;
     int previous = '\n';
-    for (const char *unit = text; unit + width <= text + size; unit += width) {
+    int cr_rows = 0;
+    for (const char *unit = text; unit + width <= text + size && cr_rows < 2; unit += width) {
         int character = width == 1 || unit[1 - low] == 0 ? (unsigned char)unit[low] : -1;
-        if (csv && character == '"' &&
-            (quoted || (previous > 0 && strchr(",;\t|\"\r\n", previous))))
+        if (options->csv && character == '"' && (quoted || may_open_quote(options, previous)))
             quoted = !quoted;
         previous = character;
         character = quoted ? '"' : character;
@@ -61,6 +80,7 @@ static void find_line_ends(struct format *format, const char *text, size_t size,
             if (after_lf)
                 return;
             lone_cr |= after_cr;
+            cr_rows += options->csv && after_cr && !may_separate(options, character);
         }
         after_cr = character == '\r';
     }
@@ -92,7 +112,7 @@ struct format recognise(const struct options *options, const char *head, size_t 
     if (options->raw)
         return (struct format){.foreign = format.encoding == PLAIN_BYTES ? format.foreign : &utf16};
     if (!format.foreign)
-        find_line_ends(&format, head + format.mark_size, size - format.mark_size, options->csv);
+        find_line_ends(&format, options, head + format.mark_size, size - format.mark_size);
     return format;
 }
 

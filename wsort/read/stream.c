@@ -8,6 +8,9 @@
 /* A last line may lack its CR and LF. */
 enum { LONGEST_LINE_END = 2 };
 
+/* What is read beyond a header becomes one chunk, so it must not have more lines than that may. */
+#define MOST_AHEAD (128 * KIB)
+
 bool stream_open(struct stream *stream, struct job *job, const char *path)
 {
     stream->carry = (struct buffer){job, .usual = LINE_KEPT};
@@ -90,17 +93,21 @@ struct word stream_peek(struct stream *stream, size_t size)
 
 struct word stream_peek_record(struct stream *stream, bool is_row, size_t most)
 {
-    for (size_t size = 1;;) {
-        struct word text = stream_peek(stream, size);
-        struct scan scan = scan_start(stream->carry.job, text, is_row);
+    struct scan scan = scan_start(stream->carry.job, word_empty(), is_row);
+    for (size_t searched = 0;;) {
+        struct word text = stream_peek(stream, searched + size_min(searched / 2, MOST_AHEAD) + 1);
+        if (text.size == 0)
+            return text;
+        scan.word = text.text;
+        scan.slice = text.text + searched;
+        scan.end = text.text + text.size;
         struct word record = scan_first(scan);
-        if (record.size > 0 || text.size == 0)
+        if (record.size > 0)
             return record;
-        if (text.size > most || decoder_is_done(&stream->decoder)) {
-            scan_all(&scan);
+        scan_all(&scan);
+        if (text.size > most || decoder_is_done(&stream->decoder))
             return scan.quotes.inside && !fail_unclosed(stream, &scan) ? word_empty() : text;
-        }
-        size = text.size + text.size / 2 + 1;
+        searched = text.size;
     }
 }
 

@@ -26,8 +26,9 @@ struct reading {
     size_t count;
     struct row rows[MOST_ROWS];
     size_t nonblank, divided; /* rows; the latter have several cells */
+    size_t paired, quoted;    /* rows with several cells filled, and rows that start with a quote */
     size_t width, regular;    /* the most common number of cells, and the rows that have it */
-    size_t strays;            /* quotes that are no part of the syntax */
+    size_t strays, padded;    /* quotes that are no syntax; those behind a separator and a space */
 };
 
 static bool is_padding(char byte)
@@ -48,7 +49,10 @@ static const char *read_row(struct reading *reading, const char *start, const ch
             quotes_advance(&state, !delimits, delimits, 1);
         else
             state.within_cell = true;
-        reading->strays += *at == '"' && state.inside == was_inside;
+        if (*at == '"' && state.inside == was_inside) {
+            reading->strays++;
+            reading->padded += at - start >= 2 && at[-1] == ' ' && at[-2] == reading->separator;
+        }
         if (!delimits || state.inside) {
             filled |= *at != '"' && !is_padding(*at);
             continue;
@@ -70,8 +74,8 @@ static const char *read_row(struct reading *reading, const char *start, const ch
 static void read_rows(struct reading *reading, struct word text, char separator)
 {
     reading->separator = separator;
-    reading->count = reading->nonblank = reading->divided = 0;
-    reading->width = reading->regular = reading->strays = 0;
+    reading->count = reading->nonblank = reading->divided = reading->paired = reading->quoted = 0;
+    reading->width = reading->regular = reading->strays = reading->padded = 0;
     for (const char *at = text.text; at && reading->count < MOST_ROWS;)
         at = read_row(reading, at, text.text + text.size);
     for (const struct row *row = reading->rows; row < reading->rows + reading->count; row++) {
@@ -79,6 +83,8 @@ static void read_rows(struct reading *reading, struct word text, char separator)
             continue;
         reading->nonblank++;
         reading->divided += row->cells > 1;
+        reading->paired += row->filled > 1;
+        reading->quoted += *row->text.text == '"';
         size_t alike = 0;
         for (size_t i = 0; row->cells != reading->width && i < reading->count; i++)
             alike += reading->rows[i].cells == row->cells && reading->rows[i].text.size > 0;
@@ -119,11 +125,21 @@ int table_guess_separator(struct word text)
         if (!memchr(text.text, *separator, size_min(text.size, KIB)))
             continue;
         read_rows(&reading, text, *separator);
-        if (reading.width > 1 && reading.strays <= reading.count / 4 &&
+        if (reading.width > 1 && reading.paired > 0 && reading.strays <= reading.count / 4 &&
             4 * reading.regular >= 3 * reading.nonblank)
             return *separator;
     }
     return -1;
+}
+
+bool table_is_quoted_column(struct word text)
+{
+    if (!memchr(text.text, '"', size_min(text.size, KIB)))
+        return false;
+    struct reading reading;
+    read_rows(&reading, text, *separators);
+    return reading.quoted > 0 && reading.quoted + 1 >= reading.nonblank && reading.strays == 0 &&
+           reading.divided == 0;
 }
 
 /* ---- Names */
@@ -266,6 +282,12 @@ bool table_take_names(struct job *job, const char *name, struct word row)
     for (struct sort_key *key = order->keys; key < order->keys + order->count; key++) {
         if (!key->column)
             continue;
+        struct word spec = {key->column, strlen(key->column)};
+        if (spec.size > key->column_size && find_column(job->header.names, spec, &(size_t){0}) > 0)
+            return job_fail(job, name,
+                            "'%s' names a column, but ends like a key's letters; "
+                            "for that column, put a colon behind it",
+                            key->column);
         size_t found = find_column(job->header.names, column_of(key), &key->start_field);
         if (found != 1)
             return fail_column(job, name, key, found);
@@ -331,6 +353,10 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
     if (options->separator >= 0 && reading.divided == 0 && table_guess_separator(text) >= 0)
         message_note(name, 0, "its rows lack the separator of -t, and seem to have the %s",
                      spell((char)table_guess_separator(text)));
+    if (reading.padded > 0)
+        message_note(name, 0,
+                     "a quote behind a separator and a space is an ordinary byte, and protects "
+                     "nothing; remove the space if it should");
     size_t likeliest = likeliest_header(&reading);
     *titles = 0;
     if (options->header_given) {
@@ -349,8 +375,7 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
 
 /* ---- Later inputs */
 
-/* Counts the row's cells that have a name of the first input, and those that have it in its place.
- */
+/* Finds whether any cell has a name of the first input, and how many have it in its place. */
 static void match_names(struct job *job, struct word row, char separator, size_t *known,
                         size_t *in_place)
 {

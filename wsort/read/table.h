@@ -11,6 +11,10 @@
 /* Returns the separator if the text is plainly a table, or else -1. */
 int table_guess_separator(struct word text);
 
+/* Returns whether the text is one column in which every cell, but for a name, is quoted. One with
+ * fewer quotes cannot be told from a list of words. */
+bool table_is_quoted_column(struct word text);
+
 /* Sets the order's separator, unless it has one. Finds how many rows stand above the names. */
 bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles);
 

@@ -31,6 +31,11 @@ released=("${common[@]}" allocator collate count crlf kernel lines no-progress r
 program=$build/wsort
 check "${released[@]}"
 check decompress dictionary-order
+check "${released[@]}" decompress batch-size by-count compress-program debug files0-from header \
+    keep-order random-source repeated without
+for pair in col:collate com:compress-program comm:comments colu:column cs:csv; do
+    equal "$(effect "${pair%:*}" 2>&1)" "$(effect "${pair#*:}" 2>&1)"
+done
 run 2 "$program" --co
 said_only 'wsort: --co: could be several options; see --help'
 run 2 "$program" --rev=1

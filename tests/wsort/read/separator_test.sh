@@ -1,18 +1,18 @@
 #!/usr/bin/env bash
-# The one note about the separator of -t, and the ordinary tables that get none.
-source "$(dirname "$0")/../../support/check.sh"
-cd "$scratch"
+# The notes on tables that are sorted without --csv, and the ordinary inputs that get none.
+source "$(dirname "$0")/tables.sh"
 
 # notes PATTERN ARGUMENT...: on the file `table`. The output is sort's, whatever the note.
 notes() {
     run 0 "$build/wsort" -k2 -o ours "${@:2}" table
-    # shellcheck disable=SC2053
-    [[ $output == $1 && $output != *$'\n'* ]] || fail "the note is not: $1"
+    says "$1"
     run 0 cmp ours <(sort -k2 "${@:2}" table)
 }
 
 missing="wsort: the separator of -t, ',', occurs in no line*"
-quoted='the separator of -t stands inside quotes*'
+quoted='the separator of -t stands inside quotes*--csv*'
+torn='a quoted cell spans lines*--csv*'
+key='a key is in quotes*--csv*'
 while IFS='|' read -r text pattern; do
     printf %b "$text" >table
     notes "$pattern" -t,
@@ -20,9 +20,10 @@ done <<END
 |
 a;b\nc;d\n|$missing
 title\na,b\n|
-"a","b"\n"","c ""d"""\n|
+"a","b"\n"","c ""d"""\n|wsort: table:1: $key
+"a",b\n"c",d\n|
 3.5" disk,5" disk,x\n|
-"open,b\nc,d"\n|
+"open,b\nc,d"\n|wsort: table:1: $torn
 "Big" Joe,"Slim" Jim\n|
 a,b\n"c,d",e\n"f,g",h|wsort: table:2: $quoted
 a, "say ""b"", then" ,c\n|wsort: table:1: $quoted
@@ -43,3 +44,29 @@ notes "$missing" -t, -m
 echo '"a,b"' >>table
 notes "wsort: table:300001: $quoted" -t,
 notes "wsort: table:300001: $quoted" -t, -m
+
+# A quoted key gets its note without -t too.
+gives_noting '"2"\n"10"\n' '"10"\n"2"\n' "*:1: $key" -n
+gives_noting 'a\t"2"\nb\t"1"\n' 'a\t"2"\nb\t"1"\n' "*:1: $key" -k2,2n
+
+# No input is replaced if that tears a cell.
+kept='wsort: input: not replaced*--csv*'
+table='id,note\n2,"b\nz"\n1,x\n'
+refuses "$table" "$kept" --header -t, -k1,1n
+refuses "$table" "$kept"
+refuses '"i\nd",note\n2,b\n' "$kept" --header
+refuses 'note\n"b\nz"\n"a"\n' "$kept"
+refuses 'id,note\r2,"b\rz"\r1,x\r' "$kept"
+refuses "\\xff\\xfe$(printf %b "$table" | od -An -v -tx1 | tr -d '\n' | sed 's/ \(..\)/\\x\1\\x00/g')" "$kept"
+refuses "id,note\n2,\"$(seq 100000)\"\n1,x\n" "$kept" --header -k1,1n
+gives "$table" '1,x\n2,"b\nid,note\nz"\n' --lines
+ln -s "$build/wsort" sort
+run 0 ./sort -t, -k2 -o input input
+says ''
+
+# Words, prose and code are no tables.
+for text in 'a\n"b\nc\nd"\ne\n' '"Well, no,\nnot now."\nShe left.\nSo did he.\n' '"""\nA list\n"""\na,\nb,\nc,\nd,\n'; do
+    printf %b "$text" >input
+    run 0 wsort -o input input
+    says ''
+done
