@@ -2,6 +2,7 @@
 #include "input.h"
 #include "keys.h"
 #include "support/bytes.h"
+#include "table.h"
 
 #include <criterion/criterion.h>
 #include <criterion/redirect.h>
@@ -29,4 +30,9 @@ Test(fuzz, kept_inputs_are_read_as_the_model_reads_them, .init = cr_redirect_std
 Test(fuzz, kept_keys_order_as_the_model_does, .init = cr_redirect_stderr)
 {
     replay("tests/wsort/fuzz/kept-keys/*", fuzz_keys);
+}
+
+Test(fuzz, kept_tables_are_read_as_the_model_reads_them, .init = cr_redirect_stderr)
+{
+    replay("tests/wsort/fuzz/kept-tables/*", fuzz_table);
 }

@@ -1,7 +1,7 @@
-# The fuzz targets for wsort's reading of input and for its keys. docs/building.md describes them.
+# The fuzz targets for wsort's reading of input, its keys and CSV. docs/building.md describes them.
 # The replay of kept inputs is part of wsort's suite, and so runs under each sanitizer too.
 
-.PHONY: fuzz fuzz-keys
+.PHONY: fuzz fuzz-keys fuzz-tables
 
 FUZZ_SECONDS ?= 600
 FUZZ         := $(BUILD)/fuzz
@@ -22,7 +22,7 @@ fuzz: ## fuzz wsort's reading of input for FUZZ_SECONDS (needs clang)
 	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
 	    -dict=tests/wsort/fuzz/input.dict $(FUZZ)/corpus tests/wsort/fuzz/kept
 
-# The suite links both targets, so this one has a name of its own.
+# The suite links all targets, so the others have names of their own.
 $(BUILD)/key-fuzzer: $(call objects,tests/wsort/fuzz/key*.c) $(ALLOC_OBJECTS) $(CONFIG)/sources \
                      $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
 	$(link) -fsanitize=fuzzer -Wl,--defsym=LLVMFuzzerTestOneInput=fuzz_keys \
@@ -34,3 +34,15 @@ fuzz-keys: ## fuzz wsort's key specifications and keys for FUZZ_SECONDS (needs c
 	$(FUZZ)/key-fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=400 -timeout=60 \
 	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
 	    $(FUZZ)/key-corpus tests/wsort/fuzz/kept-keys
+
+$(BUILD)/table-fuzzer: $(call objects,tests/wsort/fuzz/table.c) $(ALLOC_OBJECTS) $(CONFIG)/sources \
+                       $(filter-out $(OBJ)/wsort/cli/main.o,$(WSORT_OBJECTS))
+	$(link) -fsanitize=fuzzer -Wl,--defsym=LLVMFuzzerTestOneInput=fuzz_table \
+	    $(call library,liburing,libs) $(LDLIBS)
+
+fuzz-tables: ## fuzz wsort's reading of CSV for FUZZ_SECONDS (needs clang)
+	+@$(MAKE) -s BUILD=$(FUZZ) CC=clang CFLAGS='$(FUZZ_CFLAGS)' $(FUZZ)/table-fuzzer
+	@mkdir -p $(FUZZ)/table-corpus
+	$(FUZZ)/table-fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=400 -timeout=60 \
+	    -print_final_stats=1 -close_fd_mask=2 -artifact_prefix=$(FUZZ)/ \
+	    $(FUZZ)/table-corpus tests/wsort/fuzz/kept-tables
