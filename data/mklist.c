@@ -54,6 +54,8 @@ static const struct recipe recipes[] = {
     {"stamps", shape_stamps, (size_t)56 * MB, 21, false, NULL},
     {"numbers", shape_numbers, (size_t)56 * MB, 22, false, NULL},
     {"versions", shape_versions, (size_t)56 * MB, 23, false, NULL},
+    {"table", shape_table, (size_t)200 * MB, 24, false, NULL},
+    {"quoted-table", shape_quoted_table, (size_t)200 * MB, 24, false, NULL},
 };
 
 /* Adds lines on both sides of the contest's limits. */

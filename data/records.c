@@ -37,6 +37,55 @@ void shape_csv(struct list *list, struct random *random, size_t size)
     }
 }
 
+/* Appends a few words, some of which are parted by a separator, a doubled quote or a line break.
+ * Without quotes, other bytes stand for those. */
+static void append_note(struct line *line, struct random *random, bool quoted)
+{
+    static const char *const gaps[][2] = {
+        {" ", " "}, {" ", " "}, {" ", " "}, {" ", " "}, {". ", ", "}, {" ''", " \"\""}, {"/", "\n"},
+    };
+    line_append_word(line, random_zipf(random, 15));
+    for (uint32_t words = random_below(random, 5); words > 0; words--) {
+        line_printf(line, "%s", PICK(random, gaps)[quoted]);
+        line_append_word(line, random_zipf(random, 15));
+    }
+}
+
+/* Both forms draw the same rows, since the size counts the quotes even where they are left out. */
+static void add_table(struct list *list, struct random *random, size_t size, bool quoted)
+{
+    enum { QUOTES_IN_A_ROW = 6 };
+    const char *quote = quoted ? "\"" : "";
+    struct line line = {0};
+    line_printf(&line, "id,name,city,amount,note");
+    line_finish(&line, list);
+    for (uint32_t id = 1; list_wants_more(list, size); id++) {
+        line_printf(&line, "%u,%s", id, quote);
+        line_append_name(&line, (1 << 20) + random_skewed(random, 100000));
+        line_printf(&line, "%s ", quoted ? "," : ".");
+        line_append_name(&line, random_zipf(random, 11));
+        line_printf(&line, "%s,%s", quote, quote);
+        line_append_name(&line, (2 << 20) + random_zipf(random, 12));
+        line_printf(&line, "%s,%s", quote, random_percent(random, 30) ? "-" : "");
+        line_printf(&line, "%u", random_zipf(random, 17));
+        line_printf(&line, ".%02u,%s", random_below(random, 100), quote);
+        append_note(&line, random, quoted);
+        line_printf(&line, "%s", quote);
+        line_finish(&line, list);
+        size -= quoted ? 0 : QUOTES_IN_A_ROW;
+    }
+}
+
+void shape_table(struct list *list, struct random *random, size_t size)
+{
+    add_table(list, random, size, false);
+}
+
+void shape_quoted_table(struct list *list, struct random *random, size_t size)
+{
+    add_table(list, random, size, true);
+}
+
 /* Each event is an object, whose message fills it to a length that is drawn evenly. */
 void shape_long(struct list *list, struct random *random, size_t size)
 {

@@ -28,4 +28,8 @@ shape_fn shape_stamps;   /* times, each within 5,000 lines of its place */
 shape_fn shape_numbers;  /* integers and decimals of mixed length and sign */
 shape_fn shape_versions; /* packages' names with versions */
 
+/* The same rows under a header: an id, a name, a city, a signed amount and a note. */
+shape_fn shape_quoted_table; /* its texts are quoted, with commas, quotes and line breaks in them */
+shape_fn shape_table;        /* without those, and so a little short of its size */
+
 #endif

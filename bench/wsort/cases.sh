@@ -10,11 +10,12 @@ SHORT_SHAPES=(paths "${WORD_SHAPES[@]}" "${RECORD_SHAPES[@]}")
 KEY_CASES=(numbers:numeric csv:numeric-field csv:two-keys versions:version)
 TWO_KEYS=(-t "," -k "3,3" -k "4,4nr") # of csv: the city, and then the amount
 LIST_CASES=(text:{by-count,repeated,without,keep-order})
+TABLE_CASES=({table,quoted-table}:columns)
 
 DEFAULT_CASES=(wlist5 wlist6 dict text "${SHORT_SHAPES[@]}" "${LONG_SHAPES[@]}"
     "${SHORT_SHAPES[@]/%/:lines}" words400 words200k dict:pipe dict:file text:unique text:count
     {wlist5,wlist6,dict,text}:{core2,small-pages} {dict,giant,log,csv}:collate dict:means
-    {dict,1G}:cold {100M,1G}:spill "${KEY_CASES[@]}" "${LIST_CASES[@]}")
+    {dict,1G}:cold {100M,1G}:spill "${KEY_CASES[@]}" "${LIST_CASES[@]}" "${TABLE_CASES[@]}")
 CASES=("${DEFAULT_CASES[@]}" "${LONG_SHAPES[@]/%/:lines}" huge:memory huge:spill)
 
 # enter NAME COMMAND...
@@ -49,6 +50,38 @@ enter_pipeline() {
     enter wsort "$BUILT/wsort" "${@:2}"
     enter sort bash -o pipefail -c \
         "sort() { command sort -S4G --parallel=$(usable_cpus) \"\$@\"; }; $1"
+}
+
+# enter_table CASE: wsort and DuckDB sort the table by its city and amount. The id settles ties,
+# as -s does. DuckDB is told the layout, and has the list by name, so that it can read in parallel.
+enter_table() {
+    enter wsort "$BUILT/wsort" -s --column=city --column=amount:nr
+    if ! command -v duckdb >/dev/null; then
+        notes+=("$1 ran without DuckDB; to get it: conda install -c conda-forge duckdb-cli")
+        return
+    fi
+    enter duckdb duckdb -init /dev/null -bail -c "SET threads = $(usable_cpus);
+        COPY (FROM read_csv('${list//\'/\'\'}', auto_detect = false,
+        header = true, quote = '\"', escape = '\"', columns = {id: 'INTEGER', name: 'VARCHAR',
+        city: 'VARCHAR', amount: 'DECIMAL(9, 2)', note: 'VARCHAR'}) ORDER BY city, amount DESC, id)
+        TO '/dev/stdout' (FORMAT csv, HEADER, USE_TMP_FILE false)"
+}
+
+# Each row on one line, with \1 for its line breaks and \2 for the commas within its cells.
+join_rows() {
+    awk -F '"' -v OFS='"' '{
+        for (i = 2 - open; i <= NF; i += 2) gsub(/,/, "\2", $i)
+        open = (open + (NF > 0 ? NF - 1 : 0)) % 2
+        printf "%s%s", $0, open ? "\1" : "\n"
+    }'
+}
+
+# What the entrants of a table owe, by way of GNU sort. It has no quotes, since DuckDB writes only
+# those that are needed.
+sort_table() {
+    head -n 1 "$list"
+    tail -n +2 "$list" | join_rows | tr -d '"' |
+        sort -S1G -T "$scratch" -s "${TWO_KEYS[@]}" | tr '\1\2' '\n,'
 }
 
 keep_counted_words() {
@@ -107,6 +140,7 @@ set_up_case() {
     *:numeric) enter_keys -n ;;
     *:numeric-field) enter_keys -t, -k4,4n ;;
     *:two-keys) enter_keys "${TWO_KEYS[@]}" ;;
+    *:columns) enter_table "$1" ;;
     *:version) enter_keys -V ;;
     *:by-count)
         enter_pipeline 'sort | uniq -c | sort -rn' --by-count --count

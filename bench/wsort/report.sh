@@ -30,10 +30,11 @@ time_rows() {
     done
 }
 
-# wsort against itself.
+# wsort against itself, and the peer of tables.
 means_rows() {
     local key name
-    for key in dict:means\ {1,2,16,mutex,serial} {dict,1G}:cold\ {io_uring,pread}; do
+    for key in dict:means\ {1,2,16,mutex,serial} {dict,1G}:cold\ {io_uring,pread} \
+        "${TABLE_CASES[@]/%/ duckdb}"; do
         [[ -z ${micros[$key]-} ]] || printf '%s\t%s ms\n' "$key" "$(milliseconds "$key")"
     done
     for name in {dict,1G}:cold; do

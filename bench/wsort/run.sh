@@ -60,6 +60,15 @@ check() {
     done
 }
 
+check_table() {
+    local sink=$scratch/output entrant expected
+    expected=$(sort_table | checksum)
+    for entrant in "${!entrants[@]}"; do
+        stopwatch_for "$entrant" >/dev/null
+        [[ $(tr -d '"' <"$sink" | checksum) == "$expected" ]] || die "wrong output from $entrant on $1"
+    done
+}
+
 # keep_best KEY MICROSECONDS
 keep_best() {
     ((${micros[$1]-$2} < $2)) || micros[$1]=$2
@@ -72,7 +81,7 @@ measure() {
     local -A entrants=()
     set_up_case "$name"
     say "running $name"
-    check "$name"
+    if is_among "$name" "${TABLE_CASES[@]}"; then check_table "$name"; else check "$name"; fi
     bytes[$name]=$(wc -c <"$list")
     for ((round = 0; round < rounds; round++)); do
         for entrant in "${!entrants[@]}"; do

@@ -58,7 +58,7 @@ memory_target() {
     local name worst='' most=0 allowed=1 used limit
     for name; do
         [[ ${peak["$name wsort"]-} && $name != *:collate ]] || continue
-        [[ " ${KEY_CASES[*]} ${LIST_CASES[*]} " != *" $name "* ]] || continue
+        [[ " ${KEY_CASES[*]} ${LIST_CASES[*]} ${TABLE_CASES[*]} " != *" $name "* ]] || continue
         used=${peak["$name wsort"]}
         limit=$((115 * ${bytes[$name]} / 100 / 1024 + 32 * 1024))
         ((used * allowed <= most * limit)) || worst=$name most=$used allowed=$limit
@@ -100,11 +100,18 @@ option_targets() {
 
 key_targets() {
     local name
-    for name in "${KEY_CASES[@]}"; do
+    for name in "${KEY_CASES[@]}" "${TABLE_CASES[@]}"; do
         against_sort 8 "$name"
         at_most "${peak["$name wsort"]-}" $((160 * ${bytes[$name]-0} / 100 / 1024 + 32 * 1024)) 100 \
             "$name: peak memory over 1.6 x the input + 32 MiB: at most 1"
     done
+}
+
+table_targets() {
+    at_most "${micros[quoted-table:columns wsort]-}" "${micros[table:columns wsort]-}" 150 \
+        'quoted cells: at most 1.5 x the time of the same table without'
+    between 'quoted-table:columns duckdb' 'quoted-table:columns wsort' 'hundredths >= 300' \
+        'quoted-table:columns: at least 3 x DuckDB'
 }
 
 list_operation_targets() {
@@ -133,6 +140,7 @@ target_rows() {
     list_targets
     option_targets
     key_targets
+    table_targets
     list_operation_targets
     scaling_targets
     memory_target "$@"

@@ -40,3 +40,7 @@ turns_at micros 'csv:two-keys wsort' 1000 'csv:two-keys: at least'
 turns_at micros 'text:without wsort' 1000 text:without
 bytes[csv:two-keys]=1024000
 turns_at peak 'csv:two-keys wsort' $((1600 + 32768)) 'csv:two-keys: peak'
+micros=(['table:columns wsort']=1000)
+turns_at micros 'quoted-table:columns wsort' 1500 'quoted cells'
+micros=(['quoted-table:columns duckdb']=3000)
+turns_at micros 'quoted-table:columns wsort' 1000 DuckDB

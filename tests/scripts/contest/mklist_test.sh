@@ -36,6 +36,7 @@ has_form long "\{\"time\":\"$stamp\"(,\"[a-z]+\":\"[a-z0-9 ]+\")+}"
 has_form stamps "$stamp"
 has_form numbers '-?(0|[1-9][0-9]*)(\.[0-9]+)?'
 has_form versions '[a-z0-9-]+-[0-9]+(\.[0-9]+)+[a-z0-9.~+-]*'
+has_form table 'id,name,city,amount,note|[0-9]+(,[^,"]+){4}'
 equal "$(awk 'length > 100' "$scratch/urls")" ''
 equal "$(awk 'length < 400 || length > 4000' "$scratch/long")" ''
 common=$(cut -d/ -f3 "$scratch/urls" | sort | uniq -c | sort -rn | awk 'NR <= 5 { n += $1 } END { print n }')
