@@ -17,7 +17,7 @@ _wsort() {
     --check=) choices='diagnose-first quiet silent' ;;
     --sort | --sort=) choices='general-numeric human-numeric month numeric random version' ;;
     -k | --key | --key= | -t | --field-separator | --field-separator=) choices= ;;
-    --batch-size | --batch-size= | --header=) choices= ;;
+    --batch-size | --batch-size= | --header= | --comments= | --column | --column=) choices= ;;
     -S | --buffer-size | --buffer-size= | --parallel | --parallel=) choices= ;;
     -T | --temporary-directory | --temporary-directory=)
         compopt +o default -o dirnames
@@ -28,9 +28,9 @@ _wsort() {
     *)
         [[ $word == -* ]] || return 0
         choices='-C -M -R -S -T -V -b -c -d -f -g -h -i -k -m -n -o -r -s -t -u -z --allocator
-            --batch-size --buffer-size --by-count --check --collate --compress-program --count
-            --crlf --decompress --dictionary-order --field-separator --files0-from
-            --general-numeric-sort --header --help --human-numeric-sort --ignore-case
+            --batch-size --buffer-size --by-count --check --collate --column --comments
+            --compress-program --count --crlf --csv --decompress --dictionary-order --field-separator
+            --files0-from --general-numeric-sort --header --help --human-numeric-sort --ignore-case
             --ignore-leading-blanks --ignore-nonprinting --keep-order --kernel --key --lines --merge
             --month-sort --no-progress --numeric-sort --output --parallel --random-sort
             --random-source --raw --repeated --reverse --sort --stable --stats --temporary-directory

@@ -17,6 +17,7 @@ ln -s "$top/include" include
 
 run 0 bash -ec "$(blocks sh 'Sort a list')"
 said $'apple\nfig\npear\npear\n      1 apple\n      1 fig\n      2 pear'
+said $'fruit,price\nfig,9.5\n"pear, red",12'
 equal "$(<fruit.txt)" $'apple\nfig\npear'
 
 blocks c 'Link liballoc' >hello.c

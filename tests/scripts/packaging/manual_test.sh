@@ -34,7 +34,7 @@ source "$top/scripts/packaging/wsort.bash"
 run 0 complete -p wsort
 said '-o default -F _wsort'
 run 0 diff flags <(offers - | flags_in)
-equal "$(offers --co)" '--collate --compress-program --count'
+equal "$(offers --co)" '--collate --column --comments --compress-program --count'
 equal "$(offers --allocator m)" mutex
 equal "$(offers --allocator =)" 'mutex per-thread'
 equal "$(offers --kernel = av)" 'avx2 avx512'
