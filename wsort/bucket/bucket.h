@@ -31,7 +31,8 @@ static inline struct word prefix_word(const struct prefix *prefix)
  * and the time to touch it. */
 struct bucket {
     struct chain chain;
-    size_t shared;  /* past the prefix, all its words are known to agree in this many bytes */
+    size_t shared;  /* bytes in which its words past the prefix, or its prefix keys, all agree */
+    size_t settled; /* leading keys of the order in which all its records are equal */
     bool uniform;   /* all its records are known to be equal in the order */
     bool one_group; /* or at least in the order's grouping keys */
     struct prefix prefix;

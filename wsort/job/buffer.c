@@ -8,10 +8,8 @@ static void note_change(const struct buffer *buffer)
         job_count_long_block(buffer->job, buffer->capacity);
 }
 
-bool buffer_reserve(struct buffer *buffer, size_t size)
+bool buffer_grow(struct buffer *buffer, size_t size)
 {
-    if (buffer->text && size <= buffer->capacity)
-        return true;
     /* It grows in small steps, because the budget is tight and realloc seldom has to move it. */
     size_t capacity = size <= buffer->usual ? buffer->usual : size + size / 8;
     bool entering =

@@ -17,8 +17,13 @@ struct buffer {
     size_t capacity;
 };
 
+bool buffer_grow(struct buffer *buffer, size_t size);
+
 /* Makes room for `size` bytes. The text is kept, but may move. */
-bool buffer_reserve(struct buffer *buffer, size_t size);
+static inline bool buffer_reserve(struct buffer *buffer, size_t size)
+{
+    return (buffer->text && size <= buffer->capacity) || buffer_grow(buffer, size);
+}
 
 /* Copies the word into the buffer and points it there, so that its old text may be freed. Does
  * nothing if the word's text is NULL. */

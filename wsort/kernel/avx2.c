@@ -34,6 +34,13 @@ INLINE unsigned count_bits(uint64_t bits)
 #define list_bits list_bits_by_eights
 #include "kernel/bytes.inc"
 
+INLINE uint64_t drop_bits(uint64_t bits, size_t count)
+{
+    return _pdep_u64(UINT64_MAX << count, bits);
+}
+
+#include "kernel/fields.inc"
+
 typedef __m256d vector;
 #define LANES 4
 
@@ -103,6 +110,7 @@ const struct kernel kernel_avx2 = {
     .has_unusual = has_unusual,
     .find_bytes = find_bytes,
     .find_ends = find_ends,
+    .find_fields = find_fields,
     .search = sse2_search,
     .sort_groups = sort_groups,
     .find_ties = find_ties,

@@ -44,6 +44,13 @@ INLINE void list_bits(uint64_t bits, size_t base, uint16_t *ends)
 
 #include "kernel/bytes.inc"
 
+INLINE uint64_t drop_bits(uint64_t bits, size_t count)
+{
+    return _pdep_u64(UINT64_MAX << count, bits);
+}
+
+#include "kernel/fields.inc"
+
 typedef __m512i vector;
 #define LANES 8
 
@@ -92,6 +99,7 @@ const struct kernel kernel_avx512 = {
     .has_unusual = has_unusual,
     .find_bytes = find_bytes,
     .find_ends = find_ends,
+    .find_fields = find_fields,
     .search = sse2_search,
     .sort_groups = sort_groups,
     .find_ties = find_ties,

@@ -2,9 +2,7 @@
 #ifndef WSORT_KERNEL_H
 #define WSORT_KERNEL_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "base/word.h"
 
 /*
  * An entry of a bucket's pointer array is ENTRY_BIAS plus a number of ENTRY_BITS bits: some bytes
@@ -33,6 +31,13 @@ struct masks {
     uint64_t first, second;
 };
 
+/* What parts the fields of a record. */
+struct delimiters {
+    int separator;           /* or -1: a field is some blanks and then all up to the next blank */
+    bool quoted;             /* a separator inside the quotes of CSV parts nothing */
+    const char *more_blanks; /* than space and tab, as a string */
+};
+
 struct kernel {
     const char *name;
     bool (*supported)(void);
@@ -47,6 +52,11 @@ struct kernel {
     /* Lists the offset of each such byte in the text, of less than 64 KiB. Returns how many. It
      * stops at the first multiple of 64 bytes by which it has ENOUGH_ENDS. */
     size_t (*find_ends)(const char *text, size_t size, char end, uint16_t *ends);
+
+    /* Stores each record's field of that number, counted from 0. A record that lacks it gets an
+     * empty one at its end. The two arrays may be the same. */
+    void (*find_fields)(const struct delimiters *delimiters, size_t number,
+                        const struct word *records, size_t count, struct word *fields);
 
     /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.
      * It rounds `count` up to a multiple of SEARCH_WIDTH. */

@@ -41,6 +41,14 @@ static inline __attribute__((always_inline)) void list_bits_by_eights(uint64_t b
     } while (bits);
 }
 
+/* The drop_bits of fields.inc, for the kernels that lack pdep. */
+static inline uint64_t drop_bits_one_by_one(uint64_t bits, size_t count)
+{
+    for (; count > 0; count--)
+        bits &= bits - 1;
+    return bits;
+}
+
 /* The partition_lanes of quicksort.inc for one entry at a time. */
 static inline __attribute__((always_inline)) size_t
 partition_one(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)

@@ -31,6 +31,9 @@ INLINE unsigned count_bits(uint64_t bits)
 #define list_bits list_bits_by_eights
 #include "kernel/bytes.inc"
 
+#define drop_bits drop_bits_one_by_one
+#include "kernel/fields.inc"
+
 /* This takes two instructions, where gcc makes four of the same step in C. */
 INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 {
@@ -99,6 +102,7 @@ const struct kernel kernel_sse2 = {
     .has_unusual = has_unusual,
     .find_bytes = find_bytes,
     .find_ends = find_ends,
+    .find_fields = find_fields,
     .search = sse2_search,
     .sort_groups = sort_groups,
     .find_ties = find_ties,

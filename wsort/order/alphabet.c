@@ -85,8 +85,8 @@ static void classify_bytes(struct alphabet *alphabet, const struct options *opti
     alphabet->folds_only_ascii = true;
     for (int byte = 0; byte < 256; byte++) {
         bool blank = isblank(byte) || byte == '\n';
-        if (blank && byte != options->line_end)
-            alphabet->blanks[blanks++] = (char)byte;
+        if (blank && byte != ' ' && byte != '\t' && byte != options->line_end)
+            alphabet->more_blanks[blanks++] = (char)byte;
         alphabet->classes[byte] = (blank ? IS_BLANK : 0) |
                                   (blank || isalnum(byte) ? IS_DICTIONARY : 0) |
                                   (isprint(byte) ? IS_PRINTING : 0);
@@ -94,9 +94,7 @@ static void classify_bytes(struct alphabet *alphabet, const struct options *opti
         alphabet->folds_only_ascii &=
             toupper(byte) == (byte >= 'a' && byte <= 'z' ? byte - 'a' + 'A' : byte);
     }
-    if (blanks % 2 == 1)
-        alphabet->blanks[blanks++] = ' ';
-    alphabet->blanks[blanks] = 0;
+    alphabet->more_blanks[blanks] = 0;
 }
 
 /* As in GNU sort, a sign of several bytes is not recognised. */

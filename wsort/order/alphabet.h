@@ -22,7 +22,7 @@ struct alphabet {
     bool has_locale; /* LC_COLLATE is neither C nor POSIX */
     bool collates;   /* and its order is not that of the bytes */
 
-    char blanks[256 + 2]; /* an even number of them, and then 0 */
+    char more_blanks[256]; /* than space and tab, as a string */
     char decimal_point;
     int thousands_separator; /* the value of a char, or NO_BYTE */
 

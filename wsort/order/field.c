@@ -1,68 +1,8 @@
 #include "order/field.h"
 
-#include "base/quotes.h"
+#include "kernel/sixteen.h"
 
 /* ---- Finding */
-
-/* Goes through the places where a record's fields end, 64 bytes at a time. */
-struct walk {
-    const struct order *order;
-    const char *block, *end;
-    uint64_t ends; /* those of the block that are still to come */
-    struct quote_state quotes;
-    bool after_text; /* the byte before the block is no blank */
-};
-
-/* Without -t, a field starts with its blanks. */
-static inline uint64_t find_blanks_after_text(struct walk *walk)
-{
-    const struct alphabet *alphabet = walk->order->alphabet;
-    uint64_t blanks = 0;
-    for (const char *blank = alphabet->blanks; *blank; blank += 2) {
-        struct masks found = walk->order->kernel->find_bytes(walk->block, blank[0], blank[1]);
-        blanks |= found.first | found.second;
-    }
-    uint64_t ends = blanks & (~blanks << 1 | walk->after_text);
-    walk->after_text = !(blanks >> 63);
-    return ends;
-}
-
-static inline uint64_t find_ends(struct walk *walk)
-{
-    const struct order *order = walk->order;
-    if (order->separator < 0)
-        return find_blanks_after_text(walk);
-    struct masks found = order->kernel->find_bytes(walk->block, (char)order->separator, '"');
-    if (!order->csv)
-        return found.first;
-    return found.first & ~quotes_advance(&walk->quotes, found.second, found.first, 64);
-}
-
-/* Returns the end of the next field, which is the record's end once there are no more. */
-static inline __attribute__((always_inline)) const char *next_end(struct walk *walk)
-{
-    while (!walk->ends) {
-        if (walk->end - walk->block <= 64)
-            return walk->end;
-        walk->block += 64;
-        walk->ends = find_ends(walk);
-    }
-    const char *end = walk->block + __builtin_ctzll(walk->ends);
-    walk->ends &= walk->ends - 1;
-    return end < walk->end ? end : walk->end;
-}
-
-static struct field find_numbered(const struct order *order, struct field record, size_t number)
-{
-    struct walk walk = {order, .block = record.start, .end = record.end};
-    walk.ends = find_ends(&walk);
-    const char *start = record.start;
-    for (; number > 0 && start < record.end; number--) {
-        start = next_end(&walk);
-        start += order->separator >= 0 && start < record.end;
-    }
-    return (struct field){start, start < record.end ? next_end(&walk) : start};
-}
 
 /* As in GNU sort, an offset may lead beyond its field, as far as `end`. */
 static const char *skip_into(const struct order *order, const char *at, const char *end,
@@ -85,25 +25,48 @@ static struct field narrow(const struct order *order, const struct sort_key *key
     return (struct field){start, end > start ? end : start};
 }
 
-struct field field_find(const struct order *order, const struct sort_key *key, struct word record)
+static bool has_offsets(const struct sort_key *key)
 {
-    struct field all = {record.text, record.text + record.size};
+    return key->start_offset > 0 || key->end_offset > 0 || key->flags & KEY_START_BLANKS;
+}
+
+/* A row keeps the CR of its line end, which is no part of its last cell. */
+static void trim_returns(struct word *rows, size_t count)
+{
+    for (struct word *row = rows; row < rows + count; row++)
+        while (row->size > 0 && row->text[row->size - 1] == '\r')
+            row->size--;
+}
+
+void fields_find(const struct order *order, const struct sort_key *key, struct word *records,
+                 size_t count)
+{
     if (key->flags & KEY_RECORD)
-        return all;
-    /* A row keeps the CR of its line end, which is no part of its last cell. */
-    while (order->csv && all.end > all.start && all.end[-1] == '\r')
-        all.end--;
-    bool open_ended = key->end_field == LAST_FIELD;
-    struct field first =
-        key->start_field == 0 && open_ended ? all : find_numbered(order, all, key->start_field);
-    struct field last = open_ended ? all
-                        : key->end_field == key->start_field
-                            ? first
-                            : find_numbered(order, all, key->end_field);
-    struct field whole = {first.start, last.end};
+        return;
     if (order->csv)
-        return (struct field){whole.start, whole.end > whole.start ? whole.end : whole.start};
-    return narrow(order, key, whole, last.start, all.end);
+        trim_returns(records, count);
+    const struct delimiters delimiters = {order->separator, order->csv,
+                                          order->alphabet->more_blanks};
+    bool narrows = !order->csv && has_offsets(key); /* a cell loses its quotes first */
+    bool open_ended = key->end_field == LAST_FIELD;
+    if (!narrows && key->start_field == 0 && open_ended)
+        return;
+    if (!narrows && key->start_field == key->end_field) {
+        order->kernel->find_fields(&delimiters, key->start_field, records, count, records);
+        return;
+    }
+    for (struct word *record = records; record < records + count; record++) {
+        struct word first = *record;
+        struct word last = *record;
+        if (key->start_field > 0)
+            order->kernel->find_fields(&delimiters, key->start_field, record, 1, &first);
+        if (!open_ended)
+            order->kernel->find_fields(&delimiters, key->end_field, record, 1, &last);
+        struct field whole = {first.text, last.text + last.size};
+        if (narrows)
+            whole = narrow(order, key, whole, last.text, record->text + record->size);
+        *record = (struct word){whole.start, whole.end > whole.start ? field_size(whole) : 0};
+    }
 }
 
 /* ---- Values */
@@ -128,16 +91,18 @@ char *cells_unquote(char *to, struct field cells, char separator)
 }
 
 /* Returns whether the value of one cell lies in one piece, and then narrows the cell to it. */
-static inline bool strip_quotes(const struct order *order, struct field *cell)
+static inline bool strip_quotes(struct field *cell)
 {
     size_t size = field_size(*cell);
     bool quoted = (size > 0) & (*cell->start == '"');
-    if (size > 64)
-        return !quoted;
-    uint64_t quotes = order->kernel->find_bytes(cell->start, '"', '"').first & first_bits(size);
-    if (quoted & (quotes - 1 != (uint64_t)1 << (size - 1) % 64))
+    if (quoted & ((size < 2) | (cell->start[size - quoted] != '"')))
         return false;
-    *cell = (struct field){cell->start + quoted, cell->end - quoted};
+    struct field value = {cell->start + quoted, cell->end - quoted};
+    for (const char *at = value.start; quoted && at < value.end; at += sizeof(sixteen))
+        if (sixteen_bits((sixteen)(sixteen_load(at) == '"') &
+                         sixteen_first((size_t)(value.end - at))))
+            return false;
+    *cell = value;
     return true;
 }
 
@@ -145,22 +110,22 @@ static struct field cells_value(struct buffer *buffer, const struct order *order
                                 const struct sort_key *key, struct field cells)
 {
     bool single = key->end_field == key->start_field;
-    if (!single || !strip_quotes(order, &cells)) {
+    if (!single || !strip_quotes(&cells)) {
         if (!buffer_reserve(buffer, field_size(cells) + 1))
             return (struct field){NULL, NULL};
         cells = (struct field){buffer->text,
                                cells_unquote(buffer->text, cells, (char)order->separator)};
     }
+    if (!has_offsets(key))
+        return cells;
     const char *before_last = single ? NULL : memrchr(cells.start, 0, field_size(cells));
     return narrow(order, key, cells, before_last ? before_last + 1 : cells.start, cells.end);
 }
 
-/* A vector comparison gives -1 where it holds. */
 static char *fold_ascii(char *to, struct field field)
 {
-    typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
     for (size_t at = 0; at < field_size(field); at += sizeof(sixteen)) {
-        sixteen bytes = *(const sixteen *)(field.start + at);
+        sixteen bytes = sixteen_load(field.start + at);
         *(sixteen *)(to + at) = bytes - ((sixteen)((bytes >= 'a') & (bytes <= 'z')) & ('a' - 'A'));
     }
     return to + field_size(field);
@@ -184,11 +149,10 @@ static char *filter(char *to, const struct alphabet *alphabet, unsigned flags, s
 }
 
 /* A value that lies in the buffer fits it, and so stays where it is until it has been copied. */
-struct field field_value(struct buffer *buffer, const struct order *order,
-                         const struct sort_key *key, struct field field, size_t limit)
+struct field field_convert(struct buffer *buffer, const struct order *order,
+                           const struct sort_key *key, struct field field, size_t limit)
 {
-    if (order->csv && !(key->flags & KEY_RECORD) &&
-        !(field = cells_value(buffer, order, key, field)).start)
+    if (order->csv && !(field = cells_value(buffer, order, key, field)).start)
         return field;
     limit = size_min(limit, field_size(field));
     if (!(key->flags & KEY_FILTERS))

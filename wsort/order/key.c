@@ -24,89 +24,168 @@ void keys_free(struct keys *keys)
     buffer_free(&keys->fields[0]);
     buffer_free(&keys->fields[1]);
     buffer_free(&keys->text.buffer);
+    job_free(keys->text.buffer.job, keys->cache);
+    keys->cache = NULL;
 }
 
-static struct word text_from(const struct keys *keys, size_t start)
+static struct word text_at(const struct keys *keys, struct key_span span)
 {
-    return (struct word){keys->text.buffer.text + start, keys->text.used - start};
+    return (struct word){keys->text.buffer.text + span.start, span.size};
+}
+
+static void gather_fields(const struct order *order, const struct sort_key *key,
+                          struct records records, const uint16_t *indices, size_t count,
+                          struct word *fields)
+{
+    for (size_t i = 0; i < count; i++)
+        fields[i] = records.words[indices[i]];
+    fields_find(order, key, fields, count);
+}
+
+/* Appends the listed records' parts to the batch, and leaves any fields in `fields`. */
+static bool append_parts(struct keys *keys, const struct sort_key *key, struct records records,
+                         const uint16_t *indices, struct key_batch batch, struct word *fields)
+{
+    const struct order *order = keys->order;
+    if (!(key->flags & (KEY_POSITION | KEY_COPIES))) {
+        gather_fields(order, key, records, indices, batch.count, fields);
+        return parts_append(&keys->text, keys->fields, order, key, fields, batch);
+    }
+    const uint64_t *all = key->flags & KEY_COPIES ? records.copies : records.positions;
+    uint64_t integers[BATCH_MOST];
+    for (size_t i = 0; i < batch.count; i++)
+        integers[i] = all ? all[indices[i]] : 1;
+    return parts_append_integers(&keys->text, integers, is_inverted(order, key), batch);
 }
 
 /* ---- Prefix keys */
 
-/* The collated field with which a prefix key ends. `key` is NULL if it ends otherwise. */
-struct open_end {
-    const struct sort_key *key;
-    size_t weights_start, weights_end, rank;
+/* They are derived one part at a time, for all records whose keys are still open. */
+struct derivation {
+    struct key_span keys[BATCH_MOST]; /* by record */
+
+    size_t count; /* of the open ones, which the other arrays hold */
+    uint16_t indices[BATCH_MOST];
+    struct key_span spans[BATCH_MOST];
+    size_t part_offsets[BATCH_MOST]; /* in the key */
+    struct word fields[BATCH_MOST];
+    uint64_t ranks[BATCH_MOST];
 };
 
-static bool append_rank(struct keys *keys, const struct sort_key *key, size_t rank)
+static struct word last_part(const struct keys *keys, const struct derivation *open, size_t i)
 {
-    unsigned char *start = key_text_room(&keys->text, 2 * SIZE_DIGITS);
-    if (!start)
+    return word_from(text_at(keys, open->spans[i]), open->part_offsets[i]);
+}
+
+/* Notes a key as it stands, and moves it to the place `kept` among the open ones. */
+static inline void move_key(struct derivation *open, size_t i, size_t kept)
+{
+    open->spans[kept] = open->keys[open->indices[i]] = open->spans[i];
+    open->indices[kept] = open->indices[i];
+}
+
+static void close_unknown(const struct keys *keys, const struct key_extent *extent, bool all_known,
+                          struct derivation *open)
+{
+    const struct ranks ranks = extent->ranks;
+    size_t kept = 0;
+    for (size_t i = 0; i < open->count; i++) {
+        bool goes_on = (open->spans[i].size < extent->limit) &
+                       (all_known || ranks_have(&ranks, last_part(keys, open, i)));
+        move_key(open, i, kept);
+        open->part_offsets[kept] = open->part_offsets[i];
+        open->fields[kept] = open->fields[i];
+        kept += goes_on;
+    }
+    open->count = kept;
+}
+
+static bool append_ranks(struct keys *keys, const struct key_extent *extent,
+                         const struct sort_key *key, struct derivation *open)
+{
+    for (size_t i = 0; i < open->count; i++)
+        open->ranks[i] = ranks_find(&extent->ranks, keys->cache, keys->fields, keys->order, key,
+                                    last_part(keys, open, i), open->fields[i]);
+    if (!parts_append_integers(&keys->text, open->ranks, is_inverted(keys->order, key),
+                               (struct key_batch){open->spans, open->count, extent->limit}))
         return false;
-    unsigned char *end = part_put_integer(start, rank);
-    if (is_inverted(keys->order, key))
-        invert_bytes(start, end);
-    key_text_advance(&keys->text, end);
+    size_t kept = 0;
+    for (size_t i = 0; i < open->count; i++) {
+        move_key(open, i, kept);
+        kept += rank_is_exact(open->ranks[i]) & (open->spans[i].size < extent->limit);
+    }
+    open->count = kept;
     return true;
 }
 
-static inline bool append_prefix_key(struct keys *keys, const struct key_extent *extent,
-                                     struct record record, struct open_end *open)
+/* Derives the keys of `count` records from `first` on. Returns the last key of the order that it
+ * has used, or NULL for a failure. */
+static const struct sort_key *derive(struct keys *keys, const struct key_extent *extent,
+                                     struct records records, size_t first, size_t count,
+                                     struct derivation *open)
 {
     const struct order *order = keys->order;
-    struct key_text *text = &keys->text;
-    size_t first = text->used;
-    for (const struct sort_key *key = order->keys; key < order->keys + extent->depth; key++) {
-        size_t start = text->used;
-        if (!part_append(text, keys->fields, order, key, &record, extent->limit - (start - first)))
-            return false;
-        if (is_collated(order, key) && text->used - first < extent->limit) {
-            size_t rank = ranks_find(&extent->ranks, keys->fields, order, key,
-                                     text_from(keys, start), record.word);
-            struct open_end end = {key, start, text->used, rank};
-            if (rank > 0 && !append_rank(keys, key, rank))
-                return false;
-            if (!rank_is_exact(rank)) {
-                *open = end;
-                break;
-            }
-        }
-        if (text->used - first >= extent->limit)
-            break;
+    open->count = count;
+    for (size_t i = 0; i < count; i++) {
+        open->indices[i] = (uint16_t)(first + i);
+        open->spans[i].size = 0;
     }
-    text->used = first + size_min(text->used - first, extent->limit);
-    return true;
+    for (const struct sort_key *key = order->keys;; key++) {
+        bool is_last = key + 1 == order->keys + extent->depth;
+        for (size_t i = 0; i < open->count; i++)
+            open->part_offsets[i] = open->spans[i].size;
+        if (!append_parts(keys, key, records, open->indices,
+                          (struct key_batch){open->spans, open->count, extent->limit},
+                          open->fields))
+            return NULL;
+        bool collated = is_collated(order, key);
+        close_unknown(keys, extent, !collated && (is_last || extent->whole), open);
+        if (collated && !append_ranks(keys, extent, key, open))
+            return NULL;
+        if (is_last || open->count == 0)
+            return key;
+    }
 }
+
+/* A key that goes on is copied to the end of the text. Keys that may be longer than this are
+ * therefore derived one after another, so that each is there already. */
+enum { LONGEST_COPIED = 256 };
 
 bool keys_derive(struct keys *keys, const struct key_extent *extent, struct records records,
                  size_t count, struct word *derived)
 {
-    struct key_text *text = &keys->text;
-    text->used = 0;
-    for (size_t i = 0; i < count; i++) {
-        size_t start = text->used;
-        if (!append_prefix_key(keys, extent, record_at(records, i), &(struct open_end){0}))
+    struct derivation derivation;
+    size_t step = extent->limit > LONGEST_COPIED ? 1 : count;
+    keys->text.used = 0;
+    for (size_t first = 0; first < count; first += step)
+        if (!derive(keys, extent, records, first, step, &derivation))
             return false;
-        derived[i].size = text->used - start;
-    }
-    /* The pointers are set last, because the text may have moved as it grew. */
-    const char *at = text->buffer.text;
-    for (size_t i = 0; i < count; at += derived[i++].size)
-        derived[i].text = at;
+    for (size_t i = 0; i < count; i++)
+        derived[i] = text_at(keys, derivation.keys[i]);
     return true;
 }
 
 bool keys_extend(struct keys *keys, struct key_extent *extent, struct record record)
 {
-    struct open_end end = {0};
+    struct job *job = keys->text.buffer.job;
+    struct records alone = {&record.word, &record.position, &record.copies};
+    struct derivation one;
     keys->text.used = 0;
-    if (!append_prefix_key(keys, extent, record, &end) || !end.key)
+    const struct sort_key *key = derive(keys, extent, alone, 0, 1, &one);
+    if (!key || one.count > 0 || one.keys[0].size == extent->limit)
         return false;
-    keys->text.used = end.weights_end;
-    return ranks_add(keys->text.buffer.job, &extent->ranks, end.key,
-                     text_from(keys, end.weights_start),
-                     field_find(keys->order, end.key, record.word), end.rank);
+    struct word part = last_part(keys, &one, 0);
+    if (!is_collated(keys->order, key))
+        return ranks_add_part(job, &extent->ranks, part);
+
+    /* A rank may follow the weights, so they are derived again without it. */
+    struct key_span weights = {0};
+    keys->text.used = 0;
+    if (!append_parts(keys, key, alone, one.indices, (struct key_batch){&weights, 1, SIZE_MAX},
+                      one.fields))
+        return false;
+    return ranks_add_field(job, &extent->ranks, key, text_at(keys, weights), one.fields[0],
+                           weights.size < part.size ? (size_t)one.ranks[0] : 1);
 }
 
 /* ---- Single keys */
@@ -116,27 +195,39 @@ static bool is_compared_as_it_is(const struct order *order, const struct sort_ke
     return !(key->flags & KEY_KINDS) && !is_collated(order, key) && field_is_value(order, key);
 }
 
+void keys_find_fields(const struct order *order, const struct sort_key *key, struct records records,
+                      const uint16_t *indices, size_t count, struct word *fields)
+{
+    struct word found[BATCH_MOST];
+    for (size_t size; (size = size_min(count, BATCH_MOST)) > 0; indices += size, count -= size) {
+        gather_fields(order, key, records, indices, size, found);
+        for (size_t i = 0; i < size; i++)
+            fields[indices[i]] = found[i];
+    }
+}
+
 size_t keys_derive_parts(struct keys *keys, const struct sort_key *key, struct records records,
                          const uint16_t *indices, size_t count, size_t limit, struct word *parts)
 {
-    const struct order *order = keys->order;
-    if (is_compared_as_it_is(order, key) && !is_inverted(order, key)) {
-        for (size_t i = 0; i < count; i++)
-            parts[indices[i]] = field_word(field_find(order, key, records.words[indices[i]]));
+    if (is_compared_as_it_is(keys->order, key) && !is_inverted(keys->order, key)) {
+        keys_find_fields(keys->order, key, records, indices, count, parts);
         return 0;
     }
-    struct key_text *text = &keys->text;
+    struct key_span spans[BATCH_MOST];
+    struct word fields[BATCH_MOST];
     size_t longest = 0;
-    text->used = 0;
-    for (size_t i = 0; i < count; i++) {
-        struct record record = record_at(records, indices[i]);
-        size_t start = text->used;
-        if (!part_append(text, keys->fields, order, key, &record, limit))
+    keys->text.used = 0;
+    for (size_t first = 0; first < count; first += BATCH_MOST) {
+        struct key_batch batch = {spans, size_min(count - first, BATCH_MOST), limit};
+        memset(spans, 0, batch.count * sizeof *spans);
+        if (!append_parts(keys, key, records, indices + first, batch, fields))
             return SIZE_MAX;
-        parts[indices[i]].size = text->used - start;
-        longest = size_max(longest, text->used - start);
+        for (size_t i = 0; i < batch.count; i++) {
+            parts[indices[first + i]].size = spans[i].size;
+            longest = size_max(longest, spans[i].size);
+        }
     }
-    const char *at = text->buffer.text;
+    const char *at = keys->text.buffer.text;
     for (size_t i = 0; i < count; at += parts[indices[i++]].size)
         parts[indices[i]].text = at;
     return longest;
@@ -145,14 +236,14 @@ size_t keys_derive_parts(struct keys *keys, const struct sort_key *key, struct r
 static int compare_parts(struct keys *keys, const struct sort_key *key, struct word a,
                          struct word b)
 {
-    struct key_text *text = &keys->text;
-    text->used = 0;
-    if (!part_append(text, keys->fields, keys->order, key, &(struct record){.word = a}, SIZE_MAX))
+    struct word fields[] = {a, b};
+    struct key_span spans[2] = {0};
+    fields_find(keys->order, key, fields, 2);
+    keys->text.used = 0;
+    if (!parts_append(&keys->text, keys->fields, keys->order, key, fields,
+                      (struct key_batch){spans, 2, SIZE_MAX}))
         return 0;
-    size_t size = text->used;
-    if (!part_append(text, keys->fields, keys->order, key, &(struct record){.word = b}, SIZE_MAX))
-        return 0;
-    return words_compare((struct word){text->buffer.text, size}, text_from(keys, size));
+    return words_compare(text_at(keys, spans[0]), text_at(keys, spans[1]));
 }
 
 static int compare_by(struct keys *keys, const struct sort_key *key, struct word a, struct word b)
@@ -174,4 +265,15 @@ int keys_compare(struct keys *keys, size_t depth, struct word a, struct word b)
         for (size_t i = 0; difference == 0 && i < depth; i++)
             difference = compare_by(keys, &keys->order->keys[i], a, b);
     return difference;
+}
+
+size_t keys_count_equal(struct keys *keys, struct record a, struct record b)
+{
+    const struct sort_key *first = keys->order->keys;
+    const struct sort_key *key = first;
+    while (key < first + keys->order->count && !(key->flags & KEY_POSITION) &&
+           (key->flags & KEY_COPIES ? a.copies == b.copies
+                                    : compare_by(keys, key, a.word, b.word) == 0))
+        key++;
+    return (size_t)(key - first);
 }

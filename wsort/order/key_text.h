@@ -3,6 +3,7 @@
 #define WSORT_KEY_TEXT_H
 
 #include "job/buffer.h"
+#include "kernel/sixteen.h"
 
 /* A part has no 0, which the sorter is faster without. Its bytes run from LOWEST to 255. */
 enum { LOWEST = 1, MIDDLE = 128 };
@@ -27,13 +28,23 @@ static inline void key_text_advance(struct key_text *text, const unsigned char *
     text->used = (size_t)(end - (unsigned char *)text->buffer.text);
 }
 
-typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
+/* A key within the text, by offsets, since the text may move as it grows. */
+struct key_span {
+    size_t start, size;
+};
 
-/* Points to a vector whose first `count` bytes are all ones. */
-static inline const sixteen *first_bytes(size_t count)
+/* Makes the key the last thing in the text, so that it can be appended to. */
+static inline bool key_text_resume(struct key_text *text, struct key_span *key)
 {
-    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
-    return (const sixteen *)((const char *)ones_then_zeros + 16 - size_min(count, 16));
+    if (key->size > 0 && key->start + key->size != text->used) {
+        char *to = (char *)key_text_room(text, key->size);
+        if (!to)
+            return false;
+        word_copy(to, (struct word){text->buffer.text + key->start, key->size});
+        text->used += key->size;
+    }
+    key->start = text->used - key->size;
+    return true;
 }
 
 /* Reverses the order of a key's bytes: b becomes 256 - b. It may change 15 bytes beyond `end`. */
@@ -48,9 +59,9 @@ enum { DIGIT_BITS = 7 };
 /* Writes the value as so many digits, the most significant first. Each has its top bit set. */
 static inline unsigned char *put_digits(unsigned char *to, uint64_t value, int digits)
 {
-    for (; digits > 0; digits--)
-        *to++ = (unsigned char)(value >> DIGIT_BITS * (digits - 1) | 0x80);
-    return to;
+    for (unsigned char *at = to + digits; at > to; value >>= DIGIT_BITS)
+        *--at = (unsigned char)(value | 0x80);
+    return to + digits;
 }
 
 /* So many such digits hold any size. */

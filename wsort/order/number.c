@@ -25,9 +25,9 @@ struct digits {
     size_t whole, fraction;
 };
 
-/* Writes the digits in pairs, each marked as if more followed. Returns how many pairs there are up
- * to the last that is not zero. */
-static inline size_t put_pairs(unsigned char *to, struct digits digits)
+/* Writes the digits in pairs, each marked as if more followed, and inverted if `sign` is 255.
+ * Returns how many pairs there are up to the last that is not zero. */
+static inline size_t put_pairs(unsigned char *to, struct digits digits, unsigned char sign)
 {
     typedef uint16_t wide_pairs __attribute__((vector_size(16)));
     typedef unsigned char narrow_pairs __attribute__((vector_size(8), aligned(1), may_alias));
@@ -36,16 +36,17 @@ static inline size_t put_pairs(unsigned char *to, struct digits digits)
     size_t significant = 0;
     size_t at = 0;
     do {
-        sixteen in_whole = *first_bytes(digits.whole - size_min(at, digits.whole));
-        sixteen text = (*(const sixteen *)(digits.start + at) & in_whole) |
-                       (*(const sixteen *)(digits.start + at + 1) & ~in_whole);
-        wide_pairs wide = (wide_pairs)(text & *first_bytes(total - at) & 0x0f);
+        sixteen in_whole = sixteen_first(digits.whole - size_min(at, digits.whole));
+        sixteen text = (sixteen_load(digits.start + at) & in_whole) |
+                       (sixteen_load(digits.start + at + 1) & ~in_whole);
+        text &= sixteen_first(total - at) & 0x0f;
+        unsigned not_zero = sixteen_bits(text == 0) ^ 0xffff;
+        if (not_zero)
+            significant = (at + 33 - (unsigned)__builtin_clz(not_zero)) / 2;
+        wide_pairs wide = (wide_pairs)text;
         wide = (wide >> first_shift & 0xff) * 20 + (wide >> (8 - first_shift) & 0xff) * 2;
-        narrow_pairs pairs = __builtin_convertvector(wide, narrow_pairs);
-        uint64_t values = load_little((const char *)&pairs);
-        if (values != 0)
-            significant = at / 2 + 8 - (size_t)__builtin_clzll(values) / 8;
-        *(narrow_pairs *)(to + at / 2) = pairs + (LOWEST + 1);
+        narrow_pairs pairs = __builtin_convertvector(wide, narrow_pairs) + (LOWEST + 1);
+        *(narrow_pairs *)(to + at / 2) = (pairs ^ sign) - sign;
         at += sizeof text;
     } while (at < total);
     return significant;
@@ -83,20 +84,19 @@ unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, st
     bool has_point = (point < field.end) & (*point == alphabet->decimal_point);
     struct digits digits = {field.start, whole, count_digits(point + has_point, field.end)};
 
+    unsigned char sign = (unsigned char)-negative;
     unsigned char *end = to + 1;
-    *to = (unsigned char)size_min(POSITIVE + whole, LONG_POSITIVE);
-    if (*to == LONG_POSITIVE)
-        end = put_digits(end, whole, SIZE_DIGITS);
-    size_t pairs = put_pairs(end, digits);
+    *to = (unsigned char)((size_min(POSITIVE + whole, LONG_POSITIVE) ^ sign) - sign);
+    if (whole >= LONG_POSITIVE - POSITIVE)
+        for (unsigned char *full = put_digits(end, whole, SIZE_DIGITS); end < full; end++)
+            *end = (unsigned char)((*end ^ sign) - sign);
+    size_t pairs = put_pairs(end, digits, sign);
     if (pairs == 0) {
         *to = ZERO;
         return to + 1;
     }
-    end += pairs;
-    end[-1]--;
-    if (negative)
-        invert_bytes(to, end);
-    return end;
+    end[pairs - 1] -= sign | 1;
+    return end + pairs;
 }
 
 /* Returns the end of the number at the field's start. As in GNU sort, here a thousands separator

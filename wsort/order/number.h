@@ -3,28 +3,24 @@
 #ifndef WSORT_NUMBER_H
 #define WSORT_NUMBER_H
 
+#include "kernel/sixteen.h"
 #include "order/field.h"
 
 /* The first byte of a part lies from 256 less this up to this. */
 enum { HIGHEST_NUMBER = 253 };
 
-/* Returns a bit for each of the eight bytes at `text` that is no digit. Only the lowest is sure. */
-static inline unsigned find_non_digits(const char *text)
-{
-    uint64_t values = load_little(text) ^ 0x3030303030303030;
-    uint64_t high_bits = ((values + 0x7676767676767676) | values) & 0x8080808080808080;
-    return (unsigned)(high_bits * 0x0002040810204081 >> 56);
-}
-
-/* The steps are so wide that most numbers take one, since the processor could
- * not predict a branch on their length. */
+/* The steps are so wide that most numbers take one, since the processor could not predict a branch
+ * on their length. */
 static inline size_t count_digits(const char *at, const char *end)
 {
-    size_t count = 0;
-    for (size_t step = 16; step == 16 && at + count <= end; count += step)
-        step = (size_t)__builtin_ctz(find_non_digits(at + count) |
-                                     find_non_digits(at + count + 8) << 8 | 1U << 16);
-    return size_min(count, (size_t)(end - at));
+    size_t most = (size_t)(end - at);
+    for (size_t count = 0;; count += sizeof(sixteen)) {
+        unsigned others = sixteen_bits((sixteen_load(at + count) - '0') > 9);
+        if (__builtin_expect(others != 0, 1))
+            return size_min(count + (unsigned)__builtin_ctz(others), most);
+        if (count >= most)
+            return most;
+    }
 }
 
 unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, struct field field);

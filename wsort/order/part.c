@@ -28,22 +28,24 @@ static unsigned char *put_escaped(unsigned char *to, struct field field)
     return to + 1;
 }
 
-static unsigned char *put_text(unsigned char *to, struct field field)
+static inline unsigned char *put_text(unsigned char *to, struct field field)
 {
     size_t size = field_size(field);
-    for (size_t at = 0; at < size; at += 16) {
-        sixteen bytes = *(const sixteen *)(field.start + at);
+    for (size_t at = 0; at < size; at += sizeof(sixteen)) {
+        sixteen bytes = sixteen_load(field.start + at);
         *(sixteen *)(to + at) = bytes;
-        sixteen low = (sixteen)(bytes <= ESCAPE) & *first_bytes(size - at);
-        if (load_little((const char *)&low) | load_little((const char *)&low + 8))
+        if (sixteen_bits((sixteen)(bytes <= ESCAPE) & sixteen_first(size - at)))
             return put_escaped(to, field);
     }
     to[size] = TEXT_END;
     return to + size + 1;
 }
 
-unsigned char *part_put_integer(unsigned char *to, uint64_t value)
+static inline unsigned char *put_integer(struct key_text *text, uint64_t value)
 {
+    unsigned char *to = key_text_room(text, PART_OVERHEAD);
+    if (!to)
+        return NULL;
     int digits = (63 - __builtin_clzll(value | 1)) / DIGIT_BITS + 1;
     *to = (unsigned char)digits;
     return put_digits(to + 1, value, digits);
@@ -67,25 +69,26 @@ static unsigned char *put_cell_number(struct key_text *text, const struct order 
     return order->unique && kind == CELL_TEXT ? put_text(to, value) : to;
 }
 
+/* Beside the flags of KEY_KINDS, and 0 for text. */
+enum { COLLATED = KEY_RECORD };
+
 /* Returns the end of the part, or NULL. */
-static unsigned char *put_field(struct key_text *text, struct buffer *scratch,
-                                const struct order *order, const struct sort_key *key,
-                                struct field field, size_t limit)
+static inline __attribute__((always_inline)) unsigned char *
+put_field(struct key_text *text, struct buffer *scratch, const struct order *order,
+          const struct sort_key *key, struct field field, size_t limit, const unsigned kind)
 {
-    if (is_collated(order, key)) {
+    if (kind == COLLATED) {
         unsigned char *end = collation_weigh(text, scratch, order, key, field, limit);
         if (end)
             *end++ = TEXT_END; /* which is no weight, as it ends a level */
         return end;
     }
-    unsigned kind = key->flags & KEY_KINDS;
     limit = kind == 0 ? size_min(limit, field_size(field)) : field_size(field);
     /* The room comes first, so that a long line waits for the growth lock before it is copied. */
     unsigned char *to = key_text_room(text, 2 * limit + PART_OVERHEAD);
     if (!to)
         return NULL;
-    field = field_is_value(order, key) ? (struct field){field.start, field.start + limit}
-                                       : field_value(scratch, order, key, field, limit);
+    field = field_value(scratch, order, key, field, limit);
     if (kind & (KEY_GENERAL | KEY_RANDOM))
         field = field_terminate(scratch, field);
     if (!field.start)
@@ -110,19 +113,62 @@ static unsigned char *put_field(struct key_text *text, struct buffer *scratch,
     }
 }
 
-bool part_append(struct key_text *text, struct buffer *scratch, const struct order *order,
-                 const struct sort_key *key, const struct record *record, size_t limit)
+/* Takes all up to `end` into the key, which is the last of the text. */
+static inline bool finish_part(struct key_text *text, struct key_span *span, unsigned char *end,
+                               bool inverted, size_t limit)
 {
-    unsigned char *end;
-    if (!(key->flags & (KEY_POSITION | KEY_COPIES)))
-        end = put_field(text, scratch, order, key, field_find(order, key, record->word), limit);
-    else if ((end = key_text_room(text, PART_OVERHEAD)))
-        end = part_put_integer(end, key->flags & KEY_COPIES ? record->copies : record->position);
     if (!end)
         return false;
-    unsigned char *start = (unsigned char *)text->buffer.text + text->used;
-    if (is_inverted(order, key))
-        invert_bytes(start, end);
-    text->used += size_min((size_t)(end - start), limit);
+    unsigned char *all = (unsigned char *)text->buffer.text;
+    if (inverted)
+        invert_bytes(all + text->used, end);
+    span->size = size_min((size_t)(end - all) - span->start, limit);
+    text->used = span->start + span->size;
+    return true;
+}
+
+static inline __attribute__((always_inline)) bool
+append_fields(struct key_text *text, struct buffer *scratch, const struct order *order,
+              const struct sort_key *key, const struct word *fields, struct key_batch batch,
+              const unsigned kind)
+{
+    bool inverted = is_inverted(order, key);
+    for (size_t i = 0; i < batch.count; i++) {
+        struct key_span span = batch.spans[i];
+        if (!key_text_resume(text, &span))
+            return false;
+        unsigned char *end = put_field(text, scratch, order, key, word_field(fields[i]),
+                                       batch.limit - span.size, kind);
+        if (!finish_part(text, &span, end, inverted, batch.limit))
+            return false;
+        batch.spans[i] = span;
+    }
+    return true;
+}
+
+/* The common kinds each get a loop of their own. */
+bool parts_append(struct key_text *text, struct buffer *scratch, const struct order *order,
+                  const struct sort_key *key, const struct word *fields, struct key_batch batch)
+{
+    unsigned kind = key->flags & KEY_KINDS;
+    if (is_collated(order, key))
+        return append_fields(text, scratch, order, key, fields, batch, COLLATED);
+    if (kind == 0)
+        return append_fields(text, scratch, order, key, fields, batch, 0);
+    if (kind == KEY_NUMERIC)
+        return append_fields(text, scratch, order, key, fields, batch, KEY_NUMERIC);
+    return append_fields(text, scratch, order, key, fields, batch, kind);
+}
+
+bool parts_append_integers(struct key_text *text, const uint64_t *integers, bool inverted,
+                           struct key_batch batch)
+{
+    for (size_t i = 0; i < batch.count; i++) {
+        struct key_span span = batch.spans[i];
+        if (!key_text_resume(text, &span) ||
+            !finish_part(text, &span, put_integer(text, integers[i]), inverted, batch.limit))
+            return false;
+        batch.spans[i] = span;
+    }
     return true;
 }

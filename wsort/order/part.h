@@ -6,16 +6,22 @@
 #ifndef WSORT_PART_H
 #define WSORT_PART_H
 
-#include "base/record.h"
 #include "order/field.h"
 #include "order/key_text.h"
 
-/* Appends the first `limit` bytes of the record's part. `scratch`
- * is for a copy of its field. Returns false if memory has run out. */
-bool part_append(struct key_text *text, struct buffer *scratch, const struct order *order,
-                 const struct sort_key *key, const struct record *record, size_t limit);
+/* Keys in a text, each shorter than the limit at which it will be cut. They may be empty. */
+struct key_batch {
+    struct key_span *spans;
+    size_t count, limit;
+};
 
-/* Writes a whole number in as few bytes as it takes, at most 11. Returns their end. */
-unsigned char *part_put_integer(unsigned char *to, uint64_t value);
+/* Appends the part of one field to each key. `scratch` is for a copy of a field. Returns false if
+ * memory has run out. */
+bool parts_append(struct key_text *text, struct buffer *scratch, const struct order *order,
+                  const struct sort_key *key, const struct word *fields, struct key_batch batch);
+
+/* Does the same with whole numbers. */
+bool parts_append_integers(struct key_text *text, const uint64_t *integers, bool inverted,
+                           struct key_batch batch);
 
 #endif

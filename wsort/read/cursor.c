@@ -52,7 +52,8 @@ bool cursor_refill(struct cursor *cursor)
     const struct order *order = split->job->order;
     keys_shrink(&cursor->keys);
     return order->plain ||
-           keys_derive(&cursor->keys, &(struct key_extent){order->compared, PREFIX_KEY_BYTES, {0}},
+           keys_derive(&cursor->keys,
+                       &(struct key_extent){order->compared, PREFIX_KEY_BYTES, .whole = true},
                        (struct records){.words = cursor->words}, cursor->count, cursor->derived);
 }
 

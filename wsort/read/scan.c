@@ -1,5 +1,6 @@
 #include "read/scan.h"
 
+#include "kernel/sixteen.h"
 #include "order/order.h"
 
 /* A slice is a quarter of the L1 cache, where a batch of long words must stay until it is
@@ -104,16 +105,15 @@ const char *scan_open_quote(const struct scan *scan)
     return cell;
 }
 
-/* A vector comparison gives -1 where it holds, and a lane can count to 255. */
+/* A lane can count to 255. */
 uint64_t count_bytes(struct word text, char byte)
 {
-    typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
     uint64_t count = 0;
     while (text.size >= sizeof(sixteen)) {
         sixteen counts = {0};
         size_t size = size_min(text.size / sizeof counts, 255) * sizeof counts;
         for (size_t at = 0; at < size; at += sizeof counts)
-            counts -= (sixteen)(*(const sixteen *)(text.text + at) == (unsigned char)byte);
+            counts -= (sixteen)(sixteen_load(text.text + at) == (unsigned char)byte);
         for (size_t i = 0; i < sizeof counts; i++)
             count += counts[i];
         text = word_from(text, size);

@@ -112,6 +112,7 @@ bool sample_bucket(struct job *job, const struct bucket *bucket, bool positions,
     sample->chain = sampler.picks.chains[0];
     sample->chain.has_exclusions = false; /* they fill buckets as other records do */
     sample->shared = bucket->shared;
+    sample->settled = bucket->settled;
     bins_close(&sampler.picks);
     return true;
 }

@@ -84,6 +84,9 @@ struct scatterer *scatterer_open(struct scatter *scatter)
             (uint16_t)(scatter->buckets[i].prefix.size - scatter->prefix_size);
     scatterer->scatter = scatter;
     scatterer->keys = keys_start(job, order, &scatter->key_growth_lock);
+    if (order->alphabet->collates && scatter->count > 1 &&
+        !(scatterer->keys.cache = rank_cache_new(job)))
+        return NULL;
     return scatterer;
 }
 

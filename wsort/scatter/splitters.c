@@ -105,13 +105,24 @@ static bool make_texts(struct chooser *chooser)
     return true;
 }
 
+/* A bucket lies between the record below one cut and the record of the next. */
+static unsigned char count_settled(struct chooser *chooser, const struct cut *cut)
+{
+    if (chooser->keys.order->plain || cut == chooser->cuts || cut[-1].rank == 0)
+        return 0;
+    return (unsigned char)keys_count_equal(&chooser->keys,
+                                           sorter_record(&chooser->sample, cut[-1].rank - 1),
+                                           sorter_record(&chooser->sample, cut->rank));
+}
+
 /* The two splitters around a bucket of its own share their text, which may be a long line's. */
-static void list_words(const struct chooser *chooser)
+static void list_words(struct chooser *chooser)
 {
     struct splitters *splitters = chooser->splitters;
     const char *text = splitters->text.buffer.text;
     splitters->extent.limit = 1;
     for (const struct cut *cut = chooser->cuts; cut < chooser->cuts + chooser->cut_count; cut++) {
+        splitters->settled[splitters->count] = count_settled(chooser, cut);
         if (cut->own_bucket && cut->size > 1) /* nothing lies below the empty word */
             splitters->words[splitters->count++] = (struct word){text, cut->size - 1};
         splitters->words[splitters->count++] = (struct word){text, cut->size};
@@ -127,6 +138,7 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct ord
     size_t parts = size_max(plan->buckets - plan->buckets / 16, 2);
     bool keeps_groups = job->options->without_count > 0 && !bucket->one_group;
     *splitters = (struct splitters){.words = job_malloc(job, 2 * parts * sizeof(struct word)),
+                                    .settled = job_calloc(job, 2 * parts, 1),
                                     .text.buffer = {job, .usual = 16 * KIB},
                                     .extent.depth = keeps_groups ? order->grouping : order->count};
     struct chooser chooser = {
@@ -137,7 +149,7 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct ord
         .splitters = splitters,
     };
     struct bucket sample = {0};
-    if (!splitters->words || !chooser.cuts ||
+    if (!splitters->words || !splitters->settled || !chooser.cuts ||
         !sample_bucket(job, bucket, order->positions, plan->samples, &sample) ||
         !sorter_sort(&chooser.sample, &sample, splitters->extent.depth))
         return false;
@@ -152,12 +164,13 @@ bool splitters_choose(struct job *job, const struct plan *plan, const struct ord
     keys_free(&chooser.keys);
     sorter_free(&chooser.sample);
     bucket_free(job, &sample);
-    return true;
+    return !job_failed(job);
 }
 
 void splitters_free(struct job *job, struct splitters *splitters)
 {
     job_free(job, splitters->words);
+    job_free(job, splitters->settled);
     if (splitters->text.buffer.text)
         buffer_free(&splitters->text.buffer);
     ranks_free(job, &splitters->extent.ranks);
@@ -190,7 +203,8 @@ struct bucket *splitters_make_buckets(struct job *job, const struct order *order
 {
     struct bucket *buckets = job_malloc(job, (splitters->count + 1) * sizeof *buckets);
     for (size_t i = 0; buckets && i <= splitters->count; i++) {
-        buckets[i] = (struct bucket){.one_group = parent->one_group, .prefix = parent->prefix};
+        buckets[i] = (struct bucket){
+            .settled = parent->settled, .one_group = parent->one_group, .prefix = parent->prefix};
         if (i == splitters->count)
             break;
         struct word low = i > 0 ? splitters->words[i - 1] : word_empty();
@@ -198,6 +212,8 @@ struct bucket *splitters_make_buckets(struct job *job, const struct order *order
         size_t shared = shared_between(low, splitters->words[i], &uniform);
         buckets[i].one_group |= uniform && splitters->extent.depth < order->count;
         buckets[i].uniform = uniform && splitters->extent.depth == order->count;
+        buckets[i].settled = size_max(parent->settled, splitters->settled[i]);
+        buckets[i].shared = shared;
         if (order->plain)
             grow_prefix(&buckets[i], low, shared);
     }

@@ -12,6 +12,7 @@
 struct splitters {
     size_t count;
     struct word *words;
+    unsigned char *settled;   /* for the bucket below each splitter: see struct bucket */
     struct key_text text;     /* of the words */
     struct key_extent extent; /* of the keys that can tell the buckets apart */
 };

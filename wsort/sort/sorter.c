@@ -70,11 +70,10 @@ struct collator {
 static int collate(struct collator *collator, struct value a, struct value b)
 {
     struct sorter *sorter = collator->sorter;
-    struct word left = sorter->parts[sorter->ranking.indices[a.first]];
-    struct word right = sorter->parts[sorter->ranking.indices[b.first]];
-    int difference = collation_compare(sorter->keys.fields, sorter->keys.order, collator->key,
-                                       (struct field){left.text, left.text + left.size},
-                                       (struct field){right.text, right.text + right.size});
+    struct field left = word_field(sorter->parts[sorter->ranking.indices[a.first]]);
+    struct field right = word_field(sorter->parts[sorter->ranking.indices[b.first]]);
+    int difference =
+        collation_compare(sorter->keys.fields, sorter->keys.order, collator->key, left, right);
     collator->found_equal |= difference == 0;
     return is_inverted(sorter->keys.order, collator->key) ? (difference < 0) - (difference > 0)
                                                           : difference;
@@ -130,11 +129,8 @@ static void collate_ties(struct sorter *sorter, const struct sort_key *key)
     size_t count = ranking_list_tied(ranking, sorter->listed);
     if (count == 0)
         return;
-    for (size_t i = 0; i < count; i++) {
-        size_t index = sorter->listed[i];
-        sorter->parts[index] =
-            field_word(field_find(sorter->keys.order, key, sorter->records.words[index]));
-    }
+    keys_find_fields(sorter->keys.order, key, sorter->records, sorter->listed, count,
+                     sorter->parts);
     size_t length = bitmap_length(ranking->count);
     uint64_t *groups = memcpy(sorter->ties_by_weights, ranking->tied, length * sizeof *groups);
     ranking_refine(ranking, sorter->parts, 0);
@@ -159,14 +155,15 @@ static void collate_ties(struct sorter *sorter, const struct sort_key *key)
 /* Most records differ within so many bytes of a part. Only those that do not get more of it. */
 enum { FIRST_LIMIT = 40, LIMIT_GROWTH = 8 };
 
-static bool sort_by_key(struct sorter *sorter, const struct sort_key *key)
+/* The records' parts agree in `shared` bytes, or else are all the same. */
+static bool sort_by_key(struct sorter *sorter, const struct sort_key *key, size_t shared)
 {
     const struct order *order = sorter->keys.order;
     if (key->flags & KEY_RECORD && !is_collated(order, key)) {
         ranking_refine(&sorter->ranking, sorter->records.words, 0);
         return true;
     }
-    for (size_t limit = FIRST_LIMIT;; limit *= LIMIT_GROWTH) {
+    for (size_t limit = shared + FIRST_LIMIT;; limit *= LIMIT_GROWTH) {
         size_t count = ranking_list_tied(&sorter->ranking, sorter->listed);
         if (count == 0)
             return true;
@@ -174,7 +171,7 @@ static bool sort_by_key(struct sorter *sorter, const struct sort_key *key)
                                            count, limit, sorter->parts);
         if (longest == SIZE_MAX)
             return false;
-        ranking_refine(&sorter->ranking, sorter->parts, 0);
+        ranking_refine(&sorter->ranking, sorter->parts, size_min(shared, longest));
         if (longest < limit)
             break;
     }
@@ -228,10 +225,11 @@ bool sorter_sort(struct sorter *sorter, const struct bucket *bucket, size_t dept
     if (!reserve(sorter, &bucket->chain))
         return false;
     ranking_start(&sorter->ranking, list_records(&bucket->chain, sorter->records));
-    for (size_t i = 0; i < depth; i++) {
+    size_t settled = bucket->chain.has_exclusions ? 0 : size_min(bucket->settled, depth - 1);
+    for (size_t i = settled; i < depth; i++) {
         if (order->plain)
             ranking_refine(&sorter->ranking, sorter->records.words, bucket->shared);
-        else if (!sort_by_key(sorter, &order->keys[i]))
+        else if (!sort_by_key(sorter, &order->keys[i], i == 0 ? bucket->shared : 0))
             return false;
         if (bucket->chain.has_exclusions && i + 1 == order->grouping)
             drop_excluded(sorter);

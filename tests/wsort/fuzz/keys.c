@@ -53,9 +53,10 @@ static void check_lines(struct job *job, struct bytes text)
     struct records records = {.words = words};
     struct word whole[MOST_LINES];
     struct word cut[MOST_LINES];
-    REQUIRE(
-        keys_derive(&keys[0], &(struct key_extent){depth, SIZE_MAX, {0}}, records, count, whole));
-    REQUIRE(keys_derive(&keys[1], &(struct key_extent){depth, limit, {0}}, records, count, cut));
+    REQUIRE(keys_derive(&keys[0], &(struct key_extent){depth, SIZE_MAX, .whole = true}, records,
+                        count, whole));
+    REQUIRE(keys_derive(&keys[1], &(struct key_extent){depth, limit, .whole = true}, records, count,
+                        cut));
     for (size_t i = 0; i < count; i++) {
         REQUIRE(!memchr(whole[i].text, 0, whole[i].size));
         REQUIRE(words_equal(cut[i], (struct word){whole[i].text, size_min(whole[i].size, limit)}));

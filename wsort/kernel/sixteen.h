@@ -1,0 +1,37 @@
+/* Sixteen bytes at once, for loops over fields, which are too short to repay a call of a kernel.
+ * A comparison of such vectors gives all ones in each byte where it holds. */
+#ifndef WSORT_SIXTEEN_H
+#define WSORT_SIXTEEN_H
+
+#include "base/word.h"
+
+typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
+
+static inline sixteen sixteen_load(const void *from)
+{
+    return *(const sixteen *)from;
+}
+
+/* Returns all ones in the first `count` bytes. */
+static inline sixteen sixteen_first(size_t count)
+{
+    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
+    return sixteen_load((const char *)ones_then_zeros + 16 - size_min(count, 16));
+}
+
+/* Returns the top bit of each byte. A product gathers eight of them in its own top byte. */
+static inline unsigned portable_sixteen_bits(sixteen bytes)
+{
+    uint64_t low = load_little((const char *)&bytes) & 0x8080808080808080;
+    uint64_t high = load_little((const char *)&bytes + 8) & 0x8080808080808080;
+    return (unsigned)(low * 0x0002040810204081 >> 56 | high * 0x0002040810204081 >> 56 << 8);
+}
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#define sixteen_bits(bytes) ((unsigned)_mm_movemask_epi8((__m128i)(bytes)))
+#else
+#define sixteen_bits(bytes) portable_sixteen_bits((sixteen)(bytes))
+#endif
+
+#endif
