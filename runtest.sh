@@ -26,7 +26,8 @@ A LIST is a file, the name of a file in data/, or one that is made when first as
   wlist5 wlist6    generated stand-ins for the course's lists
   dict text paths  real lists, from Debian's packages and this machine's file names
 
-  --against CMD         enter another program, which sorts standard input; may be repeated
+  --against CMD         enter another program, which sorts standard input; may be repeated.
+                        A file NAME.c is compiled first
   --peers               enter GNU sort and a plain fgets-and-qsort solution
   --reference           come near the reference machine: 4 CPUs, 8 GiB, Core 2 instructions
   --runs N              time N runs of each program on each list (default 5)
@@ -91,6 +92,19 @@ enter() {
     [[ -z $cause ]] || disqualify $((${#names[@]} - 1)) "any list" "cannot be started: $cause"
 }
 
+# enter_source FILE: compiles a rival's C file, and enters the result.
+enter_source() {
+    local program=$scratch/rival${#names[@]} cc
+    read -r -a cc <<<"${CC:-cc}"
+    if "${cc[@]}" -O2 -pthread -o "$program" "${1/#-/./-}" -lm >"$scratch/log" 2>&1; then
+        enter "$1" true "$program"
+    else
+        enter "$1" true false
+        disqualify $((${#names[@]} - 1)) "any list" "does not compile"
+        show_log
+    fi
+}
+
 enter_everyone() {
     local wsort=("$BUILT/wsort") rival command
     if $reference && is_x86_64; then
@@ -104,8 +118,12 @@ enter_everyone() {
         enter "qsort solution" false "$BUILT/bench/qsort_solution"
     fi
     for rival in "${rivals[@]}"; do
-        rival_command "$rival"
-        enter "$rival" true "${command[@]}"
+        if [[ $rival == *.c && (-f $rival || $rival != *[^$PLAIN]*) ]]; then
+            enter_source "$rival"
+        else
+            rival_command "$rival"
+            enter "$rival" true "${command[@]}"
+        fi
     done
 }
 
@@ -233,6 +251,7 @@ main() {
         run_list "$list"
     done
     report
+    ((${#names[@]} > 1)) || say "to race wsort against GNU sort and a plain qsort solution, add --peers"
 }
 
 main "$@"

@@ -44,6 +44,7 @@ excess=$((10#${BASH_REMATCH[1]/./} + 10#${BASH_REMATCH[2]/./} - 10#${BASH_REMATC
 ((excess >= -1 && excess <= 1)) || fail "the score is not the sum"
 did_not_say stand-in
 did_not_say Reference
+matches "$stderr" 'against GNU sort and a plain qsort solution, add --peers$'
 
 # Stand-ins say so, are made once and whole, and give way to a real list.
 run 0 ./runtest --runs 1 wlist5
@@ -71,6 +72,15 @@ for row in 'GNU sort \*' 'qsort solution' 'sort -s \*' './my sorter' 'sort \| "[
 done
 scores=$(awk '/^ +[1-6]  / { print $(NF - 2) }' <<<"$stdout")
 equal "$scores" "$(sort -n <<<"$scores")"
+did_not_say 'add --peers'
+
+# A C file is compiled, but a command that ends in one is run.
+cp "$top/scripts/contest/qsort_solution.c" mine.c
+cp mine.c 'my other.c'
+run 0 ./runtest --runs 1 --against mine.c --against 'my other.c' --against 'sort -T mine.c' 'my list'
+for row in mine.c 'my other.c' 'sort -T mine.c \*'; do
+    matches "$stdout" "[1-4]  $row +$number"
+done
 
 # no_score_for RIVAL REASON
 no_score_for() {
@@ -78,6 +88,12 @@ no_score_for() {
     matches "$stdout" "1 +wsort.*No score for .* on my list: $2"
     did_not_say ' 2  '
 }
+echo 'int main(void) { return undeclared; }' >broken.c
+for source in broken.c absent.c; do
+    run 1 ./runtest --runs 1 --against "$source" 'my list'
+    matches "$stdout" "1 +wsort.*No score for $source on any list: does not compile"
+    matches "$stderr" "does not compile.*$source"
+done
 no_score_for cat 'wrong output; line 1: expected "apple", got "pear"'
 no_score_for true 'wrong output; line 1: expected "apple", got the end of the output'
 no_score_for 'sort | sed s/fig/fog/' 'wrong output; line 4: expected "fig", got "fog"'
