@@ -196,10 +196,18 @@ static struct word upcoming(struct stream *stream)
     return stream->carried > 0 || ready.size == 0 ? stream_peek(stream, 1) : ready;
 }
 
-static int guess_separator(struct word start)
+/* Returns the separator of the table that the input may be, which need not be that of -t. Keys or a
+ * header show that it is no list of words, so less evidence will do. */
+static int guess_separator(const struct options *options, struct word start)
 {
     int separator = table_guess_separator(start);
-    return separator < 0 && table_is_quoted_column(start) ? ',' : separator;
+    if (separator < 0 && (options->key_count > 0 || options->header_lines > 0))
+        separator = table_guess_ragged_separator(start);
+    if (separator < 0)
+        separator = options->separator;
+    if (separator < 0 && (options->header_lines > 0 || table_is_quoted_column(start)))
+        separator = ',';
+    return separator;
 }
 
 /* Also prepares the notes on lines that may be more than lines. */
@@ -209,9 +217,8 @@ static bool take_plain_top(struct stream *stream)
     const struct options *options = job->options;
     if (options->verbatim || options->action == CHECK_QUIETLY)
         return take_lines(stream);
-    stream->separator = options->separator;
-    if (stream->separator < 0 && options->line_end != 0)
-        stream->separator = guess_separator(upcoming(stream));
+    stream->separator =
+        options->line_end == 0 ? options->separator : guess_separator(options, upcoming(stream));
     if (!take_lines(stream))
         return false;
     stream->header_is_torn =

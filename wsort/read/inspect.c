@@ -56,12 +56,21 @@ static const char *find_inner_return(const struct chunk *chunk)
 
 struct table {
     const char *start, *end; /* whole lines */
-    char separator, line_end;
+    char separator;          /* that of -t, or else the same as the next */
+    char shown;              /* the separator that the input seems to have */
+    char line_end;
 };
+
+static struct table table_of(const struct options *options, struct word lines, int shown)
+{
+    return (struct table){lines.text, lines.text + lines.size,
+                          (char)(options->separator >= 0 ? options->separator : shown), (char)shown,
+                          options->line_end};
+}
 
 static bool is_boundary(const struct table *table, char byte)
 {
-    return byte == table->separator || byte == table->line_end;
+    return byte == table->separator || byte == table->shown || byte == table->line_end;
 }
 
 /* Spaces may pad a cell. */
@@ -104,8 +113,7 @@ static struct field next_quoted(const struct table *table, const char *at)
 
 bool inspect_leaves_quote_open(const struct job *job, struct word lines, int separator)
 {
-    const struct table table = {lines.text, lines.text + lines.size, (char)separator,
-                                job->options->line_end};
+    const struct table table = table_of(job->options, lines, separator);
     struct field cell = {lines.text, lines.text};
     while (separator >= 0 && cell.end)
         cell = next_quoted(&table, cell.end);
@@ -127,8 +135,8 @@ static void inspect_quotes(const struct job *job, const struct chunk *chunk,
                            struct findings *findings)
 {
     const struct options *options = job->options;
-    const struct table table = {chunk->text, chunk->text + chunk->size, (char)chunk->separator,
-                                options->line_end};
+    const struct table table =
+        table_of(options, (struct word){chunk->text, chunk->size}, chunk->separator);
     bool has_fields = options->separator >= 0;
     bool may_tear = options->line_end != 0;
     if (has_fields)

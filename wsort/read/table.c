@@ -118,18 +118,30 @@ static size_t likeliest_header(const struct reading *reading)
     return 0;
 }
 
-int table_guess_separator(struct word text)
+static int guess_separator(struct word text, bool allows_ragged)
 {
     struct reading reading;
     for (const char *separator = separators; *separator; separator++) {
         if (!memchr(text.text, *separator, size_min(text.size, KIB)))
             continue;
         read_rows(&reading, text, *separator);
-        if (reading.width > 1 && reading.paired > 0 && reading.strays <= reading.count / 4 &&
-            4 * reading.regular >= 3 * reading.nonblank)
+        bool has_shape = allows_ragged
+                             ? 2 * reading.divided >= reading.nonblank
+                             : reading.width > 1 && 4 * reading.regular >= 3 * reading.nonblank;
+        if (has_shape && reading.paired > 0 && reading.strays <= reading.count / 4)
             return *separator;
     }
     return -1;
+}
+
+int table_guess_separator(struct word text)
+{
+    return guess_separator(text, false);
+}
+
+int table_guess_ragged_separator(struct word text)
+{
+    return guess_separator(text, true);
 }
 
 bool table_is_quoted_column(struct word text)

@@ -11,6 +11,9 @@
 /* Returns the separator if the text is plainly a table, or else -1. */
 int table_guess_separator(struct word text);
 
+/* Likewise, but lets the rows differ in their number of cells, as lines of prose do too. */
+int table_guess_ragged_separator(struct word text);
+
 /* Returns whether the text is one column in which every cell, but for a name, is quoted. One with
  * fewer quotes cannot be told from a list of words. */
 bool table_is_quoted_column(struct word text);

@@ -54,6 +54,10 @@ kept='wsort: input: not replaced*--csv*'
 table='id,note\n2,"b\nz"\n1,x\n'
 refuses "$table" "$kept" --header -t, -k1,1n
 refuses "$table" "$kept"
+refuses 'id;note;price\n2;"b\nz";1,5\n1;x;2,5\n' "$kept" --header -t, -k1,1n
+refuses "Stock\nMarch\n$table" "$kept" -k1,1n
+refuses 'id;note;n\n2;"b\nz"\n1;x;3\n4\n5;6\n' "$kept" -k1,1n
+refuses 'note\n"b\nz"\nx\ny\n' "$kept" --header
 refuses '"i\nd",note\n2,b\n' "$kept" --header
 refuses 'note\n"b\nz"\n"a"\n' "$kept"
 refuses 'id,note\r2,"b\rz"\r1,x\r' "$kept"
