@@ -163,6 +163,25 @@ static void inspect_quotes(const struct job *job, const struct chunk *chunk,
     }
 }
 
+/* ---- Quotes in a table */
+
+/* A quote that was left open is closed by the one that should open a later cell. */
+void inspect_rows(const struct job *job, const struct chunk *chunk, struct findings *findings)
+{
+    const struct table table =
+        table_of(job->options, (struct word){chunk->text, chunk->size}, job->order->separator);
+    for (const char *at = table.start; (at = memchr(at, '"', (size_t)(table.end - at))); at++) {
+        if (at > table.start && !is_boundary(&table, at[-1]))
+            continue;
+        const char *closing = find_single_quote(&table, at + 1);
+        if (!closing)
+            return;
+        if (!ends_cell(&table, closing + 1) && memchr(at, '\n', (size_t)(closing - at)))
+            report(job, chunk, findings, JOINED_ROWS, at);
+        at = closing;
+    }
+}
+
 /* ---- Numbers in a table */
 
 static void report_cell(const struct job *job, const struct chunk *chunk, struct findings *findings,

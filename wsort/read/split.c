@@ -73,6 +73,16 @@ static size_t keep_words(struct split *split, struct word *lines, size_t count)
     return kept;
 }
 
+static void inspect_table(struct split *split, const struct word *rows, size_t count)
+{
+    const struct chunk *chunk = split->chunk;
+    if (!chunk->excluded)
+        inspect_numbers(&split->scratch, chunk, rows, count, &split->findings);
+    /* Most chunks have a row in each line, and need no second pass. */
+    if (scan_done(&split->scan) && split->findings.words < chunk->lines)
+        inspect_rows(split->job, chunk, &split->findings);
+}
+
 size_t split_next(struct split *split, struct word *words, uint64_t *positions)
 {
     struct trimming trimming = split->trimming;
@@ -85,9 +95,8 @@ size_t split_next(struct split *split, struct word *words, uint64_t *positions)
             find_returns(split, words, count);
         count = keep_words(split, words, count);
     }
-    if (split->chunk->rows && !split->chunk->excluded &&
-        split->job->options->action != CHECK_QUIETLY)
-        inspect_numbers(&split->scratch, split->chunk, words, count, &split->findings);
+    if (split->chunk->rows && count > 0 && split->job->options->action != CHECK_QUIETLY)
+        inspect_table(split, words, count);
     for (size_t i = 0; positions && i < count; i++)
         positions[i] = split->position + i;
     split->position += count;

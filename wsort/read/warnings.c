@@ -169,6 +169,10 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
         message_note(name, line,
                      "a byte-order mark within a line is kept; "
                      "if files were joined here, the first lacks its last line end");
+    else if (kind == JOINED_ROWS)
+        message_note(name, line,
+                     "a quote opens here and closes amid a cell of a later line, so these lines "
+                     "are one row; if they should not be, close the quote");
     else if (kind == QUOTED_SEPARATOR)
         message_note(name, line,
                      "the separator of -t stands inside quotes, and ends a field there too; "

@@ -17,6 +17,7 @@ enum warning_kind {
     FILE_WITHIN = CELL_KINDS, /* a file in another encoding, or a compressed one, begins here */
     CR_WITHIN,                /* a carriage return has more of the line behind it */
     MARK_WITHIN,              /* a byte-order mark has some of the line before it */
+    JOINED_ROWS,              /* in CSV, a quote spans lines and closes within a cell */
     OVERLONG,
     ENDS_IN_CR,
     EMPTY,     /* found only where the lines are numbered for a cursor */

@@ -14,6 +14,11 @@ gives '"a\nb",v\n2,x\n1,y\n' '"a\nb",v\n1,y\n2,x\n' --column=$'a\nb'
 gives_noting 'k, v\nb, "1"\na, 2\n' 'k, v\na, 2\nb, "1"\n' '*: a quote behind a separator and a space*' --csv
 refuses 'k,v\n"a\nb",1\n"c\n","d\ne,2\n' 'wsort: input: the quote that opens in line 5 never closes' --csv
 refuses 'k,"v\n1,2\n' '*line 1 never closes' --csv
+for action in -s -m; do
+    gives_noting 'k,v\n0,"a\n""b"""\n2,"a\n1,b\n3,"c"\n' 'k,v\n0,"a\n""b"""\n2,"a\n1,b\n3,"c"\n' \
+        '*:4: a quote opens here and closes amid a cell of a later line*' --csv "$action"
+done
+gives 'k,v\n2,"Big" Joe\n1,"a\nb"\n' 'k,v\n1,"a\nb"\n2,"Big" Joe\n' --csv
 
 # Separators
 for s in ',' ';' '\t' '|'; do
