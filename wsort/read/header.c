@@ -281,13 +281,27 @@ static bool take_first_table(struct stream *stream)
     return table_find_decimal_marks(job, stream_peek(stream, TABLE_START));
 }
 
+static bool has_several_lines(struct stream *stream)
+{
+    size_t first = peek(stream, false).size;
+    return stream->header_lines > 0 || stream_peek(stream, first + 1).size > first;
+}
+
 static bool take_later_table(struct stream *stream, bool excluded, struct text *own_titles)
 {
     struct job *job = stream->carry.job;
     const char *name = stream->source.name;
     size_t titles;
-    if (job->options->header_lines == 0)
+    /* CR and LF are swapped back in all of the output or none, which would alter quoted cells. */
+    if ((stream->decoder.format.line_ends == ENDS_CR) != job->header.cr_ends &&
+        has_several_lines(stream))
+        return job_fail(job, name,
+                        "its rows end in %s, and the first input's in %s; convert one of them",
+                        job->header.cr_ends ? "LF" : "CR", job->header.cr_ends ? "CR" : "LF");
+    if (job->options->header_lines == 0) {
+        table_check_separator(job, name, stream_peek(stream, TABLE_START));
         return true;
+    }
     if (!table_find_names(job, name, stream_peek(stream, TABLE_START), excluded, &titles))
         return false;
     if (titles == SIZE_MAX) {

@@ -355,6 +355,16 @@ static bool find_separator(struct job *job, const char *name, struct word text)
                               spell(chosen), spell(rival));
 }
 
+void table_check_separator(const struct job *job, const char *name, struct word text)
+{
+    struct reading reading;
+    read_rows(&reading, text, (char)job->order->separator);
+    int shown = reading.divided == 0 ? table_guess_separator(text) : -1;
+    if (shown >= 0)
+        message_note(name, 0, "its rows lack the separator of %s, and seem to have the %s",
+                     job->options->separator >= 0 ? "-t" : "the first input", spell((char)shown));
+}
+
 bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles)
 {
     const struct options *options = job->options;
@@ -362,9 +372,8 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
         return false;
     struct reading reading;
     read_rows(&reading, text, (char)job->order->separator);
-    if (options->separator >= 0 && reading.divided == 0 && table_guess_separator(text) >= 0)
-        message_note(name, 0, "its rows lack the separator of -t, and seem to have the %s",
-                     spell((char)table_guess_separator(text)));
+    if (options->separator >= 0)
+        table_check_separator(job, name, text);
     if (reading.padded > 0)
         message_note(name, 0,
                      "a quote behind a separator and a space is an ordinary byte, and protects "

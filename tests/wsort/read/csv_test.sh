@@ -88,6 +88,14 @@ for merge in -s -m; do
     says "wsort: swapped: its header does not have the first input's columns*"
 done
 writes 'k,v\na,1\n' '' --column=k --without=second first
+printf 'k,v\rb,"1\n2"\r' >returns
+run 2 wsort --csv first returns
+says "wsort: returns: its rows end in CR, and the first input's in LF*"
+run 2 wsort --csv returns first
+says "wsort: first: its rows end in LF, and the first input's in CR*"
+writes 'k,v\rb,"1\n2"\r' '' --csv returns <(printf k,v)
+writes 'a,1\nb;2\nc,1\nk,v\n' '*lack the separator of the first input*semicolon' \
+    --csv --header=0 first <(echo 'b;2')
 
 # What is read beyond a long header keeps its order.
 { printf '%03000000d\n' 0 && seq 1500000 | cut -b 1; } >long
