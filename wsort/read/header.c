@@ -7,6 +7,7 @@
 #include "read/table.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 /* So much of a table shows its layout. It must not have more lines than a chunk may. */
 #define TABLE_START (192 * KIB)
@@ -234,8 +235,8 @@ static bool take_separator_line(struct stream *stream, struct text *titles)
 {
     struct job *job = stream->carry.job;
     struct word start = stream_peek(stream, sizeof "sep=;\r\n");
-    if (!starts_with(start, "sep=") || start.size < 6 || strchr("\"\r\n", start.text[4]) ||
-        (start.text[5] != '\r' && start.text[5] != '\n'))
+    if (start.size < 6 || strncasecmp(start.text, "sep=", 4) != 0 ||
+        strchr("\"\r\n", start.text[4]) || (start.text[5] != '\r' && start.text[5] != '\n'))
         return true;
     if (job->order->separator < 0)
         job->order->separator = (unsigned char)start.text[4];

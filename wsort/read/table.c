@@ -19,6 +19,7 @@ enum { MOST_ROWS = 128, MOST_TITLES = 32 };
 struct row {
     struct word text; /* without its line end */
     size_t cells, filled;
+    bool is_lone; /* its first cell is filled, and no other */
 };
 
 struct reading {
@@ -57,6 +58,7 @@ static const char *read_row(struct reading *reading, const char *start, const ch
             filled |= *at != '"' && !is_padding(*at);
             continue;
         }
+        row.is_lone = row.cells == 1 ? filled : row.is_lone && !filled;
         row.filled += filled;
         filled = false;
         if (*at == '\n') {
@@ -111,8 +113,10 @@ static size_t likeliest_header(const struct reading *reading)
     for (size_t i = 0; i < size_min(reading->count, MOST_TITLES); i++) {
         const struct row *row = &reading->rows[i];
         bool before_blank = i + 2 < reading->count && row[1].filled == 0;
-        if (row->cells >= reading->width && 2 * row->filled >= row->cells + (row->cells > 2) &&
-            !before_blank && may_follow_titles(reading, i))
+        bool is_padded_title = row->is_lone && i + 1 < reading->count && row[1].filled > 1;
+        if (!is_padded_title && row->cells >= reading->width &&
+            2 * row->filled >= row->cells + (row->cells > 2) && !before_blank &&
+            may_follow_titles(reading, i))
             return i;
     }
     return 0;
@@ -179,12 +183,20 @@ static bool next_value(struct text values, struct word *value)
     return true;
 }
 
+/* Returns the size of the blank at one end of the word, which may be a no-break space, or 0. */
+static size_t blank_size(struct word word, bool at_end)
+{
+    if (word.size >= 2 && memcmp(word.text + (at_end ? word.size - 2 : 0), "\xc2\xa0", 2) == 0)
+        return 2;
+    return word.size > 0 && is_padding(word.text[at_end ? word.size - 1 : 0]);
+}
+
 static struct word trim(struct word word)
 {
-    while (word.size > 0 && is_padding(*word.text))
-        word = word_from(word, 1);
-    while (word.size > 0 && is_padding(word.text[word.size - 1]))
-        word.size--;
+    for (size_t size; (size = blank_size(word, false)) > 0;)
+        word = word_from(word, size);
+    for (size_t size; (size = blank_size(word, true)) > 0;)
+        word.size -= size;
     return word;
 }
 
@@ -355,7 +367,7 @@ static bool find_separator(struct job *job, const char *name, struct word text)
                               spell(chosen), spell(rival));
 }
 
-void table_check_separator(const struct job *job, const char *name, struct word text)
+bool table_check_separator(const struct job *job, const char *name, struct word text)
 {
     struct reading reading;
     read_rows(&reading, text, (char)job->order->separator);
@@ -363,6 +375,36 @@ void table_check_separator(const struct job *job, const char *name, struct word 
     if (shown >= 0)
         message_note(name, 0, "its rows lack the separator of %s, and seem to have the %s",
                      job->options->separator >= 0 ? "-t" : "the first input", spell((char)shown));
+    return shown < 0;
+}
+
+/* A row that stands below one as full may be data that has a name by chance. Only the user knows.
+ */
+static void suggest_header(struct job *job, const char *name, const struct reading *reading)
+{
+    for (size_t i = 0; i < size_min(reading->count, MOST_TITLES); i++) {
+        if (has_all_names(job, reading->rows[i].text, reading->separator)) {
+            message_note(
+                name, 0,
+                "row %zu has the names of --column; if it is the header, give --header=%zu", i + 1,
+                i + 1);
+            return;
+        }
+    }
+}
+
+/* Such a key is empty in every row, so -u would keep only one. */
+static void check_key_numbers(const struct job *job, const char *name,
+                              const struct reading *reading)
+{
+    const struct order *order = job->order;
+    size_t cells = 0;
+    for (size_t i = 0; i < reading->count; i++)
+        cells = size_max(cells, reading->rows[i].cells);
+    for (const struct sort_key *key = order->keys; key < order->keys + order->count; key++)
+        if (cells > 0 && !key->column && key->start_field >= cells)
+            message_note(name, 0, "a key starts at cell %zu, but its first rows have only %zu",
+                         key->start_field + 1, cells);
 }
 
 bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles)
@@ -372,12 +414,14 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
         return false;
     struct reading reading;
     read_rows(&reading, text, (char)job->order->separator);
-    if (options->separator >= 0)
-        table_check_separator(job, name, text);
+    if (options->separator < 0 || table_check_separator(job, name, text))
+        check_key_numbers(job, name, &reading);
     if (reading.padded > 0)
         message_note(name, 0,
                      "a quote behind a separator and a space is an ordinary byte, and protects "
                      "nothing; remove the space if it should");
+    if (has_named_keys(job->order) && find_named_row(job, &reading) == SIZE_MAX)
+        suggest_header(job, name, &reading);
     size_t likeliest = likeliest_header(&reading);
     *titles = 0;
     if (options->header_given) {

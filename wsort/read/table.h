@@ -18,8 +18,8 @@ int table_guess_ragged_separator(struct word text);
  * fewer quotes cannot be told from a list of words. */
 bool table_is_quoted_column(struct word text);
 
-/* Gives a note if the rows have another separator than the order. */
-void table_check_separator(const struct job *job, const char *name, struct word text);
+/* Returns false, with a note, if the rows have another separator than the order. */
+bool table_check_separator(const struct job *job, const char *name, struct word text);
 
 /* Sets the order's separator, unless it has one. Finds how many rows stand above the names. */
 bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles);

@@ -49,6 +49,13 @@ refuses 'k\n' '*--header=0 use -k' --column=k --header=0
 refuses 'k\n' '*cannot be combined with -z' --csv -z
 gives '' '' --column=k
 gives 'k,v' 'k,v\n' --column=k
+gives 'SEP=;\nk;v\nb;1\na;2\n' 'SEP=;\nk;v\na;2\nb;1\n' --csv
+gives 'k,\xc2\xa0v\xc2\xa0\na,2\nb,1\n' 'k,\xc2\xa0v\xc2\xa0\nb,1\na,2\n' --column=v
+gives_noting 'T,\nk,v\na,1\n' 'T,\na,1\nk,v\n' '*looks like a title; --header=2 *' --csv
+gives ',v\nb,1\na,2\n' ',v\na,2\nb,1\n' --csv
+gives_noting 'k,v\nb,1\na,2\n' 'k,v\nb,1\n' '*starts at cell 3, but its first rows have only 2' --csv -k3,3 -u
+run 2 wsort --column=k <<<$'By,Bo\nDay,today\nk,v\na,1'
+[[ $output == *'give --header=3'* ]] || fail "--header is not named"
 
 # Numbers
 gives 'k,n,v\na,10,x\nb,9,y\n' 'k,n,v\nb,9,y\na,10,x\n' --csv -k2n
