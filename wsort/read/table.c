@@ -538,11 +538,14 @@ bool table_find_decimal_marks(struct job *job, struct word text)
         if (!(key->flags & KEY_NUMERIC))
             continue;
         struct marks_seen seen = look_at_column(job, key, text);
-        if (seen.points + seen.commas == 0)
+        bool shows_own = seen.points + seen.commas > 0;
+        if (!shows_own)
             seen = look_at_all_columns(job, text);
-        key->mark_is_shown = seen.points + seen.commas > 0;
         bool comma =
             seen.points == seen.commas ? order->separator == ';' : seen.commas > seen.points;
+        /* Another column may hold days such as 24.12, or lists such as 1,2. */
+        bool is_unusual = order->separator == (comma ? ',' : ';');
+        key->mark_is_shown = shows_own || (seen.points + seen.commas > 0 && !is_unusual);
         key->decimal_mark = comma ? ',' : '.';
     }
     return !job_failed(job);

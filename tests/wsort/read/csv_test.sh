@@ -64,6 +64,8 @@ gives 'k;Preis\nA;1,5\nB;1.200,25\nC;1,05\nD;1.100\n' 'k;Preis\nC;1,05\nA;1,5\nD
 gives 'v\n"1,200"\n2.5\n1 100\n' 'v\n2.5\n1 100\n"1,200"\n' --column=v:n
 gives_noting 'v\n"1,200"\n3\n' 'v\n3\n"1,200"\n' "*:2: '1,200' in column 'v' could be read in two ways*" --column=v:n
 mixed='k,v\na,\nb,1e3\nc,n/a\nd,-2\ne,+5\nf,0\n'
+gives 'v;w\n1.000;1,5\n999;2\n' 'v;w\n999;2\n1.000;1,5\n' --column=v:n
+gives_noting 'v;day\n999;1.2\n1.000;24.12\n' 'v;day\n1.000;24.12\n999;1.2\n' '*in two ways*' --column=v:n
 no_number="*:4: 'n/a' in column 'v' is no number*"
 gives_noting "$mixed" 'k,v\nd,-2\nf,0\ne,+5\nb,1e3\na,\nc,n/a\n' "$no_number" --column=v:n
 gives_noting "$mixed" 'k,v\nb,1e3\ne,+5\nf,0\nd,-2\na,\nc,n/a\n' "$no_number" --column=v:nr
