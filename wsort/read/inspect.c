@@ -199,6 +199,26 @@ static void report_cell(const struct job *job, const struct chunk *chunk, struct
              field_size(value) > MOST_SHOWN ? "..." : "");
 }
 
+/* Under --collate the locale gives the marks, so nothing is known. */
+static bool may_cut_numbers(const struct job *job, const struct sort_key *key)
+{
+    return key->flags & (KEY_GENERAL | KEY_HUMAN) && !job->options->collate;
+}
+
+/* Returns whether a number has a decimal comma, groups, or the like. */
+static bool has_spreadsheet_marks(struct field number)
+{
+    while (number.start < number.end && (*number.start == ' ' || *number.start == '\t'))
+        number.start++;
+    while (number.start < number.end && (number.end[-1] == ' ' || number.end[-1] == '\t'))
+        number.end--;
+    size_t points = 0;
+    for (const char *at = number.start; at < number.end; at++)
+        if (!strchr("0123456789+-.eE", *at) || (points += *at == '.') > 1)
+            return true;
+    return false;
+}
+
 void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const struct word *rows,
                      size_t count, struct findings *findings)
 {
@@ -206,17 +226,21 @@ void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const st
     const struct order *order = job->order;
     for (const struct word *row = rows; row < rows + count; row++) {
         for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
-            if (!(key->flags & KEY_NUMERIC))
+            if (!(key->flags & KEY_NUMERIC) && !may_cut_numbers(job, key))
                 continue;
             struct field value =
                 field_value(scratch, order, key, field_find(order, key, *row), SIZE_MAX);
             enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
             enum cell_kind other = key->decimal_mark == '.' ? CELL_SHOWS_COMMA : CELL_SHOWS_POINT;
-            if (kind == CELL_TEXT)
+            if (!(key->flags & KEY_NUMERIC)) {
+                if (kind > CELL_TEXT && has_spreadsheet_marks(value))
+                    report_cell(job, chunk, findings, CUT_NUMBER, key, *row, value);
+            } else if (kind == CELL_TEXT) {
                 report_cell(job, chunk, findings, NO_NUMBER, key, *row, value);
-            else if (kind == (key->mark_is_shown ? other : CELL_AMBIGUOUS))
+            } else if (kind == (key->mark_is_shown ? other : CELL_AMBIGUOUS)) {
                 report_cell(job, chunk, findings, key->mark_is_shown ? OTHER_MARK : GUESSED_MARK,
                             key, *row, value);
+            }
         }
     }
 }

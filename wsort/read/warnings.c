@@ -135,6 +135,9 @@ static void print_cell(const struct cell_finding *cell, enum warning_kind kind, 
     if (kind == NO_NUMBER)
         message_note(name, line, "'%s' in column %s is no number; such cells come last",
                      cell->value, column);
+    else if (kind == CUT_NUMBER)
+        message_note(name, line, "'%s' in column %s is read only in part by %c; n reads all of it",
+                     cell->value, column, key->flags & KEY_GENERAL ? 'g' : 'h');
     else if (kind == GUESSED_MARK)
         message_note(
             name, line,

@@ -70,6 +70,10 @@ no_number="*:4: 'n/a' in column 'v' is no number*"
 gives_noting "$mixed" 'k,v\nd,-2\nf,0\ne,+5\nb,1e3\na,\nc,n/a\n' "$no_number" --column=v:n
 gives_noting "$mixed" 'k,v\nb,1e3\ne,+5\nf,0\nd,-2\na,\nc,n/a\n' "$no_number" --column=v:nr
 gives_noting "$mixed" 'k,v\nd,-2\nf,0\ne,+5\nb,1e3\nc,n/a\na,\n' "$no_number" --column=v:n -u
+for letter in g h; do
+    gives_noting 'k;v\na;1,5\nb;1,25\n' 'k;v\na;1,5\n' "*:2: '1,5' *in part by $letter; n reads*" --column=v:$letter -u
+    gives 'k;v\na; 2.5 \nb;-1\n' 'k;v\nb;-1\na; 2.5 \n' --column=v:$letter
+done
 
 # Bytes
 gives "${mark}id,v\r\n2,b\r\n1,a" "${mark}id,v\r\n1,a\r\n2,b\r\n" --column=id:n
