@@ -30,6 +30,16 @@ static const char *find_inner_mark(const struct chunk *chunk, const char *mark)
     return NULL;
 }
 
+static const char *find_leading_mark(const struct chunk *chunk, const char *mark)
+{
+    const char *end = chunk->text + chunk->size;
+    if (!mark || mark == chunk->text)
+        return mark;
+    const char *before =
+        memmem(mark - 1, (size_t)(end - mark + 1), "\n" UTF8_MARK, 1 + UTF8_MARK_SIZE);
+    return before ? before + 1 : NULL;
+}
+
 static bool is_inner_return(const char *at)
 {
     return (at[0] == '\r') & (at[1] != '\r') & (at[1] != '\n');
@@ -266,6 +276,8 @@ struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chu
     if (mark)
         mark = memmem(chunk->text, chunk->size, UTF8_MARK, UTF8_MARK_SIZE);
     report(job, chunk, findings, MARK_WITHIN, find_inner_mark(chunk, mark));
+    if (replaced && chunk->trimming.marks > 0)
+        report(job, chunk, findings, MARK_DROPPED, find_leading_mark(chunk, mark));
     bool has_returns = !chunk->rows && memchr(chunk->text, '\r', chunk->size);
     if (has_returns)
         report(job, chunk, findings, CR_WITHIN, find_inner_return(chunk));

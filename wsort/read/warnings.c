@@ -172,6 +172,8 @@ static void print_kind(const struct warnings *warnings, enum warning_kind kind)
         message_note(name, line,
                      "a byte-order mark within a line is kept; "
                      "if files were joined here, the first lacks its last line end");
+    else if (kind == MARK_DROPPED)
+        message_note(name, line, "sorting it in place drops the byte-order mark of this line");
     else if (kind == JOINED_ROWS)
         message_note(name, line,
                      "a quote opens here and closes amid a cell of a later line, so these lines "

@@ -18,6 +18,7 @@ enum warning_kind {
     FILE_WITHIN = CELL_KINDS, /* a file in another encoding, or a compressed one, begins here */
     CR_WITHIN,                /* a carriage return has more of the line behind it */
     MARK_WITHIN,              /* a byte-order mark has some of the line before it */
+    MARK_DROPPED,             /* one starts a later line of the input that the output replaces */
     JOINED_ROWS,              /* in CSV, a quote spans lines and closes within a cell */
     OVERLONG,
     ENDS_IN_CR,

@@ -74,3 +74,9 @@ for text in 'a\n"b\nc\nd"\ne\n' '"Well, no,\nnot now."\nShe left.\nSo did he.\n'
     run 0 wsort -o input input
     says ''
 done
+
+# Joined files have marks further down, whose loss is told too.
+printf 'b\n\xef\xbb\xbfa\n' >input
+writes 'a\nb\n' '' input
+run 0 wsort -o input input
+says 'wsort: input:2: sorting it in place drops the byte-order mark*'
