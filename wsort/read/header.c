@@ -206,7 +206,8 @@ static int guess_separator(const struct options *options, struct word start)
         separator = table_guess_ragged_separator(start);
     if (separator < 0)
         separator = options->separator;
-    if (separator < 0 && (options->header_lines > 0 || table_is_quoted_column(start)))
+    if (separator < 0 &&
+        (table_is_quoted_column(start) || (options->header_lines > 0 && options->key_count == 0)))
         separator = ',';
     return separator;
 }

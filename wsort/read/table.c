@@ -29,7 +29,8 @@ struct reading {
     size_t nonblank, divided; /* rows; the latter have several cells */
     size_t paired, quoted;    /* rows with several cells filled, and rows that start with a quote */
     size_t width, regular;    /* the most common number of cells, and the rows that have it */
-    size_t strays, padded;    /* quotes that are no syntax; those behind a separator and a space */
+    size_t separators, spaced; /* the latter have a space behind them, as in prose */
+    size_t strays, padded;     /* quotes that are no syntax; those behind a separator and a space */
 };
 
 static bool is_padding(char byte)
@@ -69,6 +70,8 @@ static const char *read_row(struct reading *reading, const char *start, const ch
             return at + 1;
         }
         row.cells++;
+        reading->separators++;
+        reading->spaced += at + 1 < end && at[1] == ' ';
     }
     return NULL;
 }
@@ -77,6 +80,7 @@ static void read_rows(struct reading *reading, struct word text, char separator)
 {
     reading->separator = separator;
     reading->count = reading->nonblank = reading->divided = reading->paired = reading->quoted = 0;
+    reading->separators = reading->spaced = 0;
     reading->width = reading->regular = reading->strays = reading->padded = 0;
     for (const char *at = text.text; at && reading->count < MOST_ROWS;)
         at = read_row(reading, at, text.text + text.size);
@@ -129,9 +133,10 @@ static int guess_separator(struct word text, bool allows_ragged)
         if (!memchr(text.text, *separator, size_min(text.size, KIB)))
             continue;
         read_rows(&reading, text, *separator);
-        bool has_shape = allows_ragged
-                             ? 2 * reading.divided >= reading.nonblank
-                             : reading.width > 1 && 4 * reading.regular >= 3 * reading.nonblank;
+        bool has_shape =
+            allows_ragged
+                ? 2 * reading.divided >= reading.nonblank && 2 * reading.spaced < reading.separators
+                : reading.width > 1 && 4 * reading.regular >= 3 * reading.nonblank;
         if (has_shape && reading.paired > 0 && reading.strays <= reading.count / 4)
             return *separator;
     }

@@ -11,7 +11,7 @@
 /* Returns the separator if the text is plainly a table, or else -1. */
 int table_guess_separator(struct word text);
 
-/* Likewise, but lets the rows differ in their number of cells, as lines of prose do too. */
+/* Likewise, but lets the rows differ in their number of cells. */
 int table_guess_ragged_separator(struct word text);
 
 /* Returns whether the text is one column in which every cell, but for a name, is quoted. One with

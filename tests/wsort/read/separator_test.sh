@@ -74,6 +74,9 @@ for text in 'a\n"b\nc\nd"\ne\n' '"Well, no,\nnot now."\nShe left.\nSo did he.\n'
     run 0 wsort -o input input
     says ''
 done
+printf 'So, then\nit is, "a word", and\nmore\nand, or, not, so\n' >input
+run 0 wsort -k2 -o input input
+says ''
 
 # Joined files have marks further down, whose loss is told too.
 printf 'b\n\xef\xbb\xbfa\n' >input
