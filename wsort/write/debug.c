@@ -16,13 +16,14 @@ enum { NUMBERS = KEY_NUMERIC | KEY_GENERAL | KEY_HUMAN };
 static void describe_key(const struct order *order, const struct sort_key *key, size_t number)
 {
     bool empty = key->end_field < key->start_field;
-    bool starts_at_blanks = key->start_field > 0 && !(key->flags & KEY_START_BLANKS) &&
+    bool counts_from_line = key->end_field == 0 && key->end_offset > 0; /* as in -k1.3,1.5 */
+    bool starts_at_blanks = !(key->flags & KEY_START_BLANKS) &&
                             (key->start_offset > 0 || !(key->flags & (NUMBERS | KEY_MONTH)));
-    bool ends_by_blanks =
-        key->end_field > 0 && key->end_offset > 0 && !(key->flags & KEY_END_BLANKS);
+    bool ends_by_blanks = key->end_offset > 0 && !(key->flags & KEY_END_BLANKS);
     if (empty)
         message(NULL, 0, "key %zu has zero width and will be ignored", number);
-    else if (order->separator < 0 && !order->csv && (starts_at_blanks || ends_by_blanks))
+    else if (order->separator < 0 && !order->csv && !counts_from_line &&
+             (starts_at_blanks || ends_by_blanks))
         message(NULL, 0, "leading blanks are significant in key %zu; consider also specifying 'b'",
                 number);
     if (key->flags & NUMBERS && key->end_field > key->start_field)
@@ -60,6 +61,8 @@ static size_t width_of(const struct order *order, struct field text)
     while (text.start < text.end) {
         wchar_t character;
         size_t size = mbrtowc(&character, text.start, field_size(text), &(mbstate_t){0});
+        if (size == (size_t)-2) /* a key's edge cuts the character */
+            return width + 1;
         if (size > field_size(text) || is_replaced(order, *text.start)) {
             size = 1;
             width++;
