@@ -7,14 +7,16 @@ WORD_SHAPES=(sorted reversed nearly-sorted equal few prefix tiny-alphabet digits
 RECORD_SHAPES=(urls csv stamps)
 LONG_SHAPES=(log long) # their lines pass 100 bytes, so they always run with --lines
 SHORT_SHAPES=(paths "${WORD_SHAPES[@]}" "${RECORD_SHAPES[@]}")
-KEY_CASES=(numbers:numeric csv:numeric-field csv:two-keys versions:version)
+KEY_CASES=(numbers:numeric csv:numeric-field csv:two-keys versions:version log:field)
 TWO_KEYS=(-t "," -k "3,3" -k "4,4nr") # of csv: the city, and then the amount
 LIST_CASES=(text:{by-count,repeated,without,keep-order})
 TABLE_CASES=({table,quoted-table}:columns)
+LOCALE_CASES=({dict,text,cyrillic,urls,csv,log,giant}:collate)
 
 DEFAULT_CASES=(wlist5 wlist6 dict text "${SHORT_SHAPES[@]}" "${LONG_SHAPES[@]}"
     "${SHORT_SHAPES[@]/%/:lines}" words400 words200k dict:pipe dict:file text:unique text:count
-    {wlist5,wlist6,dict,text}:{core2,small-pages} {dict,giant,log,csv}:collate dict:means
+    {wlist5,wlist6,dict,text}:{core2,small-pages} "${LOCALE_CASES[@]}" three-lines:pipe
+    joined sorted:{check,merge} dict:bgzip dict:means
     {dict,1G}:cold {100M,1G}:spill "${KEY_CASES[@]}" "${LIST_CASES[@]}" "${TABLE_CASES[@]}")
 CASES=("${DEFAULT_CASES[@]}" "${LONG_SHAPES[@]/%/:lines}" huge:memory huge:spill)
 
@@ -42,6 +44,34 @@ enter_keys() {
     flags=("$@")
     enter_both
     keep_words() { cat; }
+}
+
+# enter_collating WRAPPER...: as enter_both, in a UTF-8 locale.
+enter_collating() {
+    "$ROOT/scripts/need.sh" locales
+    [[ -d $scratch/de_DE.UTF-8 ]] || localedef -i de_DE -f UTF-8 "$scratch/de_DE.UTF-8"
+    enter_both "$@" env LOCPATH="$scratch" LC_ALL=de_DE.UTF-8
+    entrants[wsort]+='--collate '
+}
+
+# The entrant `base` is wsort on another form of the same words, of whose time a case may take a
+# share. This form is the shuffled one.
+enter_shuffled() {
+    "$BUILT/mklist" --shuffle <"$list" >"$scratch/shuffled"
+    enter base "$BUILT/wsort" "$scratch/shuffled"
+}
+
+# enter_bgzipped CASE: wsort unpacks the list itself, and the others get it from bgzip.
+enter_bgzipped() {
+    if ! command -v bgzip >/dev/null; then
+        notes+=("$1 did not run, since there is no bgzip; Debian has it in the package tabix")
+        return
+    fi
+    bgzip <"$list" >"$scratch/packed.gz"
+    # shellcheck disable=SC2016 # the entrant's shell expands it
+    enter_both sh -c 'bgzip -dc "$0" | "$@"' "$scratch/packed.gz"
+    entrants[base]=${entrants[wsort]}
+    enter wsort "$BUILT/wsort" "$scratch/packed.gz"
 }
 
 # enter_pipeline SCRIPT FLAG...: wsort with the flags, against the pipeline that they replace. In
@@ -90,11 +120,13 @@ keep_counted_words() {
 
 # choose_list CASE: sets list.
 choose_list() {
-    local size
+    local size part
     list=$scratch/large
     case $1 in
     100M:* | 1G:*) repeat_dict "${1%:*}B" >"$list" ;;
     giant:*) join_dict $((20 * MB)) >"$list" ;;
+    three-lines:*) printf '%s\n' pear Apple fig >"$list" ;;
+    joined) for part in 1 2 3; do split -n "r/$part/3" "$(find_list sorted)"; done >"$list" ;;
     huge:*)
         rm -f "$list" "$scratch/output"
         size=$((10000 * MB))
@@ -122,15 +154,24 @@ set_up_case() {
     before_run() { :; }
     choose_list "$1"
     case $1 in # short times vary more than long ones
-    words400) rounds=$((100 * runs)) ;;
+    words400 | three-lines:pipe) rounds=$((100 * runs)) ;;
     words200k) rounds=$((20 * runs)) ;;
     *:means) rounds=$((5 * runs)) ;;
     dict:cold) rounds=$((3 * runs)) ;;
-    dict:collate | csv:collate | 1G:spill | huge:spill) rounds=$(((runs + 2) / 3)) ;;
+    log:collate | giant:collate) ;;
+    *:collate | 1G:spill | huge:spill) rounds=$(((runs + 2) / 3)) ;;
     esac
 
     case $1 in
-    *:pipe) enter_both sh -c 'cat | "$@" | cat' sh ;;
+    three-lines:pipe) enter_collating sh -c 'cat | "$@"' sh && keep_all_lines ;;
+    *:pipe) enter_both sh -c 'cat | "$@" | cat' sh && enter base "$BUILT/wsort" ;;
+    *:bgzip) enter_bgzipped "$1" ;;
+    *:check) flags=(-c) && enter_both && enter_shuffled ;;
+    *:merge)
+        split -n r/2 "$list" "$scratch/half-"
+        flags=(-m "$scratch"/half-a{a,b})
+        enter_both && enter_shuffled
+        ;;
     *:file) enter_both && sink=$scratch/output ;;
     *:unique) flags=(-u) && enter_both ;;
     *:count)
@@ -139,6 +180,7 @@ set_up_case() {
         ;;
     *:numeric) enter_keys -n ;;
     *:numeric-field) enter_keys -t, -k4,4n ;;
+    *:field) enter_keys -s -k10,10n ;;
     *:two-keys) enter_keys "${TWO_KEYS[@]}" ;;
     *:columns) enter_table "$1" ;;
     *:version) enter_keys -V ;;
@@ -158,11 +200,8 @@ set_up_case() {
         ;;
     *:small-pages) enter_both "$BUILT/bench/small_pages" ;;
     *:collate)
-        "$ROOT/scripts/need.sh" locales
-        localedef -i de_DE -f UTF-8 "$scratch/de_DE.UTF-8"
         [[ $name != csv ]] || flags=("${TWO_KEYS[@]}")
-        enter_both env LOCPATH="$scratch" LC_ALL=de_DE.UTF-8
-        entrants[wsort]+='--collate '
+        enter_collating
         [[ $name == dict ]] || keep_all_lines
         ;;
     huge:memory)
@@ -191,6 +230,7 @@ set_up_case() {
     *)
         enter_both
         enter read dd bs=128k status=none
+        ! is_among "$1" sorted reversed joined || enter_shuffled
         if [[ $1 == *:lines ]] || is_among "$name" "${LONG_SHAPES[@]}"; then
             keep_all_lines
         elif ((peers)); then

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: bench/wsort/run.sh [--runs N] [--peers] [CASE]...
+# Usage: bench/wsort/run.sh [--runs N] [--peers] [--against PROGRAM]... [CASE]...
 #
 # Times wsort beside its peers, and holds the times against its targets. See docs/speed.md.
 set -euo pipefail
@@ -26,6 +26,7 @@ source "$ROOT/bench/wsort/targets.sh"
 
 runs=3
 peers=0
+rivals=()
 notes=()
 declare -A micros peak bytes # by "CASE ENTRANT"; the last by case
 
@@ -39,9 +40,33 @@ stopwatch_for() {
         die "$1 failed: $(tail -n 1 "$scratch/log")"
 }
 
+# Each command of wsort's gets a twin for each rival, named ENTRANT@NUMBER.
+enter_rivals() {
+    local entrant i ours theirs
+    printf -v ours '%q ' "$BUILT/wsort"
+    for entrant in "${!entrants[@]}"; do
+        [[ $entrant != base && ${entrants[$entrant]} == *"$ours"* ]] || continue
+        for i in "${!rivals[@]}"; do
+            printf -v theirs '%q ' "${rivals[i]}"
+            entrants[$entrant@$i]=${entrants[$entrant]/"$ours"/"$theirs"}
+        done
+    done
+}
+
+# check_entrant CASE ENTRANT SUM FILTER...: its output has that sum behind the filter. A rival may
+# lack the case's flags, so it is only left out.
+check_entrant() {
+    if (stopwatch_for "$2" >/dev/null) && [[ $("${@:4}" <"$sink" | checksum) == "$3" ]]; then
+        return
+    fi
+    [[ $2 == *@* ]] || die "wrong output from $2 on $1"
+    notes+=("$1 ran without ${rivals[${2#*@}]}, which failed or gave wrong output")
+    unset 'entrants[$2]'
+}
+
 # check CASE: GNU sort's output, less the lines that the contest drops, is what the others owe.
 check() {
-    local sink=$scratch/output entrant sum expected
+    local sink=$scratch/output entrant expected
     if [[ ${entrants[sort]-} ]]; then
         stopwatch_for sort >/dev/null
     else
@@ -49,14 +74,12 @@ check() {
     fi
     expected=$(keep_words <"$sink" | checksum)
     for entrant in "${!entrants[@]}"; do
-        [[ $entrant != sort ]] || continue
-        stopwatch_for "$entrant" >/dev/null
-        sum=$(checksum <"$sink")
-        if [[ $entrant == read ]]; then
-            cmp -s "$sink" "$list" || die "the plain read of $1 differs"
-        elif [[ $sum != "$expected" ]]; then
-            die "wrong output from $entrant on $1"
-        fi
+        case "$1 $entrant" in
+        *' sort') ;;
+        *' read') check_entrant "$1" read "$(checksum <"$list")" cat ;;
+        'sorted:check base') check_entrant "$1" base "$(checksum <"$list")" cat ;;
+        *) check_entrant "$1" "$entrant" "$expected" cat ;;
+        esac
     done
 }
 
@@ -64,8 +87,7 @@ check_table() {
     local sink=$scratch/output entrant expected
     expected=$(sort_table | checksum)
     for entrant in "${!entrants[@]}"; do
-        stopwatch_for "$entrant" >/dev/null
-        [[ $(tr -d '"' <"$sink" | checksum) == "$expected" ]] || die "wrong output from $entrant on $1"
+        check_entrant "$1" "$entrant" "$expected" tr -d '"'
     done
 }
 
@@ -80,6 +102,8 @@ measure() {
     local list sink rounds=$runs
     local -A entrants=()
     set_up_case "$name"
+    ((${#entrants[@]} > 0)) || return 0
+    enter_rivals
     say "running $name"
     if is_among "$name" "${TABLE_CASES[@]}"; then check_table "$name"; else check "$name"; fi
     bytes[$name]=$(wc -c <"$list")
@@ -108,9 +132,10 @@ measure_serial_share() {
 
 usage() {
     fold -s <<END
-Usage: $0 [--runs N] [--peers] [CASE]...
-  --runs N  time N rounds, not $runs
-  --peers   time the slow peers too: qsort and IPS4o
+Usage: $0 [--runs N] [--peers] [--against PROGRAM]... [CASE]...
+  --runs N           time N rounds, not $runs
+  --peers            time the slow peers too: qsort and IPS4o
+  --against PROGRAM  time it too, with wsort's flags, such as an older wsort
 
 Cases: ${DEFAULT_CASES[*]}
 
@@ -124,6 +149,10 @@ main() {
         case $1 in
         --help) usage && return ;;
         --peers) peers=1 ;;
+        --against)
+            rivals+=("$(type -P -- "${2-}")") || die "--against needs a program, not '${2-}'"
+            shift
+            ;;
         --runs)
             [[ ${2-} =~ ^[1-9][0-9]{0,3}$ ]] || die "--runs needs a number from 1 to 9999"
             runs=$2

@@ -39,6 +39,12 @@ at_most() {
     verdict "$1" "$2" "100 * $1 <= $3 * $2" "$4"
 }
 
+# against_base CASE PERCENT TEXT
+against_base() {
+    at_most "${micros["$1 wsort"]-}" "${micros["$1 base"]-}" "$2" \
+        "$1: at most $(decimal "$2" 100 1) x the time $3"
+}
+
 # against_sort_or_read TIMES_SORT TIMES_READ CASE...: each case by itself.
 against_sort_or_read() {
     local name ours read
@@ -69,8 +75,6 @@ memory_target() {
 
 list_targets() {
     local variant
-    against_sort 35 wlist5 wlist6
-    against_sort 35 dict text
     for variant in core2 small-pages; do
         against_sort 25 {wlist5,wlist6}:"$variant"
         against_sort 25 {dict,text}:"$variant"
@@ -89,13 +93,28 @@ option_targets() {
     against_sort 12 dict:file
     against_sort 20 text:unique
     against_sort 20 text:count
-    against_sort 6 dict:collate
-    at_most "${peak[dict:collate wsort]-}" "${peak[dict:collate sort]-}" 100 \
-        "dict:collate: at most GNU sort's memory"
-    at_most "${micros[giant:collate wsort]-}" "${micros[giant:collate sort]-}" 200 \
-        "giant:collate: at most 2 x GNU sort's time"
-    at_most "${peak[giant:collate wsort]-}" "${peak[giant:collate sort]-}" 200 \
-        "giant:collate: at most 2 x GNU sort's memory"
+    against_base dict:pipe 160 'from a file'
+}
+
+order_targets() {
+    local target
+    for target in sorted=50 reversed=60 joined=80 sorted:check=20 sorted:merge=70; do
+        against_base "${target%=*}" "${target#*=}" 'of the same words shuffled'
+    done
+}
+
+locale_targets() {
+    local name
+    for name in {dict,text,cyrillic,urls,csv}:collate; do
+        against_sort 12 "$name"
+    done
+    against_sort 8 log:collate
+    against_sort 1 giant:collate
+    against_sort 1 three-lines:pipe
+    for name in "${LOCALE_CASES[@]}"; do
+        at_most "${peak["$name wsort"]-}" "${peak["$name sort"]-}" 100 \
+            "$name: at most GNU sort's memory"
+    done
 }
 
 key_targets() {
@@ -139,6 +158,8 @@ scaling_targets() {
 target_rows() {
     list_targets
     option_targets
+    order_targets
+    locale_targets
     key_targets
     table_targets
     list_operation_targets

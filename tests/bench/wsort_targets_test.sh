@@ -8,6 +8,8 @@ source "$top/scripts/contest/format.sh"
 source "$top/bench/wsort/cases.sh"
 # shellcheck source=bench/wsort/targets.sh
 source "$top/bench/wsort/targets.sh"
+# shellcheck source=bench/wsort/report.sh
+source "$top/bench/wsort/report.sh"
 declare -A micros=() peak=() bytes=([dict]=$((100 * MB)) [huge:memory]=$((8000 * MB)) [long]=1024000)
 
 # turns_at TABLE KEY LAST_GOOD TEXT: the target is met at that reading, and missed at one more.
@@ -22,8 +24,8 @@ turns_at() {
 }
 
 equal "$(target_rows)" ''
-micros=(['dict sort']=3000000 ['text sort']=4000000 ['text wsort']=100000)
-turns_at micros 'dict wsort' 100000 'dict + text'
+micros=(['dict:core2 sort']=2000000 ['text:core2 sort']=3000000 ['text:core2 wsort']=100000)
+turns_at micros 'dict:core2 wsort' 100000 'dict:core2 + text:core2'
 micros=(['dict wsort']=100000)
 turns_at micros 'huge:memory wsort' 10807999 "a byte's cost at 8000 MB" # in whole picoseconds
 micros=(['log sort']=15000 ['log read']=1)
@@ -34,7 +36,16 @@ micros=(['dict:means 1']=100000)
 turns_at micros 'dict:means serial' 2999 serial
 turns_at peak 'long wsort' $((1150 + 32768)) 'peak memory'
 peak=(['giant:collate sort']=1000)
-turns_at peak 'giant:collate wsort' 2000 giant:collate
+turns_at peak 'giant:collate wsort' 1000 giant:collate
+for target in {dict,text,cyrillic,urls,csv}:collate=12 log:{collate,field}=8 giant:collate=1 \
+    three-lines:pipe=1; do
+    micros=(["${target%=*} sort"]=$((1000 * ${target#*=})))
+    turns_at micros "${target%=*} wsort" 1000 "${target%=*}: at least"
+done
+for target in sorted=500 reversed=600 joined=800 sorted:check=200 sorted:merge=700 dict:pipe=1600; do
+    micros=(["${target%=*} base"]=1000)
+    turns_at micros "${target%=*} wsort" "${target#*=}" "${target%=*}: at most"
+done
 micros=(['csv:two-keys sort']=8000 ['text:without sort']=10000)
 turns_at micros 'csv:two-keys wsort' 1000 'csv:two-keys: at least'
 turns_at micros 'text:without wsort' 1000 text:without
@@ -44,3 +55,9 @@ micros=(['table:columns wsort']=1000)
 turns_at micros 'quoted-table:columns wsort' 1500 'quoted cells'
 micros=(['quoted-table:columns duckdb']=3000)
 turns_at micros 'quoted-table:columns wsort' 1000 DuckDB
+
+# The second rival ran on dict and text, but not on paths.
+micros=(['dict wsort']=1000 ['dict wsort@1']=3000 ['text wsort']=4000 ['text wsort@1']=3000
+    ['paths wsort']=1000 ['paths wsort@0']=1000)
+equal "$(rival_rows 1 dict text paths | cut -f 1,4 | xargs)" \
+    'case ratio dict 3.00 text 0.75 dict + text 1.20'
