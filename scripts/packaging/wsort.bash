@@ -29,12 +29,13 @@ _wsort() {
         [[ $word == -* ]] || return 0
         choices='-C -M -R -S -T -V -b -c -d -f -g -h -i -k -m -n -o -r -s -t -u -z --allocator
             --batch-size --buffer-size --by-count --check --collate --column --comments
-            --compress-program --count --crlf --csv --decompress --dictionary-order --field-separator
-            --files0-from --general-numeric-sort --header --help --human-numeric-sort --ignore-case
-            --ignore-leading-blanks --ignore-nonprinting --keep-order --kernel --key --lines --merge
-            --month-sort --no-progress --numeric-sort --output --parallel --random-sort
-            --random-source --raw --repeated --reverse --sort --stable --stats --temporary-directory
-            --unique --version --version-sort --without --zero-terminated'
+            --compress-program --count --crlf --csv --debug --decompress --dictionary-order
+            --field-separator --files0-from --general-numeric-sort --header --help
+            --human-numeric-sort --ignore-case --ignore-leading-blanks --ignore-nonprinting
+            --keep-order --kernel --key --lines --merge --month-sort --no-progress --numeric-sort
+            --output --parallel --random-sort --random-source --raw --repeated --reverse --sort
+            --stable --stats --temporary-directory --unique --version --version-sort --without
+            --zero-terminated'
         ;;
     esac
     compopt +o default
