@@ -175,20 +175,34 @@ static void inspect_quotes(const struct job *job, const struct chunk *chunk,
 
 /* ---- Quotes in a table */
 
-/* A quote that was left open is closed by the one that should open a later cell. */
-void inspect_rows(const struct job *job, const struct chunk *chunk, struct findings *findings)
+/* A quote that was left open is closed by the one that should open a later cell. Returns it, or
+ * NULL. */
+static const char *find_joining_quote(const struct table *row)
 {
-    const struct table table =
-        table_of(job->options, (struct word){chunk->text, chunk->size}, job->order->separator);
-    for (const char *at = table.start; (at = memchr(at, '"', (size_t)(table.end - at))); at++) {
-        if (at > table.start && !is_boundary(&table, at[-1]))
+    for (const char *at = row->start; (at = memchr(at, '"', (size_t)(row->end - at))); at++) {
+        if (at > row->start && !is_boundary(row, at[-1]))
             continue;
-        const char *closing = find_single_quote(&table, at + 1);
+        const char *closing = find_single_quote(row, at + 1);
         if (!closing)
-            return;
-        if (!ends_cell(&table, closing + 1) && memchr(at, '\n', (size_t)(closing - at)))
-            report(job, chunk, findings, JOINED_ROWS, at);
+            return NULL;
+        if (!ends_cell(row, closing + 1) && memchr(at, '\n', (size_t)(closing - at)))
+            return at;
         at = closing;
+    }
+    return NULL;
+}
+
+void inspect_rows(const struct job *job, const struct chunk *chunk, const struct word *rows,
+                  size_t count, struct findings *findings)
+{
+    const char *end = rows[count - 1].text + rows[count - 1].size;
+    if (count_bytes((struct word){rows->text, (size_t)(end - rows->text)}, '\n') < count)
+        return; /* Each row is one line. */
+    for (const struct word *row = rows; row < rows + count; row++) {
+        if (!memchr(row->text, '\n', row->size))
+            continue;
+        const struct table table = table_of(job->options, *row, job->order->separator);
+        report(job, chunk, findings, JOINED_ROWS, find_joining_quote(&table));
     }
 }
 

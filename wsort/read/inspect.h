@@ -13,7 +13,8 @@ struct chunk_traits {
 /* These add the first line with each sign to the findings. */
 struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chunk,
                                   struct findings *findings);
-void inspect_rows(const struct job *job, const struct chunk *chunk, struct findings *findings);
+void inspect_rows(const struct job *job, const struct chunk *chunk, const struct word *rows,
+                  size_t count, struct findings *findings);
 void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const struct word *rows,
                      size_t count, struct findings *findings);
 

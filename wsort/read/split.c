@@ -78,9 +78,7 @@ static void inspect_table(struct split *split, const struct word *rows, size_t c
     const struct chunk *chunk = split->chunk;
     if (!chunk->excluded)
         inspect_numbers(&split->scratch, chunk, rows, count, &split->findings);
-    /* Most chunks have a row in each line, and need no second pass. */
-    if (scan_done(&split->scan) && split->findings.words < chunk->lines)
-        inspect_rows(split->job, chunk, &split->findings);
+    inspect_rows(split->job, chunk, rows, count, &split->findings);
 }
 
 size_t split_next(struct split *split, struct word *words, uint64_t *positions)
