@@ -124,7 +124,9 @@ WSORT_OBJECTS := $(call objects,wsort/*/*.c)
 WSORT_FLAGS    = -Iinclude -Iwsort -DWSORT_VERSION='"$(VERSION)"' $(call library,liburing,cflags)
 WSORT_LIBS     = $(call library,liburing,libs) -ldl
 
-$(OBJ)/wsort/%: PART_FLAGS = $(WSORT_FLAGS)
+# no-tree-slp-vectorize: or gcc 12 stores a word's two members apart and loads them as one vector,
+# which stalls the processor each time.
+$(OBJ)/wsort/%: PART_FLAGS = $(WSORT_FLAGS) -fno-tree-slp-vectorize
 $(WSORT_OBJECTS): $(CONFIG)/liburing
 
 $(BUILD)/wsort: $(WSORT_OBJECTS) $(BUILD)/liballoc.a $(CONFIG)/sources

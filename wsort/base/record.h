@@ -10,8 +10,11 @@ struct record {
     uint64_t copies;   /* how many equal words it stands for */
 };
 
+/* No word of the input has this position. */
+#define LAST_POSITION ((uint64_t)1 << 54)
+
 /* A word of a --without file has so many copies. */
-#define EXCLUDED UINT64_MAX
+#define EXCLUDED ((uint64_t)1 << 55)
 
 /* Many records, as three arrays, because most sorts need only the first. */
 struct records {

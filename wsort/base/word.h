@@ -38,7 +38,13 @@ static inline uint64_t load_little(const char *text)
     return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
 }
 
-/* Does the same, but bytes from `size` on count as 0. */
+static inline void store_little(char *to, uint64_t bytes)
+{
+    bytes = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
+    memcpy(to, &bytes, sizeof bytes);
+}
+
+/* Loads as load_little does, but bytes from `size` on count as 0. */
 static inline uint64_t load_padded(const char *text, size_t size)
 {
     static const uint64_t masks[] = {0,          0xff,         0xffff,         0xffffff,

@@ -8,57 +8,69 @@ struct block *block_new(struct job *job, size_t capacity)
     return block;
 }
 
-static inline uint64_t get_number(const unsigned char **at)
+static inline uint64_t get_number(const char **at)
 {
-    uint64_t number = 0;
-    for (int shift = 0;; shift += 7) {
-        unsigned char byte = *(*at)++;
-        number |= (uint64_t)(byte & 0x7f) << shift;
-        if (byte < 0x80)
-            return number;
-    }
+    uint64_t bytes = load_little(*at);
+    unsigned size = (unsigned)__builtin_ctzll(bytes) + 1;
+    *at += size;
+    return bytes << (64 - 8 * size) >> (64 - 7 * size);
 }
 
-static inline struct record get_record(const char *text, bool has_position)
+static inline __attribute__((always_inline)) struct record next(struct block_reader *reader)
 {
-    const unsigned char *at = (const unsigned char *)text;
-    struct record record = {.word.size = *at++, .copies = 1};
+    const char *at = reader->at;
+    struct record record = {.word.size = (unsigned char)*at++, .copies = 1};
     if (__builtin_expect(record.word.size >= LONG_SIZE, 0)) {
         if (record.word.size == HAS_COPIES) {
             record.copies = get_number(&at);
-            record.word.size = *at++;
+            record.word.size = (unsigned char)*at++;
         }
         if (record.word.size == LONG_SIZE)
             record.word.size = (size_t)get_number(&at);
     }
-    if (has_position)
-        record.position = get_number(&at);
-    record.word.text = (const char *)at;
+    if (reader->positions) {
+        uint64_t stored = get_number(&at);
+        record.position = reader->position = stored / 2 + (reader->position & (stored % 2 - 1));
+    }
+    record.word.text = at;
+    reader->at = at + record.word.size;
     return record;
 }
 
-struct record block_get(const char *at, bool has_position)
+struct record block_next(struct block_reader *reader)
 {
-    return get_record(at, has_position);
+    return next(reader);
+}
+
+/* Each record's place depends on the one before, so a cache miss would stall the whole loop. It
+ * therefore fetches as much of the next block as it reads of this one. */
+static inline void fetch_ahead(const struct block_reader *reader, struct word word)
+{
+    uintptr_t ahead = (uintptr_t)word.text + (uintptr_t)reader->ahead;
+    __builtin_prefetch((const void *)ahead); /* NOLINT(performance-no-int-to-ptr) */
+    if (__builtin_expect(word.size > 64, 0))
+        for (size_t at = 64; at < size_min(word.size, 4 * KIB); at += 64)
+            __builtin_prefetch((const void *)(ahead + at)); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 static inline __attribute__((always_inline)) size_t
-list(const char **from, const char *end, struct records into, size_t first, size_t most)
+list(struct block_reader *shared, struct records into, size_t first, size_t most)
 {
-    const char *at = *from;
+    struct block_reader reader = *shared; /* a copy stays in registers across the stores */
+    reader.positions = into.positions != NULL;
     size_t index = first;
-    for (; at < end && index < first + most; index++) {
-        struct record record = get_record(at, into.positions != NULL);
+    for (; block_has_more(&reader) && index < first + most; index++) {
+        struct record record = next(&reader);
+        fetch_ahead(&reader, record.word);
         record_set(into, index, record);
-        at = record.word.text + record.word.size;
     }
-    *from = at;
+    *shared = reader;
     return index - first;
 }
 
-size_t block_list(const char **at, const char *end, struct records into, size_t first, size_t most)
+size_t block_list(struct block_reader *reader, struct records into, size_t first, size_t most)
 {
     if (into.positions || into.copies)
-        return list(at, end, into, first, most);
-    return list(at, end, (struct records){.words = into.words}, first, most);
+        return list(reader, into, first, most);
+    return list(reader, (struct records){.words = into.words}, first, most);
 }

@@ -4,8 +4,12 @@
  *
  *     [HAS_COPIES | copies] | size | [position] | the word's bytes
  *
- * A size is one byte, or LONG_SIZE and a number. Numbers have seven bits to the byte, the lowest
- * first. Either all records of a sort have a position or none has. No key is stored.
+ * A size is one byte, or LONG_SIZE and a number. A number takes n bytes, up to eight: from the
+ * lowest bit on, n - 1 zeros, a one, and its value.
+ *
+ * Either all records of a sort have a position or none has. It is stored as twice the distance from
+ * the position before, or else as twice itself plus 1. A block starts with the latter form, so
+ * blocks can be joined. No key is stored.
  */
 #ifndef WSORT_BLOCK_H
 #define WSORT_BLOCK_H
@@ -37,14 +41,17 @@ struct block *block_new(struct job *job, size_t capacity);
 
 static inline char *put_number(char *to, uint64_t number)
 {
-    for (; number >= 0x80; number >>= 7)
-        *to++ = (char)(number | 0x80);
-    *to++ = (char)number;
-    return to;
+    unsigned size = (63 - (unsigned)__builtin_clzll(number | 1)) / 7 + 1;
+    store_little(to, (2 * number + 1) << (size - 1));
+    return to + size;
 }
 
-/* Writes all that comes before the word's bytes, and returns its end. */
-static inline char *block_put_head(char *to, struct record record, bool has_position)
+/* What stands for the position before a block's first record. */
+#define NO_POSITION UINT64_MAX
+
+/* Writes all that comes before the word's bytes, and returns its end. `position` is that of the
+ * record before, which it updates, or NULL if records have none. */
+static inline char *block_put_head(char *to, struct record record, uint64_t *position)
 {
     if (record.copies != 1) {
         *to = (char)HAS_COPIES;
@@ -53,14 +60,36 @@ static inline char *block_put_head(char *to, struct record record, bool has_posi
     *to++ = (char)size_min(record.word.size, LONG_SIZE);
     if (record.word.size >= LONG_SIZE)
         to = put_number(to, record.word.size);
-    return has_position ? put_number(to, record.position) : to;
+    if (!position)
+        return to;
+    uint64_t before = *position;
+    *position = record.position;
+    return put_number(to, record.position >= before ? 2 * (record.position - before)
+                                                    : 2 * record.position + 1);
 }
 
-/* Reads the record at `at`. The next one starts behind its word. */
-struct record block_get(const char *at, bool has_position);
+/* Goes through the records of a block. */
+struct block_reader {
+    const char *at, *end;
+    bool positions;
+    uint64_t position; /* of the last record */
+    ptrdiff_t ahead;   /* the distance to what will be read next, if the caller knows it */
+};
 
-/* Lists the records from `*at` up to `end`, but at most `most`, from the index `first` on. Moves
- * `*at` past them, and returns their number. `into` must have the arrays that they need. */
-size_t block_list(const char **at, const char *end, struct records into, size_t first, size_t most);
+static inline struct block_reader block_read(const struct block *block, bool positions)
+{
+    return (struct block_reader){block->text, block->text + block->size, .positions = positions};
+}
+
+static inline bool block_has_more(const struct block_reader *reader)
+{
+    return reader->at < reader->end;
+}
+
+struct record block_next(struct block_reader *reader);
+
+/* Lists the next records, at most `most`, from the index `first` on. Returns their number. `into`
+ * must have the arrays that they need. */
+size_t block_list(struct block_reader *reader, struct records into, size_t first, size_t most);
 
 #endif

@@ -12,16 +12,17 @@ bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_si
         .job = job,
         .count = count,
         .block_size = block_size,
-        .positions = positions,
+        .positions = positions ? job_calloc(job, count, sizeof *bins->positions) : NULL,
         .tails = job_calloc(job, count, sizeof *bins->tails),
         .chains = job_calloc(job, count, sizeof *bins->chains),
     };
-    return bins->tails && bins->chains;
+    return bins->tails && bins->chains && (bins->positions || !positions);
 }
 
 void bins_close(struct bins *bins)
 {
     job_free(bins->job, bins->tails);
+    job_free(bins->job, bins->positions);
     job_free(bins->job, bins->chains);
 }
 
@@ -70,9 +71,12 @@ static void add_whole_block(struct bins *bins, size_t bin, struct block *block)
 void bins_adopt(struct bins *bins, size_t bin, struct record record, struct block *block)
 {
     record.word = word_from(record.word, bins->tails[bin].cut);
-    char *text = block_put_head(block->text, record, bins->positions);
-    memmove(text, record.word.text, record.word.size);
-    block->size = (size_t)(text - block->text) + record.word.size;
+    char head[LONGEST_HEAD]; /* a number's excess bytes would overwrite the word */
+    uint64_t position = NO_POSITION;
+    size_t size = (size_t)(block_put_head(head, record, bins->positions ? &position : NULL) - head);
+    memmove(block->text + size, record.word.text, record.word.size);
+    memcpy(block->text, head, size);
+    block->size = size + record.word.size;
     note_copies(&bins->chains[bin], record.copies);
     add_whole_block(bins, bin, block);
 }
@@ -85,9 +89,9 @@ static size_t next_block_size(const struct bins *bins, size_t bin)
     return size_max(bins->block_size, block_size_within(share));
 }
 
-static char *put_record(const struct bins *bins, char *to, struct record record)
+static inline char *put_record(char *to, struct record record, uint64_t *position)
 {
-    return word_copy(block_put_head(to, record, bins->positions), record.word);
+    return word_copy(block_put_head(to, record, position), record.word);
 }
 
 /* A word that would waste much of a block gets one of its own size. */
@@ -99,11 +103,15 @@ static bool add_to_new_block(struct bins *bins, size_t bin, struct record record
     struct block *block = block_new(bins->job, capacity);
     if (!block)
         return false;
-    block->size = (size_t)(put_record(bins, block->text, record) - block->text);
+    uint64_t position = NO_POSITION;
+    block->size =
+        (size_t)(put_record(block->text, record, bins->positions ? &position : NULL) - block->text);
     if (alone) {
         add_whole_block(bins, bin, block);
         return true;
     }
+    if (bins->positions)
+        bins->positions[bin] = position;
     bins->held += BLOCK_OVERHEAD + capacity;
     struct chain *chain = &bins->chains[bin];
     struct tail *tail = &bins->tails[bin];
@@ -117,20 +125,27 @@ static bool add_to_new_block(struct bins *bins, size_t bin, struct record record
 /* There are too many bins for the processor to see them as streams. */
 enum { PREFETCH_DISTANCE = 96 };
 
-bool bins_add(struct bins *bins, size_t bin, struct record record)
+static inline __attribute__((always_inline)) bool add(struct bins *bins, size_t bin,
+                                                      struct record record)
 {
     struct tail *tail = &bins->tails[bin];
     record.word = word_from(record.word, tail->cut);
     if (record.copies != 1)
         note_copies(&bins->chains[bin], record.copies);
-    if (LONGEST_HEAD + record.word.size > tail->room)
+    if (__builtin_expect(LONGEST_HEAD + record.word.size > tail->room, 0))
         return add_to_new_block(bins, bin, record);
-    char *end = put_record(bins, tail->at, record);
+    char *at = tail->at;
+    char *end = put_record(at, record, bins->positions ? &bins->positions[bin] : NULL);
     __builtin_prefetch(end + PREFETCH_DISTANCE, 1);
-    tail->room -= (uint32_t)(end - tail->at);
+    tail->room -= (uint32_t)(end - at);
     tail->at = end;
     tail->words++;
     return true;
+}
+
+bool bins_add(struct bins *bins, size_t bin, struct record record)
+{
+    return add(bins, bin, record);
 }
 
 /* The same as bins_add, for words that have nothing before them but one byte for their size. */
@@ -162,7 +177,7 @@ bool bins_append(struct bins *bins, struct records records, const uint16_t *numb
     if (!records.positions && !records.copies)
         return append_words(bins, records.words, numbers, count);
     for (size_t i = 0; i < count; i++)
-        if (!bins_add(bins, numbers[i], record_at(records, i)))
+        if (!add(bins, numbers[i], record_at(records, i)))
             return false;
     return true;
 }

@@ -16,9 +16,9 @@ struct bins {
     struct job *job;
     size_t count;
     size_t block_size;
-    bool positions; /* are stored */
-    size_t held;    /* bytes in its blocks since it was last sealed */
+    size_t held; /* bytes in its blocks since it was last sealed */
     struct tail *tails;
+    uint64_t *positions; /* the last of each open block; NULL if records have none */
     struct chain *chains;
 };
 

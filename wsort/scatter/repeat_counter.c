@@ -150,7 +150,7 @@ size_t repeat_counter_drain(struct repeat_counter *counter, struct records batch
     for (; count < BATCH_MOST && counter->drained < counter->size; counter->drained++) {
         const struct counter_slot *slot = &counter->slots[counter->drained];
         record_set(batch, count,
-                   (struct record){{slot->text, slot->size - 1U}, UINT64_MAX, slot->copies});
+                   (struct record){{slot->text, slot->size - 1U}, LAST_POSITION, slot->copies});
         count += slot->copies != 0;
     }
     return count;

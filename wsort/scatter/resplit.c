@@ -32,8 +32,9 @@ static bool scatter_block(struct scatterer *scatterer, struct records batch, str
 {
     if (block->size > SPILL_BUFFER_SIZE) /* no block of several words is as large */
         return scatterer_adopt(scatterer, block);
-    for (const char *at = block->text, *end = at + block->size; at < end;)
-        if (!scatterer_scatter(scatterer, batch, block_list(&at, end, batch, 0, BATCH_MOST)))
+    for (struct block_reader reader = block_read(block, batch.positions != NULL);
+         block_has_more(&reader);)
+        if (!scatterer_scatter(scatterer, batch, block_list(&reader, batch, 0, BATCH_MOST)))
             return false;
     job_free(scatterer->scatter->job, block);
     return true;

@@ -35,17 +35,17 @@ static bool wants_more(const struct sampler *sampler)
 static bool sample_block(struct sampler *sampler, const struct block *block)
 {
     uint64_t scale = sampler->stride / LONGEST_WALK + 1;
-    for (const char *at = block->text; sampler->skip < block->size && wants_more(sampler);
+    struct block_reader reader = block_read(block, sampler->picks.positions != NULL);
+    for (; sampler->skip < block->size && wants_more(sampler);
          sampler->skip += sampler->stride / 2 + draw(sampler, sampler->stride)) {
-        if (at == block->text + block->size) {
+        if (!block_has_more(&reader)) {
             sampler->skip = block->size;
             break;
         }
         struct record record;
-        do {
-            record = block_get(at, sampler->picks.positions);
-            at = record.word.text + record.word.size;
-        } while (at <= block->text + sampler->skip / scale);
+        do
+            record = block_next(&reader);
+        while (reader.at <= block->text + sampler->skip / scale);
         sampler->words_left--;
         sampler->bytes_left -= size_min(record.word.size + 1, sampler->bytes_left);
         if (!bins_add(&sampler->picks, 0, record))

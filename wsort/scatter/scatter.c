@@ -139,7 +139,8 @@ bool scatterer_scatter(struct scatterer *scatterer, struct records batch, size_t
 
 bool scatterer_adopt(struct scatterer *scatterer, struct block *block)
 {
-    struct record record = block_get(block->text, scatterer->bins.positions);
+    struct block_reader reader = block_read(block, scatterer->scatter->order->positions);
+    struct record record = block_next(&reader);
     uint16_t bucket;
     if (!find_buckets(scatterer, (struct records){&record.word, &record.position, &record.copies},
                       1, &bucket))

@@ -199,19 +199,14 @@ static void drop_excluded(struct sorter *sorter)
     ranking_truncate(ranking, kept);
 }
 
-static void prefetch(const void *start, size_t size)
-{
-    for (size_t at = 0; start && at < size; at += 64)
-        __builtin_prefetch((const char *)start + at);
-}
-
 static size_t list_records(const struct chain *chain, struct records records)
 {
     size_t count = 0;
     for (const struct block *block = chain->first; block; block = block->next) {
-        prefetch(block->next, size_min(block->size, 4 * KIB));
-        const char *at = block->text;
-        count += block_list(&at, at + block->size, records, count, BUCKET_MOST_WORDS);
+        struct block_reader reader = block_read(block, records.positions != NULL);
+        if (block->next)
+            reader.ahead = (ptrdiff_t)((uintptr_t)block->next - (uintptr_t)block->text);
+        count += block_list(&reader, records, count, BUCKET_MOST_WORDS);
     }
     return count;
 }

@@ -129,10 +129,10 @@ bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct so
 /* Returns the earliest record of the block, with the copies of all. */
 static struct record sum_up(const struct block *block, bool positions)
 {
-    struct record first = block_get(block->text, positions);
-    for (const char *at = first.word.text + first.word.size; at < block->text + block->size;) {
-        struct record record = block_get(at, positions);
-        at = record.word.text + record.word.size;
+    struct block_reader reader = block_read(block, positions);
+    struct record first = block_next(&reader);
+    while (block_has_more(&reader)) {
+        struct record record = block_next(&reader);
         record.copies = first.copies += record.copies;
         if (record.position < first.position)
             first = record;

@@ -60,9 +60,8 @@ static bool predict_block(struct bins *model, const struct prefix *prefix,
                           const struct block *block, bool positions)
 {
     char text[sizeof prefix->text + KIB + SLACK];
-    for (const char *at = block->text; at < block->text + block->size;) {
-        struct record record = block_get(at, positions);
-        at = record.word.text + record.word.size;
+    for (struct block_reader reader = block_read(block, positions); block_has_more(&reader);) {
+        struct record record = block_next(&reader);
         if (record.word.size > KIB || record.copies != 1)
             continue;
         record.word = join(text, prefix_word(prefix), record.word);

@@ -29,9 +29,8 @@ Test(resplit, keeps_the_first_position_of_a_word_that_comes_last)
     uint64_t first = UINT64_MAX;
     uint64_t copies = 0;
     for (const struct block *block = scatter.buckets->chain.first; block; block = block->next) {
-        for (const char *at = block->text; at < block->text + block->size;) {
-            struct record record = block_get(at, true);
-            at = record.word.text + record.word.size;
+        for (struct block_reader reader = block_read(block, true); block_has_more(&reader);) {
+            struct record record = block_next(&reader);
             first = record.position < first ? record.position : first;
             copies += record.copies;
         }
