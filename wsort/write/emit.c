@@ -25,11 +25,33 @@ static bool put_row(const struct emitter *emitter, struct writer *writer, struct
 {
     const struct order *order = emitter->order;
     char separator = (char)order->separator;
-    for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++)
-        if (!(key->flags & (KEY_COPIES | KEY_POSITION)) &&
-            !(put_bytes(writer, field_word(field_find(order, key, record.word))) &&
-              put_bytes(writer, (struct word){&separator, 1})))
+    const struct text *names = &emitter->store.job->header.names; /* a NUL ends each */
+    for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
+        if (key->flags & (KEY_COPIES | KEY_POSITION))
+            continue;
+        struct word cells = field_word(field_find(order, key, record.word));
+        if (!put_bytes(writer, cells))
             return false;
+        /* A short row gets empty cells, as far as the header has names for the key. */
+        size_t reached = key->start_field;
+        size_t last = reached;
+        if (key->end_field > key->start_field && names->size > 0) {
+            size_t width = 0;
+            for (size_t i = 0; i < names->size && width <= key->end_field; i++)
+                width += names->bytes[i] == 0;
+            last = width - 1;
+            const struct sort_key first_cell = {0};
+            for (size_t size;
+                 (size = field_size(field_find(order, &first_cell, cells))) < cells.size &&
+                 cells.text[size] == separator;
+                 reached++)
+                cells = word_from(cells, size + 1);
+        }
+        do {
+            if (!put_bytes(writer, (struct word){&separator, 1}))
+                return false;
+        } while (reached++ < last);
+    }
     if (!emitter->store.job->header.crlf)
         return put_count(writer, record.copies, 0, '\n');
     return put_count(writer, record.copies, 0, '\r') && put_bytes(writer, (struct word){"\n", 1});

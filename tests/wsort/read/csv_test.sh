@@ -87,6 +87,12 @@ writes 'k,v\na,2\nb,1\n' '' --column=k < <(printf 'k,v\nb,1\na,2\n' | gzip)
 # Counts
 gives 'k,v\r\nb,1\r\n"a,",2\r\nb,3\r\n' 'k,count\r\n"a,",1\r\nb,2\r\n' --column=k --count
 gives 'k;v\nb;1\na;2\nb;3\n' 'k;count\nb;2\na;1\n' --column=k --by-count
+ragged='id,v,w\n2,a\n3,"b,c"\n4,d,e\n5\n'
+for key in 2,3 2 2,9; do
+    gives "$ragged" 'v,w,count\n,,1\na,,1\n"b,c",,1\nd,e,1\n' --csv -k$key --count
+done
+gives "$ragged" 'id,v,w,count\n2,a,,1\n3,"b,c",,1\n4,d,e,1\n5,,,1\n' --csv --count
+gives 'id,v,w\r\n5\r\n' 'id,v,w,count\r\n5,,,1\r\n' --csv -k1,2 -k3,3 --by-count
 
 # Checks, and several inputs
 printf 'k,v\n"b\n",1\na,2\n' >unsorted
