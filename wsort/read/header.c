@@ -197,17 +197,46 @@ static struct word upcoming(struct stream *stream)
     return stream->carried > 0 || ready.size == 0 ? stream_peek(stream, 1) : ready;
 }
 
-/* Returns the separator of the table that the input may be, which need not be that of -t. Keys or a
- * header show that it is no list of words, so less evidence will do. */
-static int guess_separator(const struct options *options, struct word start)
+static bool has_table_suffix(const char *name)
 {
+    const char *suffix = strrchr(name, '.');
+    return suffix && (strcasecmp(suffix, ".csv") == 0 || strcasecmp(suffix, ".tsv") == 0);
+}
+
+/* Spreadsheets end a row in CR or CRLF, but break a cell with a bare LF. Returns the separator if
+ * the text's first bare LF is such a break, or else -1. */
+static int guess_from_line_ends(const struct job *job, struct word text)
+{
+    const char *end = text.text + text.size;
+    const char *bare = memchr(text.text, '\n', text.size);
+    while (bare && bare > text.text && bare[-1] == '\r')
+        bare = memchr(bare + 1, '\n', (size_t)(end - bare - 1));
+    const char *row = bare ? memrchr(text.text, '\r', (size_t)(bare - text.text)) : NULL;
+    if (!row)
+        return -1;
+    int separator = table_commonest_separator((struct word){text.text, (size_t)(bare - text.text)});
+    struct word line = {row + 1, (size_t)(bare - row)};
+    return inspect_leaves_quote_open(job, line, separator) ? separator : -1;
+}
+
+/* Returns the separator of the table that the input may be, which need not be that of -t. Keys, a
+ * header or the file's name show that it is no list of words, so less evidence will do. */
+static int guess_separator(const struct stream *stream, struct word start)
+{
+    const struct job *job = stream->carry.job;
+    const struct options *options = job->options;
+    bool is_named = has_table_suffix(stream->source.name);
     int separator = table_guess_separator(start);
-    if (separator < 0 && (options->key_count > 0 || options->header_lines > 0))
+    if (separator < 0)
+        separator = guess_from_line_ends(job, start);
+    if (separator < 0 && (is_named || options->key_count > 0 || options->header_lines > 0))
         separator = table_guess_ragged_separator(start);
     if (separator < 0)
         separator = options->separator;
-    if (separator < 0 &&
-        (table_is_quoted_column(start) || (options->header_lines > 0 && options->key_count == 0)))
+    if (separator < 0 && table_is_spaced(start))
+        separator = ' ';
+    if (separator < 0 && (is_named || table_is_quoted_column(start) ||
+                          (options->header_lines > 0 && options->key_count == 0)))
         separator = ',';
     return separator;
 }
@@ -220,7 +249,7 @@ static bool take_plain_top(struct stream *stream)
     if (options->verbatim || options->action == CHECK_QUIETLY)
         return take_lines(stream);
     stream->separator =
-        options->line_end == 0 ? options->separator : guess_separator(options, upcoming(stream));
+        options->line_end == 0 ? options->separator : guess_separator(stream, upcoming(stream));
     if (!take_lines(stream))
         return false;
     stream->header_is_torn =

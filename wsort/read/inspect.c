@@ -69,24 +69,29 @@ struct table {
     char separator;          /* that of -t, or else the same as the next */
     char shown;              /* the separator that the input seems to have */
     char line_end;
+    bool may_end_in_cr; /* its rows may, although its lines do not */
 };
 
 static struct table table_of(const struct options *options, struct word lines, int shown)
 {
-    return (struct table){lines.text, lines.text + lines.size,
-                          (char)(options->separator >= 0 ? options->separator : shown), (char)shown,
-                          options->line_end};
+    return (struct table){lines.text,
+                          lines.text + lines.size,
+                          (char)(options->separator >= 0 ? options->separator : shown),
+                          (char)shown,
+                          options->line_end,
+                          !options->csv};
 }
 
 static bool is_boundary(const struct table *table, char byte)
 {
-    return byte == table->separator || byte == table->shown || byte == table->line_end;
+    return byte == table->separator || byte == table->shown || byte == table->line_end ||
+           (byte == '\r' && table->may_end_in_cr);
 }
 
 /* Spaces may pad a cell. */
 static bool starts_cell(const struct table *table, const char *at)
 {
-    while (at > table->start && at[-1] == ' ' && table->separator != ' ')
+    while (at > table->start && at[-1] == ' ' && !is_boundary(table, ' '))
         at--;
     return at == table->start || is_boundary(table, at[-1]);
 }

@@ -163,6 +163,40 @@ bool table_is_quoted_column(struct word text)
            reading.divided == 0;
 }
 
+/* Every line of a list such as `12 "the` has as many spaces as the next, whatever its quotes. */
+static bool needs_its_quotes(const struct row *row)
+{
+    return count_bytes(row->text, ' ') != (row->cells - 1) * (count_bytes(row->text, '\n') + 1);
+}
+
+/* Prose has spaces too, so no row may deviate but the names, which R writes one short. */
+bool table_is_spaced(struct word text)
+{
+    enum { FEWEST_ROWS = 3 };
+    if (!memchr(text.text, '"', size_min(text.size, KIB)))
+        return false;
+    struct reading reading;
+    read_rows(&reading, text, ' ');
+    bool has_quoted = false;
+    for (const struct row *row = reading.rows; row < reading.rows + reading.count; row++) {
+        if (row->text.size == 0 || (row == reading.rows && row->cells + 1 == reading.width))
+            continue;
+        if (row->cells != reading.width || *row->text.text == ' ')
+            return false;
+        has_quoted |= needs_its_quotes(row);
+    }
+    return has_quoted && reading.width > 1 && reading.regular >= FEWEST_ROWS && reading.strays == 0;
+}
+
+int table_commonest_separator(struct word text)
+{
+    char commonest = *separators;
+    for (const char *separator = separators + 1; *separator; separator++)
+        if (count_bytes(text, *separator) > count_bytes(text, commonest))
+            commonest = *separator;
+    return commonest;
+}
+
 /* ---- Names */
 
 /* Returns the values of the row's cells, each with a NUL behind it, which the caller frees. */

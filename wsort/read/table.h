@@ -18,6 +18,13 @@ int table_guess_ragged_separator(struct word text);
  * fewer quotes cannot be told from a list of words. */
 bool table_is_quoted_column(struct word text);
 
+/* Returns whether the text is plainly a table with a space between its cells, and some in quotes.
+ */
+bool table_is_spaced(struct word text);
+
+/* Returns the likeliest separator of what is known to be a table, though its rows are not. */
+int table_commonest_separator(struct word text);
+
 /* Returns false, with a note, if the rows have another separator than the order. */
 bool table_check_separator(const struct job *job, const char *name, struct word text);
 

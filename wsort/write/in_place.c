@@ -89,7 +89,8 @@ static bool check_content(struct job *job, const char *output)
     if (job->in_place.is_torn)
         return job_fail(job, output,
                         "not replaced, since it is an input with a quoted cell that spans lines; "
-                        "give --csv to keep its row whole, or --lines to sort the lines apart");
+                        "give --csv to keep its row whole (with -t ' ' if spaces part the cells), "
+                        "or --lines to sort the lines apart");
     return !job->in_place.is_mixed || job->options->as_sort ||
            job_fail(job, output,
                     "not replaced, since it is an input that seems to mix files saved in different "

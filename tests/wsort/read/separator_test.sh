@@ -61,6 +61,16 @@ refuses 'note\n"b\nz"\nx\ny\n' "$kept" --header
 refuses '"i\nd",note\n2,b\n' "$kept" --header
 refuses 'note\n"b\nz"\n"a"\n' "$kept"
 refuses 'id,note\r2,"b\rz"\r1,x\r' "$kept"
+refuses 'id,note\r2,"b\nz"\r1,x\r' "$kept"
+refuses 'note;id\r"b\nz";2\rx;1\r' "$kept"
+refuses 'note\r"b\nz"\rx\ry\r' "$kept"
+refuses 'note\r\n"b\nz"\r\nx\r\ny\r\n' "$kept"
+refuses 'id note\n2 "b\nz"\n1 x\n' "$kept"
+refuses '"note"\n"2" "b\nz"\n"1" "x"\n"3" "y"\n' "$kept" -k2
+gives 'id note\n2 "b\nz"\n1 x\n' 'id note\n1 x\n2 "b\nz"\n' --csv -t ' '
+printf 'note\n"b\nz"\nx\ny\n' >column.CSV
+run 2 wsort -o column.CSV column.CSV
+matches "$output" 'not replaced'
 refuses "\\xff\\xfe$(printf %b "$table" | od -An -v -tx1 | tr -d '\n' | sed 's/ \(..\)/\\x\1\\x00/g')" "$kept"
 refuses "id,note\n2,\"$(seq 100000)\"\n1,x\n" "$kept" --header -k1,1n
 gives "$table" '1,x\n2,"b\nid,note\nz"\n' --lines
@@ -69,7 +79,8 @@ run 0 ./sort -t, -k2 -o input input
 says ''
 
 # Words, prose and code are no tables.
-for text in 'a\n"b\nc\nd"\ne\n' '"Well, no,\nnot now."\nShe left.\nSo did he.\n' '"""\nA list\n"""\na,\nb,\nc,\nd,\n'; do
+for text in 'a\n"b\nc\nd"\ne\n' '"Well, no,\nnot now."\nShe left.\nSo did he.\n' '"""\nA list\n"""\na,\nb,\nc,\nd,\n' \
+    '9 a\n7 "the\n5 of\n3 end"\n2 to\n1 it\n' 'He said "not\nnow" and left.\nShe did not.\nNor I.\n'; do
     printf %b "$text" >input
     run 0 wsort -o input input
     says ''
