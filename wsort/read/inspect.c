@@ -5,6 +5,7 @@
 #include "read/recognise.h"
 
 #include <stdio.h>
+#include <strings.h>
 
 static void report(const struct job *job, const struct chunk *chunk, struct findings *findings,
                    enum warning_kind kind, const char *where)
@@ -228,10 +229,17 @@ static void report_cell(const struct job *job, const struct chunk *chunk, struct
              field_size(value) > MOST_SHOWN ? "..." : "");
 }
 
-/* Under --collate the locale gives the marks, so nothing is known. */
-static bool may_cut_numbers(const struct job *job, const struct sort_key *key)
+/* Returns whether g or h finds a number at the start of the value. */
+static bool starts_with_number(const struct order *order, const struct sort_key *key,
+                               struct field value)
 {
-    return key->flags & (KEY_GENERAL | KEY_HUMAN) && !job->options->collate;
+    bool general = key->flags & KEY_GENERAL;
+    const char *at = skip_blanks(order->alphabet, value.start, value.end);
+    at += at < value.end && (*at == '-' || (general && *at == '+'));
+    if (general && value.end - at >= 3 && strncasecmp(at, "inf", 3) == 0)
+        return true;
+    at += at < value.end && *at == order->alphabet->decimal_point;
+    return at < value.end && is_digit(*at);
 }
 
 /* Returns whether a number has a decimal comma, groups, or the like. */
@@ -255,15 +263,18 @@ void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const st
     const struct order *order = job->order;
     for (const struct word *row = rows; row < rows + count; row++) {
         for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
-            if (!(key->flags & KEY_NUMERIC) && !may_cut_numbers(job, key))
+            if (!(key->flags & (KEY_NUMERIC | KEY_GENERAL | KEY_HUMAN)))
                 continue;
             struct field value =
                 field_value(scratch, order, key, field_find(order, key, *row), SIZE_MAX);
             enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
             enum cell_kind other = key->decimal_mark == '.' ? CELL_SHOWS_COMMA : CELL_SHOWS_POINT;
             if (!(key->flags & KEY_NUMERIC)) {
-                if (kind > CELL_TEXT && has_spreadsheet_marks(value))
+                /* Under --collate the locale gives the marks, so nothing is known of them. */
+                if (kind > CELL_TEXT && !job->options->collate && has_spreadsheet_marks(value))
                     report_cell(job, chunk, findings, CUT_NUMBER, key, *row, value);
+                else if (kind != CELL_EMPTY && !starts_with_number(order, key, value))
+                    report_cell(job, chunk, findings, TIED_TEXT, key, *row, value);
             } else if (kind == CELL_TEXT) {
                 report_cell(job, chunk, findings, NO_NUMBER, key, *row, value);
             } else if (kind == (key->mark_is_shown ? other : CELL_AMBIGUOUS)) {

@@ -138,6 +138,12 @@ static void print_cell(const struct cell_finding *cell, enum warning_kind kind, 
     else if (kind == CUT_NUMBER)
         message_note(name, line, "'%s' in column %s is read only in part by %c; n reads all of it",
                      cell->value, column, key->flags & KEY_GENERAL ? 'g' : 'h');
+    else if (kind == TIED_TEXT)
+        message_note(
+            name, line,
+            "'%s' in column %s is no number to %s, so -u keeps only one; n tells them apart",
+            cell->value, column,
+            key->flags & KEY_GENERAL ? "g; such cells tie" : "h; such cells tie with 0");
     else if (kind == GUESSED_MARK)
         message_note(
             name, line,

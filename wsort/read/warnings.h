@@ -13,6 +13,7 @@ enum warning_kind {
     GUESSED_MARK, /* a cell could be read in two ways, and no other tells which */
     OTHER_MARK,   /* a cell has another decimal mark than its column */
     CUT_NUMBER,   /* g or h stops within a cell that n reads whole */
+    TIED_TEXT,    /* g or h finds no number in a cell */
     CELL_KINDS,
 
     FILE_WITHIN = CELL_KINDS, /* a file in another encoding, or a compressed one, begins here */

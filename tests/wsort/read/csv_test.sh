@@ -73,7 +73,11 @@ gives_noting "$mixed" 'k,v\nd,-2\nf,0\ne,+5\nb,1e3\nc,n/a\na,\n' "$no_number" --
 for letter in g h; do
     gives_noting 'k;v\na;1,5\nb;1,25\n' 'k;v\na;1,5\n' "*:2: '1,5' *in part by $letter; n reads*" --column=v:$letter -u
     gives 'k;v\na; 2.5 \nb;-1\n' 'k;v\nb;-1\na; 2.5 \n' --column=v:$letter
+    gives_noting 'k,v\na,1\nb,n/a\nc,tbd\n' 'k,v\nb,n/a\na,1\n' "*:3: 'n/a' *no number to $letter*-u*" --column=v:$letter -u
 done
+gives 'v\n+1\n-inf\n.5\n\n' 'v\n\n-inf\n.5\n+1\n' --column=v:g
+gives 'v\n1M\n2K\n0\n' 'v\n0\n2K\n1M\n' --column=v:h
+gives_noting 'v\n1\n+5\n' 'v\n+5\n1\n' "*'+5' *tie with 0*" --column=v:h
 
 # Bytes
 gives "${mark}id,v\r\n2,b\r\n1,a" "${mark}id,v\r\n1,a\r\n2,b\r\n" --column=id:n
