@@ -1,6 +1,5 @@
 #include "read/header.h"
 
-#include "base/message.h"
 #include "bucket/plan.h"
 #include "order/field.h"
 #include "read/inspect.h"
@@ -118,9 +117,9 @@ static bool merge_comments(struct stream *stream, struct text own)
     if (job_failed(job) || !append(stream, &merged, last))
         return false;
     if (added > 0)
-        message_note(stream->source.name, 0,
-                     "%zu of its comments %s new, and %s those of the earlier inputs", added,
-                     added == 1 ? "is" : "are", added == 1 ? "joins" : "join");
+        table_note(job, stream->source.name, 0,
+                   "%zu of its comments %s new, and %s those of the earlier inputs", added,
+                   added == 1 ? "is" : "are", added == 1 ? "joins" : "join");
     job_free(job, known);
     job_free(job, lines);
     job_free(job, comments->bytes);
@@ -161,9 +160,8 @@ static bool take_lines(struct stream *stream)
          rest.size > 0 && (record = peek(stream, false)).size > 0; stream_skip(stream, record)) {
         struct word line = scan_first(scan_start(job, rest, false));
         if (!words_equal((struct word){line.text, line.size - 1}, trimmed(stream, record))) {
-            message_note(
-                stream->source.name, stream->header_lines + 1,
-                "this line is not the first input's header, so it is sorted with the rest");
+            table_note(job, stream->source.name, stream->header_lines + 1,
+                       "this line is not the first input's header, so it is sorted with the rest");
             break;
         }
         rest = word_from(rest, line.size);
@@ -336,8 +334,8 @@ static bool take_later_table(struct stream *stream, bool excluded, struct text *
     if (!table_find_names(job, name, stream_peek(stream, TABLE_START), excluded, &titles))
         return false;
     if (titles == SIZE_MAX) {
-        message_note(name, stream->header_lines + 1,
-                     "this row is not the first input's header, so it is sorted with the rest");
+        table_note(job, name, stream->header_lines + 1,
+                   "this row is not the first input's header, so it is sorted with the rest");
         return true;
     }
     if (!take(stream, own_titles, titles, true))
@@ -364,7 +362,8 @@ static bool take_table(struct stream *stream, bool excluded)
     struct word known = text_word(header->titles);
     if (!excluded && titles.size > 0 &&
         !memmem(known.text, known.size, titles.bytes, titles.size)) {
-        message_note(stream->source.name, 0, "its title is new, and joins that of the first input");
+        table_note(job, stream->source.name, 0,
+                   "its title is new, and joins that of the first input");
         append(stream, &header->titles, text_word(titles));
     }
     job_free(job, titles.bytes);

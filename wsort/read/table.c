@@ -5,6 +5,7 @@
 #include "read/scan.h"
 
 #include <locale.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <wchar.h>
 #include <wctype.h>
@@ -13,6 +14,18 @@ static const char separators[] = ",;\t|";
 
 /* So many rows show a layout, and the names are among the first few. */
 enum { MOST_ROWS = 128, MOST_TITLES = 32 };
+
+void table_note(const struct job *job, const char *name, uint64_t line, const char *format, ...)
+{
+    if (job->options->action == CHECK_QUIETLY)
+        return;
+    char text[256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    message_note(name, line, "%s", text);
+}
 
 /* ---- Rows, as one separator would divide them */
 
@@ -412,8 +425,8 @@ bool table_check_separator(const struct job *job, const char *name, struct word 
     read_rows(&reading, text, (char)job->order->separator);
     int shown = reading.divided == 0 ? table_guess_separator(text) : -1;
     if (shown >= 0)
-        message_note(name, 0, "its rows lack the separator of %s, and seem to have the %s",
-                     job->options->separator >= 0 ? "-t" : "the first input", spell((char)shown));
+        table_note(job, name, 0, "its rows lack the separator of %s, and seem to have the %s",
+                   job->options->separator >= 0 ? "-t" : "the first input", spell((char)shown));
     return shown < 0;
 }
 
@@ -423,10 +436,9 @@ static void suggest_header(struct job *job, const char *name, const struct readi
 {
     for (size_t i = 0; i < size_min(reading->count, MOST_TITLES); i++) {
         if (has_all_names(job, reading->rows[i].text, reading->separator)) {
-            message_note(
-                name, 0,
-                "row %zu has the names of --column; if it is the header, give --header=%zu", i + 1,
-                i + 1);
+            table_note(job, name, 0,
+                       "row %zu has the names of --column; if it is the header, give --header=%zu",
+                       i + 1, i + 1);
             return;
         }
     }
@@ -442,8 +454,8 @@ static void check_key_numbers(const struct job *job, const char *name,
         cells = size_max(cells, reading->rows[i].cells);
     for (const struct sort_key *key = order->keys; key < order->keys + order->count; key++)
         if (cells > 0 && !key->column && key->start_field >= cells)
-            message_note(name, 0, "a key starts at cell %zu, but its first rows have only %zu",
-                         key->start_field + 1, cells);
+            table_note(job, name, 0, "a key starts at cell %zu, but its first rows have only %zu",
+                       key->start_field + 1, cells);
 }
 
 bool table_find_layout(struct job *job, const char *name, struct word text, size_t *titles)
@@ -456,9 +468,9 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
     if (options->separator < 0 || table_check_separator(job, name, text))
         check_key_numbers(job, name, &reading);
     if (reading.padded > 0)
-        message_note(name, 0,
-                     "a quote behind a separator and a space is an ordinary byte, and protects "
-                     "nothing; remove the space if it should");
+        table_note(job, name, 0,
+                   "a quote behind a separator and a space is an ordinary byte, and protects "
+                   "nothing; remove the space if it should");
     if (has_named_keys(job->order) && find_named_row(job, &reading) == SIZE_MAX)
         suggest_header(job, name, &reading);
     size_t likeliest = likeliest_header(&reading);
@@ -469,10 +481,10 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
         size_t named = find_named_row(job, &reading);
         *titles = named == SIZE_MAX ? likeliest : named;
     } else if (likeliest > 0) {
-        message_note(name, 0,
-                     "its first row is taken for the header, but looks like a title; "
-                     "--header=%zu keeps the rows up to the likely names on top",
-                     likeliest + 1);
+        table_note(job, name, 0,
+                   "its first row is taken for the header, but looks like a title; "
+                   "--header=%zu keeps the rows up to the likely names on top",
+                   likeliest + 1);
     }
     return !job_failed(job);
 }

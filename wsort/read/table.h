@@ -6,6 +6,10 @@
 #include "base/word.h"
 #include "job/job.h"
 
+/* Prints a short note on an input's layout, except under -C, which answers by its status alone. */
+__attribute__((format(printf, 4, 5))) void table_note(const struct job *job, const char *name,
+                                                      uint64_t line, const char *format, ...);
+
 /* Each `text` starts with a row, and may end within one. `name` is that of its input. */
 
 /* Returns the separator if the text is plainly a table, or else -1. */

@@ -124,3 +124,18 @@ writes 'a,1\nb;2\nc,1\nk,v\n' '*lack the separator of the first input*semicolon'
 { printf '%03000000d\n' 0 && seq 1500000 | cut -b 1; } >long
 run 0 wsort --csv -s -k2,2 -o result long
 run 0 cmp result long
+
+# -C answers by its status alone.
+while read -r text flags; do
+    printf %b "$text" >input
+    read -ra flags <<<"$flags"
+    run 0 wsort -c --csv "${flags[@]}" input
+    says 'wsort: input: *'
+    run 0 wsort -C --csv "${flags[@]}" input
+    says ''
+done <<'END'
+k;v\na;1\nb;2\n -t,
+k,v\na,1\nb,2\n -k5
+k,v\na,\x20"1"\nb,2\n -k1
+Title\na,v\nb,1\nc,2\n -k1
+END
