@@ -87,6 +87,8 @@ static int copy_as(struct replacement *replacement, const char *entry)
                       permissions_first_mode(old));
     if (copy < 0)
         return errno;
+    if (replacement->overwrites)
+        fchmod(copy, permissions_first_mode(old)); /* the umask may forbid reading it back */
     permissions_protect(old, copy);
     int error = copy_content(replacement->fds[NEW], copy);
     if (!error && !replacement->overwrites)
@@ -282,7 +284,7 @@ int replace_entry(const struct target *target, const struct stat *as_read)
         return error;
     }
     replacement.overwrites = spare || (target->may_overwrite && would_change_file(&replacement));
-    if (replacement.overwrites && !spare)
+    if (replacement.overwrites)
         fchmod(target->fd, permissions_first_mode(target->old)); /* so that it can be read back */
     if (target->old >= 0)
         descriptors_close_others(&replacement.old, target->old, target->folder);

@@ -16,23 +16,49 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* Opens the new file in a temporary folder. As a `spare`, that will also hold its interim name.
+ * Returns 0 or an errno. */
+static int open_elsewhere(struct target *target, const char *path, bool spare)
+{
+    int folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0)
+        return errno;
+    int fd = temporary_open(path);
+    if (fd >= 0 && spare)
+        target->spare_folder = folder;
+    else
+        close(folder);
+    if (fd < 0)
+        return -fd;
+    target->fd = fd;
+    target->fd_name = path;
+    target->is_elsewhere = true;
+    return 0;
+}
+
+/* Takes the first temporary folder that works. GNU sort needs none for its output, so under that
+ * name the system's is the last resort. Returns 0, or the errno of the first folder. */
+static int open_in_any(const struct options *options, struct target *target, bool spare)
+{
+    int error = open_elsewhere(target, options->temporary_folders[0], spare);
+    for (size_t i = 1; error && i < options->temporary_count; i++)
+        if (open_elsewhere(target, options->temporary_folders[i], spare) == 0)
+            return 0;
+    return error && options->as_sort && open_elsewhere(target, P_tmpdir, spare) == 0 ? 0 : error;
+}
+
 static bool open_new_file(struct job *job, struct target *target)
 {
     target->fd = temporary_open_in(target->folder, permissions_first_mode(target->old));
-    bool shut_out = target->fd < 0 && target->fd != -EOPNOTSUPP && target->may_overwrite;
-    if (target->fd != -EOPNOTSUPP && !shut_out)
-        return target->fd >= 0 ||
-               job_fail(job, target->name, "cannot create a file in its folder: %s",
+    if (target->fd >= 0)
+        return true;
+    bool shut_out = target->fd != -EOPNOTSUPP;
+    if (shut_out && !target->may_overwrite)
+        return job_fail(job, target->name, "cannot create a file in its folder: %s",
                         strerror(-target->fd));
-    target->is_elsewhere = true;
-    target->fd_name = job->options->temporary_folders[0];
-    if (shut_out &&
-        (target->spare_folder = open(target->fd_name, O_PATH | O_DIRECTORY | O_CLOEXEC)) < 0)
-        target->fd = -errno;
-    else
-        target->fd = temporary_open(target->fd_name);
-    return target->fd >= 0 || job_fail(job, target->fd_name, "cannot create a temporary file: %s",
-                                       strerror(-target->fd));
+    int error = open_in_any(job->options, target, shut_out);
+    return !error || job_fail(job, job->options->temporary_folders[0],
+                              "cannot create a temporary file: %s", strerror(error));
 }
 
 bool target_open(struct job *job, struct target *target, const char *path)

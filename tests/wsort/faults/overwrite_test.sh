@@ -57,6 +57,18 @@ for mode in 755 1777 777; do
     written_into medium.sorted list
 done
 chmod 755 out
-run 2 inject 'write out/list 1 EIO' -- "${user[@]}" "$scratch/bin/sort" -T tmp -o out/list small
+
+# Neither a bad temporary folder nor the umask is in the way.
+sorts_in_place() {
+    cat medium >out/list
+    run 0 "${user[@]}" "$@" -o out/list out/list
+    written_into medium.sorted list
+}
+sorts_in_place env TMPDIR=missing "$scratch/bin/sort"
+sorts_in_place sh -c 'umask 777 && exec "$@"' sh "$scratch/bin/sort" -T tmp
+run 0 inject 'linkat * 1 EPERM' -- "${user[@]}" sh -c 'umask 777 && exec "$@"' sh "$scratch/bin/sort" -T tmp -o out/list small
+written_into small.sorted list
+
+run 2 inject 'write out/list 1 EIO' -- "${user[@]}" "$scratch/bin/sort" -T missing -T tmp -o out/list small
 matches "$output" 'is kept in (tmp/\.wsort-[0-9a-f]{16})'
 same "${BASH_REMATCH[1]}" small.sorted
