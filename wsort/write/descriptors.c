@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -18,33 +19,41 @@ bool descriptor_is_of(int fd, const struct stat *file)
            status.st_ino == file->st_ino;
 }
 
-static void close_if_other(int fd, const struct stat *file, int kept, int stand_in)
+/* Returns whether it was such a descriptor, and open for writing. */
+static bool close_if_other(int fd, const struct stat *file, int kept, int stand_in)
 {
-    if (fd != kept && descriptor_is_of(fd, file) && dup2(stand_in, fd) < 0)
+    if (fd == kept || !descriptor_is_of(fd, file))
+        return false;
+    int access = fcntl(fd, F_GETFL) & (O_WRONLY | O_RDWR);
+    if (dup2(stand_in, fd) < 0)
         close(fd);
+    return access != 0;
 }
 
 /* Returns whether /proc listed all descriptors. */
-static bool close_listed(const struct stat *file, int kept, int stand_in)
+static bool close_listed(const struct stat *file, int kept, int stand_in, bool *any_writable)
 {
     DIR *list = opendir("/proc/self/fd");
     if (!list)
         return false;
     for (const struct dirent *entry; errno = 0, (entry = readdir(list));)
         if (entry->d_name[0] != '.')
-            close_if_other((int)strtol(entry->d_name, NULL, 10), file, kept, stand_in);
+            *any_writable |=
+                close_if_other((int)strtol(entry->d_name, NULL, 10), file, kept, stand_in);
     bool complete = errno == 0;
     closedir(list);
     return complete;
 }
 
-void descriptors_close_others(const struct stat *file, int kept, int stand_in)
+bool descriptors_close_others(const struct stat *file, int kept, int stand_in)
 {
-    if (close_listed(file, kept, stand_in))
-        return;
+    bool any_writable = false;
+    if (close_listed(file, kept, stand_in, &any_writable))
+        return any_writable;
     long limit = sysconf(_SC_OPEN_MAX);
     for (int fd = 0; fd < limit && fd < MOST_TRIED; fd++)
-        close_if_other(fd, file, kept, stand_in);
+        any_writable |= close_if_other(fd, file, kept, stand_in);
+    return any_writable;
 }
 
 /* A datagram whose control part is room for the descriptors. It has one byte of data, since qemu

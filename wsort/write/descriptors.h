@@ -11,8 +11,9 @@ enum { MOST_SENT_DESCRIPTORS = 2 };
 bool descriptor_is_of(int fd, const struct stat *file);
 
 /* Closes every descriptor of the file but `kept`, inherited ones too. Each becomes a duplicate of
- * `stand_in`, so that no file opened later is taken for, say, standard error. */
-void descriptors_close_others(const struct stat *file, int kept, int stand_in);
+ * `stand_in`, so that no file opened later is taken for, say, standard error. Returns whether any
+ * was open for writing. */
+bool descriptors_close_others(const struct stat *file, int kept, int stand_in);
 
 /* Moves the descriptors into a socket, and returns that. Their files stay open, but a child that
  * receives them is their only holder. On failure, returns -1 and leaves them as they are. */

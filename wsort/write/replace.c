@@ -283,11 +283,13 @@ int replace_entry(const struct target *target, const struct stat *as_read)
         close_files(&replacement);
         return error;
     }
-    replacement.overwrites = spare || (target->may_overwrite && would_change_file(&replacement));
+    /* Whoever passed on a descriptor for writing may use it again, and would miss a new file. */
+    bool has_writer =
+        target->old >= 0 && descriptors_close_others(&replacement.old, target->old, target->folder);
+    replacement.overwrites =
+        spare || (target->may_overwrite && (has_writer || would_change_file(&replacement)));
     if (replacement.overwrites)
         fchmod(target->fd, permissions_first_mode(target->old)); /* so that it can be read back */
-    if (target->old >= 0)
-        descriptors_close_others(&replacement.old, target->old, target->folder);
     replacement.interim = temporary_name();
     return replace_with_signals_blocked(&replacement);
 }

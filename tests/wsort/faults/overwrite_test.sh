@@ -31,6 +31,16 @@ ln out/list out/other
 run 0 wsort -o out/list medium
 same out/other small.sorted
 
+# The caller goes on writing to a file that it holds open. One that only reads keeps the old file.
+old
+run 0 sh -c '{ sort -o out/list out/list; echo end; } >>out/list'
+written_into <(cat medium.sorted && echo end) list
+old
+run 0 sh -c '{ sort -o out/list small; echo end >&7; } 7>>out/list'
+written_into <(cat small.sorted && echo end) list
+old
+run 0 sh -c '{ sort -o out/list small; cmp - medium; } <out/list'
+
 needs_inject
 old
 run 0 inject 'renameat,renameat2 * 1 EBUSY' -- sort -o out/list small
