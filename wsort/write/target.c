@@ -14,16 +14,25 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
-/* Opens the new file in a temporary folder. As a `spare`, that will also hold its interim name.
- * Returns 0 or an errno. */
-static int open_elsewhere(struct target *target, const char *path, bool spare)
+/* A file system that gives no figures is taken to have room. */
+static bool has_room(int folder, off_t size)
+{
+    struct statvfs disk;
+    return fstatvfs(folder, &disk) != 0 || disk.f_blocks == 0 ||
+           (uint64_t)disk.f_bavail * disk.f_frsize >= (uint64_t)size;
+}
+
+/* Opens the new file in a temporary folder with that much room. As a `spare`, that will also hold
+ * its interim name. Returns 0 or an errno. */
+static int open_elsewhere(struct target *target, const char *path, bool spare, off_t room)
 {
     int folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (folder < 0)
         return errno;
-    int fd = temporary_open(path);
+    int fd = has_room(folder, room) ? temporary_open(path) : -ENOSPC;
     if (fd >= 0 && spare)
         target->spare_folder = folder;
     else
@@ -38,17 +47,22 @@ static int open_elsewhere(struct target *target, const char *path, bool spare)
 
 /* Takes the first temporary folder that works. GNU sort needs none for its output, so under that
  * name the system's is the last resort. Returns 0, or the errno of the first folder. */
-static int open_in_any(const struct options *options, struct target *target, bool spare)
+static int open_in_any(const struct options *options, struct target *target, bool spare, off_t room)
 {
-    int error = open_elsewhere(target, options->temporary_folders[0], spare);
+    int error = open_elsewhere(target, options->temporary_folders[0], spare, room);
     for (size_t i = 1; error && i < options->temporary_count; i++)
-        if (open_elsewhere(target, options->temporary_folders[i], spare) == 0)
+        if (open_elsewhere(target, options->temporary_folders[i], spare, room) == 0)
             return 0;
-    return error && options->as_sort && open_elsewhere(target, P_tmpdir, spare) == 0 ? 0 : error;
+    return error && options->as_sort && open_elsewhere(target, P_tmpdir, spare, room) == 0 ? 0
+                                                                                           : error;
 }
 
-static bool open_new_file(struct job *job, struct target *target)
+static bool open_new_file(struct job *job, struct target *target, off_t old_size)
 {
+    /* The new file is likely to be as large as the old, whose blocks a copy into it can reuse. */
+    if (target->may_overwrite && !has_room(target->folder, old_size) &&
+        open_in_any(job->options, target, true, old_size) == 0)
+        return true;
     target->fd = temporary_open_in(target->folder, permissions_first_mode(target->old));
     if (target->fd >= 0)
         return true;
@@ -56,7 +70,7 @@ static bool open_new_file(struct job *job, struct target *target)
     if (shut_out && !target->may_overwrite)
         return job_fail(job, target->name, "cannot create a file in its folder: %s",
                         strerror(-target->fd));
-    int error = open_in_any(job->options, target, shut_out);
+    int error = open_in_any(job->options, target, shut_out, 0);
     return !error || job_fail(job, job->options->temporary_folders[0],
                               "cannot create a temporary file: %s", strerror(error));
 }
@@ -89,7 +103,7 @@ bool target_open(struct job *job, struct target *target, const char *path)
     }
     target->old = fd;
     target->may_overwrite = fd >= 0 && job->options->as_sort;
-    return open_new_file(job, target);
+    return open_new_file(job, target, fd >= 0 ? status.st_size : 0);
 }
 
 /* Returns the packed type that the name of the output promises, if that is a regular file. */

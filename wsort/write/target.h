@@ -18,7 +18,7 @@ struct target {
     /* Under the name sort, a file that cannot be replaced as it is gets the output copied into it.
      * Meanwhile that has a name in `folder`, or else in this one. */
     bool may_overwrite;
-    int spare_folder; /* -1, unless `folder` cannot be written */
+    int spare_folder; /* -1, unless `folder` cannot be written or lacks room */
     char entry[NAME_MAX + 1];
     char folder_path[PATH_MAX]; /* for messages; empty, or ends in a slash */
 };

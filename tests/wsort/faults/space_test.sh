@@ -23,6 +23,13 @@ same out/list medium
 holds out list
 holds tmp
 
+# Under the name sort, a temporary folder holds the second copy.
+ln -s wsort "$scratch/bin/sort"
+run 0 "$scratch/bin/sort" -T tmp -o out/list out/list
+same out/list medium.sorted
+holds out list
+holds tmp
+
 # The note comes once, and only with a spill. A small folder takes what it can of one.
 gives medium.sorted wsort -T tmp medium
 mkdir disk ram
