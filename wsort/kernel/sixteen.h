@@ -34,4 +34,20 @@ static inline unsigned portable_sixteen_bits(sixteen bytes)
 #define sixteen_bits(bytes) portable_sixteen_bits((sixteen)(bytes))
 #endif
 
+/* Does what words_compare does, with no branch for words that differ in their first 16 bytes. */
+static inline int words_order(struct word a, struct word b)
+{
+    size_t both = size_min(a.size, b.size);
+    size_t at = 0;
+    unsigned same;
+    while (__builtin_expect(
+        (same = sixteen_bits(sixteen_load(a.text + at) == sixteen_load(b.text + at))) == 0xffff &&
+            at + sizeof(sixteen) < both,
+        0))
+        at += sizeof(sixteen);
+    at = size_min(at + (unsigned)__builtin_ctz(same + 1), both);
+    return (((unsigned char)a.text[at] + 1) & -(at < a.size)) -
+           (((unsigned char)b.text[at] + 1) & -(at < b.size));
+}
+
 #endif

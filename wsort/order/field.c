@@ -116,8 +116,11 @@ static struct field cells_value(struct buffer *buffer, const struct order *order
         cells = (struct field){buffer->text,
                                cells_unquote(buffer->text, cells, (char)order->separator)};
     }
-    if (!has_offsets(key))
+    if (!has_offsets(key)) {
+        while (!single && cells.end > cells.start && cells.end[-1] == 0)
+            cells.end--; /* so that a missing cell equals an empty one */
         return cells;
+    }
     const char *before_last = single ? NULL : memrchr(cells.start, 0, field_size(cells));
     return narrow(order, key, cells, before_last ? before_last + 1 : cells.start, cells.end);
 }

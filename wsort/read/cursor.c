@@ -4,9 +4,6 @@
 
 enum { STEP = 2 * HEAD_SIZE };
 
-/* Few neighbours agree in more of their keys than this. */
-enum { PREFIX_KEY_BYTES = 64 };
-
 struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t index)
 {
     struct cursor *cursor = job_malloc(job, sizeof *cursor);
@@ -21,17 +18,14 @@ struct cursor *cursor_open(struct job *job, struct warnings *warnings, size_t in
     cursor->chunk.number = cursor->chunk.first = index;
     split_open(&cursor->split, job);
     cursor->split.chunk = &cursor->chunk;
-    cursor->keys = keys_start(job, job->order, NULL);
-    cursor->prefix_keys = job->order->plain ? cursor->words : cursor->derived;
-    cursor->next = cursor->count = 0;
+    cursor->batch.keys = keys_start(job, job->order, NULL);
     return cursor;
 }
 
 bool cursor_refill(struct cursor *cursor)
 {
     struct split *split = &cursor->split;
-    cursor->next = 0;
-    while ((cursor->count = split_next(split, cursor->words, NULL)) == 0) {
+    while ((cursor->batch.count = split_next(split, cursor->batch.words, NULL)) == 0) {
         buffer_shrink(&cursor->buffer);
         if (job_failed(split->job) ||
             (cursor->chunk.text &&
@@ -49,17 +43,12 @@ bool cursor_refill(struct cursor *cursor)
         split_start(split, &cursor->chunk, split->findings.lines);
     }
     stats_end_stage(&split->job->stats, STAGE_READ);
-    const struct order *order = split->job->order;
-    keys_shrink(&cursor->keys);
-    return order->plain ||
-           keys_derive(&cursor->keys,
-                       &(struct key_extent){order->compared, PREFIX_KEY_BYTES, .whole = true},
-                       (struct records){.words = cursor->words}, cursor->count, cursor->derived);
+    return comparator_prepare(&cursor->batch);
 }
 
 void cursor_close(struct cursor *cursor)
 {
-    keys_free(&cursor->keys);
+    keys_free(&cursor->batch.keys);
     split_close(&cursor->split);
     buffer_free(&cursor->buffer);
     job_free(cursor->buffer.job, cursor);

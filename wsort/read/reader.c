@@ -35,12 +35,18 @@ bool input_open(struct input *input, struct job *job)
     memset(input, 0, offsetof(struct input, stream)); /* stream_open sets the rest */
     input->job = job;
     input->exhausted = true;
-    pthread_mutex_init(&input->growth_lock, NULL);
     pthread_mutex_init(&input->lock, NULL);
     pthread_cond_init(&input->idle, NULL);
     while (job->options->csv && !job->header.is_taken && open_next(input))
         continue;
     return !job_failed(job);
+}
+
+void input_abandon(struct input *input)
+{
+    pthread_mutex_lock(&input->lock);
+    input->abandoned = input->exhausted = true;
+    pthread_mutex_unlock(&input->lock);
 }
 
 static struct chunk number_chunk(struct input *input)
@@ -166,7 +172,7 @@ static bool await_input(struct input *input)
 {
     while (input->exhausted && input->readers > 0)
         pthread_cond_wait(&input->idle, &input->lock);
-    return !job_failed(input->job) && (!input->exhausted || open_next(input));
+    return !job_failed(input->job) && !input->abandoned && (!input->exhausted || open_next(input));
 }
 
 /* The caller holds the lock. */
@@ -198,10 +204,10 @@ bool reader_next(struct reader *reader, struct chunk *chunk)
     return reader->reading && finish_range(reader, chunk);
 }
 
-void reader_open(struct reader *reader, struct input *input)
+void reader_open(struct reader *reader, struct input *input, pthread_mutex_t *growth_lock)
 {
     size_t beyond = input->job->options->lines ? CHUNK_SIZE : LINE_KEPT;
-    struct buffer buffer = {input->job, CHUNK_SIZE + beyond + 1, &input->growth_lock, NULL, 0};
+    struct buffer buffer = {input->job, CHUNK_SIZE + beyond + 1, growth_lock, NULL, 0};
     *reader = (struct reader){.input = input, .buffers = {buffer, buffer}};
 }
 

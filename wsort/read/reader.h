@@ -9,13 +9,10 @@
 /* The state that all workers share. One input is open at a time. */
 struct input {
     struct job *job;
-    /* A reader holds this while a long line has made its buffer grow, so that only one buffer
-     * is large at a time. Its holder must not wait for `lock`. */
-    pthread_mutex_t growth_lock;
     pthread_mutex_t lock; /* guards all below, and is held while a stream is read */
     pthread_cond_t idle;  /* `readers` has come down to 0 */
     size_t opened;        /* paths so far */
-    bool open, ranged;
+    bool open, ranged, abandoned;
     bool exhausted;       /* all of the open input has been handed out */
     unsigned readers;     /* workers that are reading a range of it */
     uint64_t offset;      /* of its next range */
@@ -37,7 +34,11 @@ struct reader {
 /* Reads as far as the header of a table, without which no key is known. */
 bool input_open(struct input *input, struct job *job);
 
-void reader_open(struct reader *reader, struct input *input);
+/* Hands out no more chunks, but for those that readers have begun to read. */
+void input_abandon(struct input *input);
+
+/* Of the readers that share a lock, only one at a time holds a long line. The lock may be NULL. */
+void reader_open(struct reader *reader, struct input *input, pthread_mutex_t *growth_lock);
 
 /* The chunk lasts until the next call. Returns false at the end, or when the job has failed. */
 bool reader_next(struct reader *reader, struct chunk *chunk);

@@ -23,7 +23,7 @@ enum warning_kind {
     JOINED_ROWS,              /* in CSV, a quote spans lines and closes within a cell */
     OVERLONG,
     ENDS_IN_CR,
-    EMPTY,     /* found only where the lines are numbered for a cursor */
+    EMPTY,     /* sought only by -c */
     TORN_CELL, /* a quoted cell spans lines */
     QUOTED_SEPARATOR,
     QUOTED_KEY,

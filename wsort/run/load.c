@@ -13,6 +13,9 @@
 struct load {
     struct input input;
     struct warnings warnings;
+    /* A reader holds this while a long line has made its buffer grow. Its holder must not wait for
+     * the input's lock. */
+    pthread_mutex_t growth_lock;
     struct scatter *scatter;
     uint64_t pause_at; /* workers stop reading a stream once so many bytes are in */
 };
@@ -49,7 +52,7 @@ static void load_chunks(void *argument)
     struct split split;
     struct reader reader;
     split_open(&split, job);
-    reader_open(&reader, &load->input);
+    reader_open(&reader, &load->input, &load->growth_lock);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         stats_end_stage(&job->stats, STAGE_READ);
         if (!load_chunk(&split, scatterer, &chunk) ||
@@ -120,6 +123,7 @@ bool load_run(struct job *job, struct thread_pool *pool, struct scatter *scatter
     job_free(job, probes);
 
     load.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
+    pthread_mutex_init(&load.growth_lock, NULL);
     load.scatter = scatter;
     bool one_pipe = job->input_bytes == UNKNOWN_SIZE && input_count(job->options) == 1;
     load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, pass_budget(job) / 32) : UINT64_MAX;

@@ -6,15 +6,6 @@
 #include "read/cursor.h"
 #include "write/emit.h"
 
-/* A binary heap of the inputs that have words left. The root has the next word to write. */
-struct heap {
-    struct keys keys;
-    struct cursor **cursors;
-    size_t count;
-    size_t memory;  /* the memory that all the cursors take */
-    bool *unsorted; /* for each input, whether it has been warned of */
-};
-
 static bool output_is_an_input(struct job *job, int output)
 {
     struct stat written;
@@ -37,122 +28,205 @@ bool merge_is_possible(struct job *job, int output)
            machine_has_descriptors(inputs + unpacking) && !output_is_an_input(job, output);
 }
 
-static void warn_of_disorder(const struct cursor *cursor, size_t index)
+/* ---- Reading */
+
+struct merge_input {
+    struct cursor *cursor; /* NULL once it has ended */
+    size_t next;           /* in its batch */
+    bool unsorted;         /* it has been warned of */
+};
+
+/* What all inputs share while they are read. */
+struct reading {
+    struct job *job;
+    struct warnings warnings;
+    struct keys spare;
+    struct buffer last; /* a copy of the last word of the batch before */
+};
+
+static struct reading reading_start(struct job *job)
 {
-    message_note(cursor->chunk.name, split_line_of(&cursor->split, cursor->words[index]),
-                 "input is not sorted, which -m expects; leave out -m to sort it");
+    return (struct reading){job, .warnings.lock = PTHREAD_MUTEX_INITIALIZER,
+                            .spare = keys_start(job, job->order, NULL),
+                            .last = {job, .usual = LINE_KEPT}};
 }
 
-/* ---- Merging */
-
-/* Between equal words, the earlier input comes first. */
-static inline bool precedes(struct heap *heap, const struct cursor *a, const struct cursor *b)
+/* Replaces the batch, and warns of the input's first disorder. `last` is the word before it. */
+static bool refill(struct reading *reading, struct merge_input *input, struct word last)
 {
-    int order = keyed_compare(&heap->keys, cursor_word(a, a->next), cursor_word(b, b->next));
-    return order == 0 ? a->chunk.number < b->chunk.number : order < 0;
-}
-
-static void sift_down(struct heap *heap, size_t at)
-{
-    struct cursor **cursors = heap->cursors;
-    struct cursor *sinking = cursors[at];
-    for (size_t child; (child = 2 * at + 1) < heap->count; at = child) {
-        child += child + 1 < heap->count && precedes(heap, cursors[child + 1], cursors[child]);
-        if (precedes(heap, sinking, cursors[child]))
-            break;
-        cursors[at] = cursors[child];
+    struct cursor *cursor = input->cursor;
+    const struct comparator *batch = &cursor->batch;
+    input->next = 0;
+    if (!cursor_refill(cursor))
+        return false;
+    size_t disorder = input->unsorted
+                          ? batch->count
+                          : comparator_find_disorder(batch, &reading->spare, last, false);
+    if (disorder < batch->count) {
+        input->unsorted = true;
+        message_note(cursor->chunk.name, split_line_of(&cursor->split, batch->words[disorder]),
+                     "input is not sorted, which -m expects; leave out -m to sort it");
     }
-    cursors[at] = sinking;
+    return true;
 }
 
-/* Calls cursor_refill, and fails if the inputs' current lines together outgrow the budget. */
-static bool refill(struct job *job, struct heap *heap, struct cursor *cursor)
+/* ---- Merging, by a tree of losers (D. Knuth, "The art of computer programming", 5.4.1) */
+
+/* An input's next word. */
+struct contender {
+    struct head head;
+    size_t input;
+};
+
+struct merge {
+    struct reading reading;
+    size_t count;
+    struct merge_input *inputs;
+    /* Node i holds the loser between its children 2i and 2i + 1. Input i is node count + i. */
+    struct contender *losers;
+    size_t memory; /* that all cursors take */
+};
+
+/* An input that has ended loses to all others. Between equal words, the earlier input wins. */
+static __attribute__((noinline)) bool wins_tie(struct merge *merge, size_t own, size_t other)
 {
-    heap->memory -= cursor_memory(cursor);
-    bool more = cursor_refill(cursor);
-    heap->memory += cursor_memory(cursor);
-    if (heap->memory > plan_merge_memory(job))
+    const struct merge_input *a = &merge->inputs[own];
+    const struct merge_input *b = &merge->inputs[other];
+    if (!a->cursor || !b->cursor)
+        return a->cursor != NULL;
+    int difference = comparator_compare(&merge->reading.spare, &a->cursor->batch, a->next,
+                                        &b->cursor->batch, b->next);
+    return difference == 0 ? own < other : difference < 0;
+}
+
+static inline void swap_if(uint64_t mask, uint64_t *a, uint64_t *b)
+{
+    uint64_t difference = (*a ^ *b) & mask;
+    *a ^= difference;
+    *b ^= difference;
+}
+
+/* Returns the winner, and leaves the loser in the node. No branch could predict which that is. */
+static inline struct contender play(struct merge *merge, struct contender *node,
+                                    struct contender own)
+{
+    struct contender other = *node;
+    bool loses = head_precedes(other.head, own.head);
+    if (__builtin_expect(heads_equal(other.head, own.head), 0))
+        loses = wins_tie(merge, other.input, own.input);
+    uint64_t mask = -(uint64_t)loses;
+    size_t change = (own.input ^ other.input) & (size_t)mask;
+    swap_if(mask, &own.head.high, &other.head.high);
+    swap_if(mask, &own.head.low, &other.head.low);
+    *node = (struct contender){other.head, other.input ^ change};
+    return (struct contender){own.head, own.input ^ change};
+}
+
+static inline struct contender contender_of(const struct merge *merge, size_t number)
+{
+    const struct merge_input *input = &merge->inputs[number];
+    if (!input->cursor)
+        return (struct contender){{UINT64_MAX, UINT64_MAX}, number};
+    return (struct contender){input->cursor->batch.heads[input->next], number};
+}
+
+static struct contender build_tree(struct merge *merge, size_t node)
+{
+    if (node >= merge->count)
+        return contender_of(merge, node - merge->count);
+    merge->losers[node] = build_tree(merge, 2 * node);
+    return play(merge, &merge->losers[node], build_tree(merge, 2 * node + 1));
+}
+
+/* Fails if the inputs' current lines together outgrow the budget. */
+static bool refill_or_end(struct merge *merge, struct merge_input *input, struct word last)
+{
+    struct job *job = merge->reading.job;
+    struct cursor *cursor = input->cursor;
+    merge->memory -= cursor_memory(cursor);
+    if (!refill(&merge->reading, input, last))
+        input->cursor = NULL;
+    merge->memory += cursor_memory(cursor);
+    if (merge->memory > plan_merge_memory(job))
         return job_fail(job, cursor->chunk.name,
                         "the inputs' next lines together are more than the memory budget allows; "
                         "raise -S, or leave out -m");
-    return more;
+    return !job_failed(job);
 }
 
-static bool fill_heap(struct job *job, struct warnings *warnings, struct heap *heap)
+static bool open_inputs(struct job *job, struct merge *merge)
 {
-    const struct options *options = job->options;
-    *heap = (struct heap){keys_start(job, job->order, NULL),
-                          .cursors = job_calloc(job, options->path_count, sizeof(struct cursor *)),
-                          .unsorted = job_calloc(job, options->path_count, sizeof(bool))};
+    size_t count = job->options->path_count;
+    *merge = (struct merge){reading_start(job), count,
+                            .inputs = job_calloc(job, count, sizeof *merge->inputs),
+                            .losers = job_calloc(job, count, sizeof *merge->losers)};
     bool standard_taken = false;
-    for (size_t i = 0; i < options->path_count && !job_failed(job); i++) {
-        bool standard = path_is_standard(options->paths[i]);
-        struct cursor *cursor = standard && standard_taken ? NULL : cursor_open(job, warnings, i);
-        if (cursor && refill(job, heap, cursor))
-            heap->cursors[heap->count++] = cursor;
+    for (size_t i = 0; i < count && !job_failed(job); i++) {
+        bool standard = path_is_standard(job->options->paths[i]);
+        if (!(standard && standard_taken) &&
+            (merge->inputs[i].cursor = cursor_open(job, &merge->reading.warnings, i)))
+            refill_or_end(merge, &merge->inputs[i], (struct word){0});
         standard_taken |= standard;
     }
-    for (size_t at = heap->count / 2; at-- > 0;)
-        sift_down(heap, at);
     return !job_failed(job);
 }
 
 /* Copies the word just emitted out of its batch, which is about to be replaced. If the emitter
  * holds a word, that one compares equal and serves instead, which saves a second copy of what may
  * be a long line. */
-static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct keyed_word *last)
+static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct word *last)
 {
     if (emitter->held.copies == 0)
-        return keyed_adopt(store, last);
+        return buffer_adopt(store, last);
     bool detached = emitter_detach(emitter);
-    last->word = emitter->held.word;
-    return detached && keyed_adopt(&emitter->store, last);
+    *last = emitter->held.word;
+    return detached;
 }
 
-static bool drain_heap(struct job *job, struct heap *heap, struct writer *writer)
+static bool write_merged(struct merge *merge, struct writer *writer)
 {
+    struct job *job = merge->reading.job;
     struct emitter emitter = emitter_start(job, job->order);
-    struct buffer last_of_batch = {job, .usual = LINE_KEPT};
-    struct keyed_word last = {0};
-    for (const struct cursor *source = NULL; heap->count > 0; sift_down(heap, 0)) {
-        struct cursor *first = heap->cursors[0];
-        struct keyed_word next = cursor_word(first, first->next);
-        /* The last word preceded all other inputs. So if its input's next word is out of order,
-         * that comes next, and only then needs checking. */
-        bool checks = first == source && !heap->unsorted[first->chunk.number];
-        int order =
-            checks || (source && job->order->unique) ? keyed_compare(&heap->keys, last, next) : -1;
-        if (checks && order > 0) {
-            heap->unsorted[first->chunk.number] = true;
-            warn_of_disorder(first, first->next);
+    const bool copies_all = emitter_copies_all(&emitter);
+    const char line_end = writer->output->line_end;
+    struct head last_head = {0};
+    for (struct contender winner = build_tree(merge, 1);;) {
+        struct merge_input *input = &merge->inputs[winner.input];
+        if (!input->cursor)
+            return emitter_flush(&emitter, writer);
+        struct word word = input->cursor->batch.words[input->next];
+        if (copies_all && word.size < (size_t)(writer->end - writer->at)) {
+            writer->at = word_copy(writer->at, word);
+            *writer->at++ = line_end;
+        } else {
+            bool repeats = job->order->unique && emitter.held.copies > 0 &&
+                           heads_equal(last_head, winner.head) &&
+                           compare_words(&merge->reading.spare, emitter.held.word, word) == 0;
+            if (!emit_record(&emitter, writer, (struct record){word, .copies = 1}, repeats))
+                return false;
+            last_head = winner.head;
         }
-        if (!emit_record(&emitter, writer, (struct record){next.word, .copies = 1}, order == 0))
-            return false;
-        last = next;
-        source = first;
-        if (++first->next < first->count)
-            continue;
-        stats_end_stage(&job->stats, STAGE_SORT);
-        if (!keep_emitted(&emitter, &last_of_batch, &last))
-            return false;
-        if (!refill(job, heap, first))
-            heap->cursors[0] = heap->cursors[--heap->count];
-        if (job_failed(job))
-            return false;
+        if (++input->next == input->cursor->batch.count) {
+            stats_end_stage(&job->stats, STAGE_SORT);
+            if (!keep_emitted(&emitter, &merge->reading.last, &word) ||
+                !refill_or_end(merge, input, word))
+                return false;
+        }
+        winner = contender_of(merge, winner.input);
+        for (size_t node = (merge->count + winner.input) / 2; node > 0; node /= 2)
+            winner = play(merge, &merge->losers[node], winner);
     }
-    return emitter_flush(&emitter, writer);
 }
 
 bool merge_run(struct job *job, struct output *output)
 {
-    struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
-    struct heap heap;
+    struct merge merge;
     struct writer writer = {.output = output};
-    if (!fill_heap(job, &warnings, &heap) || !writer_begin_turn(&writer, 0) ||
-        !drain_heap(job, &heap, &writer) || !writer_end_turn(&writer))
+    if (!open_inputs(job, &merge) || !writer_begin_turn(&writer, 0) ||
+        !write_merged(&merge, &writer) || !writer_end_turn(&writer))
         return false;
     writer_close(&writer);
-    warnings_finish(job, &warnings);
+    warnings_finish(job, &merge.reading.warnings);
     return true;
 }
 
@@ -160,34 +234,28 @@ bool merge_run(struct job *job, struct output *output)
 
 /* `position` counts the words of all inputs, because a cursor's own positions start anew with each
  * chunk. */
-static bool scatter_input(struct job *job, struct cursor *cursor, struct scatterer *scatterer,
-                          uint64_t *position)
+static bool scatter_input(struct reading *reading, struct merge_input *input,
+                          struct scatterer *scatterer, uint64_t *position)
 {
-    struct buffer last_of_batch = {job, .usual = LINE_KEPT};
-    struct keys keys = keys_start(job, job->order, NULL);
-    struct records batch = scatterer_batch(scatterer, false);
-    struct keyed_word previous = {0};
-    bool unsorted = false;
-    while (keyed_adopt(&last_of_batch, &previous) && cursor_refill(cursor)) {
-        for (size_t i = 0; i < cursor->count; previous = cursor_word(cursor, i++)) {
-            if (!unsorted && previous.word.text &&
-                (unsorted = keyed_compare(&keys, previous, cursor_word(cursor, i)) > 0))
-                warn_of_disorder(cursor, i);
-            record_set(batch, i, (struct record){cursor->words[i], ++*position, 1});
-        }
-        buffer_shrink(&last_of_batch);
-        keys_shrink(&keys);
-        if (!scatterer_scatter(scatterer, batch, cursor->count))
+    const struct comparator *batch = &input->cursor->batch;
+    struct records records = scatterer_batch(scatterer, false);
+    struct word last = {0};
+    while (buffer_adopt(&reading->last, &last) && refill(reading, input, last)) {
+        for (size_t i = 0; i < batch->count; i++)
+            record_set(records, i, (struct record){batch->words[i], ++*position, 1});
+        last = batch->words[batch->count - 1];
+        buffer_shrink(&reading->last);
+        keys_shrink(&reading->spare);
+        if (!scatterer_scatter(scatterer, records, batch->count))
             return false;
     }
-    keys_free(&keys);
-    buffer_free(&last_of_batch);
-    return !job_failed(job);
+    buffer_shrink(&reading->last);
+    return !job_failed(reading->job);
 }
 
 bool merge_load(struct job *job, struct scatter *scatter)
 {
-    struct warnings warnings = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    struct reading reading = reading_start(job);
     struct plan plan = plan_for_inputs(job, UNKNOWN_SIZE);
     plan.workers = 1;
     struct scatterer *scatterer =
@@ -196,13 +264,13 @@ bool merge_load(struct job *job, struct scatter *scatter)
         return false;
     uint64_t position = 0;
     for (size_t i = 0; i < job->options->path_count; i++) {
-        struct cursor *cursor = cursor_open(job, &warnings, i);
-        if (!cursor || !scatter_input(job, cursor, scatterer, &position))
+        struct merge_input input = {.cursor = cursor_open(job, &reading.warnings, i)};
+        if (!input.cursor || !scatter_input(&reading, &input, scatterer, &position))
             break;
-        cursor_close(cursor);
+        cursor_close(input.cursor);
     }
     if (!scatterer_close(scatterer) || job_failed(job) || !scatter_close(scatter))
         return false;
-    warnings_finish(job, &warnings);
+    warnings_finish(job, &reading.warnings);
     return true;
 }

@@ -20,7 +20,7 @@ struct scatter {
     struct bucket *buckets;          /* the result, which the caller frees */
     uint64_t words, bytes;           /* in all of them, once it is closed */
     pthread_mutex_t lock;            /* guards the buckets */
-    pthread_mutex_t key_growth_lock; /* taken after the input's growth lock, released first */
+    pthread_mutex_t key_growth_lock; /* taken after the readers' growth lock, released first */
     atomic_bool spilled;
 };
 

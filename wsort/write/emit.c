@@ -136,7 +136,7 @@ bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct so
 {
     size_t count = sorter_count(sorter);
     bool reverse = emitter->order->reverse;
-    bool copies_all = !holds_records(emitter) && !emitter->options->debug;
+    bool copies_all = emitter_copies_all(emitter);
     for (size_t done = 0; done < count; done++) {
         if (copies_all && (done = put_single_words(emitter, writer, sorter, done)) == count)
             break;

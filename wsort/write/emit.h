@@ -26,6 +26,13 @@ static inline bool emitter_spans_buckets(const struct options *options, const st
 
 struct emitter emitter_start(struct job *job, const struct order *order);
 
+/* Returns whether a record without copies is only written as it is, which a caller may do faster.
+ */
+static inline bool emitter_copies_all(const struct emitter *emitter)
+{
+    return !emitter->order->unique && !emitter->options->count && !emitter->options->debug;
+}
+
 /* `repeats` tells whether the order finds the record equal to the last one. Only -u asks. */
 bool emit_record(struct emitter *emitter, struct writer *writer, struct record record,
                  bool repeats);

@@ -1,0 +1,47 @@
+/* Compares words that stay in their input's order, as -c and -m do. */
+#ifndef WSORT_COMPARATOR_H
+#define WSORT_COMPARATOR_H
+
+#include "order/key.h"
+
+/* The first 15 bytes of a prefix key and then its size, up to 16, as one number that ascends with
+ * the output. Two heads that differ settle the order. */
+struct head {
+    uint64_t high, low;
+};
+
+static inline bool heads_equal(struct head a, struct head b)
+{
+    return ((a.high ^ b.high) | (a.low ^ b.low)) == 0;
+}
+
+static inline bool head_precedes(struct head a, struct head b)
+{
+    return (a.high < b.high) | ((a.high == b.high) & (a.low < b.low));
+}
+
+/* A batch of words, and what makes them quick to compare. */
+struct comparator {
+    struct keys keys;
+    size_t count;
+    struct word words[BATCH_MOST];
+    struct word prefix_keys[BATCH_MOST]; /* unused in the order of bytes */
+    struct head heads[BATCH_MOST];
+};
+
+/* Call this once `words` and `count` are filled in. Returns false if memory has run out. */
+bool comparator_prepare(struct comparator *batch);
+
+/* Compares as strcmp does, in the order of output. `spare` must not be the keys of a batch. */
+int compare_words(struct keys *spare, struct word a, struct word b);
+
+/* Does the same, faster, for words of batches. */
+int comparator_compare(struct keys *spare, const struct comparator *a, size_t in_a,
+                       const struct comparator *b, size_t in_b);
+
+/* Returns the index of the first word that does not follow the one before it, or the batch's count.
+ * If `strictly`, an equal word does not. The text of `before_all` is NULL if there is none. */
+size_t comparator_find_disorder(const struct comparator *batch, struct keys *spare,
+                                struct word before_all, bool strictly);
+
+#endif
