@@ -1,5 +1,7 @@
 #include "sort/ranking.h"
 
+#include "kernel/sixteen.h"
+
 /* Six bytes leave an entry so many bits for the index. More things get five bytes. */
 enum { MOST_BYTES = 6, FEWEST_INDEX_BITS = ENTRY_BITS - 8 * MOST_BYTES };
 
@@ -62,6 +64,91 @@ size_t ranking_list_tied(const struct ranking *ranking, uint16_t *indices)
     }
     return count;
 }
+
+/* ---- Order that is there already
+ *
+ * A sorted list reaches a bucket as a few streaks, each of which ascends or descends within one gap
+ * of those before it. They are inserted whole, for as long as that is cheaper than sorting. */
+
+/* A streak's search costs as much as sorting so many strings. Credit is capped, so that a long
+ * first streak does not pay for many short ones. */
+enum { STREAK_COST = 32, FIRST_CREDIT = 4 * STREAK_COST, MOST_CREDIT = 16 * STREAK_COST };
+enum { MOVES_PER_STRING = 256 };
+
+/* Returns how many of the first `count` ranks are at most the string. */
+static size_t find_gap(const uint16_t *indices, const struct word *strings, size_t count,
+                       struct word string)
+{
+    size_t low = 0;
+    while (low < count) {
+        size_t middle = (low + count) / 2;
+        if (words_order(strings[indices[middle]], string) <= 0)
+            low = middle + 1;
+        else
+            count = middle;
+    }
+    return low;
+}
+
+/* Returns the end of the streak that starts at `first` and stays short of `bound`, if there is one.
+ * Notes for each string whether it equals the one that is ranked just below it. */
+static inline __attribute__((always_inline)) size_t
+follow_streak(const struct word *strings, size_t first, size_t count, const struct word *bound,
+              bool *repeats, const int direction)
+{
+    size_t end = first + 1;
+    for (; end < count; end++) {
+        int difference = direction * words_order(strings[end - 1], strings[end]);
+        if (difference > 0 || (bound && direction * words_order(strings[end], *bound) >= 0))
+            break;
+        repeats[direction > 0 ? end : end - 1] = difference == 0;
+    }
+    return end;
+}
+
+static void note_repeats(struct ranking *ranking, const bool *repeats)
+{
+    if (!memchr(repeats, true, ranking->count))
+        return;
+    for (size_t at = 0; at + 1 < ranking->count; at += 64) {
+        uint64_t bits = 0;
+        for (size_t rank = size_min(at + 64, ranking->count - 1); rank > at; rank--)
+            bits = 2 * bits + repeats[ranking->indices[rank]];
+        ranking->equal[at / 64] = bits;
+    }
+}
+
+/* Returns false if it has given up. */
+static bool insert_streaks(struct ranking *ranking, const struct word *strings)
+{
+    uint16_t *indices = ranking->indices;
+    bool *repeats = (bool *)ranking->scratch;
+    size_t count = ranking->count;
+    size_t credit = FIRST_CREDIT;
+    for (size_t first = 0, end; first < count; first = end) {
+        size_t gap = find_gap(indices, strings, first, strings[first]);
+        const struct word *below = gap > 0 ? &strings[indices[gap - 1]] : NULL;
+        const struct word *above = gap < first ? &strings[indices[gap]] : NULL;
+        bool descends = first + 1 < count && words_order(strings[first], strings[first + 1]) > 0;
+        end = descends ? follow_streak(strings, first, count, below, repeats, -1)
+                       : follow_streak(strings, first, count, above, repeats, 1);
+        size_t lowest = descends ? end - 1 : first;
+        repeats[lowest] = below && words_equal(*below, strings[lowest]);
+
+        size_t size = end - first;
+        size_t cost = STREAK_COST + (first - gap) / MOVES_PER_STRING;
+        if (credit + size < cost)
+            return false;
+        credit = size_min(credit + size - cost, MOST_CREDIT);
+        memmove(indices + gap + size, indices + gap, (first - gap) * sizeof *indices);
+        for (size_t i = 0, step = descends ? SIZE_MAX : 1; i < size; i++, lowest += step)
+            indices[gap + i] = (uint16_t)lowest;
+    }
+    note_repeats(ranking, repeats);
+    return true;
+}
+
+/* ---- Any order */
 
 /* The state of one refinement. */
 struct round {
@@ -235,6 +322,8 @@ enum { FIRST_REACH = 128 };
 static bool refine(struct ranking *ranking, struct round round)
 {
     memset(ranking->equal, 0, bitmap_length(ranking->count) * sizeof *ranking->equal);
+    if (ranking->all_tied && insert_streaks(ranking, round.strings))
+        return true;
     if (ranking->all_tied)
         enter_all(ranking, &round);
     else
