@@ -51,6 +51,17 @@ static bool write_in_order(struct job *job, const struct target *target)
            output_write_header(&output);
 }
 
+/* This is all that may take long, the wait for a pipe's first bytes included. */
+static bool read_and_write(struct job *job, uint64_t bytes, const struct target *target,
+                           bool *ordered)
+{
+    if (!survey_pipe(job, &bytes) || !job_open(job, bytes))
+        return false;
+    if (job->options->debug)
+        debug_describe(job->options, job->order);
+    return is_checking(job->options) ? check_run(job, ordered) : write_in_order(job, target);
+}
+
 static bool work(struct job *job, bool *ordered)
 {
     const struct options *options = job->options;
@@ -59,14 +70,12 @@ static bool work(struct job *job, bool *ordered)
     uint64_t bytes;
     if (!occupy_standard_descriptors(job) || !survey_size(job, &bytes) ||
         !(checking || target_open(job, &target, options->output)) ||
-        !in_place_prepare(job, &target) || !survey_pipe(job, &bytes) || !job_open(job, bytes))
+        !in_place_prepare(job, &target))
         return false;
-    if (options->debug)
-        debug_describe(options, job->order);
 
     struct progress progress;
-    progress_start(&progress, job, target.fd);
-    bool done = checking ? check_run(job, ordered) : write_in_order(job, &target);
+    progress_start(&progress, job, bytes, target.fd);
+    bool done = read_and_write(job, bytes, &target, ordered);
     progress_stop(&progress);
     if (!done || job_failed(job) || !in_place_finish(job, &target) ||
         !(checking || target_commit(job, &target)))

@@ -14,17 +14,16 @@
 
 static void show(const struct progress *progress)
 {
-    const struct job *job = progress->job;
-    const _Atomic uint64_t *counts = job->stats.counts;
+    const _Atomic uint64_t *counts = progress->job->stats.counts;
     uint64_t to_sort = counts[WORDS_TO_SORT];
     char text[64] = "";
     if (progress->output_on_terminal && (to_sort > 0 || progress->merging))
         text[0] = 0; /* The output on the terminal already shows progress. */
     else if (to_sort > 0)
         snprintf(text, sizeof text, "sorting, %" PRIu64 "%%", 100 * counts[WORDS_SORTED] / to_sort);
-    else if (job->input_bytes != UNKNOWN_SIZE && counts[BYTES_READ] < job->input_bytes)
+    else if (progress->input_bytes != UNKNOWN_SIZE && counts[BYTES_READ] < progress->input_bytes)
         snprintf(text, sizeof text, "reading, %" PRIu64 "%%",
-                 100 * counts[BYTES_READ] / job->input_bytes);
+                 100 * counts[BYTES_READ] / progress->input_bytes);
     else
         snprintf(text, sizeof text, "reading, %" PRIu64 " MB", counts[BYTES_READ] / 1000000);
     message_status(text);
@@ -54,9 +53,10 @@ static bool input_is_typed(const struct options *options)
     return false;
 }
 
-void progress_start(struct progress *progress, struct job *job, int output)
+void progress_start(struct progress *progress, struct job *job, uint64_t input_bytes, int output)
 {
-    *progress = (struct progress){.job = job, .lock = PTHREAD_MUTEX_INITIALIZER};
+    *progress = (struct progress){
+        .job = job, .input_bytes = input_bytes, .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!job->options->progress || !isatty(STDERR_FILENO) || input_is_typed(job->options))
         return;
     progress->merging = job->options->action == MERGE;

@@ -8,6 +8,7 @@
 
 struct progress {
     struct job *job;
+    uint64_t input_bytes;
     bool running;
     bool merging, output_on_terminal;
     pthread_t thread;
@@ -16,8 +17,9 @@ struct progress {
     bool ending;
 };
 
-/* Does nothing unless standard error is a terminal that nobody is typing the input on. */
-void progress_start(struct progress *progress, struct job *job, int output);
+/* Does nothing unless standard error is a terminal that nobody is typing the input on. The job
+ * need not be open yet. */
+void progress_start(struct progress *progress, struct job *job, uint64_t input_bytes, int output);
 void progress_stop(struct progress *progress);
 
 #endif
