@@ -17,11 +17,17 @@ enum { COPIES_OF_A_WORD = 4 };
 /* GNU sort takes its budget for a hint, and goes past it for a long line. */
 #define ANY_LINE (SIZE_MAX / 4)
 
+/* Each of those copies may have its keys beside it. */
+static size_t room_per_byte(const struct job *job)
+{
+    return COPIES_OF_A_WORD * (1 + order_growth(job->order));
+}
+
 size_t plan_longest_line(const struct job *job)
 {
     if (job->options->as_sort)
         return ANY_LINE;
-    return pass_budget(job) / COPIES_OF_A_WORD / (1 + order_growth(job->order));
+    return pass_budget(job) / room_per_byte(job);
 }
 
 size_t plan_merge_memory(const struct job *job)
@@ -32,8 +38,7 @@ size_t plan_merge_memory(const struct job *job)
 
 static size_t room_for_longest(const struct job *job)
 {
-    return size_clamp((uint64_t)job->longest * (COPIES_OF_A_WORD + order_growth(job->order)), 0,
-                      pass_budget(job));
+    return size_clamp((uint64_t)job->longest * room_per_byte(job), 0, pass_budget(job));
 }
 
 /* A worker is worth starting for each 256 KiB of input, up to four. Each further worker needs far

@@ -58,13 +58,13 @@ struct order order_for_second_pass(const struct order *first, bool by_count)
     return order;
 }
 
-/* Only one key is worked on at a time. Its field may be copied, and its part may be twice as long.
- * strcoll needs a copy of both fields. */
+/* A splitter holds the parts of all keys, and each may be twice as long as the record. Only one
+ * field is copied at a time, or two for strcoll. */
 size_t order_growth(const struct order *order)
 {
-    size_t growth = order->plain ? 0 : 3;
+    size_t growth = order->plain ? 0 : 1 + 2 * order->grouping;
     for (size_t i = 0; i < order->count; i++)
         if (order->keys[i].flags & KEY_RANDOM && order->alphabet->collates)
-            growth = 1 + TRANSFORM_GROWTH;
+            growth = size_max(growth, 1 + TRANSFORM_GROWTH);
     return growth;
 }
