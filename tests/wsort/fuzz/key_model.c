@@ -68,7 +68,7 @@ struct number {
 
 static struct number read_number(char *text)
 {
-    static const char units[] = "KMGTPEZY";
+    static const char units[] = "KMGTPEZYRQ";
     text += strspn(text, " \t");
     struct number number = {.sign = *text == '-' ? -1 : 1};
     text += number.sign < 0;
@@ -106,16 +106,22 @@ static int compare_numbers(struct number a, struct number b, bool units)
     return a.sign * (order ? order : compare_text(a.fraction, b.fraction));
 }
 
-static bool compare_floats(const char *a, const char *b, int *order)
+/* First comes text, then -nan, nan, and the numbers. */
+static int rank_float(long double value, bool parsed)
+{
+    if (isnan(value))
+        return signbit(value) ? 1 : 2;
+    return parsed ? 3 : 0;
+}
+
+static int compare_floats(const char *a, const char *b)
 {
     char *a_end;
     char *b_end;
     long double x = strtold(a, &a_end);
     long double y = strtold(b, &b_end);
-    int x_class = (a_end > a) * (isnan(x) ? 1 : 2);
-    int y_class = (b_end > b) * (isnan(y) ? 1 : 2);
-    *order = x_class != y_class ? x_class - y_class : COMPARE(x, y);
-    return !isnan(x) || !isnan(y);
+    int order = rank_float(x, a_end > a) - rank_float(y, b_end > b);
+    return order ? order : COMPARE(x, y);
 }
 
 static int read_month(const char *text)
@@ -171,9 +177,10 @@ static bool is_all_suffixes(struct bytes name, size_t at)
     return at == name.size;
 }
 
+/* The first byte belongs to the stem, even in a name such as .zshrc. */
 static struct bytes stem(struct bytes name)
 {
-    size_t size = 0;
+    size_t size = name.size > 0;
     while (!is_all_suffixes(name, size))
         size++;
     return (struct bytes){name.data, size};
@@ -199,8 +206,8 @@ static int compare_versions(struct bytes a, struct bytes b)
 static bool compare_fields(unsigned flags, struct bytes a, struct bytes b, int *order)
 {
     if (flags & KEY_GENERAL)
-        return compare_floats(a.data, b.data, order);
-    if (flags & (KEY_NUMERIC | KEY_HUMAN))
+        *order = compare_floats(a.data, b.data);
+    else if (flags & (KEY_NUMERIC | KEY_HUMAN))
         *order = compare_numbers(read_number(a.data), read_number(b.data), flags & KEY_HUMAN);
     else if (flags & KEY_MONTH)
         *order = read_month(a.data) - read_month(b.data);

@@ -6,7 +6,7 @@
 #include "support/bytes.h"
 
 /* Gives a negative `order` if `a` is to be written first, and 0 if the keys are equal. Returns
- * false if the order depends on a hash or on the bits of a NaN. */
+ * false if the order depends on a hash. */
 bool key_model_compare(const struct options *options, struct bytes a, struct bytes b, int *order);
 
 #endif

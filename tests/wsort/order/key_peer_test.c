@@ -9,8 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Lines are made of these. What GNU sort gets wrong or has changed is left out: equal NaNs, which
- * it tells apart by their padding, the units R and Q, and a lone byte 0x80 within a number. */
+/* Lines are made of these. A lone byte 0x80 is left out, which GNU sort misreads within a number.
+ * The last few are only for a peer that has today's orders: see peer_is_current. */
 /* clang-format off */
 static const struct bytes pieces[] = {
     BYTES("0"), BYTES("00"), BYTES("1"), BYTES("2"), BYTES("9"), BYTES("10"), BYTES("007"),
@@ -27,15 +27,17 @@ static const struct bytes pieces[] = {
     BYTES(" "), BYTES(" "), BYTES("  "), BYTES("\t"), BYTES("\n"), BYTES("\r"), BYTES("\v"),
     BYTES("\0"), BYTES("\1"), BYTES("\2"), BYTES("\3"), BYTES("\4"), BYTES("\b"), BYTES("\177"),
     BYTES("\376"), BYTES("\377"),
+    BYTES("R"), BYTES("Q"), BYTES("nan"), BYTES("-nan"),
 };
 /* clang-format on */
 
-enum { MOST_KEYS = 3, MOST_PIECES = 10, LONGEST_PIECE = 125 };
+enum { NEWER_PIECES = 4, MOST_KEYS = 3, MOST_PIECES = 10, LONGEST_PIECE = 125 };
 
 struct series {
     const char *locale;
     size_t trials, bytes;
     bool spilling;
+    bool current_peer;
 };
 
 struct trial {
@@ -45,6 +47,7 @@ struct trial {
     char keys[MOST_KEYS][40], globals[10], separator[5], setting[40];
     struct bytes between_fields;
     char line_end;
+    bool current_peer, has_version_key;
 };
 
 static bool happens(struct trial *trial, size_t percent)
@@ -67,7 +70,9 @@ static char *put_letters(struct trial *trial, char *to)
             *to++ = *letter;
     if (happens(trial, 2))
         *to++ = 'M';
-    return stpcpy(to, kinds[rng_below(trial->rng, COUNT(kinds))]);
+    const char *kind = kinds[rng_below(trial->rng, COUNT(kinds))];
+    trial->has_version_key |= strchr(kind, 'V') != NULL;
+    return stpcpy(to, kind);
 }
 
 static void add_key(struct trial *trial, char *key)
@@ -111,13 +116,22 @@ static void choose_flags(struct trial *trial)
         add(trial, "-z");
 }
 
+/* Coreutils 9.1 takes all of a key such as .tgz for a suffix. A key starts at most three bytes into
+ * a field, so with four before the dot, both peers see a stem and a suffix. */
+static const char *stem_for(const struct trial *trial, struct bytes piece)
+{
+    bool may_start_suffix = piece.data[0] == '.' && piece.data[1] != '0';
+    return may_start_suffix && trial->has_version_key && !trial->current_peer ? "v1_0" : "";
+}
+
 /* Takes the lines from a few of the pieces, so that many keys are equal or nearly so. */
 static void write_list(struct trial *trial, const char *name, size_t size)
 {
     struct bytes chosen[40];
     size_t count = 3 + rng_below(trial->rng, COUNT(chosen) - 2);
+    size_t usable = COUNT(pieces) - (trial->current_peer ? 0 : NEWER_PIECES);
     for (size_t i = 0; i < count; i++)
-        chosen[i] = pieces[rng_below(trial->rng, COUNT(pieces))];
+        chosen[i] = pieces[rng_below(trial->rng, usable)];
     char *text = malloc(size + (size_t)MOST_PIECES * LONGEST_PIECE + 1);
     cr_assert(text);
     char *end = text;
@@ -125,7 +139,7 @@ static void write_list(struct trial *trial, const char *name, size_t size)
         for (size_t left = rng_below(trial->rng, MOST_PIECES + 1); left > 0; left--) {
             struct bytes piece =
                 happens(trial, 20) ? trial->between_fields : chosen[rng_below(trial->rng, count)];
-            end = mempcpy(end, piece.data, piece.size);
+            end = mempcpy(stpcpy(end, stem_for(trial, piece)), piece.data, piece.size);
         }
         *end++ = trial->line_end;
     }
@@ -166,7 +180,8 @@ static void choose_action(struct trial *trial, const struct series *series)
 
 static void run_trial(const struct series *series, struct rng *rng)
 {
-    struct trial trial = {rng, .run = {.env = {trial.setting, "LOCPATH=."}}};
+    struct trial trial = {rng, .run = {.env = {trial.setting, "LOCPATH=."}},
+                          .current_peer = series->current_peer};
     snprintf(trial.setting, sizeof trial.setting, "LC_ALL=%s", series->locale);
     choose_flags(&trial);
     choose_action(&trial, series);
@@ -192,8 +207,23 @@ static void run_trial(const struct series *series, struct rng *rng)
     outcome_free(&theirs);
 }
 
+/* Coreutils 9.1 lacks the units R and Q, tells equal NaNs apart by their padding, and has an order
+ * of dot-names of its own. corrections_test.sh holds wsort to today's orders without a peer. */
+static bool peer_is_current(void)
+{
+    struct outcome got = run_program(
+        "sort", (struct run){.env = {"LC_ALL=C"},
+                             .script = "printf '%s\\n' .0 .A | \"$@\" -CV && "
+                                       "printf '%s\\n' 3Y 2R 1Q | \"$@\" -Ch && "
+                                       "printf '%s\\n' -nan 'nan(2)' nan 'nan(1)' | \"$@\" -Cgs"});
+    bool current = got.status == 0;
+    outcome_free(&got);
+    return current;
+}
+
 static void run_series(struct series series)
 {
+    series.current_peer = peer_is_current();
     struct rng rng = rng_start(series.bytes + (size_t)series.locale[0]);
     uint64_t seed[] = {rng_next(&rng), rng_next(&rng)};
     scratch_write("seed", (struct bytes){(char *)seed, sizeof seed});
