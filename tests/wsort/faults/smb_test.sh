@@ -124,16 +124,28 @@ said_only ''
 same out/list medium.sorted
 equal "$(<while_written) $(<new_acl)" 'private private'
 
-# One that cannot be set or read is reported, also under the name sort.
+# One that cannot be set or read is reported. Under the name sort it is not lost, since the output
+# is then copied into the old file.
 ln -s "$(command -v wsort)" sort
 lost='out/list: cannot keep the access control list, so check who may read the file: Permission denied'
-for program in wsort ./sort; do
+# without_acl RULE...
+without_acl() {
     with_acls private inherited
-    run 0 inject "setxattr *:$acl 1+ EACCES" "${share[@]}" -- "$program" -o out/list small
-    said_only "${program#./}: $lost"
-    run 0 inject "getxattr *:$acl 1+ EACCES" -- "$program" -o out/list small
-    said_only "${program#./}: $lost"
-done
+    run 0 inject "$@" -- wsort -o out/list small
+    said_only "wsort: $lost"
+
+    with_acls private inherited
+    local inode
+    inode=$(stat -c %i out/list)
+    LC_ALL=C run 0 inject "$@" -- ./sort -o out/list small
+    said_only ''
+    equal "$(stat -c %i out/list)" "$inode"
+    same out/list small.sorted
+    holds out list
+}
+
+without_acl "setxattr *:$acl 1+ EACCES" "${share[@]}"
+without_acl "getxattr *:$acl 1+ EACCES"
 
 # One that is right already is not set, which the user may have no right to do.
 with_acls inherited inherited
