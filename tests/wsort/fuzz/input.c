@@ -73,8 +73,14 @@ static void compare_word(struct model *model, struct word word)
 
 static void read_by_cursor(struct job *job, struct warnings *warnings, struct model *model)
 {
+    int lowest_free = dup(STDERR_FILENO);
+    REQUIRE(close(lowest_free) == 0);
     struct cursor *cursor = cursor_open(job, warnings, 0);
-    REQUIRE(cursor);
+    /* It looks at the first lines, which may be broken. Then its input stays open. */
+    if (!cursor) {
+        REQUIRE(model->broken && close(lowest_free) == 0);
+        return;
+    }
     while (cursor_refill(cursor)) {
         for (; !cursor_batch_is_done(cursor); cursor->next++) {
             compare_word(model, cursor->words[cursor->next]);
