@@ -153,7 +153,7 @@ static struct options make_options(struct recipe recipe)
         .keys = {{.start_field = recipe.column % 4, .end_field = recipe.column % 4},
                  {.flags = KEY_NUMERIC}},
         .key_count = 2,
-        .budget = 8 << 20,
+        .budget = 16 << 20, /* which has room for a header that reaches the last edge */
         .kernel = pick_kernel(recipe.flags >> KERNEL_SHIFT),
     };
     if (recipe.flags & NAMED && options.header_lines > 0) {
