@@ -49,6 +49,13 @@ static bool may_open_quote(const struct options *options, int previous)
            may_separate(options, previous);
 }
 
+/* Returns the character of a code unit, or -1 for one of UTF-16 that is above a byte. */
+static int character_at(const struct format *format, const char *unit)
+{
+    size_t low = format->encoding == UTF16_BIG;
+    return format->encoding == PLAIN_BYTES || unit[1 - low] == 0 ? (unsigned char)unit[low] : -1;
+}
+
 /* The first line end decides. A lone CR counts only where no LF comes before the last word: an
  * editor may have added one behind it.
  *
@@ -59,7 +66,6 @@ static void find_line_ends(struct format *format, const struct options *options,
                            size_t size)
 {
     size_t width = format->encoding == PLAIN_BYTES ? 1 : 2;
-    size_t low = format->encoding == UTF16_BIG;
     bool cut = size + format->mark_size >= HEAD_SIZE;
     bool lone_cr = false;
     bool after_cr = false;
@@ -68,7 +74,7 @@ static void find_line_ends(struct format *format, const struct options *options,
     int previous = '\n';
     int cr_rows = 0;
     for (const char *unit = text; unit + width <= text + size && cr_rows < 2; unit += width) {
-        int character = width == 1 || unit[1 - low] == 0 ? (unsigned char)unit[low] : -1;
+        int character = character_at(format, unit);
         if (options->csv && character == '"' && (quoted || may_open_quote(options, previous)))
             quoted = !quoted;
         previous = character;

@@ -82,15 +82,18 @@ void scan_all(struct scan *scan)
 
 struct word scan_first(struct scan scan)
 {
-    const char *end = NULL;
-    if (scan.separator < 0)
-        end = memchr(scan.slice, scan.line_end, (size_t)(scan.end - scan.slice));
-    while (scan.separator >= 0 && !end && !scan_done(&scan)) {
+    if (scan.separator < 0) {
+        const char *end = memchr(scan.slice, scan.line_end, (size_t)(scan.end - scan.slice));
+        return (struct word){scan.word, end ? (size_t)(end + 1 - scan.word) : 0};
+    }
+    while (!scan_done(&scan)) {
         const char *block = scan.slice;
         uint64_t ends = pass_block(&scan);
-        end = ends ? block + __builtin_ctzll(ends) : NULL;
+        if (ends)
+            return (struct word){scan.word,
+                                 (size_t)(block + __builtin_ctzll(ends) + 1 - scan.word)};
     }
-    return (struct word){scan.word, end ? (size_t)(end + 1 - scan.word) : 0};
+    return (struct word){scan.word, 0};
 }
 
 const char *scan_open_quote(const struct scan *scan)
