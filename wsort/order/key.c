@@ -128,7 +128,7 @@ static const struct sort_key *derive(struct keys *keys, const struct key_extent 
     open->count = count;
     for (size_t i = 0; i < count; i++) {
         open->indices[i] = (uint16_t)(first + i);
-        open->spans[i].size = 0;
+        open->spans[i] = (struct key_span){0};
     }
     for (const struct sort_key *key = order->keys;; key++) {
         bool is_last = key + 1 == order->keys + extent->depth;
