@@ -256,33 +256,37 @@ static bool has_spreadsheet_marks(struct field number)
     return false;
 }
 
-void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const struct word *rows,
-                     size_t count, struct findings *findings)
+static inline void inspect_number(struct buffer *scratch, const struct chunk *chunk,
+                                  const struct sort_key *key, struct word row,
+                                  struct findings *findings)
 {
     const struct job *job = scratch->job;
     const struct order *order = job->order;
-    for (const struct word *row = rows; row < rows + count; row++) {
-        for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
-            if (!(key->flags & (KEY_NUMERIC | KEY_GENERAL | KEY_HUMAN)))
-                continue;
-            struct field value =
-                field_value(scratch, order, key, field_find(order, key, *row), SIZE_MAX);
-            enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
-            enum cell_kind other = key->decimal_mark == '.' ? CELL_SHOWS_COMMA : CELL_SHOWS_POINT;
-            if (!(key->flags & KEY_NUMERIC)) {
-                /* Under --collate the locale gives the marks, so nothing is known of them. */
-                if (kind > CELL_TEXT && !job->options->collate && has_spreadsheet_marks(value))
-                    report_cell(job, chunk, findings, CUT_NUMBER, key, *row, value);
-                else if (kind != CELL_EMPTY && !starts_with_number(order, key, value))
-                    report_cell(job, chunk, findings, TIED_TEXT, key, *row, value);
-            } else if (kind == CELL_TEXT) {
-                report_cell(job, chunk, findings, NO_NUMBER, key, *row, value);
-            } else if (kind == (key->mark_is_shown ? other : CELL_AMBIGUOUS)) {
-                report_cell(job, chunk, findings, key->mark_is_shown ? OTHER_MARK : GUESSED_MARK,
-                            key, *row, value);
-            }
-        }
+    struct field value = field_value(scratch, order, key, field_find(order, key, row), SIZE_MAX);
+    enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
+    enum cell_kind other = key->decimal_mark == '.' ? CELL_SHOWS_COMMA : CELL_SHOWS_POINT;
+    if (!(key->flags & KEY_NUMERIC)) {
+        /* Under --collate the locale gives the marks, so nothing is known of them. */
+        if (kind > CELL_TEXT && !job->options->collate && has_spreadsheet_marks(value))
+            report_cell(job, chunk, findings, CUT_NUMBER, key, row, value);
+        else if (kind != CELL_EMPTY && !starts_with_number(order, key, value))
+            report_cell(job, chunk, findings, TIED_TEXT, key, row, value);
+    } else if (kind == CELL_TEXT) {
+        report_cell(job, chunk, findings, NO_NUMBER, key, row, value);
+    } else if (kind == (key->mark_is_shown ? other : CELL_AMBIGUOUS)) {
+        report_cell(job, chunk, findings, key->mark_is_shown ? OTHER_MARK : GUESSED_MARK, key, row,
+                    value);
     }
+}
+
+void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const struct word *rows,
+                     size_t count, struct findings *findings)
+{
+    const struct order *order = scratch->job->order;
+    for (const struct word *row = rows; row < rows + count; row++)
+        for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++)
+            if (key->flags & (KEY_NUMERIC | KEY_GENERAL | KEY_HUMAN))
+                inspect_number(scratch, chunk, key, *row, findings);
 }
 
 /* ---- A whole chunk */
