@@ -94,7 +94,9 @@ static inline size_t common_prefix(struct word a, struct word b, size_t limit)
  * length, which the processor could not predict. Returns the end of the copy. */
 static inline char *word_copy(char *to, struct word word)
 {
-    memcpy(to, word.text, 32);
+    char first[32]; /* what follows the word may be where it goes */
+    memcpy(first, word.text, sizeof first);
+    memcpy(to, first, sizeof first);
     if (__builtin_expect(word.size <= 32, 1))
         return to + word.size;
     if (word.size > 128)
