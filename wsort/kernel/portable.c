@@ -11,7 +11,7 @@ INLINE uint64_t equal_bits(const char *text, char byte)
     const uint64_t low7 = 0x7f7f7f7f7f7f7f7f;
     uint64_t bits = 0;
     for (int at = 0; at < 64; at += 8) {
-        uint64_t eight = load_little(text + at) ^ 0x0101010101010101 * (unsigned char)byte;
+        uint64_t eight = load_little(text + at) ^ 0x0101010101010101U * (unsigned char)byte;
         uint64_t tops = ~(((eight & low7) + low7) | eight | low7);
         /* The product gathers the top bit of each byte in its own top byte. */
         bits |= (tops * 0x0002040810204081 >> 56) << at;
