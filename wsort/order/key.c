@@ -104,6 +104,7 @@ static bool append_ranks(struct keys *keys, const struct key_extent *extent,
                          const struct sort_key *key, struct derivation *open)
 {
     for (size_t i = 0; i < open->count; i++)
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): append_parts has set the field
         open->ranks[i] = ranks_find(&extent->ranks, keys->cache, keys->fields, keys->order, key,
                                     last_part(keys, open, i), open->fields[i]);
     if (!parts_append_integers(&keys->text, open->ranks, is_inverted(keys->order, key),
@@ -184,6 +185,7 @@ bool keys_extend(struct keys *keys, struct key_extent *extent, struct record rec
     if (!append_parts(keys, key, alone, one.indices, (struct key_batch){&weights, 1, SIZE_MAX},
                       one.fields))
         return false;
+    // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): append_parts has set the field
     return ranks_add_field(job, &extent->ranks, key, text_at(keys, weights), one.fields[0],
                            weights.size < part.size ? (size_t)one.ranks[0] : 1);
 }
