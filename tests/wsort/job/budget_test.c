@@ -251,9 +251,11 @@ Test(budget, the_longest_lines_keep_to_it_under_many_keys)
         "for end in 3 1 4 1 5 9 2 6 1 1 7 8 2 2 3 3 4 4 5 5; do "
         "head -c $((most - 9)) /dev/zero; echo $end; done >list; "
         "\"$@\" $KEYS list >out && sort -S16M $KEYS -c out && [ $(wc -c <out) = $(wc -c <list) ]";
+    /* A sanitizer's run has no peak to check, and would take minutes on the longer lines. */
+    const char *budget = UNDER_SANITIZER ? "-S8M" : "-S64M";
     for (size_t i = 0; i < COUNT(keys); i++) {
         struct run run = {
-            .args = {"--lines", "-S64M"}, .env = {"LC_ALL=C", keys[i]}, .script = script};
+            .args = {"--lines", budget}, .env = {"LC_ALL=C", keys[i]}, .script = script};
         check_peak(&(struct example){keys[i], run, .status = 0}, MIB(64 + 8));
     }
 }
