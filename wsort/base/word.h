@@ -90,19 +90,35 @@ static inline size_t common_prefix(struct word a, struct word b, size_t limit)
     return limit;
 }
 
+typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
+
+enum { SHORT_WORD = 2 * sizeof(sixteen) };
+
+/* What follows a word may be where it goes. */
+static inline void copy_short(char *to, const char *from)
+{
+    sixteen first = *(const sixteen *)from;
+    sixteen second = *(const sixteen *)(from + sizeof first);
+    *(sixteen *)to = first;
+    *(sixteen *)(to + sizeof first) = second;
+}
+
+static inline void copy_in_steps(char *to, struct word word)
+{
+    for (size_t at = 0; at < word.size; at += SHORT_WORD)
+        copy_short(to + at, word.text + at);
+}
+
 /* Copies a word, and up to 32 bytes of whatever follows it: a fixed width needs no branch on the
  * length, which the processor could not predict. Returns the end of the copy. */
 static inline char *word_copy(char *to, struct word word)
 {
-    char first[32]; /* what follows the word may be where it goes */
-    memcpy(first, word.text, sizeof first);
-    memcpy(to, first, sizeof first);
-    if (__builtin_expect(word.size <= 32, 1))
+    copy_short(to, word.text);
+    if (__builtin_expect(word.size <= SHORT_WORD, 1))
         return to + word.size;
-    if (word.size > 128)
+    if (word.size > 4 * SHORT_WORD)
         return mempcpy(to, word.text, word.size);
-    for (size_t at = 32; at < word.size; at += 32)
-        memcpy(to + at, word.text + at, 32);
+    copy_in_steps(to + SHORT_WORD, word_from(word, SHORT_WORD));
     return to + word.size;
 }
 

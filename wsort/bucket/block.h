@@ -73,12 +73,14 @@ struct block_reader {
     const char *at, *end;
     bool positions;
     uint64_t position; /* of the last record */
-    ptrdiff_t ahead;   /* the distance to what will be read next, if the caller knows it */
+    uintptr_t ahead;   /* the distance to the next block */
 };
 
 static inline struct block_reader block_read(const struct block *block, bool positions)
 {
-    return (struct block_reader){block->text, block->text + block->size, .positions = positions};
+    const struct block *next = block->next ? block->next : block;
+    return (struct block_reader){block->text, block->text + block->size, positions,
+                                 .ahead = (uintptr_t)next - (uintptr_t)block->text};
 }
 
 static inline bool block_has_more(const struct block_reader *reader)
@@ -86,7 +88,48 @@ static inline bool block_has_more(const struct block_reader *reader)
     return reader->at < reader->end;
 }
 
-struct record block_next(struct block_reader *reader);
+static inline uint64_t get_number(const char **at)
+{
+    uint64_t bytes = load_little(*at);
+    unsigned size = (unsigned)__builtin_ctzll(bytes) + 1;
+    *at += size;
+    return bytes << (64 - 8 * size) >> (64 - 7 * size);
+}
+
+/* Each record's place depends on the one before, so a cache miss would stall a whole loop. A reader
+ * therefore fetches as much of the next block as it reads of this one. */
+static inline void fetch_ahead(const struct block_reader *reader, const char *at, size_t offset)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)at + reader->ahead + offset));
+}
+
+enum { CACHE_LINE = 64 };
+
+static inline __attribute__((always_inline)) struct record block_next(struct block_reader *reader)
+{
+    const char *at = reader->at;
+    fetch_ahead(reader, at, 0);
+    struct record record = {.word.size = (unsigned char)*at++, .copies = 1};
+    if (__builtin_expect(record.word.size >= CACHE_LINE, 0)) {
+        if (record.word.size == HAS_COPIES) {
+            record.copies = get_number(&at);
+            record.word.size = (unsigned char)*at++;
+        }
+        if (record.word.size == LONG_SIZE)
+            record.word.size = (size_t)get_number(&at);
+        for (size_t line = CACHE_LINE; line < size_min(record.word.size, 4 * KIB);
+             line += CACHE_LINE)
+            fetch_ahead(reader, at, line);
+    }
+    if (reader->positions) {
+        uint64_t stored = get_number(&at);
+        record.position = reader->position = stored / 2 + (reader->position & (stored % 2 - 1));
+    }
+    record.word.text = at;
+    reader->at = at + record.word.size;
+    return record;
+}
 
 /* Lists the next records, at most `most`, from the index `first` on. Returns their number. `into`
  * must have the arrays that they need. */

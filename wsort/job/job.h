@@ -72,6 +72,7 @@ struct job {
     size_t budget;
     uint64_t held; /* bytes of buckets that wait in memory; changed only between tasks */
     alloc_arena *arena;
+    atomic_bool has_zeros; /* some word that has been read holds that byte */
     atomic_bool failed;
     struct failure failure; /* written by the thread that set `failed`; read once all have ended */
 

@@ -31,7 +31,7 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)__builtin_popcountll(bits);
 }
 
-#define list_bits list_bits_by_eights
+#define lowest_bit _tzcnt_u64
 #include "kernel/bytes.inc"
 
 INLINE uint64_t drop_bits(uint64_t bits, size_t count)

@@ -4,8 +4,27 @@
  *   VECTOR_BYTES                     the width of its vectors
  *   uint64_t equal_bits(text, byte)  bit i set where text[i] is that byte, for 64 bytes
  *   unsigned count_bits(bits)
+ *
+ * and one of these:
+ *
  *   void list_bits(bits, base, to)   stores base + i for each bit i; may write 64 in all
+ *   lowest_bit(bits)                 a macro: its number, or anything if there is none
  */
+
+#ifdef lowest_bit
+/* It stores eight at a time even if there are fewer, since a loop over each bit would be
+ * mispredicted. */
+INLINE void list_bits(uint64_t bits, size_t base, uint16_t *ends)
+{
+    do {
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; i++) {
+            *ends++ = (uint16_t)(base + lowest_bit(bits));
+            bits &= bits - 1;
+        }
+    } while (bits);
+}
+#endif
 
 typedef unsigned char bytes __attribute__((vector_size(VECTOR_BYTES), aligned(1), may_alias));
 

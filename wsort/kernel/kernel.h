@@ -31,6 +31,13 @@ struct masks {
     uint64_t first, second;
 };
 
+/* Its keys divide all numbers into ranges, each up to and including its key. */
+struct tree {
+    unsigned height;  /* at least 1 */
+    uint64_t *keys;   /* node i has the children 2i and 2i + 1 */
+    uint16_t *leaves; /* a value for each range; behind the keys, in the same block */
+};
+
 /* What parts the fields of a record. */
 struct delimiters {
     int separator;           /* or -1: a field is some blanks and then all up to the next blank */
@@ -58,10 +65,8 @@ struct kernel {
     void (*find_fields)(const struct delimiters *delimiters, size_t number,
                         const struct word *records, size_t count, struct word *fields);
 
-    /* Finds how many keys of the tree are below each key. Node i has the children 2i and 2i + 1.
-     * It rounds `count` up to a multiple of SEARCH_WIDTH. */
-    void (*search)(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
-                   uint16_t *ranks);
+    /* Stores the leaf of each key. It rounds `count` up to a multiple of SEARCH_WIDTH. */
+    void (*search)(const struct tree *tree, const uint64_t *keys, size_t count, uint16_t *leaves);
 
     /* Sorts each group, from bounds[i] up to bounds[i + 1], into the same places of `sorted`. It
      * spoils the other two arrays. */

@@ -24,7 +24,7 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)__builtin_popcountll(bits);
 }
 
-#define list_bits list_bits_by_eights
+#define lowest_bit(bits) (size_t) __builtin_ctzll((bits) | (uint64_t)1 << 63)
 #include "kernel/bytes.inc"
 
 #define drop_bits drop_bits_one_by_one

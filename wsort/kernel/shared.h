@@ -11,8 +11,7 @@ extern const struct kernel kernel_portable, kernel_sse2, kernel_avx2, kernel_avx
 bool portable_supported(void);
 
 /* Gathers are slower than plain loads, so the wider kernels borrow this. */
-void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
-                 uint16_t *ranks);
+void sse2_search(const struct tree *tree, const uint64_t *keys, size_t count, uint16_t *leaves);
 
 /* glibc has asked the processor already. Asking again is slow in a virtual machine. */
 #if defined __x86_64__ && __has_include(<sys/platform/x86.h>)
@@ -26,20 +25,6 @@ void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, si
 
 /* Each kernel file defines TARGET as the attribute that names its instruction set. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
-
-/* Stores base + i for each set bit i, for the kernels that cannot compress a vector. It stores
- * eight at a time even if there are fewer, since a loop over each bit would be mispredicted. */
-static inline __attribute__((always_inline)) void list_bits_by_eights(uint64_t bits, size_t base,
-                                                                      uint16_t *ends)
-{
-    do {
-#pragma GCC unroll 8
-        for (int i = 0; i < 8; i++) {
-            *ends++ = (uint16_t)(base + (size_t)__builtin_ctzll(bits | (uint64_t)1 << 63));
-            bits &= bits - 1;
-        }
-    } while (bits);
-}
 
 /* The drop_bits of fields.inc, for the kernels that lack pdep. */
 static inline uint64_t drop_bits_one_by_one(uint64_t bits, size_t count)

@@ -5,8 +5,6 @@
 
 #include "base/word.h"
 
-typedef unsigned char sixteen __attribute__((vector_size(16), aligned(1), may_alias));
-
 static inline sixteen sixteen_load(const void *from)
 {
     return *(const sixteen *)from;

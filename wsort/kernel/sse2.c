@@ -28,7 +28,14 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
-#define list_bits list_bits_by_eights
+/* C leaves the builtin undefined for 0. This is tzcnt, which older processors take for bsf. */
+INLINE size_t count_trailing_zeros(uint64_t bits)
+{
+    __asm__("rep; bsfq %0, %0" : "+r"(bits) : : "cc");
+    return bits;
+}
+
+#define lowest_bit count_trailing_zeros
 #include "kernel/bytes.inc"
 
 #define drop_bits drop_bits_one_by_one
@@ -43,10 +50,9 @@ INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 
 #include "kernel/search.inc"
 
-void sse2_search(const uint64_t *tree, unsigned height, const uint64_t *keys, size_t count,
-                 uint16_t *ranks)
+void sse2_search(const struct tree *tree, const uint64_t *keys, size_t count, uint16_t *leaves)
 {
-    search_interleaved(tree, height, keys, count, ranks);
+    search_interleaved(tree, keys, count, leaves);
 }
 
 typedef __m128d vector;

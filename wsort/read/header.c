@@ -231,7 +231,7 @@ static int guess_separator(const struct stream *stream, struct word start)
         separator = table_guess_ragged_separator(start);
     if (separator < 0)
         separator = options->separator;
-    if (separator < 0 && table_is_spaced(start))
+    if (separator < 0 && stream->source.name == job->in_place.name && table_is_spaced(start))
         separator = ' ';
     if (separator < 0 && (is_named || table_is_quoted_column(start) ||
                           (options->header_lines > 0 && options->key_count == 0)))

@@ -298,13 +298,16 @@ struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chu
         inspect_quotes(job, chunk, findings);
     /* Bytes that are taken as they are need no note, but must not be destroyed by -o. */
     bool replaced = chunk->name && chunk->name == job->in_place.name && job->options->line_end != 0;
-    if ((chunk->raw && !replaced) || !job->kernel->has_unusual(chunk->text, chunk->size))
+    if (!job->kernel->has_unusual(chunk->text, chunk->size))
         return (struct chunk_traits){0};
+    bool has_zeros = job->options->line_end != 0 && memchr(chunk->text, 0, chunk->size);
+    if (chunk->raw && !replaced)
+        return (struct chunk_traits){.has_zeros = has_zeros};
     struct joined_file joined = recognise_joined(chunk->text, chunk->size);
     findings->joined = joined.type;
     report(job, chunk, findings, FILE_WITHIN, joined.start);
     if (chunk->raw)
-        return (struct chunk_traits){0};
+        return (struct chunk_traits){.has_zeros = has_zeros};
 
     const char *mark = memchr(chunk->text, *UTF8_MARK, chunk->size);
     if (mark)
@@ -315,5 +318,5 @@ struct chunk_traits inspect_chunk(const struct job *job, const struct chunk *chu
     bool has_returns = !chunk->rows && memchr(chunk->text, '\r', chunk->size);
     if (has_returns)
         report(job, chunk, findings, CR_WITHIN, find_inner_return(chunk));
-    return (struct chunk_traits){mark != NULL, has_returns};
+    return (struct chunk_traits){mark != NULL, has_returns, has_zeros};
 }

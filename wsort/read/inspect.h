@@ -7,7 +7,7 @@
 #include "read/warnings.h"
 
 struct chunk_traits {
-    bool has_marks, has_returns;
+    bool has_marks, has_returns, has_zeros;
 };
 
 /* These add the first line with each sign to the findings. */

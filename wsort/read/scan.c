@@ -2,6 +2,7 @@
 
 #include "kernel/sixteen.h"
 #include "order/order.h"
+#include "read/line.h"
 
 /* A slice is a quarter of the L1 cache, where a batch of long words must stay until it is
  * copied. */
@@ -46,6 +47,18 @@ static size_t next_rows(struct scan *scan, struct word *words)
     return count;
 }
 
+/* Returns whether the lines between the ends are all words, eight at a time. */
+static bool are_words_between(const uint16_t *ends, size_t count)
+{
+    typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
+    eight others = {0};
+    for (size_t i = 0; i + 1 < count; i += 8) {
+        eight sizes = *(const eight *)(ends + i + 1) - *(const eight *)(ends + i) - 1;
+        others |= (eight)(sizes - 1 >= LONGEST_WORD) & (eight)sixteen_first(2 * (count - 1 - i));
+    }
+    return sixteen_bits(others) == 0;
+}
+
 size_t scan_next(struct scan *scan, struct word *words)
 {
     if (scan->separator >= 0)
@@ -61,6 +74,7 @@ size_t scan_next(struct scan *scan, struct word *words)
         words[i] = (struct word){word, (size_t)(end - word)};
         word = end + 1;
     }
+    scan->all_words = count > 0 && line_is_word(*words) && are_words_between(ends, count);
     scan->word = word;
     scan->slice = count >= ENOUGH_ENDS ? word : slice + size;
     return count;

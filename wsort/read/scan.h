@@ -16,6 +16,7 @@ struct scan {
     const char *word;  /* where the next record starts */
     const char *slice; /* where the search for its end goes on */
     const char *end;
+    bool all_words; /* scan_next has found no line that is empty or overlong */
 };
 
 /* The text must start with a record. `rows` says that those are rows of the job's table. */

@@ -23,6 +23,8 @@ void split_start(struct split *split, const struct chunk *chunk, uint64_t lines_
     split->findings =
         (struct findings){.lines_before = lines_before, .lines = lines_before + chunk->lines};
     struct chunk_traits traits = inspect_chunk(split->job, chunk, &split->findings);
+    if (traits.has_zeros)
+        split->job->has_zeros = true;
     split->trimming =
         (struct trimming){traits.has_marks ? chunk->trimming.marks : 0, chunk->trimming.returns};
     split->keeps_returns = traits.has_returns && chunk->trimming.returns == 0;
@@ -44,20 +46,10 @@ static void find_returns(struct split *split, const struct word *lines, size_t c
             findings_add(findings, ENDS_IN_CR, findings->lines + i + 1);
 }
 
-static size_t count_leading_words(const struct word *lines, size_t count)
-{
-    size_t words = 0;
-#pragma GCC unroll 4
-    for (; words < count; words++)
-        if (!line_is_word(lines[words]))
-            break;
-    return words;
-}
-
 static size_t keep_words(struct split *split, struct word *lines, size_t count)
 {
     struct findings *findings = &split->findings;
-    size_t kept = split->job->options->lines ? count : count_leading_words(lines, count);
+    size_t kept = split->job->options->lines || split->scan.all_words ? count : 0;
     for (size_t i = kept; i < count; i++) {
         struct word line = lines[i];
         uint64_t number = findings->lines + i + 1;
@@ -87,8 +79,10 @@ size_t split_next(struct split *split, struct word *words, uint64_t *positions)
     size_t count = 0;
     while (count == 0 && !scan_done(&split->scan)) {
         count = scan_next(&split->scan, words);
-        for (size_t i = 0; (trimming.marks > 0 || trimming.returns > 0) && i < count; i++)
+        for (size_t i = 0; (trimming.marks > 0 || trimming.returns > 0) && i < count; i++) {
             words[i] = line_trim(words[i], trimming);
+            split->scan.all_words &= words[i].size > 0;
+        }
         if (split->keeps_returns)
             find_returns(split, words, count);
         count = keep_words(split, words, count);

@@ -2,9 +2,22 @@
 
 #include "base/size.h"
 
-/* liballoc takes a lock for larger blocks. This size also keeps a tail's 16-bit word count from
- * overflowing. */
+/* liballoc takes a lock for larger blocks. This size also keeps a tail's counts within 16 bits
+ * each. */
 #define LARGEST_BLOCK (32 * KIB)
+
+enum { ONE_WORD = 1 << 16 };
+
+static inline size_t tail_room(const struct tail *tail)
+{
+    return tail->counts % ONE_WORD;
+}
+
+static inline void tail_advance(struct tail *tail, char *at, size_t size)
+{
+    tail->at = at + size;
+    tail->counts += ONE_WORD - (uint32_t)size;
+}
 
 bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size, bool positions)
 {
@@ -32,7 +45,7 @@ static void seal(struct tail *tail, struct chain *chain)
         return;
     chain->last->size = (size_t)(tail->at - chain->last->text);
     chain->bytes += chain->last->size;
-    chain->words += tail->words;
+    chain->words += tail->counts / ONE_WORD;
     *tail = (struct tail){.cut = tail->cut};
 }
 
@@ -117,8 +130,8 @@ static bool add_to_new_block(struct bins *bins, size_t bin, struct record record
     struct tail *tail = &bins->tails[bin];
     seal(tail, chain);
     chain_join(chain, &(struct chain){.first = block, .last = block});
-    *tail =
-        (struct tail){block->text + block->size, (uint32_t)(capacity - block->size), 1, tail->cut};
+    *tail = (struct tail){block->text + block->size, (uint32_t)(capacity - block->size) + ONE_WORD,
+                          tail->cut};
     return true;
 }
 
@@ -132,14 +145,12 @@ static inline __attribute__((always_inline)) bool add(struct bins *bins, size_t 
     record.word = word_from(record.word, tail->cut);
     if (record.copies != 1)
         note_copies(&bins->chains[bin], record.copies);
-    if (__builtin_expect(LONGEST_HEAD + record.word.size > tail->room, 0))
+    if (__builtin_expect(LONGEST_HEAD + record.word.size > tail_room(tail), 0))
         return add_to_new_block(bins, bin, record);
     char *at = tail->at;
     char *end = put_record(at, record, bins->positions ? &bins->positions[bin] : NULL);
     __builtin_prefetch(end + PREFETCH_DISTANCE, 1);
-    tail->room -= (uint32_t)(end - at);
-    tail->at = end;
-    tail->words++;
+    tail_advance(tail, at, (size_t)(end - at));
     return true;
 }
 
@@ -148,36 +159,41 @@ bool bins_add(struct bins *bins, size_t bin, struct record record)
     return add(bins, bin, record);
 }
 
-/* The same as bins_add, for words that have nothing before them but one byte for their size. */
-static bool append_words(struct bins *bins, const struct word *words, const uint16_t *numbers,
-                         size_t count)
+/* The same as bins_add, for words that have nothing before them but one byte for their size. It
+ * stops at one that does not fit, and returns its index. With no call in it, the loop keeps all
+ * that it needs in registers. */
+static __attribute__((noinline)) size_t append_words(struct tail *tails, const struct word *words,
+                                                     const uint16_t *numbers, size_t i,
+                                                     size_t count)
 {
-    struct tail *tails = bins->tails;
-    for (size_t i = 0; i < count; i++) {
+    for (; i < count; i++) {
         struct tail *tail = &tails[numbers[i]];
         struct word word = word_from(words[i], tail->cut);
-        if (__builtin_expect(word.size >= tail->room || word.size >= LONG_SIZE, 0)) {
-            if (!bins_add(bins, numbers[i], (struct record){words[i], .copies = 1}))
-                return false;
-            continue;
-        }
         char *at = tail->at;
-        tail->at = at + 1 + word.size;
-        tail->room -= (uint32_t)word.size + 1;
-        tail->words++;
-        __builtin_prefetch(at + PREFETCH_DISTANCE, 1);
+        if (word.size >= tail_room(tail))
+            break;
+        copy_short(at + 1, word.text);
+        if (__builtin_expect(word.size > SHORT_WORD, 0)) {
+            if (word.size >= LONG_SIZE)
+                break;
+            copy_in_steps(at + 1 + SHORT_WORD, word_from(word, SHORT_WORD));
+        }
         *at = (char)word.size;
-        word_copy(at + 1, word);
+        __builtin_prefetch(at + PREFETCH_DISTANCE, 1);
+        tail_advance(tail, at, word.size + 1);
     }
-    return true;
+    return i;
 }
 
 bool bins_append(struct bins *bins, struct records records, const uint16_t *numbers, size_t count)
 {
-    if (!records.positions && !records.copies)
-        return append_words(bins, records.words, numbers, count);
-    for (size_t i = 0; i < count; i++)
+    bool only_words = !records.positions && !records.copies;
+    for (size_t i = 0; i < count; i++) {
+        if (only_words &&
+            (i = append_words(bins->tails, records.words, numbers, i, count)) == count)
+            break;
         if (!add(bins, numbers[i], record_at(records, i)))
             return false;
+    }
     return true;
 }

@@ -7,9 +7,8 @@
 /* The open end of a bin's last block: all that an append touches, kept small for the L1 cache. */
 struct tail {
     char *at;
-    uint32_t room;
-    uint16_t words; /* in that block */
-    uint16_t cut;   /* the bytes that each word loses at its start; 0 until the owner sets it */
+    uint32_t counts; /* the bytes of room, plus ONE_WORD for each word in that block */
+    uint32_t cut;    /* the bytes that each word loses at its start; 0 until the owner sets it */
 };
 
 struct bins {

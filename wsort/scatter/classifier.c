@@ -1,6 +1,6 @@
 #include "scatter/classifier.h"
 
-#include "base/size.h"
+#include "kernel/sixteen.h"
 
 /* Marks the bucket of a word that the next level must look at. */
 enum { UNSETTLED = 0x8000 };
@@ -11,12 +11,15 @@ static size_t level_offset(size_t depth)
     return depth == 0 ? 0 : 2 + 6 * depth;
 }
 
-static inline uint64_t level_key(size_t depth, struct word word, uint16_t tied)
+static inline uint64_t deeper_key(size_t depth, struct word word, uint16_t tied)
 {
-    if (depth == 0)
-        return word_head(word);
     return (uint64_t)tied << 48 |
-           word_head(word_from(word, size_min(level_offset(depth), word.size))) >> 16;
+           word_head(word_from(word, size_min(2 + 6 * depth, word.size))) >> 16;
+}
+
+static uint64_t level_key(size_t depth, struct word word, uint16_t tied)
+{
+    return depth == 0 ? word_head(word) : deeper_key(depth, word, tied);
 }
 
 static struct word without_last_zeros(struct word word)
@@ -29,7 +32,7 @@ static struct word without_last_zeros(struct word word)
 /* A range holds the keys above the previous range, up to and including `last_key`. */
 struct range {
     uint64_t last_key;
-    uint16_t leaf; /* see struct level */
+    uint16_t leaf;
 };
 
 /* Lists the ranges of the next level, and returns their number. A range ends just below each
@@ -59,21 +62,21 @@ static size_t list_ranges(const struct classifier *classifier, const struct word
 }
 
 /* Pads the ranges to a power of two with ones that lead to the last bucket. */
-static bool build_tree(struct job *job, struct level *level, const struct range *ranges,
+static bool build_tree(struct job *job, struct tree *level, const struct range *ranges,
                        size_t count, uint16_t last)
 {
     while ((size_t)1 << level->height <= count)
         level->height++;
     size_t width = (size_t)1 << level->height;
-    level->tree = job_malloc(job, width * (sizeof *level->tree + sizeof *level->leaves));
-    if (!level->tree)
+    level->keys = job_malloc(job, width * (sizeof *level->keys + sizeof *level->leaves));
+    if (!level->keys)
         return false;
-    level->leaves = (uint16_t *)(level->tree + width);
+    level->leaves = (uint16_t *)(level->keys + width);
     for (size_t i = 1; i <= width; i++) {
         struct range range = i <= count ? ranges[i - 1] : (struct range){UINT64_MAX, last};
         level->leaves[i - 1] = range.leaf;
         if (i < width)
-            level->tree[(width + i) >> (__builtin_ctzll(i) + 1)] = range.last_key;
+            level->keys[(width + i) >> (__builtin_ctzll(i) + 1)] = range.last_key;
     }
     return true;
 }
@@ -128,39 +131,100 @@ bool classifier_open(struct job *job, struct classifier *classifier, const struc
 void classifier_close(struct job *job, struct classifier *classifier)
 {
     for (size_t depth = 0; depth < classifier->depth; depth++)
-        job_free(job, classifier->levels[depth].tree);
+        job_free(job, classifier->levels[depth].keys);
     job_free(job, classifier->padded_sizes);
 }
 
-/* Searches one level's tree. `buckets` holds the last bucket that each word can be in. Past the
- * first level, `open` lists the words whose bucket is still undecided. On return it lists those
- * that remain so, and the result is their number. */
-static inline __attribute__((always_inline)) size_t narrow(const struct classifier *classifier,
-                                                           size_t depth, const struct word *words,
-                                                           uint16_t *buckets, uint16_t *open,
-                                                           size_t count)
+/* So many keys in one range, one after another, are a sign of a sorted input. */
+enum { LONG_STREAK = 16 };
+
+/* Gives the leaf of the first key to all that follow it in the same range. Returns their number. */
+static size_t take_streak(const struct tree *tree, const uint64_t *keys, size_t count,
+                          uint16_t *leaves)
 {
-    const struct level level = classifier->levels[depth];
-    uint64_t keys[BATCH_MOST + SEARCH_WIDTH];
-    uint16_t ranks[BATCH_MOST + SEARCH_WIDTH];
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        size_t word = depth == 0 ? i : open[i];
-        keys[i] = level_key(depth, words[word], depth == 0 ? 0 : buckets[word]);
+    uint64_t least = 0;
+    uint64_t most = UINT64_MAX;
+    size_t node = 1;
+    for (unsigned step = tree->height; step > 0; step--) {
+        uint64_t key = tree->keys[node];
+        uint64_t above = -(uint64_t)(key < *keys);
+        least ^= (least ^ (key + 1)) & above;
+        most ^= (most ^ key) & ~above;
+        node = 2 * node + (above & 1);
     }
+    uint16_t leaf = tree->leaves[node - ((size_t)1 << tree->height)];
+    size_t size = 0;
+#pragma GCC unroll 4
+    for (; size < count; size++) {
+        if (keys[size] - least > most - least)
+            break;
+        leaves[size] = leaf;
+    }
+    return size;
+}
+
+/* `keys` and `leaves` have room for SEARCH_WIDTH more. */
+static void search(const struct classifier *classifier, size_t depth, uint64_t *keys, size_t count,
+                   uint16_t *leaves)
+{
+    const struct tree *tree = &classifier->levels[depth];
+    size_t done = 0;
+    for (size_t streak = count; streak >= LONG_STREAK && done < count; done += streak)
+        streak = take_streak(tree, keys + done, count - done, leaves + done);
     memset(keys + count, 0, SEARCH_WIDTH * sizeof *keys);
-    classifier->kernel->search(level.tree, level.height, keys, count, ranks);
+    classifier->kernel->search(tree, keys + done, count - done, leaves + done);
+}
+
+/* Searches the first level, and lists the words whose bucket is still undecided. Returns their
+ * number. Few are, so their marks are sought eight at a time. */
+static size_t search_first(const struct classifier *classifier, const struct word *words,
+                           size_t count, uint16_t *buckets, uint16_t *open)
+{
+    uint64_t keys[BATCH_MOST + SEARCH_WIDTH];
+    uint16_t leaves[BATCH_MOST + 32];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        keys[i] = word_head(words[i]);
+    search(classifier, 0, keys, count, leaves);
+    memset(leaves + count, 0, 32 * sizeof *leaves);
+    memcpy(buckets, leaves, count * sizeof *leaves);
+
+    const int high_byte = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+    size_t listed = 0;
+    for (size_t at = 0; at < count; at += 32) {
+        uint64_t marks = 0;
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 32; i += 8)
+            marks |= (uint64_t)sixteen_bits(sixteen_load(leaves + at + i)) << 2 * i;
+        for (marks &= (uint64_t)0x5555555555555555 << high_byte; marks; marks &= marks - 1) {
+            size_t word = at + (unsigned)__builtin_ctzll(marks) / 2;
+            buckets[word] %= UNSETTLED;
+            open[listed++] = (uint16_t)word;
+        }
+    }
+    return listed;
+}
+
+/* Searches a later level for the words that `open` lists, and leaves those there that remain
+ * undecided. Returns their number. `buckets` holds the last bucket that each word can be in. */
+static size_t search_deeper(const struct classifier *classifier, size_t depth,
+                            const struct word *words, size_t count, uint16_t *buckets,
+                            uint16_t *open)
+{
+    uint64_t keys[BATCH_MOST + SEARCH_WIDTH];
+    uint16_t leaves[BATCH_MOST + SEARCH_WIDTH];
+    for (size_t i = 0; i < count; i++)
+        keys[i] = deeper_key(depth, words[open[i]], buckets[open[i]]);
+    search(classifier, depth, keys, count, leaves);
 
     size_t still_open = 0;
-#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        size_t word = depth == 0 ? i : open[i];
-        size_t found = level.leaves[ranks[i]];
-        uint16_t bucket = (uint16_t)(found % UNSETTLED);
+        uint16_t word = open[i];
+        uint16_t bucket = leaves[i] % UNSETTLED;
         /* A word above all the splitters of its tie has found the first range of the next tie. */
-        buckets[word] = depth == 0 || bucket < buckets[word] ? bucket : buckets[word];
-        open[still_open] = (uint16_t)word;
-        still_open += found >= UNSETTLED;
+        buckets[word] = bucket < buckets[word] ? bucket : buckets[word];
+        open[still_open] = word;
+        still_open += leaves[i] >= UNSETTLED;
     }
     return still_open;
 }
@@ -184,9 +248,9 @@ static void descend_levels(const struct classifier *classifier, const struct wor
                            size_t count, uint16_t *buckets)
 {
     uint16_t open[BATCH_MOST];
-    count = narrow(classifier, 0, words, buckets, open, count);
+    count = search_first(classifier, words, count, buckets, open);
     for (size_t depth = 1; count > 0 && depth < classifier->depth; depth++)
-        count = narrow(classifier, depth, words, buckets, open, count);
+        count = search_deeper(classifier, depth, words, count, buckets, open);
     for (size_t i = 0; i < count; i++)
         buckets[open[i]] = search_whole(classifier, words[open[i]], buckets[open[i]]);
 }

@@ -14,13 +14,6 @@
 /* These levels cover a word of 100 bytes. Longer ties are settled by comparing whole words. */
 enum { CLASSIFIER_LEVELS = 17 };
 
-/* The tree's keys divide the words into ranges, each up to and including its key. */
-struct level {
-    unsigned height;
-    uint64_t *tree;   /* node i has the children 2i and 2i + 1 */
-    uint16_t *leaves; /* the last bucket that a word of each range can be in; in the same block */
-};
-
 struct classifier {
     const struct kernel *kernel;
     const struct word *splitters;
@@ -31,7 +24,7 @@ struct classifier {
     size_t *padded_sizes;
     size_t shared; /* bytes that all splitters open with, and that the levels leave out */
     size_t depth;
-    struct level levels[CLASSIFIER_LEVELS];
+    struct tree levels[CLASSIFIER_LEVELS]; /* a leaf is the last bucket that its words can be in */
 };
 
 /* The splitters must last until it is closed. */

@@ -1,5 +1,7 @@
 #include "scatter/repeat_counter.h"
 
+#include "kernel/sixteen.h"
+
 /* A miss costs about an eighth of what a hit saves. So if fewer than one word in eight hits during
  * a trial, the table is bypassed for so long that only 1 word in 32 is looked up. */
 enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, BYPASS_WORDS = 31 * TRIAL_WORDS };
@@ -26,24 +28,11 @@ void repeat_counter_close(struct job *job, struct repeat_counter *counter)
     job_free(job, counter->slots);
 }
 
-/* The text and the size of a slot. */
-struct slot_key {
-    uint64_t head;
-    uint32_t tail;
-};
-
-static struct slot_key load_text(const void *from)
+/* Returns a slot as it would be for the word, without copies. A longer word gets a size that no
+ * slot has. */
+static inline sixteen slot_for(struct word word)
 {
-    struct slot_key text;
-    memcpy(&text.head, from, sizeof text.head);
-    memcpy(&text.tail, (const char *)from + sizeof text.head, sizeof text.tail);
-    return text;
-}
-
-/* A longer word gets a size that no slot has. */
-static struct slot_key padded_text(struct word word)
-{
-    static const struct counter_slot masks[] = {
+    static const _Alignas(16) struct counter_slot masks[] = {
         {.size = 1},
         {"\377", .size = 2},
         {"\377\377", .size = 3},
@@ -58,71 +47,61 @@ static struct slot_key padded_text(struct word word)
         {"\377\377\377\377\377\377\377\377\377\377\377", .size = 12},
         {.size = 13},
     };
-    struct slot_key within = load_text(&masks[size_min(word.size, LONGEST_COUNTED + 1)]);
-    struct slot_key size = load_text(&(struct counter_slot){.size = 0xff});
-    struct slot_key text = load_text(word.text);
-    return (struct slot_key){text.head & within.head, (text.tail | size.tail) & within.tail};
+    const sixteen size = sixteen_load(&(struct counter_slot){.size = 0xff});
+    return (sixteen_load(word.text) | size) &
+           sixteen_load(&masks[size_min(word.size, LONGEST_COUNTED + 1)]);
 }
 
-static size_t hash(struct slot_key text)
+static inline struct counter_slot *find_slot(struct counter_slot *slots, size_t size,
+                                             sixteen wanted)
 {
-    return (size_t)((text.head + text.tail * (uint64_t)0x2545f491) * 0x9e3779b97f4a7c15 >> 49);
+    typedef uint64_t halves __attribute__((vector_size(16)));
+    uint64_t hash = (((halves)wanted)[0] ^ ((halves)wanted)[1]) * 0x9e3779b97f4a7c15 >> 44;
+    return (struct counter_slot *)((char *)slots + (hash & (size - 1) * sizeof *slots));
 }
 
-/* A word as the table sees it. */
-struct probe {
-    uint64_t head;
-    uint32_t tail;
-    uint32_t slot;
-};
-
-/* Hashing is a pass of its own, so that the slots are prefetched from the L2 cache meanwhile. */
-static void make_probes(const struct repeat_counter *counter, const struct word *words,
-                        size_t count, struct probe *probes)
+/* Hits and misses come in no order that a processor could predict, so nothing here branches.
+ * Hashing is a pass of its own, so that the slots are fetched from the L2 cache meanwhile. */
+static inline __attribute__((always_inline)) size_t
+count_repeats(const struct repeat_counter *counter, struct word *words, uint64_t *positions,
+              size_t count)
 {
-    const struct counter_slot *slots = counter->slots;
-    size_t mask = counter->size - 1;
-    for (size_t i = 0; i < count; i++) {
-        struct slot_key text = padded_text(words[i]);
-        probes[i] = (struct probe){text.head, text.tail, (uint32_t)(hash(text) & mask)};
-        __builtin_prefetch(&slots[probes[i].slot], 1);
-    }
-}
-
-/* Hits and misses come in no order that a processor could predict, so nothing here branches. */
-static size_t count_repeats(struct repeat_counter *counter, struct records batch, size_t count)
-{
-    struct word *words = batch.words;
-    struct probe probes[BATCH_MOST];
-    make_probes(counter, words, count, probes);
-    struct counter_slot *slots = counter->slots;
-    struct word *kept = words;
+    struct counter_slot *const all = counter->slots;
+    const size_t size = counter->size;
+    sixteen wanted[BATCH_MOST];
+    struct counter_slot *slots[BATCH_MOST];
 #pragma GCC unroll 2
     for (size_t i = 0; i < count; i++) {
-        struct counter_slot *slot = &slots[probes[i].slot];
-        struct slot_key held = load_text(slot);
-        bool hit = ((held.head ^ probes[i].head) | (held.tail ^ probes[i].tail)) == 0;
-        slot->copies += hit;
-        if (batch.positions)
-            batch.positions[kept - words] = batch.positions[i];
-        *kept = words[i];
-        kept += !hit;
+        wanted[i] = slot_for(words[i]);
+        slots[i] = find_slot(all, size, wanted[i]);
+        __builtin_prefetch(slots[i], 1);
     }
-    return (size_t)(kept - words);
+    size_t kept = 0;
+#pragma GCC unroll 2
+    for (size_t i = 0; i < count; i++) {
+        struct counter_slot *slot = slots[i];
+        /* The carry passes the text and the size only if they are equal. */
+        unsigned hit = (sixteen_bits(sixteen_load(slot) == wanted[i]) % 4096 + 1) >> 12;
+        slot->copies += hit;
+        if (positions)
+            positions[kept] = positions[i];
+        memmove(&words[kept], &words[i], sizeof *words);
+        kept += 1 - hit;
+    }
+    return kept;
 }
 
 /* Inserts some of the words that missed, into slots that have not had a hit yet. */
-static void insert_candidates(struct repeat_counter *counter, const struct word *words,
+static void insert_candidates(const struct repeat_counter *counter, const struct word *words,
                               size_t count)
 {
     for (size_t i = 0; i < count; i += MISSES_PER_INSERTION) {
-        struct slot_key text = padded_text(words[i]);
-        struct counter_slot *slot = &counter->slots[hash(text) & (counter->size - 1)];
+        sixteen wanted = slot_for(words[i]);
+        struct counter_slot *slot = find_slot(counter->slots, counter->size, wanted);
         struct counter_slot spare;
-        bool vacant = (slot->copies == 0) & (words[i].size <= LONGEST_COUNTED);
-        slot = vacant ? slot : &spare;
-        memcpy(slot, &text.head, sizeof text.head);
-        memcpy((char *)slot + sizeof text.head, &text.tail, sizeof text.tail);
+        struct counter_slot *const places[] = {&spare, slot};
+        memcpy(places[(slot->copies == 0) & (words[i].size <= LONGEST_COUNTED)], &wanted,
+               sizeof wanted);
     }
 }
 
@@ -132,7 +111,8 @@ size_t repeat_counter_filter(struct repeat_counter *counter, struct records batc
         counter->bypass -= size_min(counter->bypass, count);
         return count;
     }
-    size_t kept = count_repeats(counter, batch, count);
+    size_t kept = batch.positions ? count_repeats(counter, batch.words, batch.positions, count)
+                                  : count_repeats(counter, batch.words, NULL, count);
     insert_candidates(counter, batch.words, kept);
     counter->seen += count;
     counter->hits += count - kept;

@@ -81,7 +81,7 @@ struct scatterer *scatterer_open(struct scatter *scatter)
         return NULL;
     for (size_t i = 0; i < scatter->count; i++)
         scatterer->bins.tails[i].cut =
-            (uint16_t)(scatter->buckets[i].prefix.size - scatter->prefix_size);
+            (uint32_t)(scatter->buckets[i].prefix.size - scatter->prefix_size);
     scatterer->scatter = scatter;
     scatterer->keys = keys_start(job, order, &scatter->key_growth_lock);
     if (order->alphabet->collates && scatter->count > 1 &&

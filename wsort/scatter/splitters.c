@@ -24,6 +24,23 @@ struct chooser {
     struct splitters *splitters;
 };
 
+/* Returns the rank from `low` to `high` whose word shares the least with the one below. A short
+ * splitter settles words sooner, and leaves its two buckets longer common prefixes. */
+static size_t find_shortest(const struct sorter *sample, size_t best, size_t low, size_t high)
+{
+    size_t least = common_prefix(sorter_record(sample, best - 1).word,
+                                 sorter_record(sample, best).word, SIZE_MAX);
+    for (size_t rank = low; rank <= high; rank++) {
+        size_t shared = common_prefix(sorter_record(sample, rank - 1).word,
+                                      sorter_record(sample, rank).word, least);
+        if (shared < least && !sorter_repeats(sample, rank - 1)) {
+            least = shared;
+            best = rank;
+        }
+    }
+    return best;
+}
+
 /* Cuts the sample into about `parts` parts. */
 static void find_cuts(struct chooser *chooser, size_t parts)
 {
@@ -40,9 +57,17 @@ static void find_cuts(struct chooser *chooser, size_t parts)
             first--;
         while (sorter_repeats(sample, last))
             last++;
+        bool own_bucket = first == 0 || (last + 1 - first) * parts > count + parts;
+        if (!own_bucket && chooser->keys.order->plain) {
+            size_t aim = part * count / parts;
+            size_t reach = count / parts / 2;
+            first = last = find_shortest(sample, first, size_max(aim - reach + 1, passed + 1),
+                                         size_min(aim + reach, count - 1));
+            while (sorter_repeats(sample, last))
+                last++;
+        }
         passed = last + 1;
-        chooser->cuts[chooser->cut_count++] =
-            (struct cut){first, first == 0 || (passed - first) * parts > count + parts, 0};
+        chooser->cuts[chooser->cut_count++] = (struct cut){first, own_bucket, 0};
     }
 }
 

@@ -3,7 +3,7 @@
 #include "kernel/sixteen.h"
 
 /* Six bytes leave an entry so many bits for the index. More things get five bytes. */
-enum { MOST_BYTES = 6, FEWEST_INDEX_BITS = ENTRY_BITS - 8 * MOST_BYTES };
+enum { FEWEST_INDEX_BITS = ENTRY_BITS - 8 * MOST_ENTRY_BYTES };
 
 static size_t array_length(size_t capacity)
 {
@@ -13,7 +13,7 @@ static size_t array_length(size_t capacity)
 size_t ranking_memory(size_t capacity)
 {
     size_t length = array_length(capacity);
-    return 3 * (length + bitmap_length(length)) * sizeof(uint64_t) +
+    return (4 * length + 3 * bitmap_length(length)) * sizeof(uint64_t) +
            length * (2 * sizeof(uint16_t) + sizeof(uint32_t) / 2);
 }
 
@@ -24,7 +24,8 @@ void ranking_open(struct ranking *ranking, const struct kernel *kernel, void *me
     *ranking = (struct ranking){.kernel = kernel, .entries = memory};
     ranking->scratch = ranking->entries + length;
     ranking->sorted = ranking->scratch + length;
-    ranking->tied = ranking->sorted + length;
+    ranking->seconds = ranking->sorted + length;
+    ranking->tied = ranking->seconds + length;
     ranking->open = ranking->tied + bitmap_length(length);
     ranking->equal = ranking->open + bitmap_length(length);
     ranking->bounds = (uint32_t *)(ranking->equal + bitmap_length(length));
@@ -37,6 +38,13 @@ void ranking_start(struct ranking *ranking, size_t count)
     ranking->count = count;
     ranking->index_bits = FEWEST_INDEX_BITS + (count > 1 << FEWEST_INDEX_BITS ? 8 : 0);
     ranking->all_tied = count > 1;
+    ranking->entered = false;
+    size_t bytes = entry_bytes(ranking->index_bits);
+    for (size_t left = 0; left <= 2 * MOST_ENTRY_BYTES; left++) {
+        size_t first = size_min(left, bytes);
+        ranking->filled[0][left] = ~(UINT64_MAX >> 8 * first) >> (64 - ENTRY_BITS);
+        ranking->filled[1][left] = ranking->filled[0][size_min(left - first, bytes)];
+    }
     ranking->indices[0] = 0;
     memset(ranking->tied, 0, bitmap_length(count) * sizeof *ranking->tied);
 }
@@ -156,90 +164,98 @@ struct round {
     size_t depth;
     unsigned index_bits;
     bool has_zeros;
+    const uint64_t *filled;
     bool packed;         /* or else entry i stands for rank i */
     size_t size, groups; /* of the entries */
 };
 
-static size_t entry_bytes(const struct round *round)
-{
-    return (ENTRY_BITS - round->index_bits) / 8;
-}
+enum source { FROM_STRINGS, FROM_SECONDS, FROM_ANY_BYTES };
 
-/* A string that has ended is padded with zeros, so an entry whose last byte is 0 needs no further
- * round. Where strings hold zeros themselves, that byte tells instead how many bytes are left. */
-static inline uint64_t make_entry(const struct round *round, size_t index, const bool has_zeros)
+/* Where strings may hold zeros, an entry's last byte tells instead how many bytes are left. */
+static inline uint64_t make_entry(const struct round *round, size_t index, const enum source source)
 {
     struct word string = round->strings[index];
-    uint64_t bytes;
-    if (has_zeros) {
-        string = word_from(string, size_min(round->depth, string.size));
-        size_t left = size_min(string.size, entry_bytes(round));
-        string.size = size_min(left, entry_bytes(round) - 1);
-        bytes = word_head(string) >> (64 - ENTRY_BITS) | (uint64_t)left << round->index_bits;
-    } else {
-        bytes = word_head(word_from(string, round->depth)) >> (64 - ENTRY_BITS) &
-                UINT64_MAX << round->index_bits;
-    }
-    return bytes + ENTRY_BIAS + index;
+    size_t most = entry_bytes(round->index_bits);
+    if (source == FROM_STRINGS)
+        return (load_entry_bytes(string.text + round->depth) &
+                round->filled[size_min(string.size - round->depth, most)]) +
+               ENTRY_BIAS + index;
+    string = word_from(string, size_min(round->depth, string.size));
+    size_t left = size_min(string.size, most);
+    return (load_entry_bytes(string.text) & round->filled[size_min(left, most - 1)]) +
+           ((uint64_t)left << round->index_bits) + ENTRY_BIAS + index;
 }
 
-static void enter_all(struct ranking *ranking, struct round *shared)
+static enum source source_of(const struct round *round)
 {
-    const struct round round = *shared; /* a copy stays in registers across the stores */
-    uint64_t *entries = ranking->entries;
-    size_t count = ranking->count;
-    if (round.has_zeros) {
-        for (size_t i = 0; i < count; i++)
-            entries[i] = make_entry(&round, i, true);
-    } else {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < count; i++)
-            entries[i] = make_entry(&round, i, false);
-    }
+    return round->has_zeros ? FROM_ANY_BYTES : FROM_STRINGS;
+}
+
+/* Returns where the second round's entries come from. */
+static enum source enter_all(struct ranking *ranking, struct round *round)
+{
     ranking->bounds[0] = 0;
-    ranking->bounds[1] = (uint32_t)count;
-    shared->size = count;
-    shared->groups = 1;
+    ranking->bounds[1] = (uint32_t)ranking->count;
+    round->size = ranking->count;
+    round->groups = 1;
+    const struct round own = *round; /* a copy stays in registers across the stores */
+    if (own.has_zeros) {
+        for (size_t i = 0; i < own.size; i++)
+            ranking->entries[i] = make_entry(&own, i, FROM_ANY_BYTES);
+        return FROM_ANY_BYTES;
+    }
+    size_t entered = ranking->entered ? own.size : 0;
+    struct entering entering = ranking_begin_entering(ranking);
+    for (size_t i = entered; i < own.size; i++)
+        ranking_enter(entering, i, word_from(own.strings[i], own.depth));
+    return FROM_SECONDS;
 }
 
 static inline __attribute__((always_inline)) void pack(struct ranking *ranking,
                                                        struct round *shared, const uint64_t *ties,
-                                                       const bool packed, const bool has_zeros)
+                                                       const bool packed, const enum source source)
 {
     const struct round round = *shared;
     const uint16_t *indices = ranking->indices;
+    const uint64_t *seconds = ranking->seconds;
     uint16_t *ranks = ranking->ranks;
     uint64_t *entries = ranking->entries;
     uint32_t *bound = ranking->bounds;
     size_t size = 0;
     uint64_t carry = 0;
-    *bound++ = 0;
     for (size_t at = 0; at < round.size; at += 64) {
         uint64_t with_next = ties[at / 64];
-        for (uint64_t bits = with_next | with_next << 1 | carry; bits; bits &= bits - 1) {
+        uint64_t with_previous = with_next << 1 | carry;
+        uint64_t starts = with_next & ~with_previous;
+        for (uint64_t bits = with_next | with_previous; bits; bits &= bits - 1) {
             size_t bit = (unsigned)__builtin_ctzll(bits);
             size_t rank = packed ? ranks[at + bit] : at + bit;
-            ranks[size] = (uint16_t)rank;
-            entries[size++] = make_entry(&round, indices[rank], has_zeros);
             *bound = (uint32_t)size;
-            bound += ~with_next >> bit & 1;
+            bound += starts >> bit & 1;
+            ranks[size] = (uint16_t)rank;
+            entries[size++] = source == FROM_SECONDS ? seconds[indices[rank]]
+                                                     : make_entry(&round, indices[rank], source);
         }
         carry = with_next >> 63;
     }
+    *bound = (uint32_t)size;
     shared->packed = true;
     shared->size = size;
-    shared->groups = (size_t)(bound - ranking->bounds) - 1;
+    shared->groups = (size_t)(bound - ranking->bounds);
 }
 
 /* Makes new entries, side by side, for those that have a tie with a neighbour. */
-static void enter_tied(struct ranking *ranking, struct round *round, const uint64_t *ties)
+static void enter_tied(struct ranking *ranking, struct round *round, const uint64_t *ties,
+                       enum source source)
 {
-    if (round->has_zeros)
-        pack(ranking, round, ties, round->packed, true);
+    if (source == FROM_SECONDS)
+        pack(ranking, round, ties, false, FROM_SECONDS);
+    else if (source == FROM_ANY_BYTES)
+        pack(ranking, round, ties, round->packed, FROM_ANY_BYTES);
     else if (round->packed)
-        pack(ranking, round, ties, true, false);
+        pack(ranking, round, ties, true, FROM_STRINGS);
     else
-        pack(ranking, round, ties, false, false);
+        pack(ranking, round, ties, false, FROM_STRINGS);
 }
 
 static void take_order(struct ranking *ranking, const struct round *round)
@@ -250,7 +266,7 @@ static void take_order(struct ranking *ranking, const struct round *round)
     uint16_t mask = (uint16_t)(((uint64_t)1 << round->index_bits) - 1);
     size_t size = round->size;
     if (round->packed) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t i = 0; i < size; i++)
             indices[ranks[i]] = (uint16_t)sorted[i] & mask;
     } else {
@@ -260,9 +276,8 @@ static void take_order(struct ranking *ranking, const struct round *round)
     }
 }
 
-/* Notes which sorted entries need another round, and which strings are equal. Returns false if two
- * only seemed to have ended. */
-static bool find_ties(struct ranking *ranking, const struct round *round)
+/* Notes which sorted entries need another round, and which strings are equal. */
+static void find_ties(struct ranking *ranking, const struct round *round)
 {
     uint64_t *open = ranking->open;
     memset(open, 0xff, bitmap_length(round->size) * sizeof *open);
@@ -270,21 +285,16 @@ static bool find_ties(struct ranking *ranking, const struct round *round)
     for (size_t group = 1; group <= round->groups; group++)
         bitmap_put(open, ranking->bounds[group] - 1, false);
 
-    size_t reach = round->depth + entry_bytes(round);
     for (size_t at = 0; at < round->size; at += 64) {
         struct masks ties = ranking->kernel->find_ties(ranking->sorted + at, round->index_bits);
         uint64_t same = open[at / 64] & ties.first;
-        open[at / 64] = same & ~ties.second;
-        for (uint64_t ended = same & ties.second; ended; ended &= ended - 1) {
-            size_t entry = at + (size_t)__builtin_ctzll(ended);
-            size_t rank = round->packed ? ranking->ranks[entry] : entry;
-            size_t size = round->strings[ranking->indices[rank]].size;
-            if (size >= reach || size != round->strings[ranking->indices[rank + 1]].size)
-                return false;
-            ranking->equal[rank / 64] |= (uint64_t)1 << rank % 64;
-        }
+        uint64_t ended = same & ties.second;
+        open[at / 64] = same & ~ended;
+        if (!round->packed)
+            ranking->equal[at / 64] = ended;
+        for (; round->packed && ended; ended &= ended - 1)
+            bitmap_put(ranking->equal, ranking->ranks[at + (size_t)__builtin_ctzll(ended)], true);
     }
-    return true;
 }
 
 /* Returns how many bytes from the round's depth on each open pair has in common, up to `reach`. */
@@ -319,40 +329,33 @@ static bool is_stalled(const struct ranking *ranking, const struct round *round)
  * its reach only after skipping all that it saw, so it reads no word many times. */
 enum { FIRST_REACH = 128 };
 
-static bool refine(struct ranking *ranking, struct round round)
+static void refine(struct ranking *ranking, struct round round)
 {
-    memset(ranking->equal, 0, bitmap_length(ranking->count) * sizeof *ranking->equal);
-    if (ranking->all_tied && insert_streaks(ranking, round.strings))
-        return true;
+    enum source next = source_of(&round);
     if (ranking->all_tied)
-        enter_all(ranking, &round);
+        next = enter_all(ranking, &round);
     else
-        enter_tied(ranking, &round, ranking->tied);
-    for (size_t reach = FIRST_REACH; round.size > 0; enter_tied(ranking, &round, ranking->open)) {
+        enter_tied(ranking, &round, ranking->tied, next);
+    for (size_t reach = FIRST_REACH; round.size > 0; next = source_of(&round)) {
         ranking->kernel->sort_groups(ranking->entries, ranking->scratch, ranking->sorted,
                                      ranking->bounds, round.groups);
         take_order(ranking, &round);
-        if (!find_ties(ranking, &round))
-            return false;
-        round.depth += entry_bytes(&round) - round.has_zeros;
+        find_ties(ranking, &round);
+        round.depth += entry_bytes(round.index_bits) - round.has_zeros;
         size_t skipped = is_stalled(ranking, &round) ? measure_prefix(ranking, &round, reach) : 0;
         round.depth += skipped;
         reach = skipped == reach ? 2 * reach : FIRST_REACH;
+        enter_tied(ranking, &round, ranking->open, skipped > 0 ? source_of(&round) : next);
     }
-    return true;
 }
 
-void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared)
+void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared,
+                    bool has_zeros)
 {
-    struct round round = {
-        .strings = strings,
-        .depth = shared,
-        .index_bits = ranking->index_bits,
-        .has_zeros = ranking->has_zeros,
-        .size = ranking->count,
-    };
-    while (!refine(ranking, round))
-        round.has_zeros = ranking->has_zeros = true;
+    memset(ranking->equal, 0, bitmap_length(ranking->count) * sizeof *ranking->equal);
+    if (!ranking->all_tied || !insert_streaks(ranking, strings))
+        refine(ranking, (struct round){strings, shared, ranking->index_bits, has_zeros,
+                                       ranking->filled[0], .size = ranking->count});
     uint64_t *spare = ranking->tied;
     ranking->tied = ranking->equal;
     ranking->equal = spare;

@@ -12,6 +12,8 @@
 #include "base/word.h"
 #include "kernel/kernel.h"
 
+enum { MOST_ENTRY_BYTES = 6 };
+
 struct ranking {
     size_t count;
     uint16_t *indices; /* by rank */
@@ -20,13 +22,17 @@ struct ranking {
     /* The rest is private. */
     const struct kernel *kernel;
     unsigned index_bits;
-    bool all_tied;  /* nothing has been sorted yet, and `indices` is not filled in */
-    bool has_zeros; /* some string has had a 0 that could pass for padding */
+    bool all_tied; /* nothing has been sorted yet, and `indices` is not filled in */
+    bool entered;  /* the entries of the first two rounds have been made */
+    /* For each number of bytes that a string has left, the bits that they fill in this entry and in
+     * the next. The rest is 0, so an entry whose last byte is 0 needs no further round. */
+    uint64_t filled[2][2 * MOST_ENTRY_BYTES + 1];
     uint64_t *entries, *scratch, *sorted;
-    uint16_t *ranks;  /* that the packed entries stand for */
-    uint32_t *bounds; /* of their groups */
-    uint64_t *open;   /* bit i: entries i and i + 1 need another round */
-    uint64_t *equal;  /* what `tied` will be */
+    uint64_t *seconds; /* by index: the entries for the second round */
+    uint16_t *ranks;   /* that the packed entries stand for */
+    uint32_t *bounds;  /* of their groups */
+    uint64_t *open;    /* bit i: entries i and i + 1 need another round */
+    uint64_t *equal;   /* what `tied` will be */
 };
 
 /* Returns the memory that so many things need, which is a multiple of 8. */
@@ -38,6 +44,40 @@ void ranking_open(struct ranking *ranking, const struct kernel *kernel, void *me
 /* Starts with so many things, all tied. */
 void ranking_start(struct ranking *ranking, size_t count);
 
+static inline size_t entry_bytes(unsigned index_bits)
+{
+    return (ENTRY_BITS - index_bits) / 8;
+}
+
+static inline uint64_t load_entry_bytes(const char *text)
+{
+    return __builtin_bswap64(load_little(text)) >> (64 - ENTRY_BITS);
+}
+
+/* Most strings need two rounds, whose entries are cheapest to make while a string is at hand. A
+ * caller who has each at hand may enter them all, without their shared bytes, before the first
+ * refinement. None may hold a 0. */
+struct entering {
+    uint64_t *entries, *seconds;
+    const uint64_t (*filled)[2 * MOST_ENTRY_BYTES + 1];
+    size_t bytes;
+};
+
+static inline struct entering ranking_begin_entering(struct ranking *ranking)
+{
+    ranking->entered = true;
+    return (struct entering){ranking->entries, ranking->seconds, (void *)ranking->filled,
+                             entry_bytes(ranking->index_bits)};
+}
+
+static inline void ranking_enter(struct entering to, size_t index, struct word string)
+{
+    size_t left = size_min(string.size, 2 * MOST_ENTRY_BYTES);
+    to.entries[index] = (load_entry_bytes(string.text) & to.filled[0][left]) + ENTRY_BIAS + index;
+    to.seconds[index] =
+        (load_entry_bytes(string.text + to.bytes) & to.filled[1][left]) + ENTRY_BIAS + index;
+}
+
 /* Forgets all ranks from `count` on. */
 void ranking_truncate(struct ranking *ranking, size_t count);
 
@@ -45,8 +85,9 @@ void ranking_truncate(struct ranking *ranking, size_t count);
 size_t ranking_list_tied(const struct ranking *ranking, uint16_t *indices);
 
 /* Sorts each group of tied things by their strings, which agree in their first `shared` bytes. It
- * reads no other thing's string. */
-void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared);
+ * reads no other thing's string. It is faster if told that no string holds a 0. */
+void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared,
+                    bool has_zeros);
 
 static inline size_t bitmap_length(size_t bits)
 {

@@ -59,6 +59,12 @@ static bool reserve(struct sorter *sorter, const struct chain *chain)
     return !chain->has_copies || sorter->copies;
 }
 
+/* A part has no 0 of its own. */
+static void refine(struct sorter *sorter, const struct word *strings, size_t shared)
+{
+    ranking_refine(&sorter->ranking, strings, shared, sorter->job->has_zeros);
+}
+
 /* ---- What the weights of collated fields leave open */
 
 struct collator {
@@ -133,7 +139,7 @@ static void collate_ties(struct sorter *sorter, const struct sort_key *key)
                      sorter->parts);
     size_t length = bitmap_length(ranking->count);
     uint64_t *groups = memcpy(sorter->ties_by_weights, ranking->tied, length * sizeof *groups);
-    ranking_refine(ranking, sorter->parts, 0);
+    refine(sorter, sorter->parts, 0);
 
     for (size_t rank = 0; rank < ranking->count;) {
         uint64_t parted = (groups[rank / 64] & ~ranking->tied[rank / 64]) >> rank % 64;
@@ -160,7 +166,7 @@ static bool sort_by_key(struct sorter *sorter, const struct sort_key *key, size_
 {
     const struct order *order = sorter->keys.order;
     if (key->flags & KEY_RECORD && !is_collated(order, key)) {
-        ranking_refine(&sorter->ranking, sorter->records.words, 0);
+        refine(sorter, sorter->records.words, 0);
         return true;
     }
     for (size_t limit = shared + FIRST_LIMIT;; limit *= LIMIT_GROWTH) {
@@ -171,7 +177,7 @@ static bool sort_by_key(struct sorter *sorter, const struct sort_key *key, size_
                                            count, limit, sorter->parts);
         if (longest == SIZE_MAX)
             return false;
-        ranking_refine(&sorter->ranking, sorter->parts, size_min(shared, longest));
+        refine(sorter, sorter->parts, size_min(shared, longest));
         if (longest < limit)
             break;
     }
@@ -199,16 +205,46 @@ static void drop_excluded(struct sorter *sorter)
     ranking_truncate(ranking, kept);
 }
 
-static size_t list_records(const struct chain *chain, struct records records)
+static void list_records(const struct chain *chain, struct records records)
 {
     size_t count = 0;
     for (const struct block *block = chain->first; block; block = block->next) {
         struct block_reader reader = block_read(block, records.positions != NULL);
-        if (block->next)
-            reader.ahead = (ptrdiff_t)((uintptr_t)block->next - (uintptr_t)block->text);
         count += block_list(&reader, records, count, BUCKET_MOST_WORDS);
     }
-    return count;
+}
+
+/* Each step of the listing waits for the size before, so making entries meanwhile costs little. */
+static inline __attribute__((always_inline)) void
+list_and_enter(const struct chain *chain, struct word *words, uint64_t *copies, struct entering to)
+{
+    size_t index = 0;
+    for (const struct block *block = chain->first; block; block = block->next) {
+        for (struct block_reader reader = block_read(block, false); block_has_more(&reader);
+             index++) {
+            struct record record = block_next(&reader);
+            words[index] = record.word;
+            if (copies)
+                copies[index] = record.copies;
+            ranking_enter(to, index, record.word);
+        }
+    }
+}
+
+static __attribute__((noinline)) void list_bucket(struct sorter *sorter,
+                                                  const struct bucket *bucket)
+{
+    const struct order *order = sorter->keys.order;
+    struct records records = sorter->records;
+    struct ranking *ranking = &sorter->ranking;
+    ranking_start(ranking, (size_t)bucket->chain.words);
+    if (!order->plain || order->positions || bucket->shared > 0 || sorter->job->has_zeros)
+        list_records(&bucket->chain, records);
+    else if (records.copies)
+        list_and_enter(&bucket->chain, records.words, records.copies,
+                       ranking_begin_entering(ranking));
+    else
+        list_and_enter(&bucket->chain, records.words, NULL, ranking_begin_entering(ranking));
 }
 
 /* Keys of more than this are those of long lines, which the next bucket may not have. */
@@ -219,11 +255,11 @@ bool sorter_sort(struct sorter *sorter, const struct bucket *bucket, size_t dept
     const struct order *order = sorter->keys.order;
     if (!reserve(sorter, &bucket->chain))
         return false;
-    ranking_start(&sorter->ranking, list_records(&bucket->chain, sorter->records));
+    list_bucket(sorter, bucket);
     size_t settled = bucket->chain.has_exclusions ? 0 : size_min(bucket->settled, depth - 1);
     for (size_t i = settled; i < depth; i++) {
         if (order->plain)
-            ranking_refine(&sorter->ranking, sorter->records.words, bucket->shared);
+            refine(sorter, sorter->records.words, bucket->shared);
         else if (!sort_by_key(sorter, &order->keys[i], i == 0 ? bucket->shared : 0))
             return false;
         if (bucket->chain.has_exclusions && i + 1 == order->grouping)

@@ -1,6 +1,7 @@
 #include "write/emit.h"
 
 #include "bucket/spill.h"
+#include "kernel/sixteen.h"
 #include "write/debug.h"
 #include "write/put.h"
 
@@ -108,28 +109,57 @@ bool emit_record(struct emitter *emitter, struct writer *writer, struct record r
     return true;
 }
 
-/* This fast path copies words until it meets one with copies, or one that does not fit the output
- * buffer. It counts in the order of output, and returns where it stopped. */
-static size_t put_single_words(const struct emitter *emitter, struct writer *writer,
-                               const struct sorter *sorter, size_t done)
+/* A longer word is copied faster by memcpy. */
+enum { LONGEST_IN_STEPS = 512 };
+
+/* Copies words until it meets one with copies, a long one, or one that does not fit the output
+ * buffer, and returns its index. With no call in it, the loop keeps all that it needs in registers.
+ */
+static inline __attribute__((always_inline)) const uint16_t *
+copy_lines(struct writer *writer, struct word prefix, const struct word *words,
+           const uint64_t *copies, const uint16_t *index, const uint16_t *end, ptrdiff_t step)
 {
-    size_t count = sorter_count(sorter);
-    ptrdiff_t step = emitter->order->reverse ? -1 : 1;
-    const uint16_t *index = sorter->ranking.indices + (step < 0 ? count - 1 - done : done);
-    const struct records records = sorter->records;
-    struct word prefix = prefix_word(&emitter->prefix);
-    char line_end = writer->output->line_end;
+    const sixteen short_prefix = sixteen_load(prefix.text);
+    const char line_end = writer->output->line_end;
     char *at = writer->at;
-    const char *full = writer->end;
-    for (; done < count; done++, index += step) {
-        struct word word = records.words[*index];
-        if (prefix.size + word.size >= (size_t)(full - at) ||
-            (records.copies && records.copies[*index] != 1))
+    /* Below this, any short word fits, and nothing is short behind a longer prefix. */
+    const char *roomy =
+        prefix.size <= sizeof short_prefix ? writer->end - sizeof short_prefix - SHORT_WORD : at;
+    for (; index != end && !(copies && copies[*index] != 1); index += step) {
+        struct word word = words[*index];
+        if (__builtin_expect(word.size <= SHORT_WORD && at < roomy, 1)) {
+            *(sixteen *)at = short_prefix;
+            copy_short(at + prefix.size, word.text);
+        } else if (word.size <= LONGEST_IN_STEPS &&
+                   prefix.size + word.size < (size_t)(writer->end - at)) {
+            copy_in_steps(at, prefix);
+            copy_in_steps(at + prefix.size, word);
+        } else {
             break;
-        at = copy_line(at, prefix, word, line_end);
+        }
+        at += prefix.size + word.size;
+        *at++ = line_end;
     }
     writer->at = at;
-    return done;
+    return index;
+}
+
+/* This fast path counts in the order of output, and returns where it stopped. */
+static __attribute__((noinline)) size_t put_single_words(const struct emitter *emitter,
+                                                         struct writer *writer,
+                                                         const struct sorter *sorter, size_t done)
+{
+    ptrdiff_t count = (ptrdiff_t)sorter_count(sorter);
+    ptrdiff_t step = emitter->order->reverse ? -1 : 1;
+    const uint16_t *first = sorter->ranking.indices + (step < 0 ? count - 1 : 0);
+    const uint16_t *index = first + step * (ptrdiff_t)done;
+    const uint16_t *end = first + step * count;
+    struct records records = sorter->records;
+    struct word prefix = prefix_word(&emitter->prefix);
+    index = records.copies
+                ? copy_lines(writer, prefix, records.words, records.copies, index, end, step)
+                : copy_lines(writer, prefix, records.words, NULL, index, end, step);
+    return (size_t)((index - first) * step);
 }
 
 bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct sorter *sorter)
