@@ -44,13 +44,32 @@ static inline void store_little(char *to, uint64_t bytes)
     memcpy(to, &bytes, sizeof bytes);
 }
 
+/* A table by size has this many rows, and serves longer words with its last. That takes a branch
+ * that is predicted, where a tighter table would take three instructions for each word. */
+enum { SIZE_ROWS = 128 };
+
+static inline size_t size_row(size_t size)
+{
+    if (__builtin_expect(size >= SIZE_ROWS, 0)) {
+        __asm__(""); /* keeps the branch */
+        size = SIZE_ROWS - 1;
+    }
+    return size;
+}
+
 /* Loads as load_little does, but bytes from `size` on count as 0. */
 static inline uint64_t load_padded(const char *text, size_t size)
 {
-    static const uint64_t masks[] = {0,          0xff,         0xffff,         0xffffff,
-                                     0xffffffff, 0xffffffffff, 0xffffffffffff, 0xffffffffffffff,
-                                     UINT64_MAX};
-    return load_little(text) & masks[size_min(size, 8)];
+    __extension__ static const uint64_t masks[SIZE_ROWS] = {0,
+                                                            0xff,
+                                                            0xffff,
+                                                            0xffffff,
+                                                            0xffffffff,
+                                                            0xffffffffff,
+                                                            0xffffffffffff,
+                                                            0xffffffffffffff,
+                                                            [8 ... SIZE_ROWS - 1] = UINT64_MAX};
+    return load_little(text) & masks[size_row(size)];
 }
 
 /* Returns a word's first eight bytes, padded with zeros, as a number that compares as they do. */

@@ -101,7 +101,7 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
     struct plan plan = plan_for(job, bytes, room_beside(job, job->held),
                                 job->options->lines ? pass_budget(job) / 2 : 0);
     if (bytes >= SMALL_INPUT)
-        plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 256, 1024, 32768));
+        plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 128, 1024, 65536));
     return plan;
 }
 

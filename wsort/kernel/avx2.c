@@ -80,7 +80,7 @@ INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *lo
     v = _mm256_permutevar8x32_epi32(v, load(high_last[highs]));
     _mm256_storeu_si256((void *)low, v);
     _mm256_storeu_si256((void *)(high - LANES), v);
-    return LANES - count_bits(highs);
+    return count_bits(highs);
 }
 
 #include "kernel/quicksort.inc"

@@ -31,12 +31,17 @@ struct masks {
     uint64_t first, second;
 };
 
-/* Its keys divide all numbers into ranges, each up to and including its key. */
-struct tree {
-    unsigned height;  /* at least 1 */
-    uint64_t *keys;   /* node i has the children 2i and 2i + 1 */
-    uint16_t *leaves; /* a value for each range; behind the keys, in the same block */
+/* Search trees of one height, whose keys divide all numbers into ranges, each up to and including
+ * its key. A number's top 16 bits choose its tree, which saves the first steps down a single one.
+ */
+struct forest {
+    unsigned height;
+    uint16_t *roots;  /* by those bits */
+    uint64_t *keys;   /* by node; node i has the children 2i and 2i + 1 */
+    uint16_t *leaves; /* by node, for those below the keys */
 };
+
+enum { ROOT_SHIFT = 48 };
 
 /* What parts the fields of a record. */
 struct delimiters {
@@ -66,7 +71,8 @@ struct kernel {
                         const struct word *records, size_t count, struct word *fields);
 
     /* Stores the leaf of each key. It rounds `count` up to a multiple of SEARCH_WIDTH. */
-    void (*search)(const struct tree *tree, const uint64_t *keys, size_t count, uint16_t *leaves);
+    void (*search)(const struct forest *forest, const uint64_t *keys, size_t count,
+                   uint16_t *leaves);
 
     /* Sorts each group, from bounds[i] up to bounds[i + 1], into the same places of `sorted`. It
      * spoils the other two arrays. */

@@ -11,7 +11,7 @@ extern const struct kernel kernel_portable, kernel_sse2, kernel_avx2, kernel_avx
 bool portable_supported(void);
 
 /* Gathers are slower than plain loads, so the wider kernels borrow this. */
-void sse2_search(const struct tree *tree, const uint64_t *keys, size_t count, uint16_t *leaves);
+void sse2_search(const struct forest *forest, const uint64_t *keys, size_t count, uint16_t *leaves);
 
 /* glibc has asked the processor already. Asking again is slow in a virtual machine. */
 #if defined __x86_64__ && __has_include(<sys/platform/x86.h>)
@@ -40,7 +40,7 @@ partition_one(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *hig
 {
     uint64_t entry = *from;
     *low = high[-1] = entry;
-    return entry <= pivot;
+    return entry > pivot;
 }
 
 #endif

@@ -50,9 +50,9 @@ INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 
 #include "kernel/search.inc"
 
-void sse2_search(const struct tree *tree, const uint64_t *keys, size_t count, uint16_t *leaves)
+void sse2_search(const struct forest *forest, const uint64_t *keys, size_t count, uint16_t *leaves)
 {
-    search_interleaved(tree, keys, count, leaves);
+    search_interleaved(forest, keys, count, leaves);
 }
 
 typedef __m128d vector;

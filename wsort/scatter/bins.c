@@ -13,10 +13,10 @@ static inline size_t tail_room(const struct tail *tail)
     return tail->counts % ONE_WORD;
 }
 
-static inline void tail_advance(struct tail *tail, char *at, size_t size)
+static inline void tail_advance(struct tail *tail, struct tail was, size_t size)
 {
-    tail->at = at + size;
-    tail->counts += ONE_WORD - (uint32_t)size;
+    tail->at = was.at + size;
+    tail->counts = was.counts + ONE_WORD - (uint32_t)size;
 }
 
 bool bins_open(struct job *job, struct bins *bins, size_t count, size_t block_size, bool positions)
@@ -147,10 +147,10 @@ static inline __attribute__((always_inline)) bool add(struct bins *bins, size_t 
         note_copies(&bins->chains[bin], record.copies);
     if (__builtin_expect(LONGEST_HEAD + record.word.size > tail_room(tail), 0))
         return add_to_new_block(bins, bin, record);
-    char *at = tail->at;
-    char *end = put_record(at, record, bins->positions ? &bins->positions[bin] : NULL);
+    struct tail was = *tail;
+    char *end = put_record(was.at, record, bins->positions ? &bins->positions[bin] : NULL);
     __builtin_prefetch(end + PREFETCH_DISTANCE, 1);
-    tail_advance(tail, at, (size_t)(end - at));
+    tail_advance(tail, was, (size_t)(end - was.at));
     return true;
 }
 
@@ -166,11 +166,13 @@ static __attribute__((noinline)) size_t append_words(struct tail *tails, const s
                                                      const uint16_t *numbers, size_t i,
                                                      size_t count)
 {
+#pragma GCC unroll 2
     for (; i < count; i++) {
         struct tail *tail = &tails[numbers[i]];
         struct word word = word_from(words[i], tail->cut);
-        char *at = tail->at;
-        if (word.size >= tail_room(tail))
+        struct tail was = *tail;
+        char *at = was.at;
+        if (word.size >= tail_room(&was))
             break;
         copy_short(at + 1, word.text);
         if (__builtin_expect(word.size > SHORT_WORD, 0)) {
@@ -180,7 +182,7 @@ static __attribute__((noinline)) size_t append_words(struct tail *tails, const s
         }
         *at = (char)word.size;
         __builtin_prefetch(at + PREFETCH_DISTANCE, 1);
-        tail_advance(tail, at, word.size + 1);
+        tail_advance(tail, was, word.size + 1);
     }
     return i;
 }

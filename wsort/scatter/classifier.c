@@ -13,7 +13,7 @@ static size_t level_offset(size_t depth)
 
 static inline uint64_t deeper_key(size_t depth, struct word word, uint16_t tied)
 {
-    return (uint64_t)tied << 48 |
+    return (uint64_t)tied << ROOT_SHIFT |
            word_head(word_from(word, size_min(2 + 6 * depth, word.size))) >> 16;
 }
 
@@ -61,22 +61,61 @@ static size_t list_ranges(const struct classifier *classifier, const struct word
     return count;
 }
 
-/* Pads the ranges to a power of two with ones that lead to the last bucket. */
-static bool build_tree(struct job *job, struct tree *level, const struct range *ranges,
-                       size_t count, uint16_t last)
+static size_t root_of(const struct range *range)
 {
-    while ((size_t)1 << level->height <= count)
-        level->height++;
-    size_t width = (size_t)1 << level->height;
-    level->keys = job_malloc(job, width * (sizeof *level->keys + sizeof *level->leaves));
-    if (!level->keys)
+    return (size_t)(range->last_key >> ROOT_SHIFT);
+}
+
+/* Returns the end of as many ranges from `first` on as a tree has keys, or of fewer, so that no
+ * root is divided. */
+static size_t fill_tree(const struct range *ranges, size_t first, size_t count, unsigned height)
+{
+    size_t end = size_min(first + ((size_t)1 << height) - 1, count);
+    while (end > first && end < count && root_of(&ranges[end]) == root_of(&ranges[end - 1]))
+        end--;
+    return end;
+}
+
+/* Returns 0 if trees of that height are too small. */
+static size_t count_trees(const struct range *ranges, size_t count, unsigned height)
+{
+    size_t trees = 0;
+    for (size_t first = 0, end; first < count; first = end, trees++)
+        if ((end = fill_tree(ranges, first, count, height)) == first)
+            return 0;
+    return trees;
+}
+
+/* Lower trees would be so many that their numbers outgrow 16 bits. */
+enum { LEAST_HEIGHT = 2 };
+
+/* A range behind the `count` leads to the last bucket. No key's top bits reach `roots`. */
+static bool build_forest(struct job *job, struct forest *forest, const struct range *ranges,
+                         size_t count, size_t roots)
+{
+    size_t trees;
+    for (forest->height = LEAST_HEIGHT; !(trees = count_trees(ranges, count, forest->height));)
+        forest->height++;
+    size_t width = (size_t)1 << forest->height;
+    size_t nodes = trees * width;
+    forest->keys = job_malloc(job, nodes * sizeof(uint64_t) + (nodes + roots) * sizeof(uint16_t));
+    if (!forest->keys)
         return false;
-    level->leaves = (uint16_t *)(level->keys + width);
-    for (size_t i = 1; i <= width; i++) {
-        struct range range = i <= count ? ranges[i - 1] : (struct range){UINT64_MAX, last};
-        level->leaves[i - 1] = range.leaf;
-        if (i < width)
-            level->keys[(width + i) >> (__builtin_ctzll(i) + 1)] = range.last_key;
+    /* The roots are the nodes from `trees` on, so the leaves are those from `nodes` on. */
+    forest->leaves = (uint16_t *)(forest->keys + nodes) - nodes;
+    forest->roots = forest->leaves + 2 * nodes;
+    for (size_t root = trees, first = 0, bits = 0; root < 2 * trees; root++) {
+        size_t end = fill_tree(ranges, first, count, forest->height);
+        for (size_t i = 0; i < width; i++) {
+            size_t leaf = root * width + i;
+            forest->leaves[leaf] = ranges[size_min(first + i, end)].leaf;
+            if (i + 1 < width)
+                forest->keys[(leaf + 1) >> (__builtin_ctzll(i + 1) + 1)] =
+                    first + i < end ? ranges[first + i].last_key : UINT64_MAX;
+        }
+        for (size_t next = end < count ? root_of(&ranges[end - 1]) + 1 : roots; bits < next; bits++)
+            forest->roots[bits] = (uint16_t)root;
+        first = end;
     }
     return true;
 }
@@ -108,7 +147,7 @@ bool classifier_open(struct job *job, struct classifier *classifier, const struc
         job_calloc(job, count + 1, 2 * sizeof *ranges + sizeof(struct word) + sizeof(uint16_t));
     if (!ranges)
         return false;
-    struct word *rests = (struct word *)(ranges + 2 * count);
+    struct word *rests = (struct word *)(ranges + 2 * count + 1);
     uint16_t *tied = (uint16_t *)(rests + count);
     for (size_t i = 0; i < count; i++) {
         struct word trimmed = without_last_zeros(splitters[i]);
@@ -120,8 +159,9 @@ bool classifier_open(struct job *job, struct classifier *classifier, const struc
         size_t range_count = list_ranges(classifier, rests, tied, ranges);
         if (range_count == 0)
             break;
-        if (!build_tree(job, &classifier->levels[classifier->depth], ranges, range_count,
-                        (uint16_t)count))
+        ranges[range_count] = (struct range){UINT64_MAX, (uint16_t)count};
+        if (!build_forest(job, &classifier->levels[classifier->depth], ranges, range_count,
+                          classifier->depth == 0 ? 1 << 16 : count + 1))
             return false;
     }
     job_free(job, ranges);
@@ -139,20 +179,20 @@ void classifier_close(struct job *job, struct classifier *classifier)
 enum { LONG_STREAK = 16 };
 
 /* Gives the leaf of the first key to all that follow it in the same range. Returns their number. */
-static size_t take_streak(const struct tree *tree, const uint64_t *keys, size_t count,
+static size_t take_streak(const struct forest *forest, const uint64_t *keys, size_t count,
                           uint16_t *leaves)
 {
-    uint64_t least = 0;
-    uint64_t most = UINT64_MAX;
-    size_t node = 1;
-    for (unsigned step = tree->height; step > 0; step--) {
-        uint64_t key = tree->keys[node];
-        uint64_t above = -(uint64_t)(key < *keys);
-        least ^= (least ^ (key + 1)) & above;
-        most ^= (most ^ key) & ~above;
-        node = 2 * node + (above & 1);
+    uint64_t least = *keys >> ROOT_SHIFT << ROOT_SHIFT;
+    uint64_t most = least | UINT64_MAX >> (64 - ROOT_SHIFT);
+    size_t node = forest->roots[*keys >> ROOT_SHIFT];
+    for (unsigned step = forest->height; step > 0; step--) {
+        uint64_t key = forest->keys[node];
+        bool above = key < *keys;
+        least = above & (key >= least) ? key + 1 : least;
+        most = !above & (key < most) ? key : most;
+        node = 2 * node + above;
     }
-    uint16_t leaf = tree->leaves[node - ((size_t)1 << tree->height)];
+    uint16_t leaf = forest->leaves[node];
     size_t size = 0;
 #pragma GCC unroll 4
     for (; size < count; size++) {
@@ -167,12 +207,12 @@ static size_t take_streak(const struct tree *tree, const uint64_t *keys, size_t 
 static void search(const struct classifier *classifier, size_t depth, uint64_t *keys, size_t count,
                    uint16_t *leaves)
 {
-    const struct tree *tree = &classifier->levels[depth];
+    const struct forest *forest = &classifier->levels[depth];
     size_t done = 0;
     for (size_t streak = count; streak >= LONG_STREAK && done < count; done += streak)
-        streak = take_streak(tree, keys + done, count - done, leaves + done);
+        streak = take_streak(forest, keys + done, count - done, leaves + done);
     memset(keys + count, 0, SEARCH_WIDTH * sizeof *keys);
-    classifier->kernel->search(tree, keys + done, count - done, leaves + done);
+    classifier->kernel->search(forest, keys + done, count - done, leaves + done);
 }
 
 /* Searches the first level, and lists the words whose bucket is still undecided. Returns their

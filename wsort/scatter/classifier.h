@@ -24,7 +24,8 @@ struct classifier {
     size_t *padded_sizes;
     size_t shared; /* bytes that all splitters open with, and that the levels leave out */
     size_t depth;
-    struct tree levels[CLASSIFIER_LEVELS]; /* a leaf is the last bucket that its words can be in */
+    struct forest
+        levels[CLASSIFIER_LEVELS]; /* a leaf is the last bucket that its words can be in */
 };
 
 /* The splitters must last until it is closed. */

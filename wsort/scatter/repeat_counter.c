@@ -32,7 +32,7 @@ void repeat_counter_close(struct job *job, struct repeat_counter *counter)
  * slot has. */
 static inline sixteen slot_for(struct word word)
 {
-    static const _Alignas(16) struct counter_slot masks[] = {
+    __extension__ static const _Alignas(16) struct counter_slot masks[SIZE_ROWS] = {
         {.size = 1},
         {"\377", .size = 2},
         {"\377\377", .size = 3},
@@ -45,11 +45,10 @@ static inline sixteen slot_for(struct word word)
         {"\377\377\377\377\377\377\377\377\377", .size = 10},
         {"\377\377\377\377\377\377\377\377\377\377", .size = 11},
         {"\377\377\377\377\377\377\377\377\377\377\377", .size = 12},
-        {.size = 13},
+        [LONGEST_COUNTED + 1 ... SIZE_ROWS - 1] = {.size = 13},
     };
     const sixteen size = sixteen_load(&(struct counter_slot){.size = 0xff});
-    return (sixteen_load(word.text) | size) &
-           sixteen_load(&masks[size_min(word.size, LONGEST_COUNTED + 1)]);
+    return (sixteen_load(word.text) | size) & sixteen_load(&masks[size_row(word.size)]);
 }
 
 static inline struct counter_slot *find_slot(struct counter_slot *slots, size_t size,

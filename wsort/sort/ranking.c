@@ -3,7 +3,7 @@
 #include "kernel/sixteen.h"
 
 /* Six bytes leave an entry so many bits for the index. More things get five bytes. */
-enum { FEWEST_INDEX_BITS = ENTRY_BITS - 8 * MOST_ENTRY_BYTES };
+enum { FEWEST_INDEX_BITS = ENTRY_BITS - 8 * 6 };
 
 static size_t array_length(size_t capacity)
 {
@@ -33,18 +33,25 @@ void ranking_open(struct ranking *ranking, const struct kernel *kernel, void *me
     ranking->ranks = ranking->indices + length;
 }
 
-void ranking_start(struct ranking *ranking, size_t count)
+static void set_index_bits(struct ranking *ranking, unsigned index_bits)
 {
-    ranking->count = count;
-    ranking->index_bits = FEWEST_INDEX_BITS + (count > 1 << FEWEST_INDEX_BITS ? 8 : 0);
-    ranking->all_tied = count > 1;
-    ranking->entered = false;
-    size_t bytes = entry_bytes(ranking->index_bits);
-    for (size_t left = 0; left <= 2 * MOST_ENTRY_BYTES; left++) {
+    size_t bytes = entry_bytes(index_bits);
+    ranking->index_bits = index_bits;
+    for (size_t left = 0; left < SIZE_ROWS; left++) {
         size_t first = size_min(left, bytes);
         ranking->filled[0][left] = ~(UINT64_MAX >> 8 * first) >> (64 - ENTRY_BITS);
         ranking->filled[1][left] = ranking->filled[0][size_min(left - first, bytes)];
     }
+}
+
+void ranking_start(struct ranking *ranking, size_t count)
+{
+    unsigned index_bits = FEWEST_INDEX_BITS + (count > 1 << FEWEST_INDEX_BITS ? 8 : 0);
+    if (index_bits != ranking->index_bits)
+        set_index_bits(ranking, index_bits);
+    ranking->count = count;
+    ranking->all_tied = count > 1;
+    ranking->entered = false;
     ranking->indices[0] = 0;
     memset(ranking->tied, 0, bitmap_length(count) * sizeof *ranking->tied);
 }
@@ -175,12 +182,12 @@ enum source { FROM_STRINGS, FROM_SECONDS, FROM_ANY_BYTES };
 static inline uint64_t make_entry(const struct round *round, size_t index, const enum source source)
 {
     struct word string = round->strings[index];
-    size_t most = entry_bytes(round->index_bits);
     if (source == FROM_STRINGS)
         return (load_entry_bytes(string.text + round->depth) &
-                round->filled[size_min(string.size - round->depth, most)]) +
+                round->filled[size_row(string.size - round->depth)]) +
                ENTRY_BIAS + index;
     string = word_from(string, size_min(round->depth, string.size));
+    size_t most = entry_bytes(round->index_bits);
     size_t left = size_min(string.size, most);
     return (load_entry_bytes(string.text) & round->filled[size_min(left, most - 1)]) +
            ((uint64_t)left << round->index_bits) + ENTRY_BIAS + index;

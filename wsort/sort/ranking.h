@@ -12,8 +12,6 @@
 #include "base/word.h"
 #include "kernel/kernel.h"
 
-enum { MOST_ENTRY_BYTES = 6 };
-
 struct ranking {
     size_t count;
     uint16_t *indices; /* by rank */
@@ -26,7 +24,7 @@ struct ranking {
     bool entered;  /* the entries of the first two rounds have been made */
     /* For each number of bytes that a string has left, the bits that they fill in this entry and in
      * the next. The rest is 0, so an entry whose last byte is 0 needs no further round. */
-    uint64_t filled[2][2 * MOST_ENTRY_BYTES + 1];
+    uint64_t filled[2][SIZE_ROWS];
     uint64_t *entries, *scratch, *sorted;
     uint64_t *seconds; /* by index: the entries for the second round */
     uint16_t *ranks;   /* that the packed entries stand for */
@@ -59,7 +57,7 @@ static inline uint64_t load_entry_bytes(const char *text)
  * refinement. None may hold a 0. */
 struct entering {
     uint64_t *entries, *seconds;
-    const uint64_t (*filled)[2 * MOST_ENTRY_BYTES + 1];
+    const uint64_t (*filled)[SIZE_ROWS];
     size_t bytes;
 };
 
@@ -72,7 +70,7 @@ static inline struct entering ranking_begin_entering(struct ranking *ranking)
 
 static inline void ranking_enter(struct entering to, size_t index, struct word string)
 {
-    size_t left = size_min(string.size, 2 * MOST_ENTRY_BYTES);
+    size_t left = size_row(string.size);
     to.entries[index] = (load_entry_bytes(string.text) & to.filled[0][left]) + ENTRY_BIAS + index;
     to.seconds[index] =
         (load_entry_bytes(string.text + to.bytes) & to.filled[1][left]) + ENTRY_BIAS + index;

@@ -127,7 +127,7 @@ copy_lines(struct writer *writer, struct word prefix, const struct word *words,
         prefix.size <= sizeof short_prefix ? writer->end - sizeof short_prefix - SHORT_WORD : at;
     for (; index != end && !(copies && copies[*index] != 1); index += step) {
         struct word word = words[*index];
-        if (__builtin_expect(word.size <= SHORT_WORD && at < roomy, 1)) {
+        if (__builtin_expect(word.size <= SHORT_WORD, 1) && __builtin_expect(at < roomy, 1)) {
             *(sixteen *)at = short_prefix;
             copy_short(at + prefix.size, word.text);
         } else if (word.size <= LONGEST_IN_STEPS &&
