@@ -31,7 +31,7 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)__builtin_popcountll(bits);
 }
 
-#define lowest_bit _tzcnt_u64
+#define lowest_bit count_trailing_zeros
 #include "kernel/bytes.inc"
 
 INLINE uint64_t drop_bits(uint64_t bits, size_t count)
@@ -85,21 +85,29 @@ INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *lo
 
 #include "kernel/quicksort.inc"
 
-INLINE uint64_t zero_lanes(__m256i v)
+INLINE __m256i zero_lanes(__m256i v)
 {
-    return lane_bits(_mm256_cmpeq_epi64(v, _mm256_setzero_si256()));
+    return _mm256_cmpeq_epi64(v, _mm256_setzero_si256());
 }
 
+/* Each entry gives two neighbouring bits, which pext then parts. */
 static TARGET struct masks find_ties(const uint64_t *entries, unsigned index_bits)
 {
     __m256i bytes = _mm256_set1_epi64x((int64_t)(UINT64_MAX << index_bits));
     __m256i last_byte = _mm256_set1_epi64x((int64_t)0xff << index_bits);
     struct masks ties = {0, 0};
-#pragma GCC unroll 16
-    for (int i = 0; i < 64; i += LANES) {
-        __m256i v = load(entries + i);
-        ties.first |= zero_lanes((v ^ load(entries + i + 1)) & bytes) << i;
-        ties.second |= zero_lanes(v & last_byte) << i;
+    for (int half = 0; half < 64; half += 32) {
+        uint64_t pairs = 0;
+#pragma GCC unroll 8
+        for (int i = 0; i < 32; i += LANES) {
+            __m256i v = load(entries + half + i);
+            __m256i both =
+                _mm256_blend_epi32(zero_lanes((v ^ load(entries + half + i + 1)) & bytes),
+                                   zero_lanes(v & last_byte), 0xaa);
+            pairs |= (uint64_t)(unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(both)) << 2 * i;
+        }
+        ties.first |= _pext_u64(pairs, 0x5555555555555555) << half;
+        ties.second |= _pext_u64(pairs, 0xaaaaaaaaaaaaaaaa) << half;
     }
     return ties;
 }

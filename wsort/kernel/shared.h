@@ -26,6 +26,16 @@ void sse2_search(const struct forest *forest, const uint64_t *keys, size_t count
 /* Each kernel file defines TARGET as the attribute that names its instruction set. */
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
+#ifdef __x86_64__
+/* C leaves the builtin undefined for 0. This is tzcnt, which older processors take for bsf. */
+static inline size_t count_trailing_zeros(uint64_t bits)
+{
+    size_t count;
+    __asm__("rep; bsfq %1, %0" : "=r"(count) : "r"(bits) : "cc");
+    return count;
+}
+#endif
+
 /* The drop_bits of fields.inc, for the kernels that lack pdep. */
 static inline uint64_t drop_bits_one_by_one(uint64_t bits, size_t count)
 {

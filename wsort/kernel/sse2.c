@@ -28,13 +28,6 @@ INLINE unsigned count_bits(uint64_t bits)
     return (unsigned)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
-/* C leaves the builtin undefined for 0. This is tzcnt, which older processors take for bsf. */
-INLINE size_t count_trailing_zeros(uint64_t bits)
-{
-    __asm__("rep; bsfq %0, %0" : "+r"(bits) : : "cc");
-    return bits;
-}
-
 #define lowest_bit count_trailing_zeros
 #include "kernel/bytes.inc"
 

@@ -47,16 +47,19 @@ static size_t next_rows(struct scan *scan, struct word *words)
     return count;
 }
 
-/* Returns whether the lines between the ends are all words, eight at a time. */
-static bool are_words_between(const uint16_t *ends, size_t count)
+/* Stores the size of the line behind each end but the last, eight at a time. Returns whether all
+ * those lines are words. */
+static bool measure_lines(uint16_t *ends, size_t count, uint16_t *sizes)
 {
     typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
-    eight others = {0};
+    *(eight *)(ends + count) = ends[count - 1] + (eight){2, 4, 6, 8, 10, 12, 14, 16};
+    eight words = ~(eight){0};
     for (size_t i = 0; i + 1 < count; i += 8) {
-        eight sizes = *(const eight *)(ends + i + 1) - *(const eight *)(ends + i) - 1;
-        others |= (eight)(sizes - 1 >= LONGEST_WORD) & (eight)sixteen_first(2 * (count - 1 - i));
+        eight lengths = *(const eight *)(ends + i + 1) - *(const eight *)(ends + i) - 1;
+        *(eight *)(sizes + i) = lengths;
+        words &= (eight)(lengths - 1 < LONGEST_WORD);
     }
-    return sixteen_bits(others) == 0;
+    return sixteen_bits(words) == 0xffff;
 }
 
 size_t scan_next(struct scan *scan, struct word *words)
@@ -64,19 +67,20 @@ size_t scan_next(struct scan *scan, struct word *words)
     if (scan->separator >= 0)
         return next_rows(scan, words);
     uint16_t ends[BATCH_MOST + KERNEL_SPARE];
+    uint16_t sizes[BATCH_MOST + 8];
     const char *slice = scan->slice;
-    const char *word = scan->word;
     size_t size = size_min((size_t)(scan->end - slice), SLICE_MOST);
     size_t count = scan->kernel->find_ends(slice, size, scan->line_end, ends);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        const char *end = slice + ends[i];
-        words[i] = (struct word){word, (size_t)(end - word)};
-        word = end + 1;
+    if (count > 0) {
+        words[0] = (struct word){scan->word, (size_t)(slice + ends[0] - scan->word)};
+        scan->all_words = measure_lines(ends, count, sizes) && line_is_word(words[0]);
+        const char *behind = slice + 1;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < count - 1; i++)
+            words[i + 1] = (struct word){behind + ends[i], sizes[i]};
+        scan->word = behind + ends[count - 1];
     }
-    scan->all_words = count > 0 && line_is_word(*words) && are_words_between(ends, count);
-    scan->word = word;
-    scan->slice = count >= ENOUGH_ENDS ? word : slice + size;
+    scan->slice = count >= ENOUGH_ENDS ? scan->word : slice + size;
     return count;
 }
 

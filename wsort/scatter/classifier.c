@@ -222,9 +222,10 @@ static size_t search_first(const struct classifier *classifier, const struct wor
 {
     uint64_t keys[BATCH_MOST + SEARCH_WIDTH];
     uint16_t leaves[BATCH_MOST + 32];
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++)
-        keys[i] = word_head(words[i]);
+    uint64_t *key = keys;
+#pragma GCC unroll 8
+    for (const struct word *word = words; word < words + count; word++)
+        *key++ = word_head(*word);
     search(classifier, 0, keys, count, leaves);
     memset(leaves + count, 0, 32 * sizeof *leaves);
     memcpy(buckets, leaves, count * sizeof *leaves);

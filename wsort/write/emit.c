@@ -112,35 +112,36 @@ bool emit_record(struct emitter *emitter, struct writer *writer, struct record r
 /* A longer word is copied faster by memcpy. */
 enum { LONGEST_IN_STEPS = 512 };
 
+enum { SHORT_LINE = 2 * SHORT_WORD };
+
 /* Copies words until it meets one with copies, a long one, or one that does not fit the output
  * buffer, and returns its index. With no call in it, the loop keeps all that it needs in registers.
- */
+ * A line end and the next word's prefix are copied as one. */
 static inline __attribute__((always_inline)) const uint16_t *
-copy_lines(struct writer *writer, struct word prefix, const struct word *words,
+copy_lines(struct writer *writer, struct word between, const struct word *words,
            const uint64_t *copies, const uint16_t *index, const uint16_t *end, ptrdiff_t step)
 {
-    const sixteen short_prefix = sixteen_load(prefix.text);
-    const char line_end = writer->output->line_end;
-    char *at = writer->at;
-    /* Below this, any short word fits, and nothing is short behind a longer prefix. */
-    const char *roomy =
-        prefix.size <= sizeof short_prefix ? writer->end - sizeof short_prefix - SHORT_WORD : at;
+    const sixteen short_between = sixteen_load(between.text);
+    const char *full = writer->end;
+    char *at = writer->at + between.size - 1;
+    /* Below this, any short word fits. None is short behind a longer prefix. */
+    const char *roomy = between.size <= sizeof short_between ? full - SHORT_LINE : at;
+    copy_in_steps(writer->at, word_from(between, 1));
     for (; index != end && !(copies && copies[*index] != 1); index += step) {
         struct word word = words[*index];
         if (__builtin_expect(word.size <= SHORT_WORD, 1) && __builtin_expect(at < roomy, 1)) {
-            *(sixteen *)at = short_prefix;
-            copy_short(at + prefix.size, word.text);
+            copy_short(at, word.text);
+            *(sixteen *)(at += word.size) = short_between;
         } else if (word.size <= LONGEST_IN_STEPS &&
-                   prefix.size + word.size < (size_t)(writer->end - at)) {
-            copy_in_steps(at, prefix);
-            copy_in_steps(at + prefix.size, word);
+                   word.size + between.size <= (size_t)(full - at)) {
+            copy_in_steps(at, word);
+            copy_in_steps(at += word.size, between);
         } else {
             break;
         }
-        at += prefix.size + word.size;
-        *at++ = line_end;
+        at += between.size;
     }
-    writer->at = at;
+    writer->at = at - (between.size - 1);
     return index;
 }
 
@@ -155,10 +156,15 @@ static __attribute__((noinline)) size_t put_single_words(const struct emitter *e
     const uint16_t *index = first + step * (ptrdiff_t)done;
     const uint16_t *end = first + step * count;
     struct records records = sorter->records;
-    struct word prefix = prefix_word(&emitter->prefix);
+    char text[1 + sizeof emitter->prefix.text + SLACK];
+    struct word between = {text, 1 + emitter->prefix.size};
+    if (between.size > (size_t)(writer->end - writer->at))
+        return done;
+    *text = writer->output->line_end;
+    word_copy(text + 1, prefix_word(&emitter->prefix));
     index = records.copies
-                ? copy_lines(writer, prefix, records.words, records.copies, index, end, step)
-                : copy_lines(writer, prefix, records.words, NULL, index, end, step);
+                ? copy_lines(writer, between, records.words, records.copies, index, end, step)
+                : copy_lines(writer, between, records.words, NULL, index, end, step);
     return (size_t)((index - first) * step);
 }
 
