@@ -104,7 +104,8 @@ static inline void fetch_ahead(const struct block_reader *reader, const char *at
     __builtin_prefetch((const void *)((uintptr_t)at + reader->ahead + offset));
 }
 
-enum { CACHE_LINE = 64 };
+/* A longer record repays one miss. */
+enum { CACHE_LINE = 64, LONGEST_FETCHED = 512 };
 
 static inline __attribute__((always_inline)) struct record block_next(struct block_reader *reader)
 {
@@ -118,8 +119,8 @@ static inline __attribute__((always_inline)) struct record block_next(struct blo
         }
         if (record.word.size == LONG_SIZE)
             record.word.size = (size_t)get_number(&at);
-        for (size_t line = CACHE_LINE; line < size_min(record.word.size, 4 * KIB);
-             line += CACHE_LINE)
+        for (size_t line = CACHE_LINE;
+             line < record.word.size && record.word.size < LONGEST_FETCHED; line += CACHE_LINE)
             fetch_ahead(reader, at, line);
     }
     if (reader->positions) {

@@ -58,17 +58,17 @@ INLINE unsigned lane_bits(__m256i mask)
     return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(mask));
 }
 
-/* For each mask of lanes above the pivot, this gives the permutation of 32-bit halves that moves
- * those lanes to the end. */
+/* For each mask of lanes up to the pivot, this gives the permutation of 32-bit halves that moves
+ * those lanes to the start. */
 #define ORDER(a, b, c, d)                                                                          \
     {                                                                                              \
         2 * (a), 2 * (a) + 1, 2 * (b), 2 * (b) + 1, 2 * (c), 2 * (c) + 1, 2 * (d), 2 * (d) + 1     \
     }
-static _Alignas(32) const uint32_t high_last[16][8] = {
-    ORDER(0, 1, 2, 3), ORDER(1, 2, 3, 0), ORDER(0, 2, 3, 1), ORDER(2, 3, 0, 1),
-    ORDER(0, 1, 3, 2), ORDER(1, 3, 0, 2), ORDER(0, 3, 1, 2), ORDER(3, 0, 1, 2),
-    ORDER(0, 1, 2, 3), ORDER(1, 2, 0, 3), ORDER(0, 2, 1, 3), ORDER(2, 0, 1, 3),
-    ORDER(0, 1, 2, 3), ORDER(1, 0, 2, 3), ORDER(0, 1, 2, 3), ORDER(0, 1, 2, 3),
+static _Alignas(32) const uint32_t low_first[16][8] = {
+    ORDER(0, 1, 2, 3), ORDER(0, 1, 2, 3), ORDER(1, 0, 2, 3), ORDER(0, 1, 2, 3),
+    ORDER(2, 0, 1, 3), ORDER(0, 2, 1, 3), ORDER(1, 2, 0, 3), ORDER(0, 1, 2, 3),
+    ORDER(3, 0, 1, 2), ORDER(0, 3, 1, 2), ORDER(1, 3, 0, 2), ORDER(0, 1, 3, 2),
+    ORDER(2, 3, 0, 1), ORDER(0, 2, 3, 1), ORDER(1, 2, 3, 0), ORDER(0, 1, 2, 3),
 };
 
 enum { PARTITION_LANES = LANES };
@@ -76,11 +76,11 @@ enum { PARTITION_LANES = LANES };
 INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *high)
 {
     __m256i v = load(from);
-    unsigned highs = lane_bits(_mm256_cmpgt_epi64(v, _mm256_set1_epi64x((int64_t)pivot)));
-    v = _mm256_permutevar8x32_epi32(v, load(high_last[highs]));
+    unsigned lows = lane_bits(_mm256_cmpgt_epi64(_mm256_set1_epi64x((int64_t)pivot + 1), v));
+    v = _mm256_permutevar8x32_epi32(v, load(low_first[lows]));
     _mm256_storeu_si256((void *)low, v);
     _mm256_storeu_si256((void *)(high - LANES), v);
-    return count_bits(highs);
+    return count_bits(lows);
 }
 
 #include "kernel/quicksort.inc"

@@ -73,7 +73,7 @@ INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *lo
     v = _mm512_mask_compress_epi64(highs, lows, v);
     _mm512_storeu_si512(low, v);
     _mm512_storeu_si512(high - LANES, v);
-    return LANES - count_bits(lows);
+    return count_bits(lows);
 }
 
 #include "kernel/quicksort.inc"

@@ -7,7 +7,7 @@
  *   size_t partition_lanes(from, pivot, low, high)
  *                                   of so many entries, stores those up to the pivot from `low` on
  *                                   and the others up to `high`, and returns the number of the
- *                                   latter; it may overwrite as many entries at each place
+ *                                   former; it may overwrite as many entries at each place
  */
 
 INLINE uint64_t median_of_three(uint64_t a, uint64_t b, uint64_t c)
@@ -46,20 +46,14 @@ static TARGET uint64_t halving_pivot(const uint64_t *from, size_t size)
 INLINE size_t partition(const uint64_t *from, uint64_t *to, size_t size, uint64_t pivot)
 {
     const uint64_t *end = from + size;
-    uint64_t *low = to;
-    uint64_t *high = to + size;
-    for (size_t odd = size % PARTITION_LANES; odd > 0; odd--) {
-        size_t highs = partition_one(from++, pivot, low, high);
-        low += 1 - highs;
-        high -= highs;
-    }
+    uint64_t *gap_end = to + size; /* if no entry were low */
+    size_t lows = 0;
+    for (size_t odd = size % PARTITION_LANES; odd > 0; odd--)
+        lows += partition_one(from++, pivot, to + lows, gap_end-- + lows);
 #pragma GCC unroll 4
-    for (; from < end; from += PARTITION_LANES) {
-        size_t highs = partition_lanes(from, pivot, low, high);
-        low = low + PARTITION_LANES - highs;
-        high -= highs;
-    }
-    return (size_t)(low - to);
+    for (; from < end; from += PARTITION_LANES, gap_end -= PARTITION_LANES)
+        lows += partition_lanes(from, pivot, to + lows, gap_end + lows);
+    return lows;
 }
 
 /* Pivots are sampled down to twice the depth that even splits need for a full bucket. Below that,

@@ -50,7 +50,7 @@ partition_one(const uint64_t *from, uint64_t pivot, uint64_t *low, uint64_t *hig
 {
     uint64_t entry = *from;
     *low = high[-1] = entry;
-    return entry > pivot;
+    return entry <= pivot;
 }
 
 #endif

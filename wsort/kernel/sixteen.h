@@ -32,6 +32,17 @@ static inline unsigned portable_sixteen_bits(sixteen bytes)
 #define sixteen_bits(bytes) portable_sixteen_bits((sixteen)(bytes))
 #endif
 
+static inline bool word_starts_with(struct word word, struct word prefix)
+{
+    if (word.size < prefix.size)
+        return false;
+    for (size_t at = 0; at < prefix.size; at += sizeof(sixteen))
+        if (sixteen_bits((sixteen)(sixteen_load(word.text + at) != sixteen_load(prefix.text + at)) &
+                         sixteen_first(prefix.size - at)))
+            return false;
+    return true;
+}
+
 /* Does what words_compare does, with no branch for words that differ in their first 16 bytes. */
 static inline int words_order(struct word a, struct word b)
 {

@@ -159,40 +159,57 @@ bool bins_add(struct bins *bins, size_t bin, struct record record)
     return add(bins, bin, record);
 }
 
-/* The same as bins_add, for words that have nothing before them but one byte for their size. It
- * stops at one that does not fit, and returns its index. With no call in it, the loop keeps all
- * that it needs in registers. */
-static __attribute__((noinline)) size_t append_words(struct tail *tails, const struct word *words,
-                                                     const uint16_t *numbers, size_t i,
-                                                     size_t count)
+/* The same as bins_add, for a word that has nothing before it but one byte for its size. Returns
+ * false if it does not fit. With no call in it, a loop keeps all that it needs in registers. */
+static inline __attribute__((always_inline)) bool append_word(struct tail *tail, struct word word)
 {
-#pragma GCC unroll 2
-    for (; i < count; i++) {
-        struct tail *tail = &tails[numbers[i]];
-        struct word word = word_from(words[i], tail->cut);
-        struct tail was = *tail;
-        char *at = was.at;
-        if (word.size >= tail_room(&was))
-            break;
-        copy_short(at + 1, word.text);
-        if (__builtin_expect(word.size > SHORT_WORD, 0)) {
-            if (word.size >= LONG_SIZE)
-                break;
-            copy_in_steps(at + 1 + SHORT_WORD, word_from(word, SHORT_WORD));
-        }
-        *at = (char)word.size;
-        __builtin_prefetch(at + PREFETCH_DISTANCE, 1);
-        tail_advance(tail, was, word.size + 1);
+    struct tail was = *tail;
+    word = word_from(word, was.cut);
+    if (word.size >= tail_room(&was))
+        return false;
+    copy_short(was.at + 1, word.text);
+    if (__builtin_expect(word.size > SHORT_WORD, 0)) {
+        if (word.size >= LONG_SIZE)
+            return false;
+        copy_in_steps(was.at + 1 + SHORT_WORD, word_from(word, SHORT_WORD));
     }
+    *was.at = (char)word.size;
+    __builtin_prefetch(was.at + PREFETCH_DISTANCE, 1);
+    tail_advance(tail, was, word.size + 1);
+    return true;
+}
+
+/* These two return the index of the first word that does not fit. */
+static __attribute__((noinline)) size_t append_to_many(struct tail *tails, const struct word *words,
+                                                       const uint16_t *numbers, size_t i,
+                                                       size_t count)
+{
+    while (i < count && append_word(&tails[numbers[i]], words[i]))
+        i++;
     return i;
+}
+
+/* The words of a sorted input mostly share a bin, whose tail then stays in registers. */
+static __attribute__((noinline)) size_t append_to_one(struct tail *tail, const struct word *words,
+                                                      size_t i, size_t count)
+{
+    struct tail own = *tail;
+    const struct word *word = words + i;
+    while (word < words + count && append_word(&own, *word))
+        word++;
+    *tail = own;
+    return (size_t)(word - words);
 }
 
 bool bins_append(struct bins *bins, struct records records, const uint16_t *numbers, size_t count)
 {
     bool only_words = !records.positions && !records.copies;
+    bool one_bin = count > 0 && memcmp(numbers, numbers + 1, (count - 1) * sizeof *numbers) == 0;
     for (size_t i = 0; i < count; i++) {
-        if (only_words &&
-            (i = append_words(bins->tails, records.words, numbers, i, count)) == count)
+        if (only_words)
+            i = one_bin ? append_to_one(&bins->tails[*numbers], records.words, i, count)
+                        : append_to_many(bins->tails, records.words, numbers, i, count);
+        if (i == count)
             break;
         if (!add(bins, numbers[i], record_at(records, i)))
             return false;

@@ -17,16 +17,30 @@ static inline uint64_t deeper_key(size_t depth, struct word word, uint16_t tied)
            word_head(word_from(word, size_min(2 + 6 * depth, word.size))) >> 16;
 }
 
-static uint64_t level_key(size_t depth, struct word word, uint16_t tied)
-{
-    return depth == 0 ? word_head(word) : deeper_key(depth, word, tied);
-}
-
 static struct word without_last_zeros(struct word word)
 {
     while (word.size > 0 && word.text[word.size - 1] == 0)
         word.size--;
     return word;
+}
+
+/* What the levels see of a splitter. They pad all strings with zeros, so a splitter that ends in
+ * zeros stands for the least key above that of its other bytes. */
+struct rest {
+    struct word word; /* without those */
+    bool is_above;
+    uint16_t tie; /* at the level before */
+};
+
+static bool reaches_level(struct rest rest, size_t depth)
+{
+    return rest.word.size + rest.is_above > level_offset(depth);
+}
+
+static uint64_t level_key(size_t depth, struct rest rest)
+{
+    uint64_t key = depth == 0 ? word_head(rest.word) : deeper_key(depth, rest.word, rest.tie);
+    return key + (rest.is_above && !reaches_level(rest, depth + 1));
 }
 
 /* A range holds the keys above the previous range, up to and including `last_key`. */
@@ -37,26 +51,25 @@ struct range {
 
 /* Lists the ranges of the next level, and returns their number. A range ends just below each
  * splitter's key. If a splitter goes on past its key, that key is also a range of its own.
- * Splitters with equal keys form a tie, which is named by the index past its last splitter. `tied`
- * holds each splitter's tie at the previous level, and is updated to this one. */
-static size_t list_ranges(const struct classifier *classifier, const struct word *rests,
-                          uint16_t *tied, struct range *ranges)
+ * Splitters with equal keys form a tie, which is named by the index past its last splitter. */
+static size_t list_ranges(const struct classifier *classifier, struct rest *rests,
+                          struct range *ranges)
 {
     size_t depth = classifier->depth;
     size_t count = 0;
     for (size_t first = 0, end; first < classifier->count; first = end) {
         end = first + 1;
-        if (rests[first].size <= level_offset(depth))
+        if (!reaches_level(rests[first], depth))
             continue;
-        uint64_t key = level_key(depth, rests[first], tied[first]);
-        while (end < classifier->count && level_key(depth, rests[end], tied[end]) == key)
+        uint64_t key = level_key(depth, rests[first]);
+        while (end < classifier->count && level_key(depth, rests[end]) == key)
             end++;
         if (key > 0)
             ranges[count++] = (struct range){key - 1, (uint16_t)first};
-        if (rests[end - 1].size > level_offset(depth + 1))
+        if (reaches_level(rests[end - 1], depth + 1))
             ranges[count++] = (struct range){key, (uint16_t)(end | UNSETTLED)};
         for (size_t i = first; i < end; i++)
-            tied[i] = (uint16_t)end;
+            rests[i].tie = (uint16_t)end;
     }
     return count;
 }
@@ -129,34 +142,22 @@ static size_t shared_by_all(const struct word *splitters, size_t count)
     return shared < sizeof(uint64_t) ? 0 : shared;
 }
 
-static bool note_padded_size(struct job *job, struct classifier *classifier, size_t splitter)
-{
-    if (!classifier->padded_sizes &&
-        !(classifier->padded_sizes = job_calloc(job, classifier->count + 1, sizeof(size_t))))
-        return false;
-    classifier->padded_sizes[splitter + 1] = classifier->splitters[splitter].size;
-    return true;
-}
-
 bool classifier_open(struct job *job, struct classifier *classifier, const struct word *splitters,
                      size_t count)
 {
     *classifier = (struct classifier){job->kernel, splitters, count,
                                       .shared = shared_by_all(splitters, count)};
-    struct range *ranges =
-        job_calloc(job, count + 1, 2 * sizeof *ranges + sizeof(struct word) + sizeof(uint16_t));
+    struct range *ranges = job_calloc(job, count + 1, 2 * sizeof *ranges + sizeof(struct rest));
     if (!ranges)
         return false;
-    struct word *rests = (struct word *)(ranges + 2 * count + 1);
-    uint16_t *tied = (uint16_t *)(rests + count);
+    struct rest *rests = (struct rest *)(ranges + 2 * count + 1);
     for (size_t i = 0; i < count; i++) {
         struct word trimmed = without_last_zeros(splitters[i]);
-        if (trimmed.size < splitters[i].size && !note_padded_size(job, classifier, i))
-            return false;
-        rests[i] = word_from(trimmed, classifier->shared);
+        rests[i] = (struct rest){word_from(trimmed, classifier->shared),
+                                 .is_above = trimmed.size < splitters[i].size};
     }
     for (; classifier->depth < CLASSIFIER_LEVELS; classifier->depth++) {
-        size_t range_count = list_ranges(classifier, rests, tied, ranges);
+        size_t range_count = list_ranges(classifier, rests, ranges);
         if (range_count == 0)
             break;
         ranges[range_count] = (struct range){UINT64_MAX, (uint16_t)count};
@@ -172,47 +173,47 @@ void classifier_close(struct job *job, struct classifier *classifier)
 {
     for (size_t depth = 0; depth < classifier->depth; depth++)
         job_free(job, classifier->levels[depth].keys);
-    job_free(job, classifier->padded_sizes);
-}
-
-/* So many keys in one range, one after another, are a sign of a sorted input. */
-enum { LONG_STREAK = 16 };
-
-/* Gives the leaf of the first key to all that follow it in the same range. Returns their number. */
-static size_t take_streak(const struct forest *forest, const uint64_t *keys, size_t count,
-                          uint16_t *leaves)
-{
-    uint64_t least = *keys >> ROOT_SHIFT << ROOT_SHIFT;
-    uint64_t most = least | UINT64_MAX >> (64 - ROOT_SHIFT);
-    size_t node = forest->roots[*keys >> ROOT_SHIFT];
-    for (unsigned step = forest->height; step > 0; step--) {
-        uint64_t key = forest->keys[node];
-        bool above = key < *keys;
-        least = above & (key >= least) ? key + 1 : least;
-        most = !above & (key < most) ? key : most;
-        node = 2 * node + above;
-    }
-    uint16_t leaf = forest->leaves[node];
-    size_t size = 0;
-#pragma GCC unroll 4
-    for (; size < count; size++) {
-        if (keys[size] - least > most - least)
-            break;
-        leaves[size] = leaf;
-    }
-    return size;
 }
 
 /* `keys` and `leaves` have room for SEARCH_WIDTH more. */
 static void search(const struct classifier *classifier, size_t depth, uint64_t *keys, size_t count,
                    uint16_t *leaves)
 {
-    const struct forest *forest = &classifier->levels[depth];
-    size_t done = 0;
-    for (size_t streak = count; streak >= LONG_STREAK && done < count; done += streak)
-        streak = take_streak(forest, keys + done, count - done, leaves + done);
     memset(keys + count, 0, SEARCH_WIDTH * sizeof *keys);
-    classifier->kernel->search(forest, keys + done, count - done, leaves + done);
+    classifier->kernel->search(&classifier->levels[depth], keys, count, leaves);
+}
+
+/* In a sorted input, most batches lie within one range. Returns its leaf if so, or UNSETTLED. */
+static uint16_t find_common_leaf(const struct forest *forest, const struct word *words,
+                                 size_t count)
+{
+    uint64_t first = word_head(words[0]);
+    if ((first ^ word_head(words[count - 1])) >> ROOT_SHIFT)
+        return UNSETTLED;
+    uint64_t least = first >> ROOT_SHIFT << ROOT_SHIFT;
+    uint64_t most = least | UINT64_MAX >> (64 - ROOT_SHIFT);
+    size_t node = forest->roots[first >> ROOT_SHIFT];
+    for (unsigned step = forest->height; step > 0; step--) {
+        uint64_t key = forest->keys[node];
+        bool above = key < first;
+        least = above & (key >= least) ? key + 1 : least;
+        most = !above & (key < most) ? key : most;
+        node = 2 * node + above;
+    }
+    if (forest->leaves[node] >= UNSETTLED || word_head(words[count - 1]) - least > most - least)
+        return UNSETTLED;
+#pragma GCC unroll 4
+    for (const struct word *word = words; word < words + count; word++)
+        if (word_head(*word) - least > most - least)
+            return UNSETTLED;
+    return forest->leaves[node];
+}
+
+static void fill_buckets(uint16_t *buckets, size_t count, uint16_t bucket)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; i++)
+        buckets[i] = bucket;
 }
 
 /* Searches the first level, and lists the words whose bucket is still undecided. Returns their
@@ -288,6 +289,11 @@ static uint16_t search_whole(const struct classifier *classifier, struct word wo
 static void descend_levels(const struct classifier *classifier, const struct word *words,
                            size_t count, uint16_t *buckets)
 {
+    uint16_t common = find_common_leaf(classifier->levels, words, count);
+    if (common != UNSETTLED) {
+        fill_buckets(buckets, count, common);
+        return;
+    }
     uint16_t open[BATCH_MOST];
     count = search_first(classifier, words, count, buckets, open);
     for (size_t depth = 1; count > 0 && depth < classifier->depth; depth++)
@@ -297,50 +303,55 @@ static void descend_levels(const struct classifier *classifier, const struct wor
 }
 
 /* Strips the splitters' common prefix from each word. A word that lacks the prefix is below or
- * above all splitters, so it is replaced by the empty word or by the last splitter. */
+ * above all splitters. It is replaced by the empty word, and so gets the first bucket. */
 static void skip_shared(const struct classifier *classifier, const struct word *words, size_t count,
                         struct word *rests)
 {
-    size_t shared = classifier->shared;
-    struct word last = classifier->splitters[classifier->count - 1];
+    struct word prefix = {classifier->splitters->text, classifier->shared};
     for (size_t i = 0; i < count; i++) {
         struct word word = words[i];
-        size_t same = common_prefix(word, last, shared);
-        if (same == shared)
-            rests[i] = word_from(word, shared);
-        else if (same < word.size &&
-                 (unsigned char)word.text[same] > (unsigned char)last.text[same])
-            rests[i] = word_from(last, shared);
+        if (word_starts_with(word, prefix))
+            rests[i] = word_from(word, prefix.size);
         else
             rests[i] = word_empty();
     }
 }
 
-/* Moves each word below the splitters that it only equals when it is padded. */
-static void undo_padding(const struct classifier *classifier, const struct word *words,
-                         size_t count, uint16_t *buckets)
+/* Gives the last bucket to those of them that are above. */
+static void place_unshared(const struct classifier *classifier, const struct word *words,
+                           const struct word *rests, size_t count, uint16_t *buckets)
 {
-    const size_t *padded_sizes = classifier->padded_sizes;
     for (size_t i = 0; i < count; i++)
-        while (words[i].size < padded_sizes[buckets[i]] &&
-               common_prefix(words[i], classifier->splitters[buckets[i] - 1], SIZE_MAX) ==
-                   words[i].size)
-            buckets[i]--;
+        if (rests[i].size == 0 && words_order(words[i], classifier->splitters[0]) > 0)
+            buckets[i] = (uint16_t)classifier->count;
+}
+
+/* A word that holds zeros may seem to be below a splitter that ends in them. */
+static void pass_last_zeros(const struct classifier *classifier, const struct word *words,
+                            size_t count, uint16_t *buckets)
+{
+    for (size_t i = 0; i < count; i++) {
+        for (; buckets[i] < classifier->count; buckets[i]++) {
+            struct word above = classifier->splitters[buckets[i]];
+            if (above.text[above.size - 1] != 0 || words_order(words[i], above) < 0)
+                break;
+        }
+    }
 }
 
 void classify(const struct classifier *classifier, const struct word *words, size_t count,
-              uint16_t *buckets)
+              bool has_zeros, uint16_t *buckets)
 {
-    if (classifier->depth == 0) {
-        for (size_t i = 0; i < count; i++)
-            buckets[i] = (uint16_t)classifier->count;
+    if (classifier->count == 0 || count == 0) {
+        fill_buckets(buckets, count, 0);
     } else if (classifier->shared == 0) {
         descend_levels(classifier, words, count, buckets);
     } else {
         struct word rests[BATCH_MOST];
         skip_shared(classifier, words, count, rests);
         descend_levels(classifier, rests, count, buckets);
+        place_unshared(classifier, words, rests, count, buckets);
     }
-    if (classifier->padded_sizes)
-        undo_padding(classifier, words, count, buckets);
+    if (has_zeros)
+        pass_last_zeros(classifier, words, count, buckets);
 }

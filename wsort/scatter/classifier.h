@@ -18,23 +18,20 @@ struct classifier {
     const struct kernel *kernel;
     const struct word *splitters;
     size_t count;
-    /* The trees see strings as padded with zeros, so they cannot tell a splitter that ends in 0
-     * from a word that lacks those bytes. For each bucket, this is the size of such a splitter
-     * below it, or 0. It is NULL if there is none at all. */
-    size_t *padded_sizes;
     size_t shared; /* bytes that all splitters open with, and that the levels leave out */
     size_t depth;
     struct forest
         levels[CLASSIFIER_LEVELS]; /* a leaf is the last bucket that its words can be in */
 };
 
-/* The splitters must last until it is closed. */
+/* The splitters must not be empty, and must last until it is closed. */
 bool classifier_open(struct job *job, struct classifier *classifier, const struct word *splitters,
                      size_t count);
 
-/* Stores each word's bucket number in `buckets`. `count` is at most BATCH_MOST. */
+/* Stores each word's bucket number in `buckets`. `count` is at most BATCH_MOST. It is faster if
+ * told that no word holds a 0. */
 void classify(const struct classifier *classifier, const struct word *words, size_t count,
-              uint16_t *buckets);
+              bool has_zeros, uint16_t *buckets);
 
 void classifier_close(struct job *job, struct classifier *classifier);
 

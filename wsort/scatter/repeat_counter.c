@@ -1,7 +1,5 @@
 #include "scatter/repeat_counter.h"
 
-#include "kernel/sixteen.h"
-
 /* A miss costs about an eighth of what a hit saves. So if fewer than one word in eight hits during
  * a trial, the table is bypassed for so long that only 1 word in 32 is looked up. */
 enum { TRIAL_WORDS = 16384, WORDS_PER_HIT = 8, BYPASS_WORDS = 31 * TRIAL_WORDS };
@@ -28,11 +26,25 @@ void repeat_counter_close(struct job *job, struct repeat_counter *counter)
     job_free(job, counter->slots);
 }
 
-/* Returns a slot as it would be for the word, without copies. A longer word gets a size that no
- * slot has. */
-static inline sixteen slot_for(struct word word)
+/* The text and the size of a slot. A load that took in its copies too would stall behind their last
+ * change. */
+struct slot_key {
+    uint64_t head;
+    uint32_t tail;
+};
+
+static inline struct slot_key load_key(const void *from)
 {
-    __extension__ static const _Alignas(16) struct counter_slot masks[SIZE_ROWS] = {
+    struct slot_key key;
+    memcpy(&key.head, from, sizeof key.head);
+    memcpy(&key.tail, (const char *)from + sizeof key.head, sizeof key.tail);
+    return key;
+}
+
+/* A longer word gets a size that no slot has. */
+static inline struct slot_key key_for(struct word word)
+{
+    __extension__ static const struct counter_slot masks[SIZE_ROWS] = {
         {.size = 1},
         {"\377", .size = 2},
         {"\377\377", .size = 3},
@@ -47,16 +59,16 @@ static inline sixteen slot_for(struct word word)
         {"\377\377\377\377\377\377\377\377\377\377\377", .size = 12},
         [LONGEST_COUNTED + 1 ... SIZE_ROWS - 1] = {.size = 13},
     };
-    const sixteen size = sixteen_load(&(struct counter_slot){.size = 0xff});
-    return (sixteen_load(word.text) | size) & sixteen_load(&masks[size_row(word.size)]);
+    struct slot_key mask = load_key(&masks[size_row(word.size)]);
+    struct slot_key size = load_key(&(struct counter_slot){.size = 0xff});
+    struct slot_key text = load_key(word.text);
+    return (struct slot_key){text.head & mask.head, (text.tail | size.tail) & mask.tail};
 }
 
-static inline struct counter_slot *find_slot(struct counter_slot *slots, size_t size,
-                                             sixteen wanted)
+/* Returns the slot's offset in bytes. `last` is that of the last slot. */
+static inline size_t hash(struct slot_key key, size_t last)
 {
-    typedef uint64_t halves __attribute__((vector_size(16)));
-    uint64_t hash = (((halves)wanted)[0] ^ ((halves)wanted)[1]) * 0x9e3779b97f4a7c15 >> 44;
-    return (struct counter_slot *)((char *)slots + (hash & (size - 1) * sizeof *slots));
+    return (size_t)((key.head + key.tail) * 0x9e3779b97f4a7c15 >> 44) & last;
 }
 
 /* Hits and misses come in no order that a processor could predict, so nothing here branches.
@@ -65,42 +77,49 @@ static inline __attribute__((always_inline)) size_t
 count_repeats(const struct repeat_counter *counter, struct word *words, uint64_t *positions,
               size_t count)
 {
-    struct counter_slot *const all = counter->slots;
-    const size_t size = counter->size;
-    sixteen wanted[BATCH_MOST];
-    struct counter_slot *slots[BATCH_MOST];
-#pragma GCC unroll 2
+    char *const slots = (char *)counter->slots;
+    const size_t last = (counter->size - 1) * sizeof *counter->slots;
+    struct probe {
+        uint64_t head;
+        uint32_t tail, offset;
+    } probes[BATCH_MOST];
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        wanted[i] = slot_for(words[i]);
-        slots[i] = find_slot(all, size, wanted[i]);
-        __builtin_prefetch(slots[i], 1);
+        struct slot_key key = key_for(words[i]);
+        size_t offset = hash(key, last);
+        probes[i] = (struct probe){key.head, key.tail, (uint32_t)offset};
+        __builtin_prefetch(slots + offset, 1);
     }
-    size_t kept = 0;
-#pragma GCC unroll 2
+    struct word *kept = words;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        struct counter_slot *slot = slots[i];
-        /* The carry passes the text and the size only if they are equal. */
-        unsigned hit = (sixteen_bits(sixteen_load(slot) == wanted[i]) % 4096 + 1) >> 12;
-        slot->copies += hit;
+        struct counter_slot *slot = (struct counter_slot *)(slots + probes[i].offset);
+        struct slot_key held = load_key(slot);
+        uint64_t differences = (held.head ^ probes[i].head) | (held.tail ^ probes[i].tail);
+        size_t missed = -(size_t)(differences != 0);
+        slot->copies += (uint32_t)missed + 1;
         if (positions)
-            positions[kept] = positions[i];
-        memmove(&words[kept], &words[i], sizeof *words);
-        kept += 1 - hit;
+            positions[kept - words] = positions[i];
+        memmove(kept, &words[i], sizeof *kept);
+        kept = (struct word *)((char *)kept + (missed & sizeof *kept));
     }
-    return kept;
+    return (size_t)(kept - words);
 }
 
 /* Inserts some of the words that missed, into slots that have not had a hit yet. */
 static void insert_candidates(const struct repeat_counter *counter, const struct word *words,
                               size_t count)
 {
+    char *const slots = (char *)counter->slots;
+    const size_t last = (counter->size - 1) * sizeof *counter->slots;
     for (size_t i = 0; i < count; i += MISSES_PER_INSERTION) {
-        sixteen wanted = slot_for(words[i]);
-        struct counter_slot *slot = find_slot(counter->slots, counter->size, wanted);
+        struct slot_key key = key_for(words[i]);
+        struct counter_slot *slot = (struct counter_slot *)(slots + hash(key, last));
         struct counter_slot spare;
         struct counter_slot *const places[] = {&spare, slot};
-        memcpy(places[(slot->copies == 0) & (words[i].size <= LONGEST_COUNTED)], &wanted,
-               sizeof wanted);
+        char *place = (char *)places[(slot->copies == 0) & (words[i].size <= LONGEST_COUNTED)];
+        memcpy(place, &key.head, sizeof key.head);
+        memcpy(place + sizeof key.head, &key.tail, sizeof key.tail);
     }
 }
 

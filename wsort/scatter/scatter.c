@@ -116,13 +116,13 @@ static bool find_buckets(struct scatterer *scatterer, struct records batch, size
 {
     const struct scatter *scatter = scatterer->scatter;
     if (scatter->order->plain || scatter->count == 1) {
-        classify(&scatter->classifier, batch.words, count, buckets);
+        classify(&scatter->classifier, batch.words, count, scatter->job->has_zeros, buckets);
         return true;
     }
     struct word keys[BATCH_MOST];
     bool derived = keys_derive(&scatterer->keys, &scatter->splitters.extent, batch, count, keys);
     if (derived)
-        classify(&scatter->classifier, keys, count, buckets);
+        classify(&scatter->classifier, keys, count, false, buckets);
     keys_shrink(&scatterer->keys);
     return derived;
 }

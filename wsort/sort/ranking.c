@@ -105,20 +105,58 @@ static size_t find_gap(const uint16_t *indices, const struct word *strings, size
     return low;
 }
 
-/* Returns the end of the streak that starts at `first` and stays short of `bound`, if there is one.
- * Notes for each string whether it equals the one that is ranked just below it. */
-static inline __attribute__((always_inline)) size_t
-follow_streak(const struct word *strings, size_t first, size_t count, const struct word *bound,
-              bool *repeats, const int direction)
+/* Strings that follow one another, and never turn back. */
+struct run {
+    size_t end;
+    int direction; /* 1 if they ascend, or -1 */
+};
+
+/* The two entries of a string settle most comparisons. Notes each string that equals the one that
+ * will be ranked just below it. */
+static inline __attribute__((always_inline)) struct run follow_run(const struct ranking *ranking,
+                                                                   const struct word *strings,
+                                                                   size_t end, bool *repeats,
+                                                                   const int direction)
 {
-    size_t end = first + 1;
+    const uint64_t *entries = ranking->entries;
+    const uint64_t *seconds = ranking->seconds;
+    const uint64_t index_mask = ((uint64_t)1 << ranking->index_bits) - 1;
+    const size_t count = ranking->count;
+#pragma GCC unroll 2
     for (; end < count; end++) {
-        int difference = direction * words_order(strings[end - 1], strings[end]);
-        if (difference > 0 || (bound && direction * words_order(strings[end], *bound) >= 0))
+        size_t low = direction > 0 ? end - 1 : end;
+        size_t high = direction > 0 ? end : end - 1;
+        uint64_t borrow = (seconds[low] | index_mask) < seconds[high];
+        if (__builtin_expect((entries[low] & ~index_mask) < (entries[high] & ~index_mask) + borrow,
+                             1))
+            continue;
+        int difference = words_order(strings[low], strings[high]);
+        if (difference > 0)
             break;
-        repeats[direction > 0 ? end : end - 1] = difference == 0;
+        repeats[high] = difference == 0;
     }
-    return end;
+    return (struct run){end, direction};
+}
+
+static struct run find_run(const struct ranking *ranking, const struct word *strings, size_t first,
+                           bool *repeats)
+{
+    if (first + 1 < ranking->count && words_order(strings[first], strings[first + 1]) > 0)
+        return follow_run(ranking, strings, first + 1, repeats, -1);
+    return follow_run(ranking, strings, first + 1, repeats, 1);
+}
+
+/* Returns where the run reaches the bound, which `first` is taken not to. */
+static size_t cut_run(const struct word *strings, size_t first, struct run run, struct word bound)
+{
+    for (first++; first < run.end;) {
+        size_t middle = (first + run.end) / 2;
+        if (run.direction * words_order(strings[middle], bound) < 0)
+            first = middle + 1;
+        else
+            run.end = middle;
+    }
+    return first;
 }
 
 static void note_repeats(struct ranking *ranking, const bool *repeats)
@@ -133,22 +171,34 @@ static void note_repeats(struct ranking *ranking, const bool *repeats)
     }
 }
 
-/* Returns false if it has given up. */
+static void count_from(uint16_t *to, size_t size, uint16_t first, uint16_t step)
+{
+    typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
+    eight next = first + (eight){0, 1, 2, 3, 4, 5, 6, 7} * step;
+    for (; size >= 8; size -= 8, to += 8, next += (uint16_t)(8 * step))
+        *(eight *)to = next;
+    for (size_t i = 0; i < size; i++)
+        to[i] = (uint16_t)(next[0] + i * step);
+}
+
+/* All strings must have been entered. Returns false if it has given up. */
 static bool insert_streaks(struct ranking *ranking, const struct word *strings)
 {
     uint16_t *indices = ranking->indices;
     bool *repeats = (bool *)ranking->scratch;
     size_t count = ranking->count;
     size_t credit = FIRST_CREDIT;
+    struct run run = {0};
+    memset(repeats, false, count);
     for (size_t first = 0, end; first < count; first = end) {
+        if (first == run.end)
+            run = find_run(ranking, strings, first, repeats);
+        bool descends = run.direction < 0;
         size_t gap = find_gap(indices, strings, first, strings[first]);
-        const struct word *below = gap > 0 ? &strings[indices[gap - 1]] : NULL;
-        const struct word *above = gap < first ? &strings[indices[gap]] : NULL;
-        bool descends = first + 1 < count && words_order(strings[first], strings[first + 1]) > 0;
-        end = descends ? follow_streak(strings, first, count, below, repeats, -1)
-                       : follow_streak(strings, first, count, above, repeats, 1);
+        bool is_bounded = descends ? gap > 0 : gap < first;
+        end = is_bounded ? cut_run(strings, first, run, strings[indices[gap - descends]]) : run.end;
         size_t lowest = descends ? end - 1 : first;
-        repeats[lowest] = below && words_equal(*below, strings[lowest]);
+        repeats[lowest] = gap > 0 && words_equal(strings[indices[gap - 1]], strings[lowest]);
 
         size_t size = end - first;
         size_t cost = STREAK_COST + (first - gap) / MOVES_PER_STRING;
@@ -156,8 +206,7 @@ static bool insert_streaks(struct ranking *ranking, const struct word *strings)
             return false;
         credit = size_min(credit + size - cost, MOST_CREDIT);
         memmove(indices + gap + size, indices + gap, (first - gap) * sizeof *indices);
-        for (size_t i = 0, step = descends ? SIZE_MAX : 1; i < size; i++, lowest += step)
-            indices[gap + i] = (uint16_t)lowest;
+        count_from(indices + gap, size, (uint16_t)lowest, (uint16_t)run.direction);
     }
     note_repeats(ranking, repeats);
     return true;
@@ -343,6 +392,8 @@ static void refine(struct ranking *ranking, struct round round)
         next = enter_all(ranking, &round);
     else
         enter_tied(ranking, &round, ranking->tied, next);
+    if (next == FROM_SECONDS && insert_streaks(ranking, round.strings))
+        return;
     for (size_t reach = FIRST_REACH; round.size > 0; next = source_of(&round)) {
         ranking->kernel->sort_groups(ranking->entries, ranking->scratch, ranking->sorted,
                                      ranking->bounds, round.groups);
@@ -360,9 +411,8 @@ void ranking_refine(struct ranking *ranking, const struct word *strings, size_t 
                     bool has_zeros)
 {
     memset(ranking->equal, 0, bitmap_length(ranking->count) * sizeof *ranking->equal);
-    if (!ranking->all_tied || !insert_streaks(ranking, strings))
-        refine(ranking, (struct round){strings, shared, ranking->index_bits, has_zeros,
-                                       ranking->filled[0], .size = ranking->count});
+    refine(ranking, (struct round){strings, shared, ranking->index_bits, has_zeros,
+                                   ranking->filled[0], .size = ranking->count});
     uint64_t *spare = ranking->tied;
     ranking->tied = ranking->equal;
     ranking->equal = spare;

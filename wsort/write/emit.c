@@ -203,6 +203,13 @@ bool emit_uniform(struct emitter *emitter, struct writer *writer, struct bucket 
 {
     struct job *job = emitter->store.job;
     struct chain *chain = &bucket->chain;
+    if (!emitter->order->positions && !chain->has_copies && chain->first) {
+        struct block_reader reader = block_read(chain->first, false);
+        return emit_record(emitter, writer,
+                           (struct record){block_next(&reader).word, .copies = chain->words},
+                           false) &&
+               emitter_detach(emitter);
+    }
     for (bool repeats = false; chain->first || chain->spilled.size > 0; repeats = true) {
         struct block *block = chain->first ? chain_take(chain) : spill_load(job, &chain->spilled);
         if (!block ||

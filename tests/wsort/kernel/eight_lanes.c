@@ -25,10 +25,10 @@ INLINE size_t partition_lanes(const uint64_t *from, uint64_t pivot, uint64_t *lo
     uint64_t parted[LANES];
     size_t lows = 0;
     for (size_t i = 0; i < LANES; i++)
-        lows += 1 - partition_one(from + i, pivot, parted + lows, parted + lows + LANES - i);
+        lows += partition_one(from + i, pivot, parted + lows, parted + lows + LANES - i);
     memcpy(low, parted, sizeof parted);
     memcpy(high - LANES, parted, sizeof parted);
-    return LANES - lows;
+    return lows;
 }
 
 #include "kernel/quicksort.inc"
