@@ -41,6 +41,21 @@ INLINE uint64_t drop_bits(uint64_t bits, size_t count)
 
 #include "kernel/fields.inc"
 
+TARGET void avx2_make_heads(const struct word *strings, size_t count, size_t skipped,
+                            struct head *heads)
+{
+    const __m256i reversed = _mm256_setr_epi8(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0,
+                                              15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        size_t size = size_min(strings[i].size - skipped, HEAD_BYTES + 1);
+        __m256i bytes = load(strings[i].text + skipped) & load(ones_first(size));
+        bytes = _mm256_permute4x64_epi64(_mm256_shuffle_epi8(bytes, reversed), 0x4e);
+        _mm256_storeu_si256((void *)&heads[i], bytes);
+        *(unsigned char *)&heads[i] = (unsigned char)(size + 1);
+    }
+}
+
 typedef __m256d vector;
 #define LANES 4
 
@@ -120,6 +135,7 @@ const struct kernel kernel_avx2 = {
     .find_ends = find_ends,
     .find_fields = find_fields,
     .search = sse2_search,
+    .make_heads = avx2_make_heads,
     .sort_groups = sort_groups,
     .find_ties = find_ties,
 };

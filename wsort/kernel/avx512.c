@@ -101,6 +101,7 @@ const struct kernel kernel_avx512 = {
     .find_ends = find_ends,
     .find_fields = find_fields,
     .search = sse2_search,
+    .make_heads = avx2_make_heads,
     .sort_groups = sort_groups,
     .find_ties = find_ties,
 };

@@ -2,7 +2,7 @@
 #ifndef WSORT_KERNEL_H
 #define WSORT_KERNEL_H
 
-#include "base/word.h"
+#include "kernel/head.h"
 
 /*
  * An entry of a bucket's pointer array is ENTRY_BIAS plus a number of ENTRY_BITS bits: some bytes
@@ -73,6 +73,10 @@ struct kernel {
     /* Stores the leaf of each key. It rounds `count` up to a multiple of SEARCH_WIDTH. */
     void (*search)(const struct forest *forest, const uint64_t *keys, size_t count,
                    uint16_t *leaves);
+
+    /* Makes the head of each string, less the first `skipped` bytes, which it must have. */
+    void (*make_heads)(const struct word *strings, size_t count, size_t skipped,
+                       struct head *heads);
 
     /* Sorts each group, from bounds[i] up to bounds[i + 1], into the same places of `sorted`. It
      * spoils the other two arrays. */

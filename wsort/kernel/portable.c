@@ -37,6 +37,22 @@ INLINE size_t descend(const uint64_t *tree, size_t node, uint64_t key)
 
 #include "kernel/search.inc"
 
+void portable_make_heads(const struct word *strings, size_t count, size_t skipped,
+                         struct head *heads)
+{
+    for (const struct word *string = strings; string < strings + count; string++, heads++) {
+        const char *text = string->text + skipped;
+        size_t size = size_min(string->size - skipped, HEAD_BYTES + 1);
+        const char *kept = ones_first(size);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+            uint64_t limb =
+                __builtin_bswap64(load_little(text + 8 * i) & load_little(kept + 8 * i));
+            heads->limbs[3 - i] = i < 3 ? limb : (limb & ~(uint64_t)0xff) + size + 1;
+        }
+    }
+}
+
 typedef uint64_t vector;
 #define LANES 1
 
@@ -77,6 +93,7 @@ const struct kernel kernel_portable = {
     .find_ends = find_ends,
     .find_fields = find_fields,
     .search = search_interleaved,
+    .make_heads = portable_make_heads,
     .sort_groups = sort_groups,
     .find_ties = find_ties,
 };

@@ -103,6 +103,7 @@ const struct kernel kernel_sse2 = {
     .find_ends = find_ends,
     .find_fields = find_fields,
     .search = sse2_search,
+    .make_heads = portable_make_heads,
     .sort_groups = sort_groups,
     .find_ties = find_ties,
 };

@@ -18,15 +18,10 @@ bool comparator_prepare(struct comparator *batch)
         !keys_derive(&batch->keys, &extent, (struct records){.words = batch->words}, count,
                      batch->prefix_keys))
         return false;
-    const struct word *keys = prefix_keys(batch);
-    uint64_t inversion = -(uint64_t)order->reverse;
-    for (size_t i = 0; i < count; i++) {
-        size_t size = size_min(keys[i].size, 16);
-        sixteen bytes = sixteen_load(keys[i].text) & sixteen_first(size);
-        uint64_t high = __builtin_bswap64(load_little((const char *)&bytes));
-        uint64_t low = __builtin_bswap64(load_little((const char *)&bytes + 8));
-        batch->heads[i] = (struct head){high ^ inversion, (low >> 8 << 8 | size) ^ inversion};
-    }
+    order->kernel->make_heads(prefix_keys(batch), count, 0, batch->heads);
+    for (size_t i = 0; order->reverse && i < count; i++)
+        for (size_t limb = 0; limb < 4; limb++)
+            batch->heads[i].limbs[limb] ^= UINT64_MAX;
     return true;
 }
 
@@ -58,9 +53,10 @@ size_t comparator_find_disorder(const struct comparator *batch, struct keys *spa
     /* What the heads leave open is listed first, since a branch on it would be mispredicted. */
     uint16_t open[BATCH_MOST];
     size_t count = 0;
-    for (size_t i = 1; i < batch->count; i++) {
+#pragma GCC unroll 4
+    for (size_t i = 1, end = batch->count; i < end; i++) {
         open[count] = (uint16_t)i;
-        count += !head_precedes(batch->heads[i - 1], batch->heads[i]);
+        count += !head_precedes(&batch->heads[i - 1], &batch->heads[i]);
     }
     for (size_t i = 0; i < count; i++)
         if (comparator_compare(spare, batch, open[i] - 1U, batch, open[i]) > most)

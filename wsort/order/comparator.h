@@ -4,29 +4,13 @@
 
 #include "order/key.h"
 
-/* The first 15 bytes of a prefix key and then its size, up to 16, as one number that ascends with
- * the output. Two heads that differ settle the order. */
-struct head {
-    uint64_t high, low;
-};
-
-static inline bool heads_equal(struct head a, struct head b)
-{
-    return ((a.high ^ b.high) | (a.low ^ b.low)) == 0;
-}
-
-static inline bool head_precedes(struct head a, struct head b)
-{
-    return (a.high < b.high) | ((a.high == b.high) & (a.low < b.low));
-}
-
 /* A batch of words, and what makes them quick to compare. */
 struct comparator {
     struct keys keys;
     size_t count;
     struct word words[BATCH_MOST];
     struct word prefix_keys[BATCH_MOST]; /* unused in the order of bytes */
-    struct head heads[BATCH_MOST];
+    struct head heads[BATCH_MOST]; /* of those; inverted under -r, so they ascend with the output */
 };
 
 /* Call this once `words` and `count` are filled in. Returns false if memory has run out. */

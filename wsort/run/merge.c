@@ -31,9 +31,10 @@ bool merge_is_possible(struct job *job, int output)
 /* ---- Reading */
 
 struct merge_input {
-    struct cursor *cursor; /* NULL once it has ended */
-    size_t next;           /* in its batch */
-    bool unsorted;         /* it has been warned of */
+    struct cursor *cursor;  /* NULL once it has ended */
+    const struct head *end; /* of its batch */
+    size_t node;            /* above it in the tree */
+    bool unsorted;          /* it has been warned of */
 };
 
 /* What all inputs share while they are read. */
@@ -56,12 +57,12 @@ static bool refill(struct reading *reading, struct merge_input *input, struct wo
 {
     struct cursor *cursor = input->cursor;
     const struct comparator *batch = &cursor->batch;
-    input->next = 0;
     if (!cursor_refill(cursor))
         return false;
     size_t disorder = input->unsorted
                           ? batch->count
                           : comparator_find_disorder(batch, &reading->spare, last, false);
+    input->end = batch->heads + batch->count;
     if (disorder < batch->count) {
         input->unsorted = true;
         message_note(cursor->chunk.name, split_line_of(&cursor->split, batch->words[disorder]),
@@ -74,8 +75,8 @@ static bool refill(struct reading *reading, struct merge_input *input, struct wo
 
 /* An input's next word. */
 struct contender {
-    struct head head;
-    size_t input;
+    const struct head *head;
+    struct merge_input *input;
 };
 
 struct merge {
@@ -84,56 +85,67 @@ struct merge {
     struct merge_input *inputs;
     /* Node i holds the loser between its children 2i and 2i + 1. Input i is node count + i. */
     struct contender *losers;
+    /* Equal heads may be of different words only if these bits of their last byte are as in
+     * `doubt`. */
+    unsigned doubt_mask, doubt;
     size_t memory; /* that all cursors take */
 };
 
-/* An input that has ended loses to all others. Between equal words, the earlier input wins. */
-static __attribute__((noinline)) bool wins_tie(struct merge *merge, size_t own, size_t other)
+/* An input that has ended loses to all others. */
+static const struct head ended = {{UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX}};
+
+static size_t index_in_batch(struct contender contender)
 {
-    const struct merge_input *a = &merge->inputs[own];
-    const struct merge_input *b = &merge->inputs[other];
-    if (!a->cursor || !b->cursor)
-        return a->cursor != NULL;
-    int difference = comparator_compare(&merge->reading.spare, &a->cursor->batch, a->next,
-                                        &b->cursor->batch, b->next);
-    return difference == 0 ? own < other : difference < 0;
+    return (size_t)(contender.head - contender.input->cursor->batch.heads);
 }
 
-static inline void swap_if(uint64_t mask, uint64_t *a, uint64_t *b)
+/* Between equal words, the earlier input wins. */
+static __attribute__((noinline)) bool wins_tie(struct merge *merge, struct contender a,
+                                               struct contender b)
 {
-    uint64_t difference = (*a ^ *b) & mask;
-    *a ^= difference;
-    *b ^= difference;
+    if (a.head == &ended)
+        return false;
+    int difference =
+        comparator_compare(&merge->reading.spare, &a.input->cursor->batch, index_in_batch(a),
+                           &b.input->cursor->batch, index_in_batch(b));
+    return difference == 0 ? a.input < b.input : difference < 0;
 }
 
-/* Returns the winner, and leaves the loser in the node. No branch could predict which that is. */
+/* Returns the winner, and leaves the loser in the node. */
 static inline struct contender play(struct merge *merge, struct contender *node,
                                     struct contender own)
 {
     struct contender other = *node;
     bool loses = head_precedes(other.head, own.head);
-    if (__builtin_expect(heads_equal(other.head, own.head), 0))
-        loses = wins_tie(merge, other.input, own.input);
-    uint64_t mask = -(uint64_t)loses;
-    size_t change = (own.input ^ other.input) & (size_t)mask;
-    swap_if(mask, &own.head.high, &other.head.high);
-    swap_if(mask, &own.head.low, &other.head.low);
-    *node = (struct contender){other.head, other.input ^ change};
-    return (struct contender){own.head, own.input ^ change};
+    if (__builtin_expect((head_last_byte(own.head) & merge->doubt_mask) == merge->doubt, 0) &&
+        heads_equal(other.head, own.head))
+        loses = wins_tie(merge, other, own);
+    struct contender winner = own;
+    MOVE_IF(loses, winner.head, other.head);
+    MOVE_IF(loses, winner.input, other.input);
+    MOVE_IF(loses, other.head, own.head);
+    MOVE_IF(loses, other.input, own.input);
+    *node = other;
+    return winner;
 }
 
-static inline struct contender contender_of(const struct merge *merge, size_t number)
+/* Takes the last winner's successor up the tree, and returns the next winner. */
+static inline struct contender replay(struct merge *merge, struct contender contender)
 {
-    const struct merge_input *input = &merge->inputs[number];
-    if (!input->cursor)
-        return (struct contender){{UINT64_MAX, UINT64_MAX}, number};
-    return (struct contender){input->cursor->batch.heads[input->next], number};
+    for (size_t node = contender.input->node; node > 0; node /= 2)
+        contender = play(merge, &merge->losers[node], contender);
+    return contender;
+}
+
+static struct contender first_of(struct merge_input *input)
+{
+    return (struct contender){input->cursor ? input->cursor->batch.heads : &ended, input};
 }
 
 static struct contender build_tree(struct merge *merge, size_t node)
 {
     if (node >= merge->count)
-        return contender_of(merge, node - merge->count);
+        return first_of(&merge->inputs[node - merge->count]);
     merge->losers[node] = build_tree(merge, 2 * node);
     return play(merge, &merge->losers[node], build_tree(merge, 2 * node + 1));
 }
@@ -160,9 +172,12 @@ static bool open_inputs(struct job *job, struct merge *merge)
     *merge = (struct merge){reading_start(job), count,
                             .inputs = job_calloc(job, count, sizeof *merge->inputs),
                             .losers = job_calloc(job, count, sizeof *merge->losers)};
+    merge->doubt_mask = job->order->plain ? 0xff : 0;
+    merge->doubt = (job->order->reverse ? ~LONG_HEAD : LONG_HEAD) & merge->doubt_mask;
     bool standard_taken = false;
     for (size_t i = 0; i < count && !job_failed(job); i++) {
         bool standard = path_is_standard(job->options->paths[i]);
+        merge->inputs[i].node = (count + i) / 2;
         if (!(standard && standard_taken) &&
             (merge->inputs[i].cursor = cursor_open(job, &merge->reading.warnings, i)))
             refill_or_end(merge, &merge->inputs[i], (struct word){0});
@@ -183,39 +198,61 @@ static bool keep_emitted(struct emitter *emitter, struct buffer *store, struct w
     return detached;
 }
 
+/* Lists the next words, up to the last of some input's batch. Returns how many. */
+static __attribute__((noinline)) size_t take_words(struct merge *merge, struct contender *shared,
+                                                   struct word words[BATCH_MOST])
+{
+    struct contender winner = *shared;
+    size_t count = 0;
+    do {
+        words[count++] = winner.input->cursor->batch.words[index_in_batch(winner)];
+        if (++winner.head == winner.input->end)
+            break;
+        winner = replay(merge, winner);
+    } while (count < BATCH_MOST);
+    *shared = winner;
+    return count;
+}
+
+static bool emit_words(struct merge *merge, struct emitter *emitter, struct writer *writer,
+                       const struct word *words, size_t count)
+{
+    const char line_end = writer->output->line_end;
+    const char *full = emitter_copies_all(emitter) ? writer->end : writer->at;
+    char *at = writer->at;
+    for (; count > 0 && words->size < (size_t)(full - at); count--) {
+        at = word_copy(at, *words++);
+        *at++ = line_end;
+    }
+    writer->at = at;
+    for (; count > 0; count--, words++) {
+        bool repeats = emitter->order->unique && emitter->held.copies > 0 &&
+                       compare_words(&merge->reading.spare, emitter->held.word, *words) == 0;
+        if (!emit_record(emitter, writer, (struct record){*words, .copies = 1}, repeats))
+            return false;
+    }
+    return true;
+}
+
 static bool write_merged(struct merge *merge, struct writer *writer)
 {
     struct job *job = merge->reading.job;
     struct emitter emitter = emitter_start(job, job->order);
-    const bool copies_all = emitter_copies_all(&emitter);
-    const char line_end = writer->output->line_end;
-    struct head last_head = {0};
-    for (struct contender winner = build_tree(merge, 1);;) {
-        struct merge_input *input = &merge->inputs[winner.input];
-        if (!input->cursor)
-            return emitter_flush(&emitter, writer);
-        struct word word = input->cursor->batch.words[input->next];
-        if (copies_all && word.size < (size_t)(writer->end - writer->at)) {
-            writer->at = word_copy(writer->at, word);
-            *writer->at++ = line_end;
-        } else {
-            bool repeats = job->order->unique && emitter.held.copies > 0 &&
-                           heads_equal(last_head, winner.head) &&
-                           compare_words(&merge->reading.spare, emitter.held.word, word) == 0;
-            if (!emit_record(&emitter, writer, (struct record){word, .copies = 1}, repeats))
-                return false;
-            last_head = winner.head;
-        }
-        if (++input->next == input->cursor->batch.count) {
-            stats_end_stage(&job->stats, STAGE_SORT);
-            if (!keep_emitted(&emitter, &merge->reading.last, &word) ||
-                !refill_or_end(merge, input, word))
-                return false;
-        }
-        winner = contender_of(merge, winner.input);
-        for (size_t node = (merge->count + winner.input) / 2; node > 0; node /= 2)
-            winner = play(merge, &merge->losers[node], winner);
+    for (struct contender winner = build_tree(merge, 1); winner.head != &ended;) {
+        struct word words[BATCH_MOST];
+        size_t count = take_words(merge, &winner, words);
+        if (!emit_words(merge, &emitter, writer, words, count))
+            return false;
+        stats_end_stage(&job->stats, STAGE_SORT);
+        if (winner.head != winner.input->end)
+            continue;
+        struct word last = words[count - 1];
+        if (!keep_emitted(&emitter, &merge->reading.last, &last) ||
+            !refill_or_end(merge, winner.input, last))
+            return false;
+        winner = replay(merge, first_of(winner.input));
     }
+    return emitter_flush(&emitter, writer);
 }
 
 bool merge_run(struct job *job, struct output *output)

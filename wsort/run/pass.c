@@ -48,6 +48,7 @@ static void write_range(void *argument)
     struct bucket_range *range = argument;
     struct job *job = range->pass->job;
     struct sorter sorter = sorter_start(job, range->pass->order);
+    sorter.ignores_repeats = !range->pass->order->unique && job->options->without_count == 0;
     struct writer writer = {.output = range->pass->output};
     struct relay *relays = range->pass->relays;
     struct relay *relay = relays ? &relays[atomic_fetch_add(&range->workers, 1)] : NULL;

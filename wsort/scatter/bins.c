@@ -102,23 +102,20 @@ static size_t next_block_size(const struct bins *bins, size_t bin)
     return size_max(bins->block_size, block_size_within(share));
 }
 
-static inline char *put_record(char *to, struct record record, uint64_t *position)
-{
-    return word_copy(block_put_head(to, record, position), record.word);
-}
-
 /* A word that would waste much of a block gets one of its own size. */
 static bool add_to_new_block(struct bins *bins, size_t bin, struct record record)
 {
     size_t block_size = next_block_size(bins, bin);
     bool alone = record.word.size > block_size / 4;
-    size_t capacity = alone ? LONGEST_HEAD + record.word.size : block_size - BLOCK_OVERHEAD;
+    char head[LONGEST_HEAD];
+    uint64_t position = NO_POSITION;
+    size_t size = (size_t)(block_put_head(head, record, bins->positions ? &position : NULL) - head);
+    size_t capacity = alone ? size + record.word.size : block_size - BLOCK_OVERHEAD;
     struct block *block = block_new(bins->job, capacity);
     if (!block)
         return false;
-    uint64_t position = NO_POSITION;
-    block->size =
-        (size_t)(put_record(block->text, record, bins->positions ? &position : NULL) - block->text);
+    memcpy(block->text, head, sizeof head);
+    block->size = (size_t)(word_copy(block->text + size, record.word) - block->text);
     if (alone) {
         add_whole_block(bins, bin, block);
         return true;
@@ -148,7 +145,9 @@ static inline __attribute__((always_inline)) bool add(struct bins *bins, size_t 
     if (__builtin_expect(LONGEST_HEAD + record.word.size > tail_room(tail), 0))
         return add_to_new_block(bins, bin, record);
     struct tail was = *tail;
-    char *end = put_record(was.at, record, bins->positions ? &bins->positions[bin] : NULL);
+    char *end =
+        word_copy(block_put_head(was.at, record, bins->positions ? &bins->positions[bin] : NULL),
+                  record.word);
     __builtin_prefetch(end + PREFETCH_DISTANCE, 1);
     tail_advance(tail, was, (size_t)(end - was.at));
     return true;

@@ -1,6 +1,6 @@
 #include "sort/ranking.h"
 
-#include "kernel/sixteen.h"
+#include "sort/runs.h"
 
 /* Six bytes leave an entry so many bits for the index. More things get five bytes. */
 enum { FEWEST_INDEX_BITS = ENTRY_BITS - 8 * 6 };
@@ -80,146 +80,12 @@ size_t ranking_list_tied(const struct ranking *ranking, uint16_t *indices)
     return count;
 }
 
-/* ---- Order that is there already
- *
- * A sorted list reaches a bucket as a few streaks, each of which ascends or descends within one gap
- * of those before it. They are inserted whole, for as long as that is cheaper than sorting. */
-
-/* A streak's search costs as much as sorting so many strings. Credit is capped, so that a long
- * first streak does not pay for many short ones. */
-enum { STREAK_COST = 32, FIRST_CREDIT = 4 * STREAK_COST, MOST_CREDIT = 16 * STREAK_COST };
-enum { MOVES_PER_STRING = 256 };
-
-/* Returns how many of the first `count` ranks are at most the string. */
-static size_t find_gap(const uint16_t *indices, const struct word *strings, size_t count,
-                       struct word string)
-{
-    size_t low = 0;
-    while (low < count) {
-        size_t middle = (low + count) / 2;
-        if (words_order(strings[indices[middle]], string) <= 0)
-            low = middle + 1;
-        else
-            count = middle;
-    }
-    return low;
-}
-
-/* Strings that follow one another, and never turn back. */
-struct run {
-    size_t end;
-    int direction; /* 1 if they ascend, or -1 */
-};
-
-/* The two entries of a string settle most comparisons. Notes each string that equals the one that
- * will be ranked just below it. */
-static inline __attribute__((always_inline)) struct run follow_run(const struct ranking *ranking,
-                                                                   const struct word *strings,
-                                                                   size_t end, bool *repeats,
-                                                                   const int direction)
-{
-    const uint64_t *entries = ranking->entries;
-    const uint64_t *seconds = ranking->seconds;
-    const uint64_t index_mask = ((uint64_t)1 << ranking->index_bits) - 1;
-    const size_t count = ranking->count;
-#pragma GCC unroll 2
-    for (; end < count; end++) {
-        size_t low = direction > 0 ? end - 1 : end;
-        size_t high = direction > 0 ? end : end - 1;
-        uint64_t borrow = (seconds[low] | index_mask) < seconds[high];
-        if (__builtin_expect((entries[low] & ~index_mask) < (entries[high] & ~index_mask) + borrow,
-                             1))
-            continue;
-        int difference = words_order(strings[low], strings[high]);
-        if (difference > 0)
-            break;
-        repeats[high] = difference == 0;
-    }
-    return (struct run){end, direction};
-}
-
-static struct run find_run(const struct ranking *ranking, const struct word *strings, size_t first,
-                           bool *repeats)
-{
-    if (first + 1 < ranking->count && words_order(strings[first], strings[first + 1]) > 0)
-        return follow_run(ranking, strings, first + 1, repeats, -1);
-    return follow_run(ranking, strings, first + 1, repeats, 1);
-}
-
-/* Returns where the run reaches the bound, which `first` is taken not to. */
-static size_t cut_run(const struct word *strings, size_t first, struct run run, struct word bound)
-{
-    for (first++; first < run.end;) {
-        size_t middle = (first + run.end) / 2;
-        if (run.direction * words_order(strings[middle], bound) < 0)
-            first = middle + 1;
-        else
-            run.end = middle;
-    }
-    return first;
-}
-
-static void note_repeats(struct ranking *ranking, const bool *repeats)
-{
-    if (!memchr(repeats, true, ranking->count))
-        return;
-    for (size_t at = 0; at + 1 < ranking->count; at += 64) {
-        uint64_t bits = 0;
-        for (size_t rank = size_min(at + 64, ranking->count - 1); rank > at; rank--)
-            bits = 2 * bits + repeats[ranking->indices[rank]];
-        ranking->equal[at / 64] = bits;
-    }
-}
-
-static void count_from(uint16_t *to, size_t size, uint16_t first, uint16_t step)
-{
-    typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
-    eight next = first + (eight){0, 1, 2, 3, 4, 5, 6, 7} * step;
-    for (; size >= 8; size -= 8, to += 8, next += (uint16_t)(8 * step))
-        *(eight *)to = next;
-    for (size_t i = 0; i < size; i++)
-        to[i] = (uint16_t)(next[0] + i * step);
-}
-
-/* All strings must have been entered. Returns false if it has given up. */
-static bool insert_streaks(struct ranking *ranking, const struct word *strings)
-{
-    uint16_t *indices = ranking->indices;
-    bool *repeats = (bool *)ranking->scratch;
-    size_t count = ranking->count;
-    size_t credit = FIRST_CREDIT;
-    struct run run = {0};
-    memset(repeats, false, count);
-    for (size_t first = 0, end; first < count; first = end) {
-        if (first == run.end)
-            run = find_run(ranking, strings, first, repeats);
-        bool descends = run.direction < 0;
-        size_t gap = find_gap(indices, strings, first, strings[first]);
-        bool is_bounded = descends ? gap > 0 : gap < first;
-        end = is_bounded ? cut_run(strings, first, run, strings[indices[gap - descends]]) : run.end;
-        size_t lowest = descends ? end - 1 : first;
-        repeats[lowest] = gap > 0 && words_equal(strings[indices[gap - 1]], strings[lowest]);
-
-        size_t size = end - first;
-        size_t cost = STREAK_COST + (first - gap) / MOVES_PER_STRING;
-        if (credit + size < cost)
-            return false;
-        credit = size_min(credit + size - cost, MOST_CREDIT);
-        memmove(indices + gap + size, indices + gap, (first - gap) * sizeof *indices);
-        count_from(indices + gap, size, (uint16_t)lowest, (uint16_t)run.direction);
-    }
-    note_repeats(ranking, repeats);
-    return true;
-}
-
-/* ---- Any order */
-
 /* The state of one refinement. */
 struct round {
     const struct word *strings;
     size_t depth;
     unsigned index_bits;
-    bool has_zeros;
+    bool has_zeros, finds_equal;
     const uint64_t *filled;
     bool packed;         /* or else entry i stands for rank i */
     size_t size, groups; /* of the entries */
@@ -348,7 +214,7 @@ static void find_ties(struct ranking *ranking, const struct round *round)
         open[at / 64] = same & ~ended;
         if (!round->packed)
             ranking->equal[at / 64] = ended;
-        for (; round->packed && ended; ended &= ended - 1)
+        for (; round->packed && round->finds_equal && ended; ended &= ended - 1)
             bitmap_put(ranking->equal, ranking->ranks[at + (size_t)__builtin_ctzll(ended)], true);
     }
 }
@@ -381,6 +247,34 @@ static bool is_stalled(const struct ranking *ranking, const struct round *round)
     return true;
 }
 
+/* Does the first round by merging, if the strings come in a few runs. Their heads then take the
+ * place of the four arrays of entries. */
+static bool merge_runs(struct ranking *ranking, struct round *round)
+{
+    struct runs runs = {ranking->kernel,
+                        round->strings,
+                        ranking->count,
+                        round->depth,
+                        (struct head *)ranking->entries,
+                        ranking->indices,
+                        ranking->ranks,
+                        false};
+    ranking->had_runs = ranking->had_runs || runs_are_likely(round->strings, runs.count);
+    ranking->entered &= !ranking->had_runs;
+    if (!ranking->had_runs || !(ranking->had_runs = runs_merge(&runs)))
+        return false;
+    memset(ranking->open, 0, bitmap_length(runs.count) * sizeof *ranking->open);
+    unsigned shortest = round->finds_equal ? 0 : LONG_HEAD;
+    for (size_t rank = 0, end = runs.may_tie ? runs.count - 1 : 0; rank < end; rank++) {
+        const struct head *head = runs.heads + runs.indices[rank];
+        unsigned size = head_last_byte(head);
+        if (size >= shortest && heads_equal(head, runs.heads + runs.indices[rank + 1]))
+            bitmap_put(size == LONG_HEAD ? ranking->open : ranking->equal, rank, true);
+    }
+    round->depth += HEAD_BYTES;
+    return true;
+}
+
 /* The search for a common prefix first looks this far, which covers a word of 100 bytes. It doubles
  * its reach only after skipping all that it saw, so it reads no word many times. */
 enum { FIRST_REACH = 128 };
@@ -388,12 +282,12 @@ enum { FIRST_REACH = 128 };
 static void refine(struct ranking *ranking, struct round round)
 {
     enum source next = source_of(&round);
-    if (ranking->all_tied)
-        next = enter_all(ranking, &round);
-    else
+    if (!ranking->all_tied)
         enter_tied(ranking, &round, ranking->tied, next);
-    if (next == FROM_SECONDS && insert_streaks(ranking, round.strings))
-        return;
+    else if (merge_runs(ranking, &round))
+        enter_tied(ranking, &round, ranking->open, next);
+    else
+        next = enter_all(ranking, &round);
     for (size_t reach = FIRST_REACH; round.size > 0; next = source_of(&round)) {
         ranking->kernel->sort_groups(ranking->entries, ranking->scratch, ranking->sorted,
                                      ranking->bounds, round.groups);
@@ -407,12 +301,11 @@ static void refine(struct ranking *ranking, struct round round)
     }
 }
 
-void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared,
-                    bool has_zeros)
+void ranking_refine(struct ranking *ranking, const struct word *strings, struct leeway leeway)
 {
     memset(ranking->equal, 0, bitmap_length(ranking->count) * sizeof *ranking->equal);
-    refine(ranking, (struct round){strings, shared, ranking->index_bits, has_zeros,
-                                   ranking->filled[0], .size = ranking->count});
+    refine(ranking, (struct round){strings, leeway.shared, ranking->index_bits, !leeway.no_zeros,
+                                   !leeway.no_ties, ranking->filled[0], .size = ranking->count});
     uint64_t *spare = ranking->tied;
     ranking->tied = ranking->equal;
     ranking->equal = spare;

@@ -16,6 +16,7 @@ struct ranking {
     size_t count;
     uint16_t *indices; /* by rank */
     uint64_t *tied;    /* bit i: ranks i and i + 1 have been equal so far */
+    bool had_runs;     /* the last things were merged, so entering the next may be in vain */
 
     /* The rest is private. */
     const struct kernel *kernel;
@@ -82,10 +83,15 @@ void ranking_truncate(struct ranking *ranking, size_t count);
 /* Lists the index of everything that is tied, and returns their number. */
 size_t ranking_list_tied(const struct ranking *ranking, uint16_t *indices);
 
-/* Sorts each group of tied things by their strings, which agree in their first `shared` bytes. It
- * reads no other thing's string. It is faster if told that no string holds a 0. */
-void ranking_refine(struct ranking *ranking, const struct word *strings, size_t shared,
-                    bool has_zeros);
+/* What a refinement can do without. */
+struct leeway {
+    size_t shared; /* the strings agree in so many bytes */
+    bool no_zeros; /* none holds a 0 */
+    bool no_ties;  /* nobody will look at `tied` afterwards */
+};
+
+/* Sorts each group of tied things by their strings. It reads no other thing's string. */
+void ranking_refine(struct ranking *ranking, const struct word *strings, struct leeway leeway);
 
 static inline size_t bitmap_length(size_t bits)
 {

@@ -60,9 +60,11 @@ static bool reserve(struct sorter *sorter, const struct chain *chain)
 }
 
 /* A part has no 0 of its own. */
-static void refine(struct sorter *sorter, const struct word *strings, size_t shared)
+static void refine(struct sorter *sorter, const struct word *strings, size_t shared, bool is_last)
 {
-    ranking_refine(&sorter->ranking, strings, shared, sorter->job->has_zeros);
+    ranking_refine(
+        &sorter->ranking, strings,
+        (struct leeway){shared, !sorter->job->has_zeros, is_last && sorter->ignores_repeats});
 }
 
 /* ---- What the weights of collated fields leave open */
@@ -139,7 +141,7 @@ static void collate_ties(struct sorter *sorter, const struct sort_key *key)
                      sorter->parts);
     size_t length = bitmap_length(ranking->count);
     uint64_t *groups = memcpy(sorter->ties_by_weights, ranking->tied, length * sizeof *groups);
-    refine(sorter, sorter->parts, 0);
+    refine(sorter, sorter->parts, 0, false);
 
     for (size_t rank = 0; rank < ranking->count;) {
         uint64_t parted = (groups[rank / 64] & ~ranking->tied[rank / 64]) >> rank % 64;
@@ -166,7 +168,7 @@ static bool sort_by_key(struct sorter *sorter, const struct sort_key *key, size_
 {
     const struct order *order = sorter->keys.order;
     if (key->flags & KEY_RECORD && !is_collated(order, key)) {
-        refine(sorter, sorter->records.words, 0);
+        refine(sorter, sorter->records.words, 0, key + 1 == order->keys + order->count);
         return true;
     }
     for (size_t limit = shared + FIRST_LIMIT;; limit *= LIMIT_GROWTH) {
@@ -177,7 +179,7 @@ static bool sort_by_key(struct sorter *sorter, const struct sort_key *key, size_
                                            count, limit, sorter->parts);
         if (longest == SIZE_MAX)
             return false;
-        refine(sorter, sorter->parts, size_min(shared, longest));
+        refine(sorter, sorter->parts, size_min(shared, longest), false);
         if (longest < limit)
             break;
     }
@@ -238,7 +240,8 @@ static __attribute__((noinline)) void list_bucket(struct sorter *sorter,
     struct records records = sorter->records;
     struct ranking *ranking = &sorter->ranking;
     ranking_start(ranking, (size_t)bucket->chain.words);
-    if (!order->plain || order->positions || bucket->shared > 0 || sorter->job->has_zeros)
+    if (!order->plain || order->positions || bucket->shared > 0 || sorter->job->has_zeros ||
+        ranking->had_runs)
         list_records(&bucket->chain, records);
     else if (records.copies)
         list_and_enter(&bucket->chain, records.words, records.copies,
@@ -259,7 +262,7 @@ bool sorter_sort(struct sorter *sorter, const struct bucket *bucket, size_t dept
     size_t settled = bucket->chain.has_exclusions ? 0 : size_min(bucket->settled, depth - 1);
     for (size_t i = settled; i < depth; i++) {
         if (order->plain)
-            refine(sorter, sorter->records.words, bucket->shared);
+            refine(sorter, sorter->records.words, bucket->shared, i + 1 == depth);
         else if (!sort_by_key(sorter, &order->keys[i], i == 0 ? bucket->shared : 0))
             return false;
         if (bucket->chain.has_exclusions && i + 1 == order->grouping)

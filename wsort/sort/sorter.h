@@ -11,6 +11,7 @@
 struct sorter {
     struct records records; /* in no order */
     struct ranking ranking;
+    bool ignores_repeats; /* its owner may set this, if it never calls sorter_repeats */
 
     /* The rest is private. */
     struct job *job;

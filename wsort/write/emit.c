@@ -177,7 +177,8 @@ bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct so
         if (copies_all && (done = put_single_words(emitter, writer, sorter, done)) == count)
             break;
         size_t rank = reverse ? count - 1 - done : done;
-        bool repeats = done > 0 && sorter_repeats(sorter, reverse ? rank : rank - 1);
+        bool repeats =
+            emitter->order->unique && done > 0 && sorter_repeats(sorter, reverse ? rank : rank - 1);
         if (!emit_record(emitter, writer, sorter_record(sorter, rank), repeats))
             return false;
     }
