@@ -14,7 +14,7 @@ struct record {
 #define LAST_POSITION ((uint64_t)1 << 54)
 
 /* A word of a --without file has so many copies. */
-#define EXCLUDED ((uint64_t)1 << 55)
+#define EXCLUDED UINT64_MAX
 
 /* Many records, as three arrays, because most sorts need only the first. */
 struct records {

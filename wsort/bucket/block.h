@@ -5,7 +5,7 @@
  *     [HAS_COPIES | copies] | size | [position] | the word's bytes
  *
  * A size is one byte, or LONG_SIZE and a number. A number takes n bytes, up to eight: from the
- * lowest bit on, n - 1 zeros, a one, and its value.
+ * lowest bit on, n - 1 zeros, a one, and its value. EXCLUDED copies are stored as 0.
  *
  * Either all records of a sort have a position or none has. It is stored as twice the distance from
  * the position before, or else as twice itself plus 1. A block starts with the latter form, so
@@ -55,7 +55,7 @@ static inline char *block_put_head(char *to, struct record record, uint64_t *pos
 {
     if (record.copies != 1) {
         *to = (char)HAS_COPIES;
-        to = put_number(to + 1, record.copies);
+        to = put_number(to + 1, record.copies == EXCLUDED ? 0 : record.copies);
     }
     *to++ = (char)size_min(record.word.size, LONG_SIZE);
     if (record.word.size >= LONG_SIZE)
@@ -115,6 +115,7 @@ static inline __attribute__((always_inline)) struct record block_next(struct blo
     if (__builtin_expect(record.word.size >= CACHE_LINE, 0)) {
         if (record.word.size == HAS_COPIES) {
             record.copies = get_number(&at);
+            record.copies = record.copies == 0 ? EXCLUDED : record.copies;
             record.word.size = (unsigned char)*at++;
         }
         if (record.word.size == LONG_SIZE)

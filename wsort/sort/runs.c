@@ -84,46 +84,58 @@ static size_t find_runs(struct runs *runs, size_t bounds[MOST_RUNS + 1])
     return found;
 }
 
-struct sequence {
-    const uint16_t *first, *end;
+/* What is left of two runs. Each has the index of a head above all others behind it. */
+struct rests {
+    const uint16_t *a, *b;
 };
 
-static size_t length(struct sequence sequence)
+/* Returns what is left once so many have been merged. */
+static struct rests skip_merged(const struct head *heads, struct rests all, size_t a_size,
+                                size_t b_size, size_t merged)
 {
-    return (size_t)(sequence.end - sequence.first);
-}
-
-/* Each step waits for the one before, so it works from both ends at once. */
-static void interleave(const struct head *heads, struct sequence a, struct sequence b, uint16_t *to)
-{
-    uint16_t *end = to + length(a) + length(b);
-    for (size_t steps; (steps = size_min(length(a), length(b)) / 2) > 0;) {
-        for (; steps > 0; steps--) {
-            size_t least = *a.first;
-            size_t other = *b.first;
-            bool b_leads = head_precedes(heads + other, heads + least);
-            MOVE_IF(b_leads, least, other);
-            *to++ = (uint16_t)least;
-            a.first += 1 - (size_t)b_leads;
-            b.first += b_leads;
-
-            size_t most = b.end[-1];
-            other = a.end[-1];
-            bool a_trails = head_precedes(heads + most, heads + other);
-            MOVE_IF(a_trails, most, other);
-            *--end = (uint16_t)most;
-            a.end -= a_trails;
-            b.end -= 1 - (size_t)a_trails;
-        }
+    size_t low = merged - size_min(merged, b_size);
+    for (size_t high = size_min(merged, a_size); low < high;) {
+        size_t middle = (low + high) / 2;
+        if (head_precedes(heads + all.b[merged - middle - 1], heads + all.a[middle]))
+            high = middle;
+        else
+            low = middle + 1;
     }
-    while (length(a) > 0 && length(b) > 0)
-        *to++ = head_precedes(heads + *b.first, heads + *a.first) ? *b.first++ : *a.first++;
-    memcpy(to, length(a) > 0 ? a.first : b.first, (size_t)(end - to) * sizeof *to);
+    return (struct rests){all.a + low, all.b + (merged - low)};
 }
 
-static void concatenate(struct sequence a, struct sequence b, uint16_t *to)
+static inline uint16_t take_least(const struct head *heads, struct rests *rests)
 {
-    memcpy(mempcpy(to, a.first, length(a) * sizeof *to), b.first, length(b) * sizeof *to);
+    size_t least = *rests->a;
+    size_t other = *rests->b;
+    size_t b_leads = head_precedes(heads + other, heads + least);
+    MOVE_IF(b_leads, least, other);
+    rests->a += b_leads ^ 1;
+    rests->b += b_leads;
+    return (uint16_t)least;
+}
+
+/* Each step waits for the one before, so it makes so many parts of the result at once. */
+enum { PARTS = 4 };
+
+static void interleave(const struct runs *runs, uint16_t *both, size_t a_size, size_t b_size)
+{
+    const struct head *heads = runs->heads;
+    uint16_t *a = memcpy(runs->spare, both, a_size * sizeof *both);
+    uint16_t *b = memcpy(a + a_size + 1, both + a_size, b_size * sizeof *both);
+    a[a_size] = b[b_size] = (uint16_t)runs->count;
+    size_t share = (a_size + b_size) / PARTS;
+    struct rests rests[PARTS];
+#pragma GCC unroll 4
+    for (size_t part = 0; part < PARTS; part++)
+        rests[part] = skip_merged(heads, (struct rests){a, b}, a_size, b_size, part * share);
+    for (uint16_t *to = both; to < both + share; to++) {
+#pragma GCC unroll 4
+        for (size_t part = 0; part < PARTS; part++)
+            to[part * share] = take_least(heads, &rests[part]);
+    }
+    for (size_t at = PARTS * share; at < a_size + b_size; at++)
+        both[at] = take_least(heads, &rests[PARTS - 1]);
 }
 
 /* Merges the runs between the two bounds. */
@@ -135,23 +147,26 @@ static void merge(struct runs *runs, const size_t *first, const size_t *last)
     merge(runs, first, middle);
     merge(runs, middle, last);
     const struct head *heads = runs->heads;
-    struct sequence a = {runs->indices + *first, runs->indices + *middle};
-    struct sequence b = {a.end, runs->indices + *last};
-    if (head_precedes(heads + a.end[-1], heads + *b.first))
+    uint16_t *a = runs->indices + *first;
+    size_t a_size = *middle - *first;
+    size_t b_size = *last - *middle;
+    if (head_precedes(heads + a[a_size - 1], heads + a[a_size]))
         return;
-    if (head_precedes(heads + b.end[-1], heads + *a.first)) {
-        concatenate(b, a, runs->spare);
-    } else {
-        interleave(heads, a, b, runs->spare);
-        runs->may_tie = true;
+    if (head_precedes(heads + a[a_size + b_size - 1], heads + *a)) {
+        memcpy(runs->spare, a, a_size * sizeof *a);
+        memmove(a, a + a_size, b_size * sizeof *a);
+        memcpy(a + b_size, runs->spare, a_size * sizeof *a);
+        return;
     }
-    memcpy(runs->indices + *first, runs->spare, (*last - *first) * sizeof *runs->spare);
+    interleave(runs, a, a_size, b_size);
+    runs->may_tie = true;
 }
 
 bool runs_merge(struct runs *runs)
 {
     size_t bounds[MOST_RUNS + 1];
-    size_t count = find_runs(runs, bounds);
+    size_t count = runs->count <= UINT16_MAX ? find_runs(runs, bounds) : 0;
+    memset(&runs->heads[runs->count], 0xff, sizeof *runs->heads);
     merge(runs, bounds, bounds + count);
     return count > 0;
 }

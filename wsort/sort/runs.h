@@ -9,8 +9,8 @@ struct runs {
     const struct kernel *kernel;
     const struct word *strings;
     size_t count, shared;      /* they agree in so many bytes, which the heads leave out */
-    struct head *heads;        /* by index */
-    uint16_t *indices, *spare; /* the former gets the result */
+    struct head *heads;        /* by index, and one more */
+    uint16_t *indices, *spare; /* the former gets the result; the latter needs two more */
     bool may_tie;              /* or else all heads have been found to differ */
 };
 
