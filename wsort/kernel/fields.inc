@@ -32,7 +32,9 @@ INLINE void enter_block(struct walk *walk, struct delimiters delimiters, const e
     uint64_t ends = layout == BLANKS ? find_blanks_after_text(walk, delimiters.more_blanks)
                                      : equal_bits(walk->block, (char)delimiters.separator);
     if (layout == CSV)
-        ends &= ~quotes_advance(&walk->quotes, equal_bits(walk->block, '"'), ends, 64);
+        ends &= ~quotes_advance(
+            &walk->quotes,
+            equal_bits(walk->block, '"') & first_bits((size_t)(walk->end - walk->block)), ends, 64);
     /* Every place past the record counts, so that its last field needs no branch of its own. */
     walk->ends = ends | ~first_bits((size_t)(walk->end - walk->block));
 }

@@ -1,7 +1,5 @@
 #include "order/cell_number.h"
 
-#include "order/number.h"
-
 struct number {
     bool negative;
     struct field digits; /* with all their marks */
@@ -154,31 +152,16 @@ static struct field write_out(char *room, struct number number)
     return (struct field){room, to};
 }
 
-/* A shortcut for the usual cell, which -n can read as it is. Returns CELL_TEXT for any other. */
-static inline enum cell_kind kind_of_usual(struct field value)
+enum cell_kind cell_number_parse(struct field value)
 {
-    const char *digits = value.start + ((value.start < value.end) & (*value.start == '-'));
-    size_t whole = count_digits(digits, value.end);
-    const char *point = digits + whole;
-    bool has_point = (point < value.end) & (*point == '.');
-    size_t fraction = count_digits(point + has_point, value.end);
-    bool ambiguous = (fraction == 3) & (whole <= 3);
-    if ((whole == 0) | ambiguous | (point + has_point + fraction != value.end))
-        return CELL_TEXT;
-    return has_point ? CELL_SHOWS_POINT : CELL_WHOLE;
-}
-
-enum cell_kind cell_number_kind(struct field value)
-{
-    enum cell_kind kind = kind_of_usual(value);
-    return kind != CELL_TEXT ? kind : parse(value, &(struct number){0});
+    return parse(value, &(struct number){0});
 }
 
 enum cell_kind cell_number_read(struct field *value, char decimal_mark, char *room)
 {
-    enum cell_kind kind = kind_of_usual(*value);
     struct number number;
-    if (kind != CELL_TEXT || (kind = parse(*value, &number)) <= CELL_TEXT)
+    enum cell_kind kind = parse(*value, &number);
+    if (kind <= CELL_TEXT)
         return kind;
     if (kind == CELL_AMBIGUOUS && *number.point != decimal_mark)
         number.point = number.digits.end;

@@ -1,7 +1,5 @@
 #include "order/field.h"
 
-#include "kernel/sixteen.h"
-
 /* ---- Finding */
 
 /* As in GNU sort, an offset may lead beyond its field, as far as `end`. */
@@ -23,11 +21,6 @@ static struct field narrow(const struct order *order, const struct sort_key *key
               ? whole.end
               : skip_into(order, last_start, end, key->flags & KEY_END_BLANKS, key->end_offset);
     return (struct field){start, end > start ? end : start};
-}
-
-static bool has_offsets(const struct sort_key *key)
-{
-    return key->start_offset > 0 || key->end_offset > 0 || key->flags & KEY_START_BLANKS;
 }
 
 /* A row keeps the CR of its line end, which is no part of its last cell. */
@@ -88,22 +81,6 @@ char *cells_unquote(char *to, struct field cells, char separator)
         }
     }
     return to;
-}
-
-/* Returns whether the value of one cell lies in one piece, and then narrows the cell to it. */
-static inline bool strip_quotes(struct field *cell)
-{
-    size_t size = field_size(*cell);
-    bool quoted = (size > 0) & (*cell->start == '"');
-    if (quoted & ((size < 2) | (cell->start[size - quoted] != '"')))
-        return false;
-    struct field value = {cell->start + quoted, cell->end - quoted};
-    for (const char *at = value.start; quoted && at < value.end; at += sizeof(sixteen))
-        if (sixteen_bits((sixteen)(sixteen_load(at) == '"') &
-                         sixteen_first((size_t)(value.end - at))))
-            return false;
-    *cell = value;
-    return true;
 }
 
 static struct field cells_value(struct buffer *buffer, const struct order *order,

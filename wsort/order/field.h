@@ -2,8 +2,8 @@
 #ifndef WSORT_FIELD_H
 #define WSORT_FIELD_H
 
-#include "base/word.h"
 #include "job/buffer.h"
+#include "kernel/sixteen.h"
 #include "order/order.h"
 
 /* SLACK bytes behind a field may be read. */
@@ -52,7 +52,29 @@ static inline bool field_is_value(const struct order *order, const struct sort_k
     return key->flags & KEY_RECORD || !(order->csv || key->flags & KEY_FILTERS);
 }
 
-/* What field_value does for any other key. */
+static inline bool has_offsets(const struct sort_key *key)
+{
+    return key->start_offset > 0 || key->end_offset > 0 || key->flags & KEY_START_BLANKS;
+}
+
+/* Returns whether the value of one cell lies in one piece, and then narrows the cell to it. */
+static inline bool strip_quotes(struct field *cell)
+{
+    size_t size = field_size(*cell);
+    if (size == 0 || *cell->start != '"')
+        return true;
+    if (size < 2 || cell->end[-1] != '"')
+        return false;
+    struct field value = {cell->start + 1, cell->end - 1};
+    for (const char *at = value.start; at < value.end; at += sizeof(sixteen))
+        if (sixteen_bits((sixteen)(sixteen_load(at) == '"') &
+                         sixteen_first((size_t)(value.end - at))))
+            return false;
+    *cell = value;
+    return true;
+}
+
+/* What field_value does where it cannot just point into the field. */
 struct field field_convert(struct buffer *buffer, const struct order *order,
                            const struct sort_key *key, struct field field, size_t limit);
 
@@ -62,7 +84,9 @@ struct field field_convert(struct buffer *buffer, const struct order *order,
 static inline struct field field_value(struct buffer *buffer, const struct order *order,
                                        const struct sort_key *key, struct field field, size_t limit)
 {
-    if (!field_is_value(order, key))
+    bool is_bare_cell = order->csv && key->end_field == key->start_field && !has_offsets(key) &&
+                        !(key->flags & KEY_FILTERS);
+    if (!field_is_value(order, key) && !(is_bare_cell && strip_quotes(&field)))
         return field_convert(buffer, order, key, field, limit);
     return (struct field){field.start, field.start + size_min(limit, field_size(field))};
 }

@@ -1,22 +1,6 @@
-/*
- * Zero is the one byte ZERO. A positive number is
- *
- *     POSITIVE + how many digits stand before the point | its digits, two to a byte
- *
- * without leading zeros before the point, and without trailing zeros. The lowest bit of a pair's
- * byte tells whether more follow. A negative number is the inverse of the positive one.
- */
 #include "order/number.h"
 
-#include "base/size.h"
-#include "order/key_text.h"
-
-enum {
-    ZERO = MIDDLE,
-    POSITIVE,
-    LONG_POSITIVE = HIGHEST_NUMBER, /* The count is too large for this byte, and follows it. */
-    LONGEST_HEAD = 1 + SIZE_DIGITS,
-};
+enum { LONGEST_HEAD = 1 + SIZE_DIGITS };
 
 /* A number without its sign and leading zeros. One byte, the point, stands between its whole digits
  * and those of its fraction. */
@@ -25,28 +9,20 @@ struct digits {
     size_t whole, fraction;
 };
 
-/* Writes the digits in pairs, each marked as if more followed, and inverted if `sign` is 255.
+/* Writes the digits in pairs, each marked as if more followed.
  * Returns how many pairs there are up to the last that is not zero. */
-static inline size_t put_pairs(unsigned char *to, struct digits digits, unsigned char sign)
+static inline size_t put_pairs(unsigned char *to, struct digits digits)
 {
-    typedef uint16_t wide_pairs __attribute__((vector_size(16)));
-    typedef unsigned char narrow_pairs __attribute__((vector_size(8), aligned(1), may_alias));
-    const int first_shift = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 8;
     size_t total = digits.whole + digits.fraction;
     size_t significant = 0;
     size_t at = 0;
     do {
-        sixteen in_whole = sixteen_first(digits.whole - size_min(at, digits.whole));
-        sixteen text = (sixteen_load(digits.start + at) & in_whole) |
-                       (sixteen_load(digits.start + at + 1) & ~in_whole);
-        text &= sixteen_first(total - at) & 0x0f;
+        sixteen text =
+            load_digits(digits.start + at, digits.whole - size_min(at, digits.whole), total - at);
         unsigned not_zero = sixteen_bits(text == 0) ^ 0xffff;
         if (not_zero)
-            significant = (at + 33 - (unsigned)__builtin_clz(not_zero)) / 2;
-        wide_pairs wide = (wide_pairs)text;
-        wide = (wide >> first_shift & 0xff) * 20 + (wide >> (8 - first_shift) & 0xff) * 2;
-        narrow_pairs pairs = __builtin_convertvector(wide, narrow_pairs) + (LOWEST + 1);
-        *(narrow_pairs *)(to + at / 2) = (pairs ^ sign) - sign;
+            significant = (at + highest_bit(not_zero)) / 2 + 1;
+        store_little((char *)to + at / 2, pair_digits(text));
         at += sizeof text;
     } while (at < total);
     return significant;
@@ -66,9 +42,9 @@ static struct field drop_separators(char *copy, const struct alphabet *alphabet,
     return (struct field){copy, to};
 }
 
-unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, struct field field)
+unsigned char *number_put_any(unsigned char *to, const struct alphabet *alphabet,
+                              struct field field)
 {
-    field.start = skip_blanks(alphabet, field.start, field.end);
     bool negative = (field.start < field.end) & (*field.start == '-');
     field.start += negative;
     while (field.start < field.end && *field.start == '0')
@@ -84,19 +60,20 @@ unsigned char *number_put(unsigned char *to, const struct alphabet *alphabet, st
     bool has_point = (point < field.end) & (*point == alphabet->decimal_point);
     struct digits digits = {field.start, whole, count_digits(point + has_point, field.end)};
 
-    unsigned char sign = (unsigned char)-negative;
     unsigned char *end = to + 1;
-    *to = (unsigned char)((size_min(POSITIVE + whole, LONG_POSITIVE) ^ sign) - sign);
-    if (whole >= LONG_POSITIVE - POSITIVE)
-        for (unsigned char *full = put_digits(end, whole, SIZE_DIGITS); end < full; end++)
-            *end = (unsigned char)((*end ^ sign) - sign);
-    size_t pairs = put_pairs(end, digits, sign);
+    *to = (unsigned char)size_min(POSITIVE + whole, LONG_POSITIVE);
+    if (*to == LONG_POSITIVE)
+        end = put_digits(end, whole, SIZE_DIGITS);
+    size_t pairs = put_pairs(end, digits);
     if (pairs == 0) {
         *to = ZERO;
         return to + 1;
     }
-    end[pairs - 1] -= sign | 1;
-    return end + pairs;
+    end += pairs;
+    end[-1]--;
+    if (negative)
+        invert_bytes(to, end);
+    return end;
 }
 
 /* Returns the end of the number at the field's start. As in GNU sort, here a thousands separator

@@ -53,8 +53,8 @@ static inline unsigned char *put_integer(struct key_text *text, uint64_t value)
 
 /* Text comes last in the key's own direction, and empty cells after it. Texts are equal to each
  * other, so that later keys decide, except where that would have -u drop them. */
-static unsigned char *put_cell_number(struct key_text *text, const struct order *order,
-                                      const struct sort_key *key, struct field value)
+static unsigned char *put_any_cell(struct key_text *text, const struct order *order,
+                                   const struct sort_key *key, struct field value)
 {
     size_t longest = field_size(value) + CELL_NUMBER_GROWTH;
     size_t room = 2 * longest + PART_OVERHEAD;
@@ -67,6 +67,17 @@ static unsigned char *put_cell_number(struct key_text *text, const struct order 
     int last = HIGHEST_NUMBER + 1 + (order->unique && kind == CELL_EMPTY);
     *to++ = (unsigned char)(key->flags & KEY_REVERSE ? 256 - last : last);
     return order->unique && kind == CELL_TEXT ? put_text(to, value) : to;
+}
+
+static inline unsigned char *put_cell_number(unsigned char *to, struct key_text *text,
+                                             const struct order *order, const struct sort_key *key,
+                                             struct field value)
+{
+    struct short_number number = number_scan(value, '.');
+    if (!cell_number_is_usual(value, number))
+        return put_any_cell(text, order, key, value);
+    return number_is_short(number) ? number_put_short(to, number)
+                                   : number_put_any(to, order->alphabet, value);
 }
 
 /* Beside the flags of KEY_KINDS, and 0 for text. */
@@ -98,7 +109,7 @@ put_field(struct key_text *text, struct buffer *scratch, const struct order *ord
     case 0:
         return put_text(to, field);
     case KEY_NUMERIC:
-        return order->csv ? put_cell_number(text, order, key, field)
+        return order->csv ? put_cell_number(to, text, order, key, field)
                           : number_put(to, order->alphabet, field);
     case KEY_HUMAN:
         return number_put_human(to, order->alphabet, field);

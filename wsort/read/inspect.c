@@ -219,10 +219,12 @@ static void report_cell(const struct job *job, const struct chunk *chunk, struct
                         struct field value)
 {
     enum { MOST_SHOWN = 40 };
-    if (findings->counts[kind] > 0)
-        return;
-    report(job, chunk, findings, kind, field_find(job->order, key, row).start);
     struct cell_finding *cell = &findings->cells[kind];
+    if (findings->counts[kind] > 0 && cell->row <= row.text)
+        return;
+    findings->counts[kind] = 0;
+    report(job, chunk, findings, kind, field_find(job->order, key, row).start);
+    cell->row = row.text;
     cell->key = key;
     snprintf(cell->value, sizeof cell->value, "%.*s%s",
              (int)size_min(field_size(value), MOST_SHOWN), value.start,
@@ -257,12 +259,12 @@ static bool has_spreadsheet_marks(struct field number)
 }
 
 static inline void inspect_number(struct buffer *scratch, const struct chunk *chunk,
-                                  const struct sort_key *key, struct word row,
+                                  const struct sort_key *key, struct word row, struct word cell,
                                   struct findings *findings)
 {
     const struct job *job = scratch->job;
     const struct order *order = job->order;
-    struct field value = field_value(scratch, order, key, field_find(order, key, row), SIZE_MAX);
+    struct field value = field_value(scratch, order, key, word_field(cell), SIZE_MAX);
     enum cell_kind kind = value.start ? cell_number_kind(value) : CELL_EMPTY;
     enum cell_kind other = key->decimal_mark == '.' ? CELL_SHOWS_COMMA : CELL_SHOWS_POINT;
     if (!(key->flags & KEY_NUMERIC)) {
@@ -283,10 +285,14 @@ void inspect_numbers(struct buffer *scratch, const struct chunk *chunk, const st
                      size_t count, struct findings *findings)
 {
     const struct order *order = scratch->job->order;
-    for (const struct word *row = rows; row < rows + count; row++)
-        for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++)
-            if (key->flags & (KEY_NUMERIC | KEY_GENERAL | KEY_HUMAN))
-                inspect_number(scratch, chunk, key, *row, findings);
+    struct word cells[BATCH_MOST];
+    for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
+        if (!(key->flags & (KEY_NUMERIC | KEY_GENERAL | KEY_HUMAN)))
+            continue;
+        fields_find(order, key, memcpy(cells, rows, count * sizeof *rows), count);
+        for (size_t i = 0; i < count; i++)
+            inspect_number(scratch, chunk, key, rows[i], cells[i], findings);
+    }
 }
 
 /* ---- A whole chunk */

@@ -39,6 +39,7 @@ enum { MOST_NAMED = 10 };
 
 struct cell_finding {
     const struct sort_key *key;
+    const char *row; /* while its chunk lasts */
     char value[48];
 };
 
