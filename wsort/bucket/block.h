@@ -97,20 +97,20 @@ static inline uint64_t get_number(const char **at)
 }
 
 /* Each record's place depends on the one before, so a cache miss would stall a whole loop. A reader
- * therefore fetches as much of the next block as it reads of this one. */
-static inline void fetch_ahead(const struct block_reader *reader, const char *at, size_t offset)
-{
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-    __builtin_prefetch((const void *)((uintptr_t)at + reader->ahead + offset));
-}
+ * therefore fetches as much of the next block as it reads of this one. A long record is mostly
+ * alone in its block, and is itself fetched while the next block's start is awaited. */
+enum { CACHE_LINE = 64, LONG_RECORD = 512, MOST_FETCHED = 4096 };
 
-/* A longer record repays one miss. */
-enum { CACHE_LINE = 64, LONGEST_FETCHED = 512 };
+static inline void fetch_ahead(const char *at, uintptr_t distance)
+{
+    __builtin_prefetch(
+        (const void *)((uintptr_t)at + distance)); /* NOLINT(performance-no-int-to-ptr) */
+}
 
 static inline __attribute__((always_inline)) struct record block_next(struct block_reader *reader)
 {
     const char *at = reader->at;
-    fetch_ahead(reader, at, 0);
+    fetch_ahead(at, reader->ahead);
     struct record record = {.word.size = (unsigned char)*at++, .copies = 1};
     if (__builtin_expect(record.word.size >= CACHE_LINE, 0)) {
         if (record.word.size == HAS_COPIES) {
@@ -120,9 +120,10 @@ static inline __attribute__((always_inline)) struct record block_next(struct blo
         }
         if (record.word.size == LONG_SIZE)
             record.word.size = (size_t)get_number(&at);
-        for (size_t line = CACHE_LINE;
-             line < record.word.size && record.word.size < LONGEST_FETCHED; line += CACHE_LINE)
-            fetch_ahead(reader, at, line);
+        uintptr_t distance = record.word.size < LONG_RECORD ? reader->ahead : 0;
+        for (size_t line = CACHE_LINE; line < size_min(record.word.size, MOST_FETCHED);
+             line += CACHE_LINE)
+            fetch_ahead(at, distance + line);
     }
     if (reader->positions) {
         uint64_t stored = get_number(&at);

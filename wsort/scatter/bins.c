@@ -103,8 +103,11 @@ static size_t next_block_size(const struct bins *bins, size_t bin)
 }
 
 /* A word that would waste much of a block gets one of its own size. */
-static bool add_to_new_block(struct bins *bins, size_t bin, struct record record)
+static __attribute__((noinline)) bool add_to_new_block(struct bins *bins, size_t bin,
+                                                       struct word word, uint64_t own_position,
+                                                       uint64_t copies)
 {
+    struct record record = {word, own_position, copies};
     size_t block_size = next_block_size(bins, bin);
     bool alone = record.word.size > block_size / 4;
     char head[LONGEST_HEAD];
@@ -143,7 +146,7 @@ static inline __attribute__((always_inline)) bool add(struct bins *bins, size_t 
     if (record.copies != 1)
         note_copies(&bins->chains[bin], record.copies);
     if (__builtin_expect(LONGEST_HEAD + record.word.size > tail_room(tail), 0))
-        return add_to_new_block(bins, bin, record);
+        return add_to_new_block(bins, bin, record.word, record.position, record.copies);
     struct tail was = *tail;
     char *end =
         word_copy(block_put_head(was.at, record, bins->positions ? &bins->positions[bin] : NULL),
