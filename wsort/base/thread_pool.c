@@ -55,22 +55,32 @@ static void move_to_other_cpu(pthread_t thread)
         pthread_setaffinity_np(thread, sizeof allowed, &allowed);
 }
 
-void thread_pool_run(struct thread_pool *pool, unsigned workers, void (*task)(void *),
-                     void *argument)
+void thread_pool_enlarge(struct thread_pool *pool, unsigned workers)
 {
-    uint64_t begun = pool->stats->timing ? clock_nanoseconds() : 0;
     pthread_mutex_lock(&pool->lock);
-    pool->task = task;
-    pool->argument = argument;
-    pool->threads_wanted = workers - 1;
+    unsigned more = workers > pool->invited ? workers - pool->invited : 0;
+    pool->invited += more;
+    pool->threads_wanted += more;
     pthread_mutex_unlock(&pool->lock);
-    if (workers > 1)
-        pthread_cond_broadcast(&pool->posted);
+    if (more == 0)
+        return;
+    pthread_cond_broadcast(&pool->posted);
+    pthread_mutex_lock(&pool->start_lock);
     /* A thread that cannot start only makes the run slower. */
     while (pool->started < workers - 1 &&
            thread_start(&pool->threads[pool->started], worker_main, pool))
         move_to_other_cpu(pool->threads[pool->started++]);
+    pthread_mutex_unlock(&pool->start_lock);
+}
 
+void thread_pool_run(struct thread_pool *pool, unsigned workers, void (*task)(void *),
+                     void *argument)
+{
+    uint64_t begun = pool->stats->timing ? clock_nanoseconds() : 0;
+    pool->task = task;
+    pool->argument = argument;
+    pool->invited = 1;
+    thread_pool_enlarge(pool, workers);
     task(argument);
 
     pthread_mutex_lock(&pool->lock);

@@ -41,13 +41,12 @@ static size_t room_for_longest(const struct job *job)
     return size_clamp((uint64_t)job->longest * room_per_byte(job), 0, pass_budget(job));
 }
 
-/* A worker is worth starting for each 256 KiB of input, up to four. Each further worker needs far
- * more input than the memory that it holds. */
-static unsigned useful_workers(const struct job *job, uint64_t bytes)
+/* A worker is worth starting for each 256 KiB of input, up to four. Each further one needs as much
+ * input as the memory that it may hold, which is a hundred times the work of starting it. */
+unsigned plan_workers(const struct job *job, uint64_t bytes)
 {
-    size_t useful = size_clamp(bytes / (256 * KIB), 1, 4);
-    if (bytes != UNKNOWN_SIZE)
-        useful += size_clamp(bytes / (8 * WORKER_BYTES), 0, UINT16_MAX);
+    size_t useful =
+        size_clamp(bytes / (256 * KIB), 1, 4) + size_clamp(bytes / WORKER_BYTES, 0, UINT16_MAX);
     size_t affordable = pass_budget(job) / (2 * WORKER_BYTES + room_for_longest(job));
     return (unsigned)size_max(size_min(size_min(useful, affordable), job->most_workers), 1);
 }
@@ -70,9 +69,10 @@ static size_t room_beside(const struct job *job, uint64_t held)
 }
 
 /* `reserved` is the part of the `room` that long lines may need. */
-static struct plan plan_for(const struct job *job, uint64_t bytes, size_t room, size_t reserved)
+static struct plan plan_for(const struct job *job, uint64_t bytes, unsigned workers, size_t room,
+                            size_t reserved)
 {
-    struct plan plan = {.workers = useful_workers(job, bytes), .buckets = 1};
+    struct plan plan = {.workers = workers, .buckets = 1};
     /* The first worker is not charged, because a run may exceed its budget by that much. */
     size_t taken = (plan.workers - 1) * WORKER_BYTES + MIB + reserved;
     plan.spill_threshold = size_max(room - size_min(taken, room), plan.workers * MIB);
@@ -98,8 +98,9 @@ static struct plan plan_for(const struct job *job, uint64_t bytes, size_t room, 
 
 struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
 {
-    struct plan plan = plan_for(job, bytes, room_beside(job, job->held),
-                                job->options->lines ? pass_budget(job) / 2 : 0);
+    struct plan plan =
+        plan_for(job, bytes, plan_workers(job, job->input_bytes), room_beside(job, job->held),
+                 job->options->lines ? pass_budget(job) / 2 : 0);
     if (bytes >= SMALL_INPUT)
         plan.counter_slots = size_floor2(size_clamp(bytes / plan.workers / 128, 1024, 65536));
     return plan;
@@ -107,13 +108,15 @@ struct plan plan_for_inputs(const struct job *job, uint64_t bytes)
 
 struct plan plan_for_buckets(const struct job *job, uint64_t bytes)
 {
-    return plan_for(job, bytes, room_beside(job, job->held), room_for_longest(job));
+    return plan_for(job, bytes, plan_workers(job, bytes), room_beside(job, job->held),
+                    room_for_longest(job));
 }
 
 /* The buckets that are held count against the other half of the budget. */
 struct plan plan_for_relay(const struct job *job, uint64_t bytes)
 {
-    return plan_for(job, bytes, room_beside(job, 0), room_for_longest(job));
+    return plan_for(job, bytes, plan_workers(job, bytes), room_beside(job, 0),
+                    room_for_longest(job));
 }
 
 /* The plan that filled the buckets left room for the workers that their stored bytes call for. Any
@@ -121,7 +124,7 @@ struct plan plan_for_relay(const struct job *job, uint64_t bytes)
 unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written)
 {
     size_t fitting = room_beside(job, job->held) / WORKER_BYTES;
-    return (unsigned)size_clamp(fitting, useful_workers(job, stored), useful_workers(job, written));
+    return (unsigned)size_clamp(fitting, plan_workers(job, stored), plan_workers(job, written));
 }
 
 /* A pipe and a table are read in turn, and reading ahead in them could block or fail after the
@@ -131,7 +134,7 @@ unsigned plan_checkers(const struct job *job)
     const struct options *options = job->options;
     if (job->input_bytes == UNKNOWN_SIZE || options->csv)
         return 1;
-    unsigned useful = useful_workers(job, job->input_bytes);
+    unsigned useful = plan_workers(job, job->input_bytes);
     return options->lines && !options->as_sort ? (unsigned)size_min(useful, COPIES_OF_A_WORD - 1)
                                                : useful;
 }

@@ -15,7 +15,12 @@ struct plan {
     size_t spill_threshold; /* the bytes of new blocks beyond which they spill */
 };
 
-/* Plans the pass that reads the inputs, whose longest line is not known yet. */
+/* Returns how many workers so many bytes are worth, and the budget has room for. */
+unsigned plan_workers(const struct job *job, uint64_t bytes);
+
+/* Plans the pass that reads the inputs, whose longest line is not known yet. If their size is not
+ * known either, `bytes` may be a guess, and the plan leaves room for as many workers as may come.
+ */
 struct plan plan_for_inputs(const struct job *job, uint64_t bytes);
 
 /* Plans a pass that splits buckets of so many bytes again. */

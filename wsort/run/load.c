@@ -16,6 +16,7 @@ struct load {
     /* A reader holds this while a long line has made its buffer grow. Its holder must not wait for
      * the input's lock. */
     pthread_mutex_t growth_lock;
+    struct thread_pool *pool;
     struct scatter *scatter;
     uint64_t pause_at; /* workers stop reading a stream once so many bytes are in */
 };
@@ -42,6 +43,15 @@ static bool load_chunk(struct split *split, struct scatterer *scatterer, const s
     return true;
 }
 
+/* Where the input's size is unknown, the workers grow with what has been read. */
+static unsigned workers_now(const struct load *load)
+{
+    const struct job *job = load->input.job;
+    uint64_t bytes =
+        job->input_bytes == UNKNOWN_SIZE ? job->stats.counts[BYTES_READ] : job->input_bytes;
+    return (unsigned)size_min(plan_workers(job, bytes), load->scatter->plan.workers);
+}
+
 static void load_chunks(void *argument)
 {
     struct load *load = argument;
@@ -61,6 +71,7 @@ static void load_chunks(void *argument)
         stats_add(&job->stats, LINES_READ, split.findings.lines);
         if (!reader.reading && should_pause(load))
             break;
+        thread_pool_enlarge(load->pool, workers_now(load));
     }
     reader_close(&reader);
     split_close(&split);
@@ -100,10 +111,10 @@ static bool load_rest_of_pipe(struct thread_pool *pool, struct load *load)
     job->held = 0; /* The new scatter will count these words again. */
     if (!scatter_open(load->scatter, job, job->order, plan, start))
         return false;
-    resplit_scatter(pool, start, load->scatter);
+    resplit_scatter(pool, workers_now(load), start, load->scatter);
     job_free(job, start);
     load->pause_at = UINT64_MAX;
-    thread_pool_run(pool, plan.workers, load_chunks, load);
+    thread_pool_run(pool, workers_now(load), load_chunks, load);
     return scatter_close(load->scatter);
 }
 
@@ -124,10 +135,11 @@ bool load_run(struct job *job, struct thread_pool *pool, struct scatter *scatter
 
     load.warnings = (struct warnings){.lock = PTHREAD_MUTEX_INITIALIZER};
     pthread_mutex_init(&load.growth_lock, NULL);
+    load.pool = pool;
     load.scatter = scatter;
     bool one_pipe = job->input_bytes == UNKNOWN_SIZE && input_count(job->options) == 1;
     load.pause_at = one_pipe ? size_min(PIPE_START_BYTES, pass_budget(job) / 32) : UINT64_MAX;
-    thread_pool_run(pool, plan.workers, load_chunks, &load);
+    thread_pool_run(pool, workers_now(&load), load_chunks, &load);
     if (!scatter_close(scatter) || (load.input.open && !load_rest_of_pipe(pool, &load)))
         return false;
     warnings_finish(job, &load.warnings);

@@ -55,10 +55,11 @@ static void scatter_again(void *argument)
     scatterer_close(scatterer);
 }
 
-void resplit_scatter(struct thread_pool *pool, struct bucket *bucket, struct scatter *scatter)
+void resplit_scatter(struct thread_pool *pool, unsigned workers, struct bucket *bucket,
+                     struct scatter *scatter)
 {
     struct resplit resplit = {scatter, PTHREAD_MUTEX_INITIALIZER, bucket};
-    thread_pool_run(pool, scatter->plan.workers, scatter_again, &resplit);
+    thread_pool_run(pool, workers, scatter_again, &resplit);
 }
 
 bool resplit_run(struct job *job, struct thread_pool *pool, const struct order *order,
@@ -75,6 +76,6 @@ bool resplit_run(struct job *job, struct thread_pool *pool, const struct order *
         return false;
     if (!scatter_open(scatter, job, order, plan, bucket))
         return false;
-    resplit_scatter(pool, bucket, scatter);
+    resplit_scatter(pool, plan.workers, bucket, scatter);
     return scatter_close(scatter);
 }

@@ -6,7 +6,8 @@
 #include "scatter/scatter.h"
 
 /* Moves the bucket's words into a scatter that is already open. */
-void resplit_scatter(struct thread_pool *pool, struct bucket *bucket, struct scatter *scatter);
+void resplit_scatter(struct thread_pool *pool, unsigned workers, struct bucket *bucket,
+                     struct scatter *scatter);
 
 /* Empties the bucket, and leaves the new ones in `scatter`. */
 bool resplit_run(struct job *job, struct thread_pool *pool, const struct order *order,
