@@ -139,6 +139,15 @@ const struct file_type *file_type_of(const char *head, size_t size)
     return NULL;
 }
 
+size_t bgzf_block_size(const char *head, size_t size)
+{
+    if (size < BGZF_HEADER_SIZE || !has_at(head, size, 0, BGZF_END, 4) ||
+        !has_at(head, size, 10, &BGZF_END[10], 6))
+        return 0;
+    size_t block = (unsigned char)head[16] + 256U * (unsigned char)head[17] + 1;
+    return block >= sizeof BGZF_END - 1 ? block : 0;
+}
+
 const struct file_type *file_type_of_name(const char *name)
 {
     const char *suffix = strrchr(name, '.');

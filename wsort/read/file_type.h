@@ -25,6 +25,16 @@ const struct file_type *file_type_of(const char *head, size_t size);
 /* Returns the compressed or archive type that a file's name promises, or NULL. */
 const struct file_type *file_type_of_name(const char *name);
 
+/* BGZF, which bgzip writes, is gzip in members of at most 64 KiB whose headers give their sizes
+ * (SAM format specification, 4.1). */
+enum { BGZF_HEADER_SIZE = 18, BGZF_LARGEST_BLOCK = 65536 };
+
+/* The empty block that ends a file. */
+#define BGZF_END "\x1f\x8b\x08\x04\0\0\0\0\0\xff\6\0BC\2\0\x1b\0\3\0\0\0\0\0\0\0\0\0"
+
+/* Returns the size of the block that starts with these bytes, or 0 if they are no whole header. */
+size_t bgzf_block_size(const char *head, size_t size);
+
 /* No header that tells a type is longer than this. */
 enum { LONGEST_HEADER = 512 };
 

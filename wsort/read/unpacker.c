@@ -3,12 +3,17 @@
  * comes out only if all that stood before it was unpacked.
  *
  * Other programs get no trailer: gzip accepts padding only at the very end, and would call a cut
- * file a damaged one. */
+ * file a damaged one.
+ *
+ * bgzip unpacks BGZF much faster than gzip, but refuses padding and does not check lengths. So it
+ * gets only whole blocks that another block follows, and must give as many bytes as they state.
+ * gzip gets the rest, from the last block on, and so judges how the input ends. */
 #include "read/unpacker.h"
 
 #include "base/io.h"
 #include "base/system.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -18,12 +23,19 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { TRAILER_TEXT_SIZE = sizeof TRAILER_TEXT - 1 };
+enum { TRAILER_TEXT_SIZE = sizeof TRAILER_TEXT - 1, BGZF_END_SIZE = sizeof BGZF_END - 1 };
+
+/* The feed for bgzip holds a block and the next header, behind room for an end block. */
+enum {
+    FEED_SIZE = 32 * KIB,
+    BGZF_FEED_SIZE = BGZF_END_SIZE + BGZF_LARGEST_BLOCK + BGZF_HEADER_SIZE
+};
 
 struct unpacker {
     struct job *job;
     const struct source *source;
     const struct file_type *type;
+    const char *program; /* that runs now */
     pid_t child;
     int socket; /* the child's input and output; unlike a pipe, it can fail without SIGPIPE */
     int errors; /* a pipe from its standard error, or -1 once that has ended */
@@ -31,11 +43,16 @@ struct unpacker {
     bool has_trailer, trailer_due;
     enum { FEEDING, FED, REFUSED } state;
     size_t next, size; /* what is left of `feed` */
+    struct {
+        bool running, closed; /* the latter once the end block is in `feed` */
+        size_t start, end;    /* of what is in `feed`, but not yet meant for it */
+        uint64_t owed;        /* bytes of output */
+    } bgzip;
     size_t ahead_size;
     char ahead[TRAILER_TEXT_SIZE]; /* output that is held back, since it may be the trailer's */
     size_t error_text_size;
     char error_text[120];
-    char feed[32 * KIB];
+    char feed[];
 };
 
 /* ---- Starting */
@@ -105,7 +122,7 @@ static int spawn(struct unpacker *unpacker, int data, int errors, char **environ
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO && !error; fd++)
         error = posix_spawn_file_actions_adddup2(&actions, fd == STDERR_FILENO ? errors : data, fd);
     signal(SIGCHLD, SIG_DFL); /* inherited as ignored, it would discard the child's status */
-    char *arguments[] = {(char *)unpacker->type->program, "-dc", NULL};
+    char *arguments[] = {(char *)unpacker->program, "-dc", NULL};
     if (!error)
         error = posix_spawnp(&unpacker->child, *arguments, &actions, NULL, arguments, environment);
     posix_spawn_file_actions_destroy(&actions);
@@ -124,6 +141,10 @@ static int connect_child(struct unpacker *unpacker, char **environment)
     int error = spawn(unpacker, data[1], errors[1], environment);
     close(data[1]);
     close(errors[1]);
+    if (error) {
+        close(data[0]);
+        close(errors[0]);
+    }
     return error;
 }
 
@@ -187,31 +208,69 @@ static int choose_trailer(struct unpacker *unpacker, char **environment)
     return error;
 }
 
+static bool fail_to_run(const struct unpacker *unpacker, int error)
+{
+    return job_fail(unpacker->job, unpacker->source->name, "cannot run %s to unpack it: %s",
+                    unpacker->program, strerror(error));
+}
+
+/* Returns whether bgzip is there. If so, the head in `feed` is held back for choose_block. */
+static bool start_bgzip(struct unpacker *unpacker, char **environment)
+{
+    unpacker->program = "bgzip";
+    if (connect_child(unpacker, environment) != 0) {
+        unpacker->program = unpacker->type->program;
+        return false;
+    }
+    unpacker->bgzip.running = true;
+    unpacker->bgzip.end = unpacker->size;
+    unpacker->size = 0;
+    return true;
+}
+
+/* Gives the type's own program all that bgzip, which has ended, did not get. */
+static bool take_over(struct unpacker *unpacker)
+{
+    char **environment = make_environment(unpacker->job);
+    if (!environment)
+        return false;
+    unpacker->program = unpacker->type->program;
+    unpacker->bgzip.running = unpacker->child_ended = false;
+    unpacker->state = FEEDING;
+    unpacker->next = unpacker->bgzip.start;
+    unpacker->size = unpacker->bgzip.end;
+    unpacker->error_text_size = 0;
+    memset(unpacker->error_text, 0, sizeof unpacker->error_text);
+    int error = connect_child(unpacker, environment);
+    job_free(unpacker->job, environment);
+    return !error || fail_to_run(unpacker, error);
+}
+
 struct unpacker *unpacker_start(struct job *job, const struct source *source,
                                 const struct file_type *type, struct word head, bool ended)
 {
-    struct unpacker *unpacker = job_malloc(job, sizeof *unpacker);
+    bool blocked = !ended && bgzf_block_size(head.text, head.size) > 0;
+    struct unpacker *unpacker =
+        job_malloc(job, sizeof *unpacker + (blocked ? BGZF_FEED_SIZE : FEED_SIZE));
     char **environment = make_environment(job);
     if (!unpacker || !environment)
         return NULL;
-    *unpacker = (struct unpacker){.type = type};
+    *unpacker = (struct unpacker){.type = type, .program = type->program};
     int error = choose_trailer(unpacker, environment);
     bool trailer = unpacker->has_trailer;
     *unpacker = (struct unpacker){job,
                                   source,
                                   type,
+                                  type->program,
                                   .source_ended = ended,
                                   .has_trailer = trailer,
                                   .trailer_due = trailer,
                                   .size = head.size};
     memcpy(unpacker->feed, head.text, head.size);
-    if (!error)
+    if (!error && !(blocked && start_bgzip(unpacker, environment)))
         error = connect_child(unpacker, environment);
     job_free(job, environment);
-    if (!error)
-        return unpacker;
-    job_fail(job, source->name, "cannot run %s to unpack it: %s", type->program, strerror(error));
-    return NULL;
+    return !error || fail_to_run(unpacker, error) ? unpacker : NULL;
 }
 
 /* ---- Feeding it */
@@ -228,13 +287,50 @@ static bool is_transient(int error)
 
 static bool read_source(struct unpacker *unpacker)
 {
-    ssize_t got = read(unpacker->source->fd, unpacker->feed, sizeof unpacker->feed);
+    bool holding = unpacker->bgzip.running;
+    size_t held = holding ? unpacker->bgzip.end : 0;
+    ssize_t got = read(unpacker->source->fd, unpacker->feed + held,
+                       (holding ? BGZF_FEED_SIZE : FEED_SIZE) - held);
     if (got < 0)
         return is_transient(errno) || fail_errno(unpacker);
     unpacker->source_ended = got == 0;
     unpacker->next = 0;
-    unpacker->size = (size_t)got;
+    unpacker->size = holding ? 0 : (size_t)got;
+    unpacker->bgzip.end = held + (size_t)got;
     return true;
+}
+
+static uint32_t unpacked_size(const char *block_end)
+{
+    uint32_t size;
+    memcpy(&size, block_end - sizeof size, sizeof size);
+    return le32toh(size);
+}
+
+/* Chooses what bgzip is sent next: a block, its end block, or nothing until more has been read. */
+static void choose_block(struct unpacker *unpacker)
+{
+    const char *block = unpacker->feed + unpacker->bgzip.start;
+    size_t held = unpacker->bgzip.end - unpacker->bgzip.start;
+    size_t size = bgzf_block_size(block, held);
+    bool is_whole = held >= size + BGZF_HEADER_SIZE;
+    if (is_whole && bgzf_block_size(block + size, held - size) > 0 &&
+        unpacked_size(block + size) <= BGZF_LARGEST_BLOCK) {
+        unpacker->bgzip.owed += unpacked_size(block + size);
+        unpacker->next = unpacker->bgzip.start;
+        unpacker->size = unpacker->bgzip.start += size;
+        return;
+    }
+    if (unpacker->bgzip.start != BGZF_END_SIZE)
+        memmove(unpacker->feed + BGZF_END_SIZE, block, held);
+    unpacker->bgzip.start = BGZF_END_SIZE;
+    unpacker->bgzip.end = BGZF_END_SIZE + held;
+    if (is_whole || unpacker->source_ended) {
+        unpacker->bgzip.closed = true;
+        unpacker->next = 0;
+        unpacker->size = BGZF_END_SIZE;
+        memcpy(unpacker->feed, BGZF_END, BGZF_END_SIZE);
+    }
 }
 
 static bool send_feed(struct unpacker *unpacker)
@@ -254,15 +350,19 @@ static bool send_feed(struct unpacker *unpacker)
  * caller reads the child's output. */
 static bool exchange(struct unpacker *unpacker)
 {
+    bool blocks = unpacker->bgzip.running;
+    if (blocks && !unpacker->bgzip.closed && unpacker->next == unpacker->size)
+        choose_block(unpacker);
     bool needs_input = unpacker->state == FEEDING && unpacker->next == unpacker->size;
-    if (needs_input && unpacker->source_ended && unpacker->trailer_due) {
+    bool at_end = needs_input && (blocks ? unpacker->bgzip.closed : unpacker->source_ended);
+    if (at_end && !blocks && unpacker->trailer_due) {
         unpacker->trailer_due = false;
         unpacker->next = 0;
         unpacker->size = unpacker->type->trailer.size;
         memcpy(unpacker->feed, unpacker->type->trailer.text, unpacker->size);
         return true;
     }
-    if (needs_input && unpacker->source_ended) {
+    if (at_end) {
         unpacker->state = FED;
         return shutdown(unpacker->socket, SHUT_WR) == 0 || fail_errno(unpacker);
     }
@@ -296,14 +396,14 @@ static bool fail_stopped(const struct unpacker *unpacker)
     return job_fail(unpacker->job, unpacker->source->name,
                     "cannot unpack it: %s stopped before the end; "
                     "other data may follow the compressed stream",
-                    unpacker->type->program);
+                    unpacker->program);
 }
 
 static bool check_child_status(struct unpacker *unpacker, int status)
 {
     struct job *job = unpacker->job;
     const char *name = unpacker->source->name;
-    const char *program = unpacker->type->program;
+    const char *program = unpacker->program;
     const char *error_text = first_error_line(unpacker);
     if (WIFSIGNALED(status))
         return job_fail(job, name, "cannot unpack it: %s was ended by a signal: %s", program,
@@ -321,6 +421,7 @@ static bool finish(struct unpacker *unpacker)
 {
     /* The child may have found the end of the compressed data before we read the source's end. */
     if (unpacker->state == FEEDING && unpacker->next == unpacker->size &&
+        !unpacker->bgzip.running &&
         (unpacker->source_ended || read_on(unpacker->source->fd, unpacker->feed, 1) == 0))
         unpacker->state = FED;
     close(unpacker->socket);
@@ -328,6 +429,19 @@ static bool finish(struct unpacker *unpacker)
     int error = reap_child(unpacker, &status);
     return error ? job_fail_errno(unpacker->job, unpacker->source->name, error)
                  : check_child_status(unpacker, status);
+}
+
+/* Goes on with the next program, if there is one. */
+static bool pass_end(struct unpacker *unpacker)
+{
+    if (!finish(unpacker))
+        return false;
+    if (!unpacker->bgzip.running)
+        return true;
+    if (unpacker->bgzip.owed != 0)
+        return job_fail(unpacker->job, unpacker->source->name,
+                        "cannot unpack it: what bgzip gave is not as long as the blocks state");
+    return take_over(unpacker);
 }
 
 /* Works as unpacker_read does, but the trailer's text is part of the output. */
@@ -340,11 +454,15 @@ static ssize_t receive(struct unpacker *unpacker, char *to, size_t size)
         ssize_t got = recv(unpacker->socket, to + done, size - done, MSG_DONTWAIT);
         if (got < 0 && errno == ECONNRESET) /* it ended with input unread */
             unpacker->state = REFUSED;
-        if (got == 0 || (got < 0 && errno == ECONNRESET))
-            return finish(unpacker) ? (ssize_t)done : -1;
-        if (got < 0 && !is_transient(errno) && !fail_errno(unpacker))
+        if (got > 0) {
+            done += (size_t)got;
+            unpacker->bgzip.owed -= (size_t)got;
+        } else if (got == 0 || errno == ECONNRESET) {
+            if (!pass_end(unpacker))
+                return -1;
+        } else if (!is_transient(errno) && !fail_errno(unpacker)) {
             return -1;
-        done += got > 0 ? (size_t)got : 0;
+        }
     }
     return (ssize_t)done;
 }
