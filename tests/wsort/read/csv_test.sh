@@ -139,3 +139,7 @@ k,v\na,1\nb,2\n -k5
 k,v\na,\x20"1"\nb,2\n -k1
 Title\na,v\nb,1\nc,2\n -k1
 END
+
+# In a key of several cells, a missing last cell equals an empty one.
+gives 'a,b,c\n1,x,\n2,x\n3,x,""\n4,w\n' 'a,b,c\n4,w\n1,x,\n2,x\n3,x,""\n' --csv --header -s -k2,3
+gives 'a,b,c\n1,x,\n2,x\n3,x,""\n' 'a,b,c\n1,x,\n' --csv --header -u -k2
