@@ -2,14 +2,18 @@
 
 #include "bucket/plan.h"
 
+bool chunk_fail_too_long(struct job *job, const char *name)
+{
+    return job_fail(
+        job, name,
+        "a line is longer than %zu bytes, the most that the memory budget allows; raise -S",
+        plan_longest_line(job));
+}
+
 bool chunk_reserve(struct buffer *buffer, const char *name, size_t size, size_t unended,
                    size_t more)
 {
-    size_t longest = plan_longest_line(buffer->job);
-    if (unended > longest)
-        return job_fail(
-            buffer->job, name,
-            "a line is longer than %zu bytes, the most that the memory budget allows; raise -S",
-            longest);
+    if (unended > plan_longest_line(buffer->job))
+        return chunk_fail_too_long(buffer->job, name);
     return buffer_reserve(buffer, size + more + 1);
 }

@@ -24,6 +24,7 @@ struct chunk {
     size_t number;         /* chunks count from 0 in input order, through all inputs */
     size_t first;          /* the number of its input's first chunk */
     uint64_t header_lines; /* just before it, which count in its line numbers */
+    bool before_too_long;  /* a line that is too long follows; only if the input has `await_turn` */
     bool header_is_torn;   /* those end within a quoted cell */
 };
 
@@ -33,6 +34,8 @@ static inline void chunk_follow(struct chunk *chunk)
     chunk->header_lines = 0;
     chunk->header_is_torn = false;
 }
+
+bool chunk_fail_too_long(struct job *job, const char *name);
 
 /* Makes room for `more` bytes and a line end behind the `size` in the buffer, of which the last
  * `unended` are part of one line. Refuses a line that is too long for the budget. */

@@ -2,6 +2,7 @@
 
 #include "base/io.h"
 #include "base/size.h"
+#include "bucket/plan.h"
 #include "read/header.h"
 
 #include <string.h>
@@ -34,6 +35,7 @@ bool input_open(struct input *input, struct job *job)
 {
     memset(input, 0, offsetof(struct input, stream)); /* stream_open sets the rest */
     input->job = job;
+    input->await_turn = NULL;
     input->exhausted = true;
     pthread_mutex_init(&input->lock, NULL);
     pthread_cond_init(&input->idle, NULL);
@@ -84,16 +86,26 @@ static void read_ahead(struct reader *reader)
     ring_begin(&reader->ring, (struct transfer){RING_READ, source->fd, buffer->text, size, offset});
 }
 
-static bool check_read_size(struct input *input, ssize_t got, size_t wanted)
+static bool is_wanted(const struct input *input, size_t number)
 {
+    return !input->await_turn || input->await_turn(input->context, number);
+}
+
+static bool check_read_size(const struct reader *reader, ssize_t got, size_t wanted)
+{
+    struct input *input = reader->input;
+    if ((size_t)got == wanted)
+        return true;
+    if (!is_wanted(input, reader->ahead.number))
+        return false;
     if (got < 0)
         return job_fail_errno(input->job, input->stream.source.name, (int)-got);
-    return (size_t)got == wanted || source_fail_changed(input->job, &input->stream.source);
+    return source_fail_changed(input->job, &input->stream.source);
 }
 
 /* Finds where the line ends that runs on past the range's CHUNK_SIZE bytes. Under --lines that may
  * take more reading; otherwise the line is cut short. Returns the offset past its end, or 0. */
-static size_t find_end(struct reader *reader, size_t start)
+static size_t find_end(struct reader *reader, struct chunk *chunk, size_t start)
 {
     struct input *input = reader->input;
     const struct source *source = &input->stream.source;
@@ -108,8 +120,16 @@ static size_t find_end(struct reader *reader, size_t start)
         size_t more = size_clamp(source->end - (offset + size), 0, CHUNK_SIZE / 2);
         if (more == 0 || !input->job->options->lines)
             break;
-        if (!chunk_reserve(buffer, source->name, size, size - size_max(start, CHUNK_SIZE), more) ||
-            !check_read_size(input, read_at(source->fd, buffer->text + size, more, offset + size),
+        if (size + more >= buffer->usual && !is_wanted(input, reader->ahead.number))
+            return 0;
+        size_t unended = size - size_max(start, CHUNK_SIZE);
+        if (input->await_turn && unended > plan_longest_line(input->job)) {
+            chunk->before_too_long = true;
+            const char *last = memrchr(buffer->text, line_end, CHUNK_SIZE);
+            return last ? (size_t)(last + 1 - buffer->text) : 0;
+        }
+        if (!chunk_reserve(buffer, source->name, size, unended, more) ||
+            !check_read_size(reader, read_at(source->fd, buffer->text + size, more, offset + size),
                              more))
             return 0;
         searched = size;
@@ -136,7 +156,7 @@ static void trim_to_lines(struct reader *reader, struct chunk *chunk)
             return;
         start = (size_t)(before + 1 - buffer->text);
     }
-    size_t end = find_end(reader, start);
+    size_t end = find_end(reader, chunk, start);
     chunk->text = buffer->text + start;
     chunk->size = end > start ? end - start : 0;
 }
@@ -154,7 +174,7 @@ static bool finish_range(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
     *chunk = reader->ahead;
-    if (check_read_size(input, ring_finish(&reader->ring), reader->ring.transfer.size) &&
+    if (check_read_size(reader, ring_finish(&reader->ring), reader->ring.transfer.size) &&
         !job_failed(input->job))
         trim_to_lines(reader, chunk);
     const struct buffer *buffer = &reader->buffers[reader->target];
@@ -179,6 +199,8 @@ static bool await_input(struct input *input)
 static bool read_stream(struct reader *reader, struct chunk *chunk)
 {
     struct input *input = reader->input;
+    if (!is_wanted(input, input->chunks))
+        return false;
     *chunk = number_chunk(input);
     bool read = stream_read(&input->stream, CHUNK_SIZE, &reader->buffers[!reader->target], chunk);
     input->exhausted = stream_is_done(&input->stream);

@@ -18,6 +18,11 @@ struct input {
     uint64_t offset;      /* of its next range */
     size_t chunks, first; /* the numbers of the next chunk, and of the open input's first */
     struct stream stream; /* constant while `readers` is not 0 */
+
+    /* If set, this is asked before any reading that may fail or take long. It waits until all
+     * earlier chunks are done with, and returns whether this one is still wanted. */
+    bool (*await_turn)(void *context, size_t number);
+    void *context;
 };
 
 /* One worker's state. It reads into one buffer while it works on the other. */

@@ -17,6 +17,7 @@ struct numbered_word {
 struct checked_chunk {
     const char *name;
     uint64_t lines;
+    bool before_too_long;
     struct numbered_word first, last, disorder;
 };
 
@@ -57,6 +58,8 @@ static void settle(struct check *check, struct keys *spare, const struct checked
     if (disorder.word.text && !job_failed(job)) {
         name_disorder(job, chunk->name, check->lines + disorder.line, disorder.word);
         check->disordered = true;
+    } else if (chunk->before_too_long) {
+        chunk_fail_too_long(job, chunk->name);
     } else if (chunk->last.word.text) {
         check->last = chunk->last.word;
         buffer_adopt(&check->last_text, &check->last);
@@ -89,6 +92,18 @@ static bool is_decided(struct check *check)
     return check->disordered || job_failed(check->input.job);
 }
 
+/* Keeps a failure to read a later chunk from hiding a disorder, or from following it. */
+static bool await_turn(void *context, size_t number)
+{
+    struct check *check = context;
+    pthread_mutex_lock(&check->lock);
+    while (number != check->turn && !is_decided(check))
+        pthread_cond_wait(&check->turned, &check->lock);
+    bool goes_on = !is_decided(check);
+    pthread_mutex_unlock(&check->lock);
+    return goes_on;
+}
+
 /* Returns whether the check goes on. */
 static bool hand_in(struct check *check, struct keys *spare, size_t number,
                     const struct checked_chunk *chunk)
@@ -116,7 +131,7 @@ static bool hand_in(struct check *check, struct keys *spare, size_t number,
 static struct checked_chunk check_chunk(struct split *split, struct comparator *batch,
                                         struct keys *spare, const struct chunk *chunk)
 {
-    struct checked_chunk checked = {.name = chunk->name};
+    struct checked_chunk checked = {.name = chunk->name, .before_too_long = chunk->before_too_long};
     split_start(split, chunk, 0);
     while (!checked.disorder.word.text && (batch->count = split_next(split, batch->words, NULL)) &&
            comparator_prepare(batch)) {
@@ -172,6 +187,8 @@ bool check_run(struct job *job, bool *ordered)
     struct thread_pool pool = THREAD_POOL_INITIALIZER(&job->stats);
     if (!input_open(&check.input, job))
         return false;
+    check.input.await_turn = await_turn;
+    check.input.context = &check;
     thread_pool_run(&pool, plan_checkers(job), check_chunks, &check);
     thread_pool_stop(&pool);
     *ordered = !check.disordered;
