@@ -116,7 +116,9 @@ static inline struct contender play(struct merge *merge, struct contender *node,
                                     struct contender own)
 {
     struct contender other = *node;
-    bool loses = head_precedes(other.head, own.head);
+    /* Even between identical words the earlier input wins, which shows if one is unsorted. */
+    bool loses = head_precedes(other.head, own.head) |
+                 (!head_precedes(own.head, other.head) & (other.input < own.input));
     if (__builtin_expect((head_last_byte(own.head) & merge->doubt_mask) == merge->doubt, 0) &&
         heads_equal(other.head, own.head))
         loses = wins_tie(merge, other, own);

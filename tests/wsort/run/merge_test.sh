@@ -18,3 +18,14 @@ for order in '' -r -u -ru '-k1,1 -s' '-k1,1 -ru' '-k2 -k1,1r'; do
         run 0 cmp result <(sort -m "${flags[@]}" "${parts[@]}")
     done
 done
+
+# With unsorted inputs, it shows which of two identical lines was taken first.
+printf '%s\n' m a x b >part1
+printf '%s\n' m m c x x d >part2
+printf '%s\n' m e x >part3
+for numbers in 1,2 2,1 1,2,3 3,2,1 2,3,1,2; do
+    IFS=, read -ra parts <<<"part${numbers//,/,part}"
+    run 0 wsort -m -o result "${parts[@]}"
+    said 'input is not sorted'
+    run 0 cmp result <(sort -m "${parts[@]}")
+done
