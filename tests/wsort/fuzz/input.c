@@ -82,9 +82,9 @@ static void read_by_cursor(struct job *job, struct warnings *warnings, struct mo
         return;
     }
     while (cursor_refill(cursor)) {
-        for (; !cursor_batch_is_done(cursor); cursor->next++) {
-            compare_word(model, cursor->words[cursor->next]);
-            REQUIRE(split_line_of(&cursor->split, cursor->words[cursor->next]) == model->line);
+        for (size_t i = 0; i < cursor->batch.count; i++) {
+            compare_word(model, cursor->batch.words[i]);
+            REQUIRE(split_line_of(&cursor->split, cursor->batch.words[i]) == model->line);
         }
     }
     source_close(&cursor->stream.source);
@@ -97,7 +97,7 @@ static void read_by_chunks(struct job *job, struct warnings *warnings, struct mo
     struct split split;
     struct word words[BATCH_MOST];
     input_open(&input, job);
-    reader_open(&reader, &input);
+    reader_open(&reader, &input, NULL);
     split_open(&split, job);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         split_start(&split, &chunk, 0);

@@ -125,8 +125,8 @@ static void compare(const struct options *options, struct model *model)
     for (size_t i = 0; cursor && i < options->header_lines && model->at < model->end; i++)
         REQUIRE(take_row(model));
     while (cursor && cursor_refill(cursor))
-        for (size_t i = 0; i < cursor->count; i++)
-            compare_row(&scratch, model, cursor->words[i]);
+        for (size_t i = 0; i < cursor->batch.count; i++)
+            compare_row(&scratch, model, cursor->batch.words[i]);
     compare_end(&job, model);
     alloc_arena_destroy(job.arena);
 }
