@@ -220,20 +220,36 @@ Test(kernel, raises_no_floating_point_exception)
     for_each_kernel(check_sort_with_traps);
 }
 
+/* The keys are equally far apart, and each tree has the same share of them. */
 static void check_search(const struct kernel *kernel, struct rng *rng)
 {
-    const uint64_t top = (uint64_t)1 << 61;
-    const uint64_t tree[8] = {0, 4 * top, 2 * top, 6 * top, top, 3 * top, 5 * top, 7 * top};
-    uint64_t keys[8 * SEARCH_WIDTH];
-    uint16_t ranks[8 * SEARCH_WIDTH];
-    for (size_t i = 0; i < 8 * SEARCH_WIDTH; i++)
-        keys[i] = rng_below(rng, 8) * top + rng_below(rng, 3) - 1;
-    kernel->search(tree, 3, keys, 8 * SEARCH_WIDTH, ranks);
-    for (size_t i = 0; i < 8 * SEARCH_WIDTH; i++)
-        cr_assert_eq(ranks[i], keys[i] == 0 ? 0 : (keys[i] - 1) / top, "%s", kernel->name);
+    enum { MOST_BITS = 8, KEYS = 8 * SEARCH_WIDTH };
+    static uint16_t roots[1 << 16];
+    uint64_t nodes[1 << MOST_BITS];
+    uint16_t leaves[2 << MOST_BITS];
+    for (unsigned round = 0; round < 3 * 6; round++) {
+        unsigned tree_bits = round % 3;
+        struct forest forest = {1 + round / 3, roots, nodes, leaves};
+        size_t width = (size_t)1 << (tree_bits + forest.height);
+        uint64_t step = UINT64_MAX / width + 1;
+        for (size_t bits = 0; bits < 1 << 16; bits++)
+            roots[bits] = (uint16_t)(((1 << 16) + bits) >> (16 - tree_bits));
+        for (size_t i = 0; i < width; i++) {
+            leaves[width + i] = (uint16_t)(UINT16_MAX - i);
+            nodes[(width + i) >> (__builtin_ctzll(width + i) + 1)] = i * step - 1;
+        }
+        uint64_t keys[KEYS];
+        uint16_t found[KEYS];
+        for (size_t i = 0; i < KEYS; i++)
+            keys[i] = rng_below(rng, width) * step + rng_below(rng, 4) - 2;
+        kernel->search(&forest, keys, KEYS, found);
+        for (size_t i = 0; i < KEYS; i++)
+            cr_assert_eq(found[i], UINT16_MAX - keys[i] / step, "%s: round %u", kernel->name,
+                         round);
+    }
 }
 
-Test(kernel, ranks_keys_in_a_tree)
+Test(kernel, finds_the_leaf_of_each_key_in_a_forest)
 {
     for_each_kernel(check_search);
 }

@@ -66,7 +66,7 @@ static bool check_round(struct job *job, struct rng *rng, size_t shared, size_t 
     struct classifier classifier;
     uint16_t buckets[WORDS];
     cr_assert(classifier_open(job, &classifier, splitters.words, splitters.count));
-    classify(&classifier, words, WORDS, buckets);
+    classify(&classifier, words, WORDS, alphabet[0] == 0, buckets);
     for (size_t i = 0; i < WORDS; i++) {
         size_t expected = 0;
         while (expected < splitters.count &&

@@ -23,7 +23,7 @@ Test(resplit, keeps_the_first_position_of_a_word_that_comes_last)
     struct thread_pool pool = THREAD_POOL_INITIALIZER(&job.stats);
     struct scatter scatter;
     cr_assert(scatter_open(&scatter, &job, &order, plan, NULL));
-    resplit_scatter(&pool, &(struct bucket){.chain = bins.chains[0]}, &scatter);
+    resplit_scatter(&pool, plan.workers, &(struct bucket){.chain = bins.chains[0]}, &scatter);
     cr_assert(scatter_close(&scatter));
 
     uint64_t first = UINT64_MAX;

@@ -1,4 +1,4 @@
-/* The ranking, refined by one set of strings after another, against qsort. */
+/* The ranking, refined by one set of strings after another, against memcmp. */
 #include "sort/ranking.h"
 #include "support/rng.h"
 
@@ -23,14 +23,6 @@ static int compare_strings(size_t keys, uint16_t a, uint16_t b)
     return order;
 }
 
-static int compare_indices(const void *a, const void *b, void *keys)
-{
-    uint16_t left = *(const uint16_t *)a;
-    uint16_t right = *(const uint16_t *)b;
-    int order = compare_strings(*(size_t *)keys, left, right);
-    return order != 0 ? order : left - right;
-}
-
 static void fill(struct rng *rng, const struct mix *mix, char *text, size_t size)
 {
     for (size_t i = 0; i < size; i++)
@@ -53,27 +45,29 @@ static char *make_strings(struct rng *rng, const struct mix *mix, struct word *w
     return text;
 }
 
-static void expect_ranked(const struct ranking *ranking, size_t keys)
+/* Equal things may come in any order. */
+static void expect_ranked(const struct ranking *ranking, size_t keys, bool with_ties)
 {
-    static uint16_t expected[MOST];
+    static bool ranked[MOST];
     static uint16_t listed[MOST];
     size_t count = ranking->count;
-    for (size_t i = 0; i < count; i++)
-        expected[i] = (uint16_t)i;
-    qsort_r(expected, count, sizeof *expected, compare_indices, &keys);
+    memset(ranked, 0, count);
     size_t tied = ranking_list_tied(ranking, listed);
     size_t seen = 0;
     bool with_previous = false;
     for (size_t rank = 0; rank < count; rank++) {
-        bool with_next =
-            rank + 1 < count && compare_strings(keys, expected[rank], expected[rank + 1]) == 0;
-        if (ranking->indices[rank] != expected[rank] ||
-            bitmap_has(ranking->tied, rank) != with_next ||
-            ((with_previous || with_next) && listed[seen++] != expected[rank]))
+        uint16_t index = ranking->indices[rank];
+        int order =
+            rank + 1 < count ? compare_strings(keys, index, ranking->indices[rank + 1]) : -1;
+        bool with_next = order == 0;
+        if (index >= count || ranked[index] || order > 0 ||
+            (with_ties && (bitmap_has(ranking->tied, rank) != with_next ||
+                           ((with_previous || with_next) && listed[seen++] != index))))
             cr_assert_fail("rank %zu of %zu, after %zu keys", rank, count, keys);
+        ranked[index] = true;
         with_previous = with_next;
     }
-    cr_assert_eq(tied, seen);
+    cr_assert(!with_ties || tied == seen);
 }
 
 static const struct kernel *any_kernel(struct rng *rng)
@@ -99,8 +93,10 @@ static void check(struct rng *rng, const struct mix *mixes, size_t mix_count, si
     for (size_t key = 0; key < KEYS; key++) {
         const struct mix *mix = &mixes[rng_below(rng, mix_count)];
         texts[key] = make_strings(rng, mix, strings[key], count);
-        ranking_refine(&ranking, strings[key], rng_below(rng, mix->shared + 1));
-        expect_ranked(&ranking, key + 1);
+        ranking_refine(&ranking, strings[key],
+                       (struct leeway){.shared = rng_below(rng, mix->shared + 1),
+                                       .no_zeros = mix->alphabet[0] != 0 && mix->alphabet[1] != 0});
+        expect_ranked(&ranking, key + 1, true);
     }
     for (size_t key = 0; key < KEYS; key++)
         free(texts[key]);
