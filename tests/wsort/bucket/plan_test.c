@@ -11,15 +11,15 @@ Test(plan, prefixes_call_for_no_more_writers_than_the_budget_has_room_for)
         size_t budget, held;
         unsigned writers;
     } rows[] = {
-        {1024 * MIB, 64 * MIB, 52}, /* all that the output calls for */
-        {112 * MIB, 0, 14},         /* spilled: one for each 8 MiB of the budget */
-        {128 * MIB, 64 * MIB, 10},  /* those that fit */
-        {96 * MIB, 64 * MIB, 6},    /* those that the stored bytes call for */
+        {4000 * MIB, 64 * MIB, 389}, /* all that the output calls for */
+        {112 * MIB, 0, 14},          /* spilled: one for each 8 MiB of the budget */
+        {184 * MIB, 64 * MIB, 22},   /* those that fit */
+        {168 * MIB, 64 * MIB, 20},   /* those that the stored bytes call for */
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
         struct job job = {.options = &(struct options){0},
                           .order = &(struct order){.plain = true},
-                          .most_workers = 64,
+                          .most_workers = 512,
                           .budget = rows[i].budget,
                           .held = rows[i].held};
         cr_expect_eq(plan_writers(&job, 64 * MIB, 1540 * MIB), rows[i].writers, "row %zu", i);
