@@ -196,8 +196,8 @@ static uint16_t find_common_leaf(const struct forest *forest, const struct word 
     for (unsigned step = forest->height; step > 0; step--) {
         uint64_t key = forest->keys[node];
         bool above = key < first;
-        least = above & (key >= least) ? key + 1 : least;
-        most = !above & (key < most) ? key : most;
+        least = (above & (key >= least)) ? key + 1 : least;
+        most = (!above & (key < most)) ? key : most;
         node = 2 * node + above;
     }
     if (forest->leaves[node] >= UNSETTLED || word_head(words[count - 1]) - least > most - least)
