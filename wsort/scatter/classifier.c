@@ -28,13 +28,31 @@ static struct word without_last_zeros(struct word word)
  * zeros stands for the least key above that of its other bytes. */
 struct rest {
     struct word word; /* without those */
+    size_t reach;     /* its last level is the one that sees so many bytes */
     bool is_above;
     uint16_t tie; /* at the level before */
 };
 
+/* The next splitter, if any, may go on with zeros where this one ends in them. The key above must
+ * then wait for the level that sees past those, or the keys would not ascend. */
+static struct rest make_rest(struct word splitter, const struct rest *next)
+{
+    struct word word = without_last_zeros(splitter);
+    bool is_above = word.size < splitter.size;
+    struct rest rest = {word, word.size + is_above, .is_above = is_above};
+    if (!is_above || !next || !word_starts_with(next->word, word))
+        return rest;
+    if (next->word.size == word.size)
+        rest.reach = next->reach;
+    else
+        while (next->word.text[rest.reach - 1] == 0)
+            rest.reach++;
+    return rest;
+}
+
 static bool reaches_level(struct rest rest, size_t depth)
 {
-    return rest.word.size + rest.is_above > level_offset(depth);
+    return rest.reach > level_offset(depth);
 }
 
 static uint64_t level_key(size_t depth, struct rest rest)
@@ -151,11 +169,9 @@ bool classifier_open(struct job *job, struct classifier *classifier, const struc
     if (!ranges)
         return false;
     struct rest *rests = (struct rest *)(ranges + 2 * count + 1);
-    for (size_t i = 0; i < count; i++) {
-        struct word trimmed = without_last_zeros(splitters[i]);
-        rests[i] = (struct rest){word_from(trimmed, classifier->shared),
-                                 .is_above = trimmed.size < splitters[i].size};
-    }
+    for (size_t i = count; i-- > 0;)
+        rests[i] = make_rest(word_from(splitters[i], classifier->shared),
+                             i + 1 < count ? &rests[i + 1] : NULL);
     for (; classifier->depth < CLASSIFIER_LEVELS; classifier->depth++) {
         size_t range_count = list_ranges(classifier, rests, ranges);
         if (range_count == 0)

@@ -1,4 +1,4 @@
-/* The classifier, against a count of the splitters that are not above each word. */
+/* The classifier, against a binary search over whole splitters. */
 #include "scatter/classifier.h"
 #include "support/rng.h"
 
@@ -30,9 +30,33 @@ static struct word branch(struct rng *rng, const char *prefix, size_t least, siz
     return (struct word){text, length};
 }
 
-static int compare_words(const void *a, const void *b)
+static int by_bytes(const void *a, const void *b)
 {
     return words_compare(*(const struct word *)a, *(const struct word *)b);
+}
+
+static void expect_buckets(const struct classifier *classifier, const struct word *words,
+                           size_t count)
+{
+    bool has_zeros = false;
+    for (size_t i = 0; i < count; i++)
+        has_zeros |= memchr(words[i].text, 0, words[i].size) != NULL;
+    uint16_t buckets[BATCH_MOST];
+    classify(classifier, words, count, has_zeros, buckets);
+    for (size_t i = 0; i < count; i++) {
+        size_t low = 0;
+        for (size_t high = classifier->count; low < high;) {
+            size_t middle = (low + high) / 2;
+            if (words_compare(classifier->splitters[middle], words[i]) <= 0)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        if (buckets[i] != low)
+            cr_assert_fail(
+                "word %zu of %zu is in bucket %d, not %zu, with %zu splitters that share %zu bytes",
+                i, count, buckets[i], low, classifier->count, classifier->shared);
+    }
 }
 
 static struct splitters make_splitters(struct job *job, struct rng *rng, const char *prefix,
@@ -43,7 +67,7 @@ static struct splitters make_splitters(struct job *job, struct rng *rng, const c
     cr_assert(words);
     for (size_t i = 0; i < drawn; i++)
         words[i] = branch(rng, prefix, shared, most, texts[i]);
-    qsort(words, drawn, sizeof *words, compare_words);
+    qsort(words, drawn, sizeof *words, by_bytes);
     size_t count = 1; /* Some stay twice, as where a word and that word with a NUL are cut off. */
     for (size_t i = 1; i < drawn; i++)
         if (!words_equal(words[count - 1], words[i]) || (words[i].size > 0 && rng_below(rng, 2)))
@@ -64,16 +88,10 @@ static bool check_round(struct job *job, struct rng *rng, size_t shared, size_t 
                                        : branch(rng, prefix, 0, most, texts[SPLITTERS + i]);
 
     struct classifier classifier;
-    uint16_t buckets[WORDS];
     cr_assert(classifier_open(job, &classifier, splitters.words, splitters.count));
-    classify(&classifier, words, WORDS, alphabet[0] == 0, buckets);
-    for (size_t i = 0; i < WORDS; i++) {
-        size_t expected = 0;
-        while (expected < splitters.count &&
-               compare_words(&splitters.words[expected], &words[i]) <= 0)
-            expected++;
-        cr_assert_eq(buckets[i], expected, "%zu bytes shared, word %zu", shared, i);
-    }
+    expect_buckets(&classifier, words, WORDS);
+    for (size_t i = 0; i < WORDS; i++) /* Alone, one without zeros takes the faster way. */
+        expect_buckets(&classifier, words + i, 1);
     bool deepest = classifier.depth == CLASSIFIER_LEVELS;
     classifier_close(job, &classifier);
     return deepest;
@@ -104,4 +122,26 @@ Test(classifier, tells_nuls_from_padding)
 {
     check_prefixes("\0\1a\xff");
     check_prefixes("\0\0\0\1");
+}
+
+/* Each string is "ab", some zeros, and maybe one more byte. */
+Test(classifier, parts_a_splitter_that_ends_in_zeros_from_one_that_goes_on)
+{
+    struct job job = {.kernel = kernel_choose(NULL), .arena = alloc_arena_create(0, 0)};
+    struct word words[WORDS];
+    for (size_t i = 0; i < WORDS; i++) {
+        size_t zeros = i / 2;
+        memcpy(texts[i], "ab", 3);
+        texts[i][2 + zeros] = 1;
+        words[i] = (struct word){texts[i], 2 + zeros + i % 2};
+    }
+    for (size_t zeros = 1; zeros < WORDS / 2; zeros++) {
+        struct word splitters[] = {words[0], words[2], words[6], words[2 * zeros + 1]};
+        struct classifier classifier;
+        cr_assert(job.arena && classifier_open(&job, &classifier, splitters, 4));
+        expect_buckets(&classifier, words, WORDS);
+        expect_buckets(&classifier, words, 1);
+        classifier_close(&job, &classifier);
+    }
+    alloc_arena_destroy(job.arena);
 }
