@@ -1,6 +1,7 @@
 /* Every kernel that this processor has, against plain loops. */
 #include "kernel/eight_lanes.h"
 #include "kernel/shared.h"
+#include "kernel/sixteen.h"
 #include "support/rng.h"
 
 #include <criterion/criterion.h>
@@ -252,4 +253,154 @@ static void check_search(const struct kernel *kernel, struct rng *rng)
 Test(kernel, finds_the_leaf_of_each_key_in_a_forest)
 {
     for_each_kernel(check_search);
+}
+
+/* Returns the end of the field that starts at `at`. */
+static size_t pass_field(struct delimiters delimiters, struct word record, size_t at)
+{
+    if (delimiters.separator < 0) {
+        bool has_text = false;
+        for (; at < record.size; at++) {
+            char byte = record.text[at];
+            bool blank =
+                byte == ' ' || byte == '\t' || (byte && strchr(delimiters.more_blanks, byte));
+            if (blank && has_text)
+                break;
+            has_text = !blank;
+        }
+        return at;
+    }
+    for (bool inside = false, may_open = delimiters.quoted; at < record.size; at++) {
+        if (!inside && record.text[at] == (char)delimiters.separator)
+            break;
+        may_open = record.text[at] == '"' && (inside || may_open);
+        inside ^= may_open;
+    }
+    return at;
+}
+
+static struct word plain_field(struct delimiters delimiters, struct word record, size_t number)
+{
+    size_t start = 0;
+    for (; number > 0; number--)
+        start = size_min(pass_field(delimiters, record, start) + (delimiters.separator >= 0),
+                         record.size);
+    return (struct word){record.text + start, pass_field(delimiters, record, start) - start};
+}
+
+static void check_fields(const struct kernel *kernel, struct rng *rng)
+{
+    static const struct delimiters layouts[] = {
+        {-1, false, ""},   {-1, false, "\n\xa0"}, {',', false, ""}, {0, false, ""},
+        {0xa0, false, ""}, {',', true, ""},       {'\t', true, ""}};
+    enum { LAYOUTS = sizeof layouts / sizeof *layouts, LONGEST = 260, RECORDS = 4 };
+    for (size_t round = 0; round < 4 * LAYOUTS * LONGEST; round++) {
+        struct delimiters delimiters = layouts[round % LAYOUTS];
+        char usual = (char)(delimiters.separator < 0 ? ' ' : delimiters.separator);
+        const char marks[] = {usual, usual, usual, usual, '"', '"', '"', '\t', '\n', '\xa0', 0};
+        size_t size = round / LAYOUTS % LONGEST;
+        size_t sparseness = (size_t)1 << rng_below(rng, 7);
+        size_t choices = rng_below(rng, 8) ? sizeof marks : 1;
+        char text[RECORDS + LONGEST + SLACK];
+        for (size_t i = 0; i < sizeof text; i++)
+            text[i] = (char)(rng_below(rng, sparseness) ? 'a' : marks[rng_below(rng, choices)]);
+        struct word records[RECORDS];
+        struct word fields[RECORDS];
+        for (size_t i = 0; i < RECORDS; i++)
+            fields[i] = records[i] = (struct word){text + i, size};
+        size_t number = rng_below(rng, 3 + size / sparseness / (1 + rng_below(rng, 4)));
+        kernel->find_fields(&delimiters, number, round % 2 ? fields : records, RECORDS, fields);
+        for (size_t i = 0; i < RECORDS; i++) {
+            struct word wanted = plain_field(delimiters, records[i], number);
+            if (fields[i].text != wanted.text || fields[i].size != wanted.size)
+                cr_assert_fail("%s: layout %zu, field %zu of %zu bytes", kernel->name,
+                               round % LAYOUTS, number, size);
+        }
+    }
+}
+
+Test(kernel, finds_any_field)
+{
+    for_each_kernel(check_fields);
+}
+
+enum { LONGEST_TWIN = 70 };
+
+/* Makes two strings that differ, if at all, in their sizes and two bytes, which may lie behind. */
+static void make_twins(struct rng *rng, char texts[2][LONGEST_TWIN + SLACK], struct word twins[2])
+{
+    static const char bytes[] = "\0\0\1a\x7f\x80\xff";
+    size_t choices = 1 + rng_below(rng, sizeof bytes - 1);
+    for (size_t i = 0; i < sizeof *texts; i++)
+        texts[0][i] = texts[1][i] = bytes[rng_below(rng, choices)];
+    size_t size = rng_below(rng, LONGEST_TWIN - 2);
+    for (size_t i = 0; i < 2; i++) {
+        texts[i][rng_below(rng, LONGEST_TWIN)] = bytes[rng_below(rng, sizeof bytes - 1)];
+        twins[i] = (struct word){texts[i], rng_below(rng, 4) ? size + rng_below(rng, 3)
+                                                             : rng_below(rng, LONGEST_TWIN)};
+    }
+}
+
+static int sign(int number)
+{
+    return (number > 0) - (number < 0);
+}
+
+static void check_heads(const struct kernel *kernel, struct rng *rng)
+{
+    for (int round = 0; round < 10000; round++) {
+        char texts[2][LONGEST_TWIN + SLACK];
+        struct word twins[2];
+        make_twins(rng, texts, twins);
+        size_t skipped = rng_below(rng, 1 + size_min(twins[0].size, twins[1].size));
+        struct head heads[2];
+        struct head portable[2];
+        kernel->make_heads(twins, 2, skipped, heads);
+        portable_make_heads(twins, 2, skipped, portable);
+        for (size_t i = 0; i < 2; i++) {
+            twins[i] = word_from(twins[i], skipped);
+            twins[i].size = size_min(twins[i].size, HEAD_BYTES + 1);
+            if (twins[i].size > HEAD_BYTES) /* a head tells only that this byte is there */
+                texts[i][skipped + HEAD_BYTES] = 0;
+        }
+        int order = words_compare(twins[0], twins[1]);
+        if (memcmp(heads, portable, sizeof heads) != 0 ||
+            head_last_byte(heads) != twins[0].size + 1 ||
+            heads_equal(heads, heads + 1) != (order == 0) ||
+            head_precedes(heads, heads + 1) != (order < 0) ||
+            portable_head_precedes(heads, heads + 1) != (order < 0))
+            cr_assert_fail("%s: round %d", kernel->name, round);
+    }
+}
+
+Test(kernel, heads_order_as_the_starts_of_their_strings)
+{
+    for_each_kernel(check_heads);
+}
+
+Test(sixteen, compares_words_as_memcmp_does)
+{
+    struct rng rng = rng_start(0);
+    for (int round = 0; round < 30000; round++) {
+        char texts[2][LONGEST_TWIN + SLACK];
+        struct word twins[2];
+        make_twins(&rng, texts, twins);
+        bool starts =
+            twins[0].size >= twins[1].size && memcmp(texts[0], texts[1], twins[1].size) == 0;
+        if (sign(words_order(twins[0], twins[1])) != sign(words_compare(twins[0], twins[1])) ||
+            word_starts_with(twins[0], twins[1]) != starts)
+            cr_assert_fail("round %d: %zu and %zu bytes", round, twins[0].size, twins[1].size);
+    }
+}
+
+Test(sixteen, gathers_any_top_bits)
+{
+    struct rng rng = rng_start(0);
+    for (unsigned bits = 0; bits < 1 << 16; bits++) {
+        sixteen bytes = {0};
+        for (int i = 0; i < 16; i++)
+            bytes[i] = (unsigned char)((bits >> i & 1) << 7 | rng_below(&rng, 128));
+        if (sixteen_bits(bytes) != bits || portable_sixteen_bits(bytes) != bits)
+            cr_assert_fail("%#x", bits);
+    }
 }
