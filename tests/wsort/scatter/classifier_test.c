@@ -145,3 +145,53 @@ Test(classifier, parts_a_splitter_that_ends_in_zeros_from_one_that_goes_on)
     }
     alloc_arena_destroy(job.arena);
 }
+
+/* The splitters are picked from sorted words, which are then classified in stretches. Most short
+ * ones lie in one range, unless a stranger is put among them. */
+static void check_many(struct job *job, struct rng *rng, size_t count, size_t values, size_t gap)
+{
+    enum { LONGEST = 16 };
+    char *text = job_malloc(job, count * LONGEST + SLACK);
+    struct word *words = job_calloc(job, 2 * count, sizeof *words);
+    cr_assert(text && words);
+    for (size_t i = 0; i < count * LONGEST + SLACK; i++)
+        text[i] = (char)(255 - rng_below(rng, values) * (256 / values));
+    for (size_t i = 0; i < count; i++)
+        words[i] = (struct word){text + i * LONGEST, 1 + rng_below(rng, LONGEST - 1)};
+    qsort(words, count, sizeof *words, by_bytes);
+    struct word *splitters = words + count;
+    size_t picked = 0;
+    for (size_t i = 1; i + 1 < count; i += gap) {
+        if (words_equal(words[i], words[i + 1]))
+            continue;
+        splitters[picked] = words[i];
+        if (rng_below(rng, 4) == 0) /* the least string above the word */
+            text[words[i].text - text + (ptrdiff_t)splitters[picked].size++] = 0;
+        picked++;
+    }
+
+    struct classifier classifier;
+    cr_assert(classifier_open(job, &classifier, splitters, picked));
+    for (size_t first = 0, size; first < count; first += size) {
+        struct word batch[BATCH_MOST];
+        size = size_min(1 + rng_below(rng, rng_below(rng, 8) ? 20 : BATCH_MOST), count - first);
+        memcpy(batch, words + first, size * sizeof *batch);
+        if (rng_below(rng, 2))
+            batch[rng_below(rng, size)] = words[(first + rng_below(rng, 2 * gap + size)) % count];
+        expect_buckets(&classifier, batch, size);
+    }
+    classifier_close(job, &classifier);
+}
+
+Test(classifier, takes_sorted_batches_and_up_to_32767_splitters)
+{
+    struct job job = {.kernel = kernel_choose(NULL), .arena = alloc_arena_create(0, 0)};
+    struct rng rng = rng_start(0);
+    cr_assert(job.arena);
+    static const size_t values[] = {2, 5, 26, 256};
+    for (size_t i = 0; i < sizeof values / sizeof *values; i++) {
+        check_many(&job, &rng, 32769, values[i], 1);
+        check_many(&job, &rng, 10000, values[i], 100);
+    }
+    alloc_arena_destroy(job.arena);
+}
