@@ -195,3 +195,18 @@ Test(classifier, takes_sorted_batches_and_up_to_32767_splitters)
     }
     alloc_arena_destroy(job.arena);
 }
+
+/* The batch's first and last word are in one range, and the one between them just outside it. */
+Test(classifier, finds_a_stranger_at_either_edge_of_a_range)
+{
+    static const char text[][SLACK] = {"abc", "abd", "abe\xff\xff\xff\xff\xff", "abf"};
+    const struct word splitters[] = {{text[0], 4}, {text[3], 3}};
+    const struct word inner = {text[1], 3};
+    struct job job = {.kernel = kernel_choose(NULL), .arena = alloc_arena_create(0, 0)};
+    struct classifier classifier;
+    cr_assert(job.arena && classifier_open(&job, &classifier, splitters, 2));
+    for (size_t i = 0; i < sizeof text / sizeof *text; i++)
+        expect_buckets(&classifier, (struct word[]){inner, {text[i], strlen(text[i])}, inner}, 3);
+    classifier_close(&job, &classifier);
+    alloc_arena_destroy(job.arena);
+}
