@@ -126,15 +126,3 @@ unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written)
     size_t fitting = room_beside(job, job->held) / WORKER_BYTES;
     return (unsigned)size_clamp(fitting, plan_workers(job, stored), plan_workers(job, written));
 }
-
-/* A pipe and a table are read in turn, and reading ahead in them could block or fail after the
- * answer is known. Each worker may hold a longest line, and so may the check itself. */
-unsigned plan_checkers(const struct job *job)
-{
-    const struct options *options = job->options;
-    if (job->input_bytes == UNKNOWN_SIZE || options->csv)
-        return 1;
-    unsigned useful = plan_workers(job, job->input_bytes);
-    return options->lines && !options->as_sort ? (unsigned)size_min(useful, COPIES_OF_A_WORD - 1)
-                                               : useful;
-}

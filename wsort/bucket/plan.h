@@ -33,9 +33,6 @@ struct plan plan_for_relay(const struct job *job, uint64_t bytes);
  * bytes with their common prefixes. Those in memory must still be counted in `job->held`. */
 unsigned plan_writers(const struct job *job, uint64_t stored, uint64_t written);
 
-/* Returns how many workers should share the work of -c. */
-unsigned plan_checkers(const struct job *job);
-
 /* Returns the size of the longest line that the budget has room for. */
 size_t plan_longest_line(const struct job *job);
 

@@ -25,9 +25,11 @@ static inline bool heads_equal(const struct head *a, const struct head *b)
             (a->limbs[2] ^ b->limbs[2]) | (a->limbs[3] ^ b->limbs[3])) == 0;
 }
 
-static inline bool portable_head_precedes(const struct head *a, const struct head *b)
+/* Between equal heads, the lower of the two numbers comes first. */
+static inline bool portable_head_wins(const struct head *a, uintptr_t a_number,
+                                      const struct head *b, uintptr_t b_number)
 {
-    bool borrow = false;
+    bool borrow = a_number < b_number;
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; i++)
         borrow = (a->limbs[i] < b->limbs[i]) | ((a->limbs[i] == b->limbs[i]) & borrow);
@@ -36,15 +38,27 @@ static inline bool portable_head_precedes(const struct head *a, const struct hea
 
 #ifdef __x86_64__
 /* Compilers make three times as many instructions of the same in C. */
+#define SUBTRACT_HEADS(start, ...)                                                                 \
+    uint64_t limb;                                                                                 \
+    __asm__(                                                                                       \
+        start                                                                                      \
+        " %6, %1; movq %3, %1; sbbq %7, %1; movq %4, %1; sbbq %8, %1; movq %5, %1; sbbq %9, %1"    \
+        : "=@ccc"(borrow), "=&r"(limb)                                                             \
+        : "m"(a->limbs[0]), "m"(a->limbs[1]), "m"(a->limbs[2]), "m"(a->limbs[3]),                  \
+          "m"(b->limbs[0]), "m"(b->limbs[1]), "m"(b->limbs[2]), "m"(b->limbs[3]), __VA_ARGS__)
+
+static inline bool head_wins(const struct head *a, uintptr_t a_number, const struct head *b,
+                             uintptr_t b_number)
+{
+    bool borrow;
+    SUBTRACT_HEADS("cmpq %11, %10; movq %2, %1; sbbq", "r"(a_number), "r"(b_number));
+    return borrow;
+}
+
 static inline bool head_precedes(const struct head *a, const struct head *b)
 {
     bool borrow;
-    uint64_t limb;
-    __asm__("movq %2, %1; cmpq %6, %1; movq %3, %1; sbbq %7, %1;"
-            "movq %4, %1; sbbq %8, %1; movq %5, %1; sbbq %9, %1"
-            : "=@ccc"(borrow), "=&r"(limb)
-            : "m"(a->limbs[0]), "m"(a->limbs[1]), "m"(a->limbs[2]), "m"(a->limbs[3]),
-              "m"(b->limbs[0]), "m"(b->limbs[1]), "m"(b->limbs[2]), "m"(b->limbs[3]));
+    SUBTRACT_HEADS("movq %2, %1; cmpq", "i"(0));
     return borrow;
 }
 
@@ -52,7 +66,8 @@ static inline bool head_precedes(const struct head *a, const struct head *b)
 #define MOVE_IF(condition, to, from)                                                               \
     __asm__("testb %1, %1; cmovnz %2, %0" : "+r"(to) : "q"((bool)(condition)), "r"(from) : "cc")
 #else
-#define head_precedes portable_head_precedes
+#define head_wins portable_head_wins
+#define head_precedes(a, b) portable_head_wins(a, 0, b, 0)
 #define MOVE_IF(condition, to, from) ((to) = (condition) ? (from) : (to))
 #endif
 

@@ -50,16 +50,16 @@ size_t comparator_find_disorder(const struct comparator *batch, struct keys *spa
     int most = strictly ? -1 : 0;
     if (before_all.text && compare_words(spare, before_all, batch->words[0]) > most)
         return 0;
-    /* What the heads leave open is listed first, since a branch on it would be mispredicted. */
-    uint16_t open[BATCH_MOST];
-    size_t count = 0;
+    const struct doubt doubt = strictly ? (struct doubt){0} : doubt_in(spare->order);
+    const struct head *end = batch->heads + batch->count;
 #pragma GCC unroll 4
-    for (size_t i = 1, end = batch->count; i < end; i++) {
-        open[count] = (uint16_t)i;
-        count += !head_precedes(&batch->heads[i - 1], &batch->heads[i]);
+    for (const struct head *head = batch->heads + 1; head < end; head++) {
+        if (__builtin_expect(!is_in_doubt(doubt, head), 1) ? !head_precedes(head, head - 1)
+                                                           : head_precedes(head - 1, head))
+            continue;
+        size_t at = (size_t)(head - batch->heads);
+        if (comparator_compare(spare, batch, at - 1, batch, at) > most)
+            return at;
     }
-    for (size_t i = 0; i < count; i++)
-        if (comparator_compare(spare, batch, open[i] - 1U, batch, open[i]) > most)
-            return open[i];
     return batch->count;
 }

@@ -13,6 +13,22 @@ struct comparator {
     struct head heads[BATCH_MOST]; /* of those; inverted under -r, so they ascend with the output */
 };
 
+/* Tells by a head's last byte whether different words could have that head. */
+struct doubt {
+    unsigned mask, value;
+};
+
+static inline struct doubt doubt_in(const struct order *order)
+{
+    unsigned mask = order->plain ? 0xff : 0;
+    return (struct doubt){mask, (order->reverse ? ~LONG_HEAD : LONG_HEAD) & mask};
+}
+
+static inline bool is_in_doubt(struct doubt doubt, const struct head *head)
+{
+    return (head_last_byte(head) & doubt.mask) == doubt.value;
+}
+
 /* Call this once `words` and `count` are filled in. Returns false if memory has run out. */
 bool comparator_prepare(struct comparator *batch);
 

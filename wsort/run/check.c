@@ -158,7 +158,7 @@ static void check_chunks(void *argument)
     struct reader reader;
     batch.keys = spare;
     split_open(&split, job);
-    /* A worker may wait for its turn with a long line, so it must hold no lock for that. */
+    /* It needs no lock to grow, since it reads a long line only in its turn. */
     reader_open(&reader, &check->input, NULL);
     for (struct chunk chunk; reader_next(&reader, &chunk);) {
         stats_end_stage(&job->stats, STAGE_READ);
@@ -189,7 +189,8 @@ bool check_run(struct job *job, bool *ordered)
         return false;
     check.input.await_turn = await_turn;
     check.input.context = &check;
-    thread_pool_run(&pool, plan_checkers(job), check_chunks, &check);
+    bool in_turn = job->input_bytes == UNKNOWN_SIZE || job->options->csv;
+    thread_pool_run(&pool, in_turn ? 1 : plan_workers(job, job->input_bytes), check_chunks, &check);
     thread_pool_stop(&pool);
     *ordered = !check.disordered;
     if (*ordered && !job_failed(job))

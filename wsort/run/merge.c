@@ -85,9 +85,7 @@ struct merge {
     struct merge_input *inputs;
     /* Node i holds the loser between its children 2i and 2i + 1. Input i is node count + i. */
     struct contender *losers;
-    /* Equal heads may be of different words only if these bits of their last byte are as in
-     * `doubt`. */
-    unsigned doubt_mask, doubt;
+    struct doubt doubt;
     size_t memory; /* that all cursors take */
 };
 
@@ -117,9 +115,8 @@ static inline struct contender play(struct merge *merge, struct contender *node,
 {
     struct contender other = *node;
     /* Even between identical words the earlier input wins, which shows if one is unsorted. */
-    bool loses = head_precedes(other.head, own.head) |
-                 (!head_precedes(own.head, other.head) & (other.input < own.input));
-    if (__builtin_expect((head_last_byte(own.head) & merge->doubt_mask) == merge->doubt, 0) &&
+    bool loses = head_wins(other.head, (uintptr_t)other.input, own.head, (uintptr_t)own.input);
+    if (__builtin_expect(is_in_doubt(merge->doubt, own.head), 0) &&
         heads_equal(other.head, own.head))
         loses = wins_tie(merge, other, own);
     struct contender winner = own;
@@ -131,12 +128,14 @@ static inline struct contender play(struct merge *merge, struct contender *node,
     return winner;
 }
 
-/* Takes the last winner's successor up the tree, and returns the next winner. */
-static inline struct contender replay(struct merge *merge, struct contender contender)
+/* Takes the last winner's successor up the tree, and returns the next winner. `root` stands for
+ * node 1, which every word passes, so that a loop can keep it in registers. */
+static inline struct contender replay(struct merge *merge, struct contender *root,
+                                      struct contender contender)
 {
-    for (size_t node = contender.input->node; node > 0; node /= 2)
+    for (size_t node = contender.input->node; node > 1; node /= 2)
         contender = play(merge, &merge->losers[node], contender);
-    return contender;
+    return play(merge, root, contender);
 }
 
 static struct contender first_of(struct merge_input *input)
@@ -171,15 +170,15 @@ static bool refill_or_end(struct merge *merge, struct merge_input *input, struct
 static bool open_inputs(struct job *job, struct merge *merge)
 {
     size_t count = job->options->path_count;
-    *merge = (struct merge){reading_start(job), count,
-                            .inputs = job_calloc(job, count, sizeof *merge->inputs),
-                            .losers = job_calloc(job, count, sizeof *merge->losers)};
-    merge->doubt_mask = job->order->plain ? 0xff : 0;
-    merge->doubt = (job->order->reverse ? ~LONG_HEAD : LONG_HEAD) & merge->doubt_mask;
+    size_t leaves = size_max(count, 2); /* so that there is a root */
+    *merge = (struct merge){reading_start(job), leaves,
+                            .inputs = job_calloc(job, leaves, sizeof *merge->inputs),
+                            .losers = job_calloc(job, leaves, sizeof *merge->losers)};
+    merge->doubt = doubt_in(job->order);
     bool standard_taken = false;
     for (size_t i = 0; i < count && !job_failed(job); i++) {
         bool standard = path_is_standard(job->options->paths[i]);
-        merge->inputs[i].node = (count + i) / 2;
+        merge->inputs[i].node = (leaves + i) / 2;
         if (!(standard && standard_taken) &&
             (merge->inputs[i].cursor = cursor_open(job, &merge->reading.warnings, i)))
             refill_or_end(merge, &merge->inputs[i], (struct word){0});
@@ -205,13 +204,15 @@ static __attribute__((noinline)) size_t take_words(struct merge *merge, struct c
                                                    struct word words[BATCH_MOST])
 {
     struct contender winner = *shared;
+    struct contender root = merge->losers[1];
     size_t count = 0;
     do {
         words[count++] = winner.input->cursor->batch.words[index_in_batch(winner)];
         if (++winner.head == winner.input->end)
             break;
-        winner = replay(merge, winner);
+        winner = replay(merge, &root, winner);
     } while (count < BATCH_MOST);
+    merge->losers[1] = root;
     *shared = winner;
     return count;
 }
@@ -252,7 +253,7 @@ static bool write_merged(struct merge *merge, struct writer *writer)
         if (!keep_emitted(&emitter, &merge->reading.last, &last) ||
             !refill_or_end(merge, winner.input, last))
             return false;
-        winner = replay(merge, first_of(winner.input));
+        winner = replay(merge, &merge->losers[1], first_of(winner.input));
     }
     return emitter_flush(&emitter, writer);
 }

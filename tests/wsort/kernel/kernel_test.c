@@ -368,7 +368,10 @@ static void check_heads(const struct kernel *kernel, struct rng *rng)
             head_last_byte(heads) != twins[0].size + 1 ||
             heads_equal(heads, heads + 1) != (order == 0) ||
             head_precedes(heads, heads + 1) != (order < 0) ||
-            portable_head_precedes(heads, heads + 1) != (order < 0))
+            head_wins(heads, 1, heads + 1, 2) != (order <= 0) ||
+            head_wins(heads, 2, heads + 1, 1) != (order < 0) ||
+            portable_head_wins(heads, 1, heads + 1, 2) != (order <= 0) ||
+            portable_head_wins(heads, 0, heads + 1, 0) != (order < 0))
             cr_assert_fail("%s: round %d", kernel->name, round);
     }
 }
