@@ -91,14 +91,16 @@ static bool holds_records(const struct emitter *emitter)
     return emitter->order->unique || emitter->options->count;
 }
 
-bool emit_record(struct emitter *emitter, struct writer *writer, struct record record, bool repeats)
+/* Inlined, the record stays in registers. */
+static inline __attribute__((always_inline)) bool
+emit(struct emitter *emitter, struct writer *writer, struct record record, bool repeats)
 {
     struct record *held = &emitter->held;
     if (!holds_records(emitter))
         return put_record(emitter, writer, record.word, record.copies);
     /* -u compares keys; --count, like uniq, compares bytes. */
     if (held->copies > 0 &&
-        (emitter->order->unique ? repeats : words_equal(held->word, record.word))) {
+        (emitter->order->unique ? repeats : words_order(held->word, record.word) == 0)) {
         record.copies = held->copies += record.copies;
         if (record.position >= held->position)
             return true;
@@ -107,6 +109,11 @@ bool emit_record(struct emitter *emitter, struct writer *writer, struct record r
     }
     *held = record;
     return true;
+}
+
+bool emit_record(struct emitter *emitter, struct writer *writer, struct record record, bool repeats)
+{
+    return emit(emitter, writer, record, repeats);
 }
 
 /* A longer word is copied faster by memcpy. */
@@ -179,7 +186,7 @@ bool emit_sorted(struct emitter *emitter, struct writer *writer, const struct so
         size_t rank = reverse ? count - 1 - done : done;
         bool repeats =
             emitter->order->unique && done > 0 && sorter_repeats(sorter, reverse ? rank : rank - 1);
-        if (!emit_record(emitter, writer, sorter_record(sorter, rank), repeats))
+        if (!emit(emitter, writer, sorter_record(sorter, rank), repeats))
             return false;
     }
     return true;
