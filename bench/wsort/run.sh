@@ -96,7 +96,8 @@ keep_best() {
     ((${micros[$1]-$2} < $2)) || micros[$1]=$2
 }
 
-# The entrants take turns, so that a noisy minute falls on all of them.
+# The entrants take turns, so that a noisy minute falls on all of them. Their order changes, since in
+# a virtual machine the one that follows a long run pays for memory that the host has taken back.
 measure() {
     local name=$1 round entrant reading time memory key
     local list sink rounds=$runs
@@ -108,7 +109,7 @@ measure() {
     if is_among "$name" "${TABLE_CASES[@]}"; then check_table "$name"; else check "$name"; fi
     bytes[$name]=$(wc -c <"$list")
     for ((round = 0; round < rounds; round++)); do
-        for entrant in "${!entrants[@]}"; do
+        for entrant in $(shuf -e "${!entrants[@]}"); do
             reading=$(stopwatch_for "$entrant")
             read -r time memory <<<"$reading"
             key="$name $entrant"

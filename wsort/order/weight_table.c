@@ -67,7 +67,7 @@ static void set_bit(atomic_uint *bits, unsigned index)
     atomic_fetch_or_explicit(&bits[index / 32], 1U << index % 32, memory_order_relaxed);
 }
 
-static char *put_weights(char *to, unsigned number)
+static char *put_weights(char *to, size_t number)
 {
     memcpy(to, characters[number].weights, MOST_WEIGHT_BYTES);
     return to + characters[number].size;
@@ -110,28 +110,50 @@ static inline size_t decode(const unsigned char *at, size_t left, unsigned *code
     return *code_point >= 0x800 ? 3 : 0;
 }
 
+struct progress {
+    const char *at;
+    char *to;
+    unsigned window;
+};
+
+/* Takes ASCII for as long as its windows are known, which none is that ends in an unnumbered
+ * character. With no call in it, the loop keeps all that it needs in registers. */
+static inline struct progress put_known(struct progress done, const char *end, const char *full)
+{
+    for (; done.at < end && done.to < full; done.at++) {
+        unsigned char byte = (unsigned char)*done.at;
+        size_t number = atomic_load_explicit(&numbers[byte], memory_order_acquire);
+        unsigned window = done.window % PAIRS << 8 | (unsigned)number;
+        if (byte >= 0x80 || !has_bit(additive, window))
+            break;
+        done.window = window;
+        done.to = put_weights(done.to, number);
+    }
+    return done;
+}
+
 char *weight_table_transform(char *to, size_t enough, struct word text)
 {
     const char *full = to + enough;
     const char *end = text.text + text.size;
-    unsigned window = 0;
-    for (const char *at = text.text; at < end && to < full;) {
-        unsigned code_point = (unsigned char)*at;
+    struct progress done = {text.text, to, 0};
+    while (done = put_known(done, end, full), done.at < end && done.to < full) {
+        unsigned code_point = (unsigned char)*done.at;
         size_t size = 1;
         if (code_point >= 0x80 &&
-            !(size = decode((const unsigned char *)at, (size_t)(end - at), &code_point)))
+            !(size = decode((const unsigned char *)done.at, (size_t)(end - done.at), &code_point)))
             return NULL;
         unsigned number = atomic_load_explicit(&numbers[code_point], memory_order_acquire);
         if (number == 0) {
             if (code_point == 0)
                 break;
-            number = learn_character(code_point, (struct word){at, size});
+            number = learn_character(code_point, (struct word){done.at, size});
         }
-        window = (window << 8 | number) % WINDOWS;
-        if (!has_bit(additive, window) && !learn_window(window))
+        done.window = done.window % PAIRS << 8 | number;
+        if (!has_bit(additive, done.window) && !learn_window(done.window))
             return NULL;
-        to = put_weights(to, number);
-        at += size;
+        done.to = put_weights(done.to, number);
+        done.at += size;
     }
-    return to;
+    return done.to;
 }

@@ -41,6 +41,12 @@ static size_t find_shortest(const struct sorter *sample, size_t best, size_t low
     return best;
 }
 
+/* Returns whether records that start alike are likely to have keys that start alike. */
+static bool leads_with_start(const struct order *order)
+{
+    return order->keys->start_field == 0 && !(order->keys->flags & KEY_KINDS);
+}
+
 /* Cuts the sample into about `parts` parts. */
 static void find_cuts(struct chooser *chooser, size_t parts)
 {
@@ -58,7 +64,7 @@ static void find_cuts(struct chooser *chooser, size_t parts)
         while (sorter_repeats(sample, last))
             last++;
         bool own_bucket = first == 0 || (last + 1 - first) * parts > count + parts;
-        if (!own_bucket && chooser->keys.order->plain) {
+        if (!own_bucket && leads_with_start(chooser->keys.order)) {
             size_t aim = part * count / parts;
             size_t reach = count / parts / 2;
             first = last = find_shortest(sample, first, size_max(aim - reach + 1, passed + 1),
