@@ -136,7 +136,8 @@ char *weight_table_transform(char *to, size_t enough, struct word text)
 {
     const char *full = to + enough;
     const char *end = text.text + text.size;
-    struct progress done = {text.text, to, 0};
+    struct progress done = {.at = text.text};
+    done.to = to;
     while (done = put_known(done, end, full), done.at < end && done.to < full) {
         unsigned code_point = (unsigned char)*done.at;
         size_t size = 1;

@@ -258,7 +258,7 @@ static bool merge_runs(struct ranking *ranking, struct round *round)
                         (struct head *)ranking->entries,
                         ranking->indices,
                         ranking->ranks,
-                        false};
+                        .may_tie = false};
     ranking->had_runs = ranking->had_runs || runs_are_likely(round->strings, runs.count);
     ranking->entered &= !ranking->had_runs;
     if (!ranking->had_runs || !(ranking->had_runs = runs_merge(&runs)))

@@ -20,13 +20,26 @@ bool runs_are_likely(const struct word *strings, size_t count)
     return !(ascends && descends);
 }
 
-/* Returns the end of the run that has reached `end`, or `limit`. */
+/* Returns whether there is a string of that index. Heads are made a batch at a time, so that they
+ * are compared while they are in the L1 cache. */
+static bool reach_head(struct runs *runs, size_t index)
+{
+    if (index >= runs->made) {
+        size_t more = size_min(runs->count - runs->made, BATCH_MOST);
+        runs->kernel->make_heads(runs->strings + runs->made, more, runs->shared,
+                                 runs->heads + runs->made);
+        runs->made += more;
+    }
+    return index < runs->count;
+}
+
+/* Returns the end of the run that has reached `end`, or that of the heads made so far. */
 static inline __attribute__((always_inline)) size_t follow(struct runs *runs, size_t end,
-                                                           size_t limit, const bool descends)
+                                                           const bool descends)
 {
     const struct head *head = runs->heads + end;
 #pragma GCC unroll 4
-    for (const struct head *last = runs->heads + limit; head < last; head++) {
+    for (const struct head *last = runs->heads + runs->made; head < last; head++) {
         if (__builtin_expect(
                 descends ? head_precedes(head, head - 1) : head_precedes(head - 1, head), 1))
             continue;
@@ -47,41 +60,20 @@ static void count_from(uint16_t *to, size_t size, uint16_t first, uint16_t step)
         to[i] = (uint16_t)(next[0] + i * step);
 }
 
-/* Makes the heads a batch at a time, and lists each run's indices in ascending order. Returns the
- * number of runs, or 0 if that is too large. */
-static size_t find_runs(struct runs *runs, size_t bounds[MOST_RUNS + 1])
+/* Lists the indices of the run that starts at `first`, in ascending order. Returns its end. */
+static size_t list_run(struct runs *runs, size_t first)
 {
-    size_t found = 0;
-    size_t made = 0;
-    for (size_t first = bounds[0] = 0, end; first < runs->count; first = bounds[++found] = end) {
-        if (found == MOST_RUNS)
-            return 0;
-        int direction = 0;
-        for (end = first + 1;;) {
-            if (end >= made && made < runs->count) {
-                size_t more = size_min(runs->count - made, BATCH_MOST);
-                runs->kernel->make_heads(runs->strings + made, more, runs->shared,
-                                         runs->heads + made);
-                made += more;
-            }
-            if (end == runs->count)
-                break;
-            const struct head *head = runs->heads + end;
-            if (direction == 0 && heads_equal(head - 1, head)) {
-                runs->may_tie = true;
-                end++;
-                continue;
-            }
-            if (direction == 0)
-                direction = head_precedes(head - 1, head) ? 1 : -1;
-            end = direction > 0 ? follow(runs, end, made, false) : follow(runs, end, made, true);
-            if (end < made)
-                break;
-        }
-        count_from(runs->indices + first, end - first, (uint16_t)(direction < 0 ? end - 1 : first),
-                   direction < 0 ? UINT16_MAX : 1);
-    }
-    return found;
+    const struct head *heads = runs->heads;
+    size_t end = first + 1;
+    for (; reach_head(runs, end) && heads_equal(heads + end - 1, heads + end); end++)
+        runs->may_tie = true;
+    bool descends = end < runs->count && head_precedes(heads + end, heads + end - 1);
+    do
+        end = descends ? follow(runs, end, true) : follow(runs, end, false);
+    while (end == runs->made && reach_head(runs, end));
+    count_from(runs->indices + first, end - first, (uint16_t)(descends ? end - 1 : first),
+               descends ? UINT16_MAX : 1);
+    return end;
 }
 
 /* What is left of two runs. Each has the index of a head above all others behind it. */
@@ -164,9 +156,14 @@ static void merge(struct runs *runs, const size_t *first, const size_t *last)
 
 bool runs_merge(struct runs *runs)
 {
-    size_t bounds[MOST_RUNS + 1];
-    size_t count = runs->count <= UINT16_MAX ? find_runs(runs, bounds) : 0;
+    size_t bounds[MOST_RUNS + 1] = {0};
+    size_t *last = bounds;
+    for (; *last < runs->count; last++) {
+        if (last == bounds + MOST_RUNS || runs->count > UINT16_MAX)
+            return false;
+        last[1] = list_run(runs, *last);
+    }
     memset(&runs->heads[runs->count], 0xff, sizeof *runs->heads);
-    merge(runs, bounds, bounds + count);
-    return count > 0;
+    merge(runs, bounds, last);
+    return true;
 }

@@ -12,6 +12,7 @@ struct runs {
     struct head *heads;        /* by index, and one more */
     uint16_t *indices, *spare; /* the former gets the result; the latter needs two more */
     bool may_tie;              /* or else all heads have been found to differ */
+    size_t made;               /* heads so far */
 };
 
 /* Returns whether the first strings are in one run. For a shuffled list, that takes a few steps. */
