@@ -78,13 +78,6 @@ static inline uint64_t word_head(struct word word)
     return __builtin_bswap64(load_padded(word.text, word.size));
 }
 
-/* Returns nonzero if any of the bytes is 0. The lowest bit that it sets is in the lowest such
- * byte. */
-static inline uint64_t zero_bytes(uint64_t bytes)
-{
-    return (bytes - 0x0101010101010101) & ~bytes & 0x8080808080808080;
-}
-
 static inline bool words_equal(struct word a, struct word b)
 {
     return a.size == b.size && memcmp(a.text, b.text, a.size) == 0;

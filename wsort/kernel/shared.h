@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "kernel/kernel.h"
+#include "kernel/sixteen.h"
 
 extern const struct kernel kernel_portable, kernel_sse2, kernel_avx2, kernel_avx512;
 
@@ -15,13 +16,6 @@ void portable_make_heads(const struct word *strings, size_t count, size_t skippe
 
 /* A head fills a vector of AVX2, so the wider kernel borrows this. */
 void avx2_make_heads(const struct word *strings, size_t count, size_t skipped, struct head *heads);
-
-/* Points to 32 bytes, of which the first `count` are all ones. */
-static inline const char *ones_first(size_t count)
-{
-    static const uint64_t ones_then_zeros[8] = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX};
-    return (const char *)ones_then_zeros + 32 - count;
-}
 
 /* Gathers are slower than plain loads, so the wider kernels borrow this. */
 void sse2_search(const struct forest *forest, const uint64_t *keys, size_t count, uint16_t *leaves);

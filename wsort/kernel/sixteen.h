@@ -5,16 +5,25 @@
 
 #include "base/word.h"
 
+/* The same bytes as numbers of 16 bits. */
+typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
+
 static inline sixteen sixteen_load(const void *from)
 {
     return *(const sixteen *)from;
 }
 
+/* Points to 32 bytes, of which the first `count` are all ones. */
+static inline const char *ones_first(size_t count)
+{
+    static const uint64_t ones_then_zeros[8] = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX};
+    return (const char *)ones_then_zeros + 32 - count;
+}
+
 /* Returns all ones in the first `count` bytes. */
 static inline sixteen sixteen_first(size_t count)
 {
-    static const uint64_t ones_then_zeros[4] = {UINT64_MAX, UINT64_MAX};
-    return sixteen_load((const char *)ones_then_zeros + 16 - size_min(count, 16));
+    return sixteen_load(ones_first(size_min(count, 16)));
 }
 
 /* Returns the top bit of each byte. A product gathers eight of them in its own top byte. */

@@ -23,11 +23,6 @@ static inline unsigned char *key_text_room(struct key_text *text, size_t size)
     return (unsigned char *)text->buffer.text + text->used;
 }
 
-static inline void key_text_advance(struct key_text *text, const unsigned char *end)
-{
-    text->used = (size_t)(end - (unsigned char *)text->buffer.text);
-}
-
 /* A key within the text, by offsets, since the text may move as it grows. */
 struct key_span {
     size_t start, size;

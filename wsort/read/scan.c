@@ -51,7 +51,6 @@ static size_t next_rows(struct scan *scan, struct word *words)
  * those lines are words. */
 static bool measure_lines(uint16_t *ends, size_t count, uint16_t *sizes)
 {
-    typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
     *(eight *)(ends + count) = ends[count - 1] + (eight){2, 4, 6, 8, 10, 12, 14, 16};
     eight words = ~(eight){0};
     for (size_t i = 0; i + 1 < count; i += 8) {

@@ -217,8 +217,7 @@ static struct text list_values(struct job *job, struct word row, char separator)
 {
     struct text values = {.bytes = job_malloc(job, row.size + 1 + SLACK)};
     if (values.bytes) {
-        char *end =
-            cells_unquote(values.bytes, (struct field){row.text, row.text + row.size}, separator);
+        char *end = cells_unquote(values.bytes, word_field(row), separator);
         *end = 0;
         values.size = (size_t)(end + 1 - values.bytes);
     }
@@ -471,14 +470,14 @@ bool table_find_layout(struct job *job, const char *name, struct word text, size
         table_note(job, name, 0,
                    "a quote behind a separator and a space is an ordinary byte, and protects "
                    "nothing; remove the space if it should");
-    if (has_named_keys(job->order) && find_named_row(job, &reading) == SIZE_MAX)
+    size_t named = find_named_row(job, &reading);
+    if (has_named_keys(job->order) && named == SIZE_MAX)
         suggest_header(job, name, &reading);
     size_t likeliest = likeliest_header(&reading);
     *titles = 0;
     if (options->header_given) {
         *titles = size_clamp(options->header_lines, 1, SIZE_MAX) - 1;
     } else if (has_named_keys(job->order)) {
-        size_t named = find_named_row(job, &reading);
         *titles = named == SIZE_MAX ? likeliest : named;
     } else if (likeliest > 0) {
         table_note(job, name, 0,
@@ -575,7 +574,7 @@ static struct marks_seen look_at_all_columns(struct job *job, struct word text)
     for (size_t i = 0; i < reading.count; i++) {
         struct text values = list_values(job, reading.rows[i].text, reading.separator);
         for (struct word value = {0}; next_value(values, &value);)
-            see_value(&seen, (struct field){value.text, value.text + value.size});
+            see_value(&seen, word_field(value));
         job_free(job, values.bytes);
     }
     return seen.points > 0 && seen.commas > 0 ? (struct marks_seen){0} : seen;

@@ -92,13 +92,20 @@ static bool is_decided(struct check *check)
     return check->disordered || job_failed(check->input.job);
 }
 
+/* Waits until the chunk is among the next `count`, or the answer is known. The caller holds the
+ * lock. */
+static void await_place(struct check *check, size_t number, size_t count)
+{
+    while (number - check->turn >= count && !is_decided(check))
+        pthread_cond_wait(&check->turned, &check->lock);
+}
+
 /* Keeps a failure to read a later chunk from hiding a disorder, or from following it. */
 static bool await_turn(void *context, size_t number)
 {
     struct check *check = context;
     pthread_mutex_lock(&check->lock);
-    while (number != check->turn && !is_decided(check))
-        pthread_cond_wait(&check->turned, &check->lock);
+    await_place(check, number, 1);
     bool goes_on = !is_decided(check);
     pthread_mutex_unlock(&check->lock);
     return goes_on;
@@ -109,10 +116,8 @@ static bool hand_in(struct check *check, struct keys *spare, size_t number,
                     const struct checked_chunk *chunk)
 {
     struct job *job = check->input.job;
-    size_t ahead = size_of_words(chunk) <= LONGEST_LEFT ? MOST_AHEAD : 1;
     pthread_mutex_lock(&check->lock);
-    while (number - check->turn >= ahead && !is_decided(check))
-        pthread_cond_wait(&check->turned, &check->lock);
+    await_place(check, number, size_of_words(chunk) <= LONGEST_LEFT ? MOST_AHEAD : 1);
     if (!is_decided(check) && number == check->turn)
         settle(check, spare, chunk);
     else if (!is_decided(check))

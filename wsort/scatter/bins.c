@@ -81,12 +81,18 @@ static void add_whole_block(struct bins *bins, size_t bin, struct block *block)
     chain->bytes += block->size;
 }
 
+/* Writes what comes before the word of a block's first record, and returns its size. */
+static size_t put_first_head(const struct bins *bins, char head[LONGEST_HEAD], struct record record)
+{
+    uint64_t position = NO_POSITION;
+    return (size_t)(block_put_head(head, record, bins->positions ? &position : NULL) - head);
+}
+
 void bins_adopt(struct bins *bins, size_t bin, struct record record, struct block *block)
 {
     record.word = word_from(record.word, bins->tails[bin].cut);
     char head[LONGEST_HEAD]; /* a number's excess bytes would overwrite the word */
-    uint64_t position = NO_POSITION;
-    size_t size = (size_t)(block_put_head(head, record, bins->positions ? &position : NULL) - head);
+    size_t size = put_first_head(bins, head, record);
     memmove(block->text + size, record.word.text, record.word.size);
     memcpy(block->text, head, size);
     block->size = size + record.word.size;
@@ -104,15 +110,14 @@ static size_t next_block_size(const struct bins *bins, size_t bin)
 
 /* A word that would waste much of a block gets one of its own size. */
 static __attribute__((noinline)) bool add_to_new_block(struct bins *bins, size_t bin,
-                                                       struct word word, uint64_t own_position,
+                                                       struct word word, uint64_t position,
                                                        uint64_t copies)
 {
-    struct record record = {word, own_position, copies};
+    struct record record = {word, position, copies};
     size_t block_size = next_block_size(bins, bin);
     bool alone = record.word.size > block_size / 4;
     char head[LONGEST_HEAD];
-    uint64_t position = NO_POSITION;
-    size_t size = (size_t)(block_put_head(head, record, bins->positions ? &position : NULL) - head);
+    size_t size = put_first_head(bins, head, record);
     size_t capacity = alone ? size + record.word.size : block_size - BLOCK_OVERHEAD;
     struct block *block = block_new(bins->job, capacity);
     if (!block)

@@ -14,7 +14,7 @@ static size_t level_offset(size_t depth)
 static inline uint64_t deeper_key(size_t depth, struct word word, uint16_t tied)
 {
     return (uint64_t)tied << ROOT_SHIFT |
-           word_head(word_from(word, size_min(2 + 6 * depth, word.size))) >> 16;
+           word_head(word_from(word, size_min(level_offset(depth), word.size))) >> 16;
 }
 
 static struct word without_last_zeros(struct word word)

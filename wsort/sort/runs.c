@@ -52,7 +52,6 @@ static inline __attribute__((always_inline)) size_t follow(struct runs *runs, si
 
 static void count_from(uint16_t *to, size_t size, uint16_t first, uint16_t step)
 {
-    typedef uint16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
     eight next = first + (eight){0, 1, 2, 3, 4, 5, 6, 7} * step;
     for (; size >= 8; size -= 8, to += 8, next += (uint16_t)(8 * step))
         *(eight *)to = next;

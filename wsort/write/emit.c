@@ -2,6 +2,7 @@
 
 #include "bucket/spill.h"
 #include "kernel/sixteen.h"
+#include "read/scan.h"
 #include "write/debug.h"
 #include "write/put.h"
 
@@ -20,38 +21,40 @@ bool emitter_detach(struct emitter *emitter)
     return emitter->held.copies == 0 || buffer_adopt(&emitter->store, &emitter->held.word);
 }
 
+/* Returns how many empty cells a short row needs, as far as the header has names for the key. */
+static size_t count_missing(const struct emitter *emitter, const struct sort_key *key,
+                            struct word cells)
+{
+    const struct order *order = emitter->order;
+    const struct text *names = &emitter->store.job->header.names; /* a NUL ends each */
+    if (key->end_field <= key->start_field || names->size == 0)
+        return 0;
+    size_t columns = (size_t)count_bytes((struct word){names->bytes, names->size}, 0);
+    size_t last = size_min(columns - 1, key->end_field);
+    size_t reached = key->start_field;
+    const struct sort_key first_cell = {0};
+    for (size_t size; (size = field_size(field_find(order, &first_cell, cells))) < cells.size &&
+                      cells.text[size] == (char)order->separator;
+         reached++)
+        cells = word_from(cells, size + 1);
+    return last - size_min(reached, last);
+}
+
 /* Writes a row of the table of counts: the cells of the keys as the record has them, and the count.
  */
 static bool put_row(const struct emitter *emitter, struct writer *writer, struct record record)
 {
     const struct order *order = emitter->order;
     char separator = (char)order->separator;
-    const struct text *names = &emitter->store.job->header.names; /* a NUL ends each */
     for (const struct sort_key *key = order->keys; key < order->keys + order->grouping; key++) {
         if (key->flags & (KEY_COPIES | KEY_POSITION))
             continue;
         struct word cells = field_word(field_find(order, key, record.word));
         if (!put_bytes(writer, cells))
             return false;
-        /* A short row gets empty cells, as far as the header has names for the key. */
-        size_t reached = key->start_field;
-        size_t last = reached;
-        if (key->end_field > key->start_field && names->size > 0) {
-            size_t width = 0;
-            for (size_t i = 0; i < names->size && width <= key->end_field; i++)
-                width += names->bytes[i] == 0;
-            last = width - 1;
-            const struct sort_key first_cell = {0};
-            for (size_t size;
-                 (size = field_size(field_find(order, &first_cell, cells))) < cells.size &&
-                 cells.text[size] == separator;
-                 reached++)
-                cells = word_from(cells, size + 1);
-        }
-        do {
+        for (size_t left = 1 + count_missing(emitter, key, cells); left > 0; left--)
             if (!put_bytes(writer, (struct word){&separator, 1}))
                 return false;
-        } while (reached++ < last);
     }
     if (!emitter->store.job->header.crlf)
         return put_count(writer, record.copies, 0, '\n');
